@@ -1,0 +1,101 @@
+"""Solved transfers as plain arrays: what the solver hands to the store and gets back from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+#: One row per solution. Lengths, times and speeds are in the study's units (SI, or canonical);
+#: residuals, jumps and the cost multiplier are in the problem's scaled units.
+ROW = np.dtype(
+    [
+        ("cell", "i8"),  # flat C-order index into the sweep; -1 off the grid
+        ("turns", "i1"),  # whole turns added to the cell's transfer angle; 0 but for the envelope
+        ("rank", "i1"),  # 0 for the best of its cell and turns, then the runners-up by cost
+        ("family", "i2"),  # -1 without a solution
+        ("status", "i1"),  # a Status
+        ("flight_time", "f8"),
+        ("swept_angle", "f8"),  # the unwrapped angle flown, also where the study leaves it free
+        ("cost_multiplier", "f8"),  # with the initial costates, a point on the unit sphere
+        ("min_radius", "f8"),
+        ("max_radius", "f8"),
+        ("max_speed", "f4"),
+        ("boundary_error", "f4"),  # the worst miss, at the ends and at the shooting nodes
+        ("hamiltonian_residual", "f4"),  # largest |H| on the path
+        ("control_residual", "f4"),  # largest |dH/du| on the path
+        ("clearance", "f4"),  # least distance from the radius limits; 0 at a touch
+        ("least_jump", "f4"),  # least costate jump, >= 0 if all have the right sign; NaN if none
+        ("touches", "i1"),
+        ("boundary_arcs", "i1"),
+        ("conjugate", "i1"),  # a Conjugate
+        ("node_count", "i2"),  # rows of `nodes` that belong to this solution; 0 without a path
+    ]
+)
+
+#: The columns of a shooting node, before its state and costate.
+NODE_HEAD = ("time", "limit", "mode", "jump")
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """A table of transfers, each with the shooting nodes that regenerate its path.
+
+    `points` is (solutions, axes): the swept values in the study's units, turns included. `nodes`
+    is (sum of node_count, 4 + state + costate), in the order of the rows and in scaled units.
+    A row whose status is not optimal has no nodes and NaN for its flight time.
+    """
+
+    rows: NDArray[np.void]
+    points: Floats
+    nodes: Floats
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def node_starts(self) -> NDArray[np.int64]:
+        counts = self.rows["node_count"].astype(np.int64)
+        return np.cumsum(counts) - counts
+
+    def take(self, which: ArrayLike) -> Solutions:
+        """The solutions picked by a boolean mask or by indices, in that order."""
+        rows = self.rows[np.asarray(which)]
+        counts = rows["node_count"].astype(np.int64)
+        shift = self.node_starts[np.asarray(which)] - (np.cumsum(counts) - counts)
+        picked = np.repeat(shift, counts) + np.arange(counts.sum())
+        return Solutions(rows, self.points[np.asarray(which)], self.nodes[picked])
+
+    def best(self) -> Solutions:
+        """Each cell's own answer: no runners-up and no other windings."""
+        return self.take((self.rows["rank"] == 0) & (self.rows["turns"] == 0))
+
+    @staticmethod
+    def join(parts: Sequence[Solutions]) -> Solutions:
+        names = [field.name for field in fields(Solutions)]
+        return Solutions(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """Histories of several transfers. Every array is (solutions, samples); NaN without a path.
+
+    Times, lengths and speeds are in the study's units. The thrust angle runs from the outward
+    radial towards the prograde tangential. Costates are in scaled units, normalised together with
+    the cost multiplier.
+    """
+
+    time: Floats
+    radius: Floats
+    angle: Floats
+    radial_velocity: Floats
+    tangential_velocity: Floats
+    thrust_angle: Floats
+    costate_radius: Floats
+    costate_angle: Floats
+    costate_radial_velocity: Floats
+    costate_tangential_velocity: Floats

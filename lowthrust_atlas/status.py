@@ -1,0 +1,68 @@
+"""What a cell's outcome codes mean. The numbers are stored in files, so they never change."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    """The verdict on one cell. Exports print the lower-case name."""
+
+    OPTIMAL = 0
+    NOT_CONVERGED = 1
+    INFEASIBLE = 2
+    SPEED_LIMIT = 3
+    BOUNDARY_ARC = 4
+    CONJUGATE_POINT = 5
+    RESIDUAL = 6
+    FILTERED = 7
+    PENDING = 8
+    NO_TRANSFER = 9
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+    @property
+    def advice(self) -> str:
+        """What the status means, and what to try next."""
+        return _ADVICE[self]
+
+
+_ADVICE = {
+    Status.OPTIMAL: "the best transfer found, and it passed every check",
+    Status.NOT_CONVERGED: (
+        "no family of transfers could be followed to this point; "
+        "try wider limits, a higher acceleration or a larger transfer angle"
+    ),
+    Status.INFEASIBLE: "no transfer can meet these conditions; relax one of them",
+    Status.SPEED_LIMIT: (
+        "the fastest transfer breaks limits.max_speed, which is checked but not enforced; "
+        "raise the limit or lower the acceleration"
+    ),
+    Status.BOUNDARY_ARC: (
+        "the transfer has to ride along a radius limit, and that arc could not be solved; "
+        "widen the limit"
+    ),
+    Status.CONJUGATE_POINT: (
+        "the only paths found have a conjugate point, so faster ones lie near them; "
+        "try a sweep that extends to easier cells"
+    ),
+    Status.RESIDUAL: "a path was found, but its residuals exceed the tolerances",
+    Status.FILTERED: "marked by `atlas filter`; run it with looser thresholds to lift the mark",
+    Status.PENDING: "not built here: the cell belongs to another shard",
+    Status.NO_TRANSFER: "the departure state is the arrival state, so there is nothing to fly",
+}
+
+
+class Conjugate(IntEnum):
+    """The outcome of the conjugate-point test."""
+
+    PASSED = 0
+    FAILED = 1
+    NOT_TESTED_NO_SOLUTION = 2
+    NOT_TESTED_BOUNDARY_ARC = 3
+    NOT_TESTED_ILL_CONDITIONED = 4
+    NOT_TESTED_TOO_LONG = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
