@@ -1,0 +1,39 @@
+"""The central bodies that a study can name.
+
+Gravitational parameters are those of JPL Horizons (gm_Horizons.pck, 2021) to ten digits, for the
+body alone without its moons; the Sun's is in `constants`. Radii are those of the IAU working group
+(Archinal and others, 2018): equatorial for the Sun and the planets, mean for the rest.
+"""
+
+from typing import NamedTuple
+
+from lowthrust_atlas.constants import MU_SUN_M3_S2
+
+
+class Body(NamedTuple):
+    """A point mass with a spherical surface."""
+
+    mu_m3_s2: float
+    radius_m: float
+
+
+BODIES = {
+    "sun": Body(MU_SUN_M3_S2, 695_700e3),
+    "mercury": Body(2.203186855e13, 2440.53e3),
+    "venus": Body(3.248585920e14, 6051.8e3),
+    "earth": Body(3.986004355e14, 6378.1366e3),
+    "moon": Body(4.902800118e12, 1737.4e3),
+    "mars": Body(4.282837362e13, 3396.19e3),
+    "jupiter": Body(1.266865319e17, 71_492e3),
+    "io": Body(5.959915466e12, 1821.49e3),
+    "europa": Body(3.202712100e12, 1560.8e3),
+    "ganymede": Body(9.887832753e12, 2631.2e3),
+    "callisto": Body(7.179283403e12, 2410.3e3),
+    "saturn": Body(3.793120616e16, 60_268e3),
+    "enceladus": Body(7.210497553e9, 252.1e3),
+    "titan": Body(8.978137370e12, 2575.0e3),
+    "uranus": Body(5.793951322e15, 25_559e3),
+    "neptune": Body(6.835099968e15, 24_764e3),
+    "triton": Body(1.428495463e12, 1352.6e3),
+    "pluto": Body(8.699633756e11, 1188.3e3),
+}

@@ -1,0 +1,25 @@
+"""Studies: from YAML and quantities with units to validated numbers."""
+
+from lowthrust_atlas.study.dimensions import Dimension
+from lowthrust_atlas.study.model import Axis, Study
+from lowthrust_atlas.study.quantities import parse_quantity
+from lowthrust_atlas.study.reader import load_study, parse_study
+from lowthrust_atlas.study.templates import (
+    DEFAULT_TEMPLATE,
+    template_description,
+    template_names,
+    template_text,
+)
+
+__all__ = [
+    "DEFAULT_TEMPLATE",
+    "Axis",
+    "Dimension",
+    "Study",
+    "load_study",
+    "parse_quantity",
+    "parse_study",
+    "template_description",
+    "template_names",
+    "template_text",
+]

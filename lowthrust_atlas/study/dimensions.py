@@ -1,0 +1,89 @@
+"""The dimensions that a quantity can have, each with its own table of units.
+
+A table per dimension lets `g` be a gram for a mass and standard gravity for an acceleration.
+Sizes are exact fractions, so `3 mm/s^2` and `0.003 m/s^2` are the same float.
+"""
+
+import math
+from enum import Enum
+from fractions import Fraction
+
+from lowthrust_atlas.constants import AU_M, DAY_S, G0_M_S2, JULIAN_YEAR_S, SPEED_OF_LIGHT_M_S
+
+PI = Fraction(math.pi)
+_AU = Fraction(AU_M)
+_DAY = Fraction(DAY_S)
+_G0 = Fraction(str(G0_M_S2))
+
+
+class Dimension(Enum):
+    """A kind of quantity.
+
+    `units` is its SI unit, as written in studies and in HDF5 attributes. Exported columns end in
+    `suffix` and hold the SI value divided by `column_scale`.
+    """
+
+    LENGTH = ("a length", "m", "au", AU_M)
+    TIME = ("a time", "s", "days", DAY_S)
+    SPEED = ("a speed", "m/s", "km_s", 1e3)
+    ACCELERATION = ("an acceleration", "m/s^2", "m_s2", 1.0)
+    ANGLE = ("an angle", "rad", "rad", 1.0)
+    MASS = ("a mass", "kg", "kg", 1.0)
+    SPECIFIC_IMPULSE = ("a specific impulse", "s", "s", 1.0)
+    GRAVITATIONAL_PARAMETER = ("a gravitational parameter", "m^3/s^2", "km3_s2", 1e9)
+
+    def __init__(self, noun: str, units: str, suffix: str, column_scale: float) -> None:
+        self.noun = noun
+        self.units = units
+        self.suffix = suffix
+        self.column_scale = column_scale
+
+
+# Each row is one unit: its spellings, the one shown in messages first, and its size in SI.
+UNITS: dict[Dimension, dict[str, Fraction | int]] = {
+    Dimension.LENGTH: {
+        "AU": _AU,
+        "km kilometre kilometres kilometer kilometers": 1000,
+        "m metre metres meter meters": 1,
+    },
+    Dimension.TIME: {
+        "d day days": _DAY,
+        "s sec second seconds": 1,
+        "min minute minutes": 60,
+        "h hr hour hours": 3600,
+        "yr year years": Fraction(JULIAN_YEAR_S),
+    },
+    Dimension.SPEED: {
+        "km/s": 1000,
+        "m/s": 1,
+        "km/h": Fraction(1000, 3600),
+        "AU/d AU/day": _AU / _DAY,
+        "c": Fraction(SPEED_OF_LIGHT_M_S),
+    },
+    Dimension.ACCELERATION: {
+        "mm/s^2": Fraction(1, 1000),
+        "m/s^2 N/kg": 1,
+        "cm/s^2": Fraction(1, 100),
+        "um/s^2 μm/s^2": Fraction(1, 10**6),
+        "km/s^2": 1000,
+        "g0 g g_0": _G0,
+    },
+    Dimension.ANGLE: {
+        "deg ° degree degrees": PI / 180,
+        "rad radian radians": 1,
+        "pi": PI,
+        "rev revs turn turns": 2 * PI,
+    },
+    Dimension.MASS: {"kg": 1, "t tonne tonnes": 1000, "g": Fraction(1, 1000)},
+    Dimension.SPECIFIC_IMPULSE: {"s sec second seconds": 1},
+    Dimension.GRAVITATIONAL_PARAMETER: {
+        "km^3/s^2": 10**9,
+        "m^3/s^2": 1,
+        "AU^3/d^2 AU^3/day^2": _AU**3 / _DAY**2,
+    },
+}
+
+
+def unit_names(dimension: Dimension) -> list[str]:
+    """One spelling of each unit of the dimension, the most usual first."""
+    return [spellings.split()[0] for spellings in UNITS[dimension]]

@@ -1,0 +1,109 @@
+"""The kinds of field that the schema is declared with. Each reads the text of one value."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic_core import core_schema
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.study.dimensions import Dimension
+from lowthrust_atlas.study.document import Tree, as_key
+from lowthrust_atlas.study.flaws import NOT_SUPPORTED, quote, suggest
+from lowthrust_atlas.study.quantities import parse_count, parse_quantity
+
+
+class Section(BaseModel):
+    """A mapping in a study. `unsupported` lists the keys of the format that cannot be solved."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    example: ClassVar[str]
+    unsupported: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        """The keys as they are written in a study."""
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
+    def expand(cls, word: str, canonical: bool) -> dict[str, Tree]:
+        """The mapping that a single word stands for, in sections that have such a short form."""
+        raise InputError(f"{quote(word)} needs a key. Write it like {cls.example}")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_mapping(cls, tree: Tree, info: ValidationInfo) -> dict[str, Tree]:
+        if isinstance(tree, list):
+            raise InputError(f"this is a list, but keys are needed. Write it like {cls.example}")
+        if isinstance(tree, str):
+            return cls.expand(tree, _is_canonical(info)) if tree else {}
+        optional = set(cls.keys()) - {"name"}
+        return {k: v for k, v in tree.items() if not (k in optional and v in ("null", "~"))}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a numeric field, which may be swept. It is positive unless `signed`."""
+
+    dimension: Dimension
+    signed: bool = False
+    unsupported: tuple[str, ...] = ()  # words or keys of forms that cannot be solved
+
+    def read(self, tree: Tree, canonical: bool) -> float:
+        """The value in SI, or in canonical units."""
+        for word in tree if isinstance(tree, dict) else [tree]:
+            if self.unsupported and as_key(str(word)) in self.unsupported:
+                raise InputError(f"{quote(str(word))} is {NOT_SUPPORTED}. Give one value")
+        if not isinstance(tree, str):
+            raise InputError("one value is needed here. Several make an axis under 'sweep'")
+        value = parse_quantity(single(tree), self.dimension, canonical)
+        if value <= 0 and not self.signed:
+            raise InputError(f"{quote(tree)} is not positive. Give a value above zero")
+        return value
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda tree, info: self.read(tree, _is_canonical(info))
+        )
+
+
+def single(tree: Tree) -> str:
+    """The text of a field that takes one value."""
+    if not isinstance(tree, str):
+        raise InputError("one value is needed here. Put it in quotes if it holds brackets")
+    if not tree:
+        raise InputError("the value is missing. Give one, or remove the key")
+    return tree
+
+
+def choice(*words: str, unsupported: tuple[str, ...] = ()) -> BeforeValidator:
+    """One of a few words, in any letter case."""
+
+    def read(tree: Tree) -> str:
+        word = as_key(single(tree))
+        if word in unsupported:
+            raise InputError(f"{quote(word)} is {NOT_SUPPORTED}. Use {' or '.join(words)}")
+        if word not in words:
+            raise InputError(f"{quote(str(tree))} is unknown. {suggest(word, words, 'choices')}")
+        return word
+
+    return BeforeValidator(read)
+
+
+def whole_number(least: int, most: int, too_few: str) -> BeforeValidator:
+    """A count within bounds."""
+
+    def read(tree: Tree) -> int:
+        number = parse_count(single(tree))
+        if number < least:
+            raise InputError(f"{quote(str(tree))} {too_few}. Give at least {least}")
+        if number > most:
+            raise InputError(f"{quote(str(tree))} is above the limit. Give at most {most}")
+        return number
+
+    return BeforeValidator(read)
+
+
+def _is_canonical(info: ValidationInfo) -> bool:
+    return bool(info.context and info.context["canonical"])

@@ -1,0 +1,157 @@
+"""A validated study: plain numbers in SI or canonical units, with nothing left to parse."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.study.dimensions import Dimension
+from lowthrust_atlas.study.flaws import quote
+
+_FINGERPRINT_BITS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One swept field. `values` is read-only, in the order written, and has no repeats."""
+
+    path: str
+    name: str
+    dimension: Dimension
+    values: NDArray[np.float64]
+    canonical: bool = False
+
+    @property
+    def units(self) -> str:
+        """The unit of `values`, for HDF5 attributes."""
+        scaled = self.canonical and self.dimension is not Dimension.ANGLE
+        return "1" if scaled else self.dimension.units
+
+    @property
+    def column(self) -> str:
+        """The name in exports, with its unit."""
+        return self.name if self.canonical else f"{self.name}_{self.dimension.suffix}"
+
+    @property
+    def column_scale(self) -> float:
+        """What to divide `values` by for export."""
+        return 1.0 if self.canonical else self.dimension.column_scale
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Axis)
+            and (self.path, self.canonical) == (other.path, other.canonical)
+            and np.array_equal(self.values, other.values)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.path, self.values.size))
+
+
+class FixedValues(Mapping[str, float]):
+    """A read-only mapping that, unlike a mapping proxy, can be sent to a worker."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, path: str) -> float:
+        return self._values[path]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True)
+class Study:
+    """What to solve and where to put it.
+
+    `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
+    is absent. `text` is YAML that reads as this study again.
+    """
+
+    name: str
+    text: str = field(repr=False, compare=False)
+    canonical: bool
+    minimize: str
+    continuation: str
+    output_path: Path | None
+    trajectory_samples: int
+    values: Mapping[str, float] = field(hash=False)
+    axes: tuple[Axis, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values along each axis."""
+        return tuple(axis.values.size for axis in self.axes)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of what is computed, whatever its spelling, name and output path."""
+        paths = sorted(self.values)
+        settings = (self.canonical, self.minimize, self.continuation, self.trajectory_samples)
+        layout = (paths, [axis.path for axis in self.axes], self.shape)
+        digest = hashlib.sha256(repr((settings, layout)).encode())
+        digest.update(_rounded([self.values[path] for path in paths]))
+        for axis in self.axes:
+            digest.update(_rounded(axis.values))
+        return digest.hexdigest()
+
+    def axis(self, name: str) -> Axis:
+        """The axis with this name or dotted path, in any letter case."""
+        wanted = name.strip().lower().replace("-", "_")
+        for axis in self.axes:
+            if wanted in (axis.name, axis.path, axis.path.replace(".", "_")):
+                return axis
+        names = ", ".join(axis.name for axis in self.axes)
+        known = f"Its axes are: {names}" if names else "It has no sweep"
+        raise InputError(f"{quote(name)} is not an axis of this study. {known}.")
+
+    def at(self, values: Mapping[str, float]) -> "Study":
+        """The study of the single transfer at a point, on or off the grid.
+
+        `values` gives every axis, by name or path, in SI or canonical units. The result has no
+        output path, so that it cannot overwrite the atlas that it came from.
+        """
+        from lowthrust_atlas.study.reader import load_study
+        from lowthrust_atlas.study.schema import QUANTITIES
+
+        point = {
+            key if key in self.values else self.axis(key).path: value
+            for key, value in values.items()
+        }
+        if missing := [axis.name for axis in self.axes if axis.path not in point]:
+            raise InputError(f"The point has no {', '.join(missing)}. Give a value on every axis.")
+        tree: dict[str, Any] = {
+            "name": self.name,
+            "units": "canonical" if self.canonical else None,
+            "minimize": self.minimize,
+            "continuation": self.continuation,
+            "output": {"trajectory_samples": self.trajectory_samples},
+        }
+        for path, value in {**self.values, **point}.items():
+            *sections, key = path.split(".")
+            holder = tree
+            for section in sections:
+                holder = holder.setdefault(section, {})
+            units = QUANTITIES[path].dimension.units
+            holder[key] = float(value) if self.canonical else f"{float(value)!r} {units}"
+        return load_study(tree)
+
+
+def _rounded(values: ArrayLike) -> bytes:
+    """About 12 digits of each value, so that rounding in a change of units does not count."""
+    mantissa, exponent = np.frexp(np.asarray(values, dtype=float))
+    kept = np.ldexp(np.rint(np.ldexp(mantissa, _FINGERPRINT_BITS)), exponent - _FINGERPRINT_BITS)
+    return (kept + 0.0).astype("<f8").tobytes()  # Adding zero turns -0.0 into 0.0.

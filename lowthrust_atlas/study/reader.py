@@ -1,0 +1,66 @@
+"""The ways in to a study: a file, a text or a mapping. All end in the same reader.
+
+YAML and pydantic are imported on first use, so that importing the package stays quick.
+"""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.study.files import read_text
+from lowthrust_atlas.study.flaws import StudyError, shorten
+from lowthrust_atlas.study.model import Study
+
+
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> Study:
+    """The study in a file or a mapping. Anything wrong with it raises one InputError."""
+    if isinstance(source, Study):
+        return source
+    if isinstance(source, Mapping):
+        return _load_mapping(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A study is a path or a mapping, not {type(source).__name__}.")
+    origin = os.fsdecode(source)
+    try:
+        text = read_text(Path(os.path.expanduser(origin)))
+    except StudyError as error:
+        raise _explain(error, origin, None) from None
+    return parse_study(text, origin)
+
+
+def parse_study(text: str, origin: str = "study") -> Study:
+    """The study in a YAML text. `origin` starts each message, and names a study with no name."""
+    return _parse(text, origin, cite_lines=True)
+
+
+def _load_mapping(mapping: Mapping[str, Any]) -> Study:
+    from lowthrust_atlas.study.mappings import mapping_text
+
+    try:
+        text = mapping_text(mapping)
+    except StudyError as error:
+        raise _explain(error, "study", None) from None
+    return _parse(text, "study", cite_lines=False)
+
+
+def _parse(text: str, origin: str, cite_lines: bool) -> Study:
+    from lowthrust_atlas.study.assembly import assemble
+    from lowthrust_atlas.study.document import read_document
+
+    document = None
+    try:
+        document = read_document(text)
+        return assemble(document.tree, text, shorten(Path(origin).stem, 255) or "study")
+    except StudyError as error:
+        line = error.line or (document.line(error.place) if document else None)
+        raise _explain(error, origin, line if cite_lines else None) from None
+
+
+def _explain(error: StudyError, origin: str, line: int | None) -> InputError:
+    """The message in the form `file, line 3: key: cause. Mend.`"""
+    parts = [shorten(origin, 300) + (f", line {line}" if line else "")]
+    if keys := [shorten(key) for key in error.place if isinstance(key, str)]:
+        parts.append(".".join(keys))
+    return InputError(": ".join([*parts, f"{error}."]))
