@@ -1,8 +1,9 @@
 """The central bodies that a study can name.
 
 Gravitational parameters are those of JPL Horizons (gm_Horizons.pck, 2021) to ten digits, for the
-body alone without its moons; the Sun's is in `constants`. Radii are those of the IAU working group
-(Archinal and others, 2018): equatorial for the Sun and the planets, mean for the rest.
+body alone without its moons; the Sun's is in `constants`. Radii of the Sun and the planets are
+equatorial (IAU: Archinal and others, 2018). Those of the moons are mean radii, from JPL's table of
+planetary satellite physical parameters.
 """
 
 from typing import NamedTuple
@@ -31,7 +32,7 @@ BODIES = {
     "callisto": Body(7.179283403e12, 2410.3e3),
     "saturn": Body(3.793120616e16, 60_268e3),
     "enceladus": Body(7.210497553e9, 252.1e3),
-    "titan": Body(8.978137370e12, 2575.0e3),
+    "titan": Body(8.978137370e12, 2574.76e3),
     "uranus": Body(5.793951322e15, 25_559e3),
     "neptune": Body(6.835099968e15, 24_764e3),
     "triton": Body(1.428495463e12, 1352.6e3),

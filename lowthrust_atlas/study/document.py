@@ -6,12 +6,13 @@ stop a hostile file before it has been read to the end.
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import yaml
 
-from lowthrust_atlas.study.bounds import MAX_ALIASES, MAX_ITEMS, MAX_NESTING
+from lowthrust_atlas.study.bounds import MAX_ALIASES, MAX_ITEMS, MAX_NESTING, MAX_QUANTITY_LENGTH
 from lowthrust_atlas.study.flaws import Place, StudyError, quote, shorten
 from lowthrust_atlas.study.layout import tidy
 
@@ -42,7 +43,8 @@ class Document:
 
 def as_key(word: str) -> str:
     """The one spelling of `Min Radius`, `min-radius` and `min_radius`."""
-    return re.sub(r"[ -]+", "_", word.strip().strip("“”").lower())
+    plain = unicodedata.normalize("NFKC", word[:200]).strip().strip("“”")
+    return re.sub(r"[ -]+", "_", plain.lower())
 
 
 def read_document(text: str) -> Document:
@@ -123,14 +125,15 @@ class _Builder:
 
     def mapping(self, place: Place) -> Tree:
         entries: dict[str, Tree] = {}
-        key, value = "", None
+        key = ""
+        value: Any = None
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise StudyError(
                     "a key must be a word. Check for doubled brackets", place, _line(event)
                 )
             self.count(1, event)
-            if _cut_at_comma(value, event) and event.value[:1].isdigit():
+            if _cut_at_comma(value, event) and event.value[:1].isdigit() and _short(entries[key]):
                 # YAML reads {radius: 1,500 km} as two entries. Rejoined, it gets the right message.
                 entries[key] = f"{entries[key]},{event.value}"
                 self.node(next(self.events), (*place, key))
@@ -163,6 +166,11 @@ def _line(event: Any) -> int:
     return int(event.start_mark.line) + 1
 
 
+def _short(tree: Tree) -> bool:
+    """Whether it could still be one quantity. Rejoining without end would take quadratic time."""
+    return len(tree) <= MAX_QUANTITY_LENGTH
+
+
 def _cut_at_comma(left: Any, right: Any) -> bool:
     """Whether two unquoted scalars have nothing but a comma between them."""
     return (
@@ -179,7 +187,8 @@ def _rejoin_numbers(items: list[Tree], cuts: list[bool]) -> list[Tree]:
     for item, cut in zip(items, cuts, strict=True):
         after = _AFTER_COMMA.fullmatch(str(item)) if cut else None
         has_unit = after and re.match(r" |[^\W\deE]|°", after["unit"])
-        if after and (spaced or has_unit) and _BEFORE_COMMA.fullmatch(str(joined[-1])[-60:]):
+        before = after and _short(joined[-1]) and _BEFORE_COMMA.fullmatch(str(joined[-1]))
+        if before and (spaced or has_unit):
             joined[-1] = f"{joined[-1]},{item}"
         else:
             joined.append(item)
@@ -193,6 +202,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> StudyError:
     mark = (error.context_mark if opened_earlier else None) or error.problem_mark
     lines = text.split("\n")
     index = min(mark.line if mark else 0, len(lines) - 1)
+    if "nesting" in problem:
+        return StudyError(TOO_DEEP, line=index + 1)
     if "escape" in problem or "hex" in problem:
         mend = "Put text with backslashes in single quotes"
     elif "flow" in context or "quoted" in context:

@@ -1,6 +1,7 @@
 """From a study's file to its text, whichever editor saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from lowthrust_atlas.study.bounds import MAX_BYTES
@@ -10,9 +11,15 @@ TOO_LARGE = (
     f"it is larger than {MAX_BYTES // 10**6} MB, the limit for a study."
     " Check that this is the right file, and write long sweeps as {from, to, count}"
 )
-NOT_TEXT = "it is not a text file. Give a YAML study, such as one written by 'atlas init'"
+_NOT_TEXT = "it is not a text file. Give a YAML study, such as one written by 'atlas init'"
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_COMMENT = re.compile(rb"(?<!\S)#[^\r\n]*")
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]"  # bytes that Windows-1252 does not use
+    rb"|[\x80-\x9f\xa1-\xff]{3}"  # a word in another script
+    rb"|[\xc2\xc3\xcf][\x80-\xbf]"  # a letter in UTF-8
+)
 _MARKS = (  # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,25 +56,35 @@ def _is_directory(path: Path) -> bool:
 
 
 def _decode(data: bytes) -> str:
-    for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    if b"\0" in data:
-        raise StudyError(NOT_TEXT)
-    raise StudyError("it is not text in UTF-8, UTF-16 or Windows-1252. Save the study as UTF-8")
+    encoding = _unicode_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8" or b"\0" in data:
+            raise StudyError(_NOT_TEXT) from None
+        return _decode_code_page(data.removeprefix(codecs.BOM_UTF8))
+    if "\0" in text:
+        raise StudyError(_NOT_TEXT)
+    return text.removeprefix("\ufeff")
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _unicode_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Without a mark, UTF-16 shows by the zero half of every ASCII character.
     if data[1::2].count(0) > len(data) / 4:
-        return ("utf-16-le",)
+        return "utf-16-le"
     if data[0::2].count(0) > len(data) / 4:
-        return ("utf-16-be",)
-    return ("utf-8-sig", "cp1252")
+        return "utf-16-be"
+    return "utf-8"
+
+
+def _decode_code_page(data: bytes) -> str:
+    """Windows-1252, unless that would garble more than comments: a file names no code page."""
+    if foreign := _NOT_WESTERN.search(_COMMENT.sub(b"", data)):
+        raise StudyError(
+            "this line is in an unknown encoding, or the file mixes two. Save it as UTF-8",
+            line=len(foreign.string[: foreign.end()].splitlines()),
+        )
+    return data.decode("cp1252", errors="replace")

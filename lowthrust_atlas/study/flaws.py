@@ -35,6 +35,7 @@ def quote(text: str) -> str:
 def suggest(word: str, choices: Iterable[str], noun: str) -> str:
     """The nearest of the choices, if one is near, and then all of them."""
     names = list(choices)
-    nearest = difflib.get_close_matches(word[:60], names, n=1)
+    begun = [name for name in names if len(word) > 2 and name.startswith(word)]
+    nearest = begun or difflib.get_close_matches(word[:60], names, n=1)
     guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
     return f"{guess}The {noun} are: {', '.join(names)}"

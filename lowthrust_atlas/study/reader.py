@@ -26,7 +26,7 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> St
     try:
         text = read_text(Path(os.path.expanduser(origin)))
     except StudyError as error:
-        raise _explain(error, origin, None) from None
+        raise _explain(error, origin, error.line) from None
     return parse_study(text, origin)
 
 

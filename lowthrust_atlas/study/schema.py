@@ -126,7 +126,7 @@ class StudyFile(Section):
     example = "the study that 'atlas init' writes"
     unsupported = ("flight_time", "revolutions", "departure_date")
 
-    name: Text = None
+    name: Annotated[str, BeforeValidator(lambda tree: single(tree) if tree else "")] = ""
     units: Annotated[str, choice("si", "canonical")] = "si"
     central_body: CentralBody | None = None
     departure: End | None = None
