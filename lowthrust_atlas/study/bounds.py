@@ -2,7 +2,7 @@
 
 MAX_BYTES = 2_000_000
 MAX_NESTING = 16
-MAX_ITEMS = 50_000  # keys and values, with every alias counted in full
+MAX_ITEMS = 25_000  # keys and values, with every alias counted in full
 MAX_ALIASES = 100
 MAX_QUANTITY_LENGTH = 100
 MAX_EXPONENT = 100

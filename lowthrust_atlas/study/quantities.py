@@ -118,16 +118,19 @@ def _normalise(text: str) -> str:
 
 
 def _number(match: re.Match[str], text: str) -> Fraction:
-    exponent = int(match["exponent"] or 0) + Fraction(match["power"] or 0)
+    exponent = int(match["exponent"] or 0) + (Fraction(match["power"]) if match["power"] else 0)
     if abs(exponent) > MAX_EXPONENT:
         raise InputError(
             f"{quote(text)} is out of range."
             f" Keep exponents between -{MAX_EXPONENT} and {MAX_EXPONENT}"
         )
-    divisor = Fraction(match["divisor"] or 1) * Fraction(match["pi_divisor"] or 1)
-    if divisor == 0:
-        raise InputError(f"{quote(text)} divides by zero. Give a finite number")
-    number = Fraction(match["digits"] or 1) * Fraction(Fraction(10) ** exponent) / divisor
+    number = Fraction(match["digits"] or 1)
+    if exponent:
+        number *= Fraction(Fraction(10) ** exponent)
+    for divisor in map(Fraction, filter(None, match.group("divisor", "pi_divisor"))):
+        if divisor == 0:
+            raise InputError(f"{quote(text)} divides by zero. Give a finite number")
+        number /= divisor
     return -number if match["sign"] == "-" else number
 
 

@@ -122,7 +122,7 @@ FILES = {
     "is not text": b"name: \x1b[31m",
     "larger than 2 MB": b"#" * 2_000_001,
     "nested more than": b"[" * 100_000,
-    "more than 50000 items": alias_bomb(),
+    "more than 25000 items": alias_bomb(),
     "more than 100 aliases": b"a: &a x\nb: [" + b"*a, " * 101 + b"]",
     "no finished anchor": b"a: &a [*a]",
 }
