@@ -119,7 +119,7 @@ def _normalise(text: str) -> str:
 
 def _number(match: re.Match[str], text: str) -> Fraction:
     exponent = int(match["exponent"] or 0) + (Fraction(match["power"]) if match["power"] else 0)
-    if abs(exponent) > MAX_EXPONENT:
+    if not -MAX_EXPONENT <= exponent <= MAX_EXPONENT:
         raise InputError(
             f"{quote(text)} is out of range."
             f" Keep exponents between -{MAX_EXPONENT} and {MAX_EXPONENT}"
