@@ -37,7 +37,9 @@ ROW = np.dtype(
     ]
 )
 
-#: The columns of a shooting node, before its state and costate.
+#: The columns of a shooting node, before its state and costate. `limit` is -1 at a plain node,
+#: 0 on the inner and 1 on the outer limit; `mode` is 0 in free flight and 1 + limit on a boundary
+#: arc. The radial costate rises by `jump` at the inner limit and falls by it at the outer.
 NODE_HEAD = ("time", "limit", "mode", "jump")
 
 

@@ -1,0 +1,107 @@
+"""A single solution as a Python object, and the tracer as an iterator over stations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lowthrust_atlas.continuation.tracer import AT_HIGH, LOST, Tracer, follow, launch
+from lowthrust_atlas.kernels.jit import Floats, Ints
+from lowthrust_atlas.kernels.sizes import STATE, TIME
+from lowthrust_atlas.solver.records import Work
+from lowthrust_atlas.solver.workspace import scratch, workspace
+from lowthrust_atlas.status import Conjugate
+
+
+@dataclass(frozen=True, eq=False)
+class Extremal:
+    """A path that meets the first-order conditions, or a guess at one. See `records.Path`."""
+
+    parameters: Floats
+    nodes: Floats
+    limit: Ints
+    mode: Ints
+    is_minimum: bool = False
+    final_angle: float = np.nan
+
+    @staticmethod
+    def read(work: Work) -> Extremal:
+        """A copy of the solution in the first shot."""
+        shot = work.shots[0]
+        path, report = shot.path, shot.report
+        rows = path.count + 1
+        return Extremal(
+            path.parameters.copy(),
+            path.nodes[:rows, : STATE + work.model.dimension].copy(),
+            path.limit[:rows].copy(),
+            path.mode[:rows].copy(),
+            bool(report.multiplier > 0 and report.second_order != Conjugate.FAILED),
+            float(report.final_angle),
+        )
+
+    def load(self, work: Work) -> None:
+        """Put the path in the first shot."""
+        path, (rows, width) = work.shots[0].path, self.nodes.shape
+        work.meshes += 1
+        path.count, path.mesh = rows - 1, work.meshes
+        path.parameters[: len(self.parameters)] = self.parameters
+        path.nodes[:rows, :width], path.limit[:rows] = self.nodes, self.limit
+        path.mode[:rows] = self.mode
+
+    @property
+    def cost(self) -> float:
+        return float(self.nodes[-1, TIME])
+
+    def same_as(self, other: Extremal) -> bool:
+        close = abs(self.cost - other.cost) < 1e-6 * self.cost
+        return close and bool(np.abs(self.nodes[0] - other.nodes[0]).max() < 1e-4)
+
+    def with_parameter(self, index: int, value: float) -> Extremal:
+        parameters = self.parameters.copy()
+        parameters[index] = value
+        return replace(self, parameters=parameters)
+
+
+def coordinate(index: int, values: Floats) -> Floats:
+    """Where values of a parameter lie on the scale along which it is followed."""
+    logarithmic = workspace().logarithmic[index]
+    return np.log(values) if logarithmic else values
+
+
+def crossings(
+    start: Extremal, index: int, stations: Sequence[float], sense: int
+) -> Iterator[tuple[int, Extremal, int]]:
+    """Follow a family as one parameter changes, round its folds, until it is lost or leaves.
+
+    `stations` are ascending coordinates. Each time one is crossed, this yields its number, the
+    solution, and the number of folds passed so far. Only one iterator can be in use at a time.
+    """
+    position = float(coordinate(index, start.parameters[index]))
+    work, tracer = workspace([index]), scratch(Tracer)
+    start.load(work)
+    work.direction[0] = 1.0
+    below = int(np.searchsorted(stations, position + sense * 1e-11)) - 1
+    if not (0 <= below < len(stations) - 1 and launch(work, tracer, position, float(sense))):
+        return
+    tracer.position = min(max(position, stations[below]), stations[below + 1])
+    while 0 <= below < len(stations) - 1:
+        outcome = follow(work, tracer, stations[below], stations[below + 1], True)
+        if outcome == LOST:
+            return
+        yield below + (outcome == AT_HIGH), Extremal.read(work), int(tracer.folds)
+        below += 1 if outcome == AT_HIGH else -1
+
+
+def moved(start: Extremal, index: int, value: float) -> Extremal | None:
+    """The family's first local minimum at another value of one parameter."""
+    here, there = coordinate(index, np.array([start.parameters[index], value]))
+    if abs(here - there) < 1e-10:
+        return start.with_parameter(index, value)
+    reach = abs(here - there) + 1.0
+    stations = [there - reach, there, there + reach]
+    for station, found, _ in crossings(start, index, stations, 1 if there > here else -1):
+        if station == 1 and found.is_minimum:
+            return found.with_parameter(index, value)
+    return None

@@ -1,0 +1,44 @@
+"""The coarse grid of the survey."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lowthrust_atlas.kernels.jit import Floats
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """The stations along one parameter. Those from `first` to `last` span the study's values."""
+
+    index: int
+    stations: list[float]
+    first: int
+    last: int
+
+    @staticmethod
+    def through(index: int, wanted: Floats, spacing: float, low: float, high: float) -> "Ruler":
+        """Stations at wanted coordinates where they can be, and on outwards to `low` and `high`."""
+        wanted = np.unique(wanted)
+        inside = [float(wanted[0])]
+        while inside[-1] < wanted[-1]:
+            within = np.searchsorted(wanted, inside[-1] + spacing, side="right") - 1
+            if wanted[within] > inside[-1]:
+                inside.append(float(wanted[within]))
+            else:
+                gap = wanted[within + 1] - inside[-1]
+                inside.append(float(inside[-1] + gap / np.ceil(gap / spacing)))
+        below = inside[0] - spacing * np.arange(np.ceil((inside[0] - low) / spacing), 0, -1)
+        above = inside[-1] + spacing * np.arange(1, np.ceil((high - inside[-1]) / spacing) + 1)
+        stations = [*below.tolist(), *inside, *above.tolist()]
+        return Ruler(index, stations, len(below), len(below) + len(inside) - 1)
+
+    @property
+    def inside(self) -> range:
+        return range(self.first, self.last + 1)
+
+    def covering(self, low: float, high: float) -> range:
+        """The fewest stations that enclose an interval."""
+        first = int(np.searchsorted(self.stations, low + 1e-12, side="right")) - 1
+        last = int(np.searchsorted(self.stations, high - 1e-12, side="left"))
+        return range(max(first, 0), min(last, len(self.stations) - 1) + 1)

@@ -1,0 +1,208 @@
+"""Finds the families of transfers on a coarse lattice, for the tiles to fill in from.
+
+At each acceleration the fastest transfer of all, with the angle free, is reached from the seed.
+From there the family is followed in angle, round its folds and through its saddles and slowest
+paths, which is how it leads to its competitors. Every local minimum is then offered along the
+other axes, and whatever is new is followed in turn, until nothing changes.
+"""
+
+import itertools
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossings, moved
+from lowthrust_atlas.continuation.families import number_families
+from lowthrust_atlas.continuation.lattice import Ruler
+from lowthrust_atlas.continuation.seeding import fastest_seed, seed
+from lowthrust_atlas.kernels.jit import Floats
+from lowthrust_atlas.solver.problem import INDEX, PARAMETERS, Problem
+from lowthrust_atlas.solver.workspace import workspace
+
+Node = tuple[int, ...]
+ACCELERATION, ANGLE, FREE_ANGLE = (
+    INDEX[name] for name in ("acceleration", "transfer_angle", "free_angle")
+)
+_TURN = 2 * np.pi
+_ANGLE_MARGIN = _TURN  # how far past the study's angles a family may wander and still return
+_HOPELESS = 1.5  # a family that costs this many times the best is followed no further
+_SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
+
+
+class Seed(NamedTuple):
+    node: Node
+    family: int
+    extremal: Extremal
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The local minima at the lattice's nodes, cheapest first."""
+
+    rulers: list[Ruler]
+    seeds: list[Seed]
+    arc_failed: bool
+
+    def around(self, bounds: dict[int, tuple[float, float]]) -> list[Seed]:
+        """The seeds in and next to a box, given as the coordinates' range for each parameter."""
+        spans = [
+            ruler.covering(*bounds[ruler.index]) if ruler.index in bounds else ruler.inside
+            for ruler in self.rulers
+        ]
+        return [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
+
+
+@dataclass(eq=False)
+class _Find:
+    node: Node
+    extremal: Extremal
+    followed: set[tuple[int, int]] = field(default_factory=set)  # as (dimension, sense)
+
+
+class _Search:
+    """The acceleration is the first dimension, and the angle, unless it is free, the last."""
+
+    def __init__(self, problem: Problem):
+        axes = problem.study.axes
+        self.base = problem.parameters(np.array([[axis.values[0] for axis in axes]]))[0]
+        self.wanted = {ACCELERATION: self.base[[ACCELERATION]], ANGLE: self.base[[ANGLE]]}
+        for index, axis in zip(problem.swept, axes, strict=True):
+            if index < len(PARAMETERS):
+                self.wanted[index] = problem.scaled(index, axis.values)
+        self.angles = self.wanted.pop(ANGLE)
+        self.rulers = [self._ruler(i, values, 0.0, 0.0) for i, values in self.wanted.items()]
+        self.finds: dict[Node, list[_Find]] = defaultdict(list)
+        self.best: dict[Node, float] = {}
+        self.links: list[tuple[int, _Find, _Find]] = []
+        self.along: deque[_Find] = deque()
+        self.across: deque[_Find] = deque()
+
+    @staticmethod
+    def _ruler(index: int, values: Floats, below: float, above: float) -> Ruler:
+        wanted, spacing = coordinate(index, values), PARAMETERS[index].spacing
+        low, high = wanted.min() - max(below, spacing), wanted.max() + max(above, spacing)
+        return Ruler.through(index, wanted, spacing, low, high)
+
+    def _rows(self, side: float) -> Iterator[tuple[Node, Extremal]]:
+        """Seeds at every acceleration: with the angle free, or fixed on one side."""
+        accelerations, *others = self.rulers[: len(self.wanted)]
+        for rest in itertools.product(*(ruler.inside for ruler in others)):
+            parameters = self.base.copy()
+            for ruler, station in zip(others, rest, strict=True):
+                value = ruler.stations[station]
+                parameters[ruler.index] = (
+                    np.exp(value) if PARAMETERS[ruler.index].logarithmic else value
+                )
+            first = seed(parameters, side * _SIDE_ANGLE) if side else fastest_seed(parameters)
+            top = first and moved(first, ACCELERATION, np.exp(accelerations.stations[-2]))
+            if top is None:
+                continue
+            yield (accelerations.last, *rest), top
+            if accelerations.first < accelerations.last:
+                for station, found, _ in list(
+                    crossings(top, ACCELERATION, accelerations.stations, -1)
+                ):
+                    if station in accelerations.inside and found.is_minimum:
+                        yield (station, *rest), found
+
+    def _record(self, node: Node, extremal: Extremal) -> _Find:
+        for known in self.finds[node]:
+            if known.extremal.same_as(extremal):
+                return known
+        find = _Find(node, extremal)
+        self.finds[node].append(find)
+        if extremal.is_minimum:
+            self.best[node] = min(self.best.get(node, np.inf), extremal.cost)
+            self.along.append(find)
+            self.across.append(find)
+        return find
+
+    def _hopeless(self, find: _Find, dimension: int) -> bool:
+        node, cost = find.node, find.extremal.cost
+        if self.rulers[dimension].index != ANGLE:
+            return cost > _HOPELESS * self.best.get(node, np.inf)
+        line = (self.best.get((*node[:-1], i), np.inf) for i in self.rulers[-1].inside)
+        return all(cost > _HOPELESS * best for best in line)
+
+    def _follow(self, find: _Find, dimension: int, sense: int) -> None:
+        if (dimension, sense) in find.followed:
+            return
+        find.followed.add((dimension, sense))
+        ruler, last, last_folds = self.rulers[dimension], find, 0
+        beyond = ruler.index != ANGLE and find.node[dimension] + sense not in ruler.inside
+        if beyond:
+            return
+        trace = crossings(find.extremal, ruler.index, ruler.stations, sense)
+        for station, extremal, folds in itertools.islice(trace, 8 * len(ruler.stations)):
+            if ruler.index != ANGLE and station not in ruler.inside:
+                return
+            node = (*find.node[:dimension], station, *find.node[dimension + 1 :])
+            reached, heading = self._record(node, extremal), sense * (-1) ** folds
+            if folds == last_folds:
+                self.links.append((dimension, last, reached))
+            reached.followed.add((dimension, -heading))
+            if (dimension, heading) in reached.followed:
+                return
+            reached.followed.add((dimension, heading))
+            last, last_folds = reached, folds
+            if self._hopeless(reached, dimension):
+                return
+            if ruler.index != ANGLE and station + heading not in ruler.inside:
+                return
+
+    def _flood(self) -> None:
+        last = len(self.rulers) - 1
+        while self.along or self.across:
+            find = (self.along or self.across).popleft()
+            dimensions = [last]
+            if (last, 1) in find.followed and (last, -1) in find.followed:
+                wanted = find.node[last] in self.rulers[last].inside
+                dimensions = list(range(last)) if wanted else []
+            for dimension, sense in itertools.product(dimensions, (1, -1)):
+                if not self._hopeless(find, dimension):
+                    self._follow(find, dimension, sense)
+
+    def _fix_angle(self, row: Node, extremal: Extremal) -> None:
+        """Enter a row's seed into the lattice, at the next station of the angle."""
+        fixed = extremal.with_parameter(FREE_ANGLE, 0.0).with_parameter(ANGLE, extremal.final_angle)
+        sense = 1 if extremal.final_angle > 0 else -1
+        for station, found, _ in crossings(fixed, ANGLE, self.rulers[-1].stations, sense):
+            self._record((*row, station), found)
+            return
+
+    def run(self) -> None:
+        fastest = list(self._rows(0.0))
+        if self.base[FREE_ANGLE]:
+            for node, extremal in fastest:
+                self._record(node, extremal)
+            self._flood()
+            return
+        angles = [extremal.final_angle for _, extremal in fastest] + [-_SIDE_ANGLE, _SIDE_ANGLE]
+        below = max(self.angles.min() - min(angles) + 1.0, _ANGLE_MARGIN)
+        above = max(max(angles) - self.angles.max() + 1.0, _ANGLE_MARGIN)
+        self.rulers.append(self._ruler(ANGLE, self.angles, below, above))
+        for side in (0.0, 1.0, -1.0):
+            nodes = itertools.product(*(ruler.inside for ruler in self.rulers))
+            if side and all(node in self.best for node in nodes):
+                break
+            for row, extremal in list(self._rows(side)) if side else fastest:
+                self._fix_angle(row, extremal)
+            self._flood()
+
+
+def survey(problem: Problem) -> Survey:
+    """Search the study's lattice. The result depends on the study alone."""
+    workspace().arc_failed = False
+    search = _Search(problem)
+    search.run()
+    minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
+    minima.sort(key=lambda find: find.extremal.cost)
+    place = {find: number for number, find in enumerate(minima)}
+    links = sorted(search.links, key=lambda link: -link[0])
+    pairs = [(place[a], place[b]) for _, a, b in links if a in place and b in place]
+    families = number_families([find.node for find in minima], pairs)
+    seeds = [Seed(f.node, family, f.extremal) for f, family in zip(minima, families, strict=True)]
+    return Survey(search.rulers, seeds, bool(workspace().arc_failed))

@@ -1,0 +1,158 @@
+"""A tile of the grid and the solutions found in it, as the compiled walk holds them."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.kernels.jit import Floats, Ints, kernel, record
+from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE, TIME
+from lowthrust_atlas.solver.paths import copy
+from lowthrust_atlas.solver.records import Path, Report, Shot, Work
+
+MAX_AXES = 4
+MAX_PER_CELL = 4
+NONE = -1
+
+
+@record
+class Entry:
+    """A solution in a cell. Its nodes are `count + 1` rows of the pool from `offset` on."""
+
+    cell: int
+    sibling: int  # the next entry in the same cell
+    parent: int  # the entry that it was predicted from
+    family: int
+    anchored: bool  # its family number is the survey's, or has spread from one that is
+    crossed: bool  # it has been offered along the axes other than the line axis
+    mesh: int
+    count: int
+    offset: int
+    report: Report
+
+
+@record
+class Grid:
+    extent: Annotated[Ints, MAX_AXES]
+    stride: Annotated[Ints, MAX_AXES]
+    line_axis: int
+    fixed: Annotated[Floats, MAX_PARAMETERS]
+    entries: int
+    rows: int
+    full: bool
+
+
+class Pool(NamedTuple):
+    values: Floats  # (axes, cells along it): the varied parameters, ascending
+    coordinates: Floats  # the same, on the scale along which they are followed
+    first: Ints  # each cell's first entry
+    entries: NDArray[np.void]
+    marks: Ints  # (rows, 2): each node's limit and mode
+    nodes: Floats  # (rows, node width)
+    slopes: Floats  # (rows, axes, node width)
+    queue: Ints
+
+
+@kernel
+def place(grid: Grid, cell: int, axis: int) -> int:
+    return cell // grid.stride[axis] % grid.extent[axis]
+
+
+@kernel
+def neighbour(grid: Grid, cell: int, axis: int, sense: int) -> int:
+    inside = 0 <= place(grid, cell, axis) + sense < grid.extent[axis]
+    return cell + sense * grid.stride[axis] if inside else NONE
+
+
+@kernel
+def gap(grid: Grid, pool: Pool, axis: int, start: int, end: int) -> float:
+    line = pool.coordinates[axis]
+    return line[place(grid, end, axis)] - line[place(grid, start, axis)]
+
+
+@kernel
+def set_parameters(work: Work, grid: Grid, pool: Pool, cell: int, parameters: Floats) -> None:
+    copy(parameters, grid.fixed, MAX_PARAMETERS)
+    for axis in range(work.varied_count):
+        parameters[work.varied[axis]] = pool.values[axis, place(grid, cell, axis)]
+
+
+@kernel
+def unpack(work: Work, grid: Grid, pool: Pool, number: int, path: Path) -> None:
+    entry = pool.entries[number]
+    path.count, path.mesh = entry.count, entry.mesh
+    set_parameters(work, grid, pool, entry.cell, path.parameters)
+    for k in range(entry.count + 1):
+        row = entry.offset + k
+        path.limit[k], path.mode[k] = pool.marks[row, 0], pool.marks[row, 1]
+        copy(path.nodes[k], pool.nodes[row], STATE + work.model.dimension)
+
+
+@kernel
+def lookup(work: Work, pool: Pool, cell: int, path: Path) -> int:
+    """The cell's entry that is this very solution, if any."""
+    number, cost = pool.first[cell], path.nodes[path.count, TIME]
+    while number != NONE:
+        entry = pool.entries[number]
+        apart = 100.0 * abs(pool.nodes[entry.offset + entry.count, TIME] / cost - 1.0)
+        for i in range(STATE + work.model.states, STATE + work.model.dimension):
+            apart = max(apart, abs(pool.nodes[entry.offset, i] - path.nodes[0, i]))
+        if apart < 1e-4:
+            break
+        number = entry.sibling
+    return number
+
+
+@kernel
+def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int) -> int:
+    """Store a new solution, and return its entry; NONE if the cell has enough better ones."""
+    path, better, number = shot.path, 0, pool.first[cell]
+    while number != NONE:
+        other = pool.entries[number]
+        better += pool.nodes[other.offset + other.count, TIME] < path.nodes[path.count, TIME]
+        number = other.sibling
+    grid.full |= grid.entries == len(pool.entries) or grid.rows + path.count >= len(pool.nodes)
+    if grid.full or better >= MAX_PER_CELL:
+        return NONE
+    number, entry = grid.entries, pool.entries[grid.entries]
+    entry.cell, entry.sibling, entry.parent, entry.family = cell, pool.first[cell], NONE, family
+    entry.anchored = entry.crossed = False
+    entry.mesh, entry.count, entry.offset = path.mesh, path.count, grid.rows
+    entry.report = shot.report
+    for k in range(path.count + 1):
+        row = grid.rows + k
+        pool.marks[row, 0], pool.marks[row, 1] = path.limit[k], path.mode[k]
+        copy(pool.nodes[row], path.nodes[k], STATE + work.model.dimension)
+        for axis in range(work.varied_count):
+            copy(pool.slopes[row, axis], shot.slopes[k, axis], STATE + work.model.dimension)
+    pool.first[cell] = number
+    grid.entries += 1
+    grid.rows += path.count + 1
+    return number
+
+
+@kernel
+def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, cell: int) -> int:
+    """The entry in a neighbouring cell that plainly continues this one, if any.
+
+    Plainly: the trapezoid rule on the slopes of the two explains nearly all of their difference.
+    """
+    entry, other = pool.entries[number], pool.first[cell]
+    half = 0.5 * gap(grid, pool, axis, entry.cell, cell) if other != NONE else 0.0
+    while other != NONE:
+        a, b = entry.offset + entry.count, pool.entries[other].offset + pool.entries[other].count
+        change = (pool.nodes[b, TIME] - pool.nodes[a, TIME]) / pool.nodes[a, TIME]
+        miss = (
+            change
+            - half * (pool.slopes[a, axis, TIME] + pool.slopes[b, axis, TIME]) / pool.nodes[a, TIME]
+        )
+        changes, misses = change**2, miss**2
+        a, b = entry.offset, pool.entries[other].offset
+        for i in range(STATE + work.model.states, STATE + work.model.dimension):
+            change = pool.nodes[b, i] - pool.nodes[a, i]
+            changes += change**2
+            misses += (change - half * (pool.slopes[a, axis, i] + pool.slopes[b, axis, i])) ** 2
+        if misses <= min(0.04 * changes + 1e-16, 1e-4):
+            break
+        other = pool.entries[other].sibling
+    return other

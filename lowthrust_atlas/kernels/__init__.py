@@ -1,0 +1,1 @@
+"""Code generation, the integrator and the compile cache: floats and arrays only."""

@@ -1,0 +1,61 @@
+"""Gathers the generated functions of one problem into a module of LLVM code."""
+
+from collections.abc import Sequence
+
+import sympy
+from llvmlite import ir
+
+from lowthrust_atlas.kernels.dop853 import Flow, emit_evaluation, emit_step
+from lowthrust_atlas.kernels.emit import POINTER, Emitter
+from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, RESULT_WIDTH, VALUE
+
+
+class Assembly:
+    """Each method adds functions and returns their names. Equal requests share their code."""
+
+    def __init__(self, node: Sequence[sympy.Symbol], parameters: Sequence[sympy.Symbol]):
+        self.module = ir.Module()
+        self._node, self._parameters = tuple(node), tuple(parameters)
+        self._names: dict[object, str] = {}
+
+    def _name(self, request: object) -> tuple[str, bool]:
+        fresh = request not in self._names
+        return self._names.setdefault(request, f"f{len(self._names)}"), fresh
+
+    def step(self, flow: Flow, with_tangents: bool) -> str:
+        name, fresh = self._name(("step", flow, with_tangents))
+        if fresh:
+            emit_step(self.module, name, flow, with_tangents)
+        return name
+
+    def in_lanes(self, flow: Flow, expressions: Sequence[sympy.Expr]) -> str:
+        """name(z, parameters, out), over all lanes."""
+        name, fresh = self._name(("lanes", tuple(expressions)))
+        if fresh:
+            emit_evaluation(self.module, name, flow, Program.of(expressions))
+        return name
+
+    def at_node(self, expressions: Sequence[sympy.Expr], with_jacobian: bool) -> str:
+        """name(node, parameters, results), with the results laid out as `sizes` describes."""
+        name, fresh = self._name(("node", tuple(expressions), with_jacobian))
+        if not fresh:
+            return name
+        code = Emitter(self.module, name, [POINTER] * 3, lanes=1)
+        node, parameters, results = code.function.args
+        symbols = self._node + self._parameters
+        values = code.load_all(node, len(self._node))
+        values += code.load_all(parameters, len(self._parameters))
+        program = Program.of(expressions)
+        rows = [row * RESULT_WIDTH for row in range(len(expressions))]
+        places = [row + VALUE for row in rows]
+        if with_jacobian:
+            program = program.with_jacobian(symbols)
+            columns = [BY_NODE + index for index in range(len(self._node))]
+            columns += [BY_PARAMETER + index for index in range(len(self._parameters))]
+            places += [row + column for row in rows for column in columns]
+        outputs = code.run(program, dict(zip(symbols, values, strict=True)))
+        for place, value in zip(places, outputs, strict=True):
+            code.store(value, results, place)
+        code.finish()
+        return name

@@ -1,0 +1,162 @@
+"""Programs as LLVM instructions, on single numbers or on whole vectors of lanes.
+
+The vectors are explicit because a loop over lanes is vectorised only when LLVM can rule out
+aliasing, and it gives up on that well before the number of arrays that a step touches.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import sympy
+from llvmlite import ir
+
+from lowthrust_atlas.kernels.program import Program
+
+Value = Any  # an llvmlite value
+DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
+POINTER = DOUBLE.as_pointer()
+_FUSE = ("contract",)
+_INTRINSICS = {
+    sympy.sin: "sin",
+    sympy.cos: "cos",
+    sympy.exp: "exp",
+    sympy.log: "log",
+    sympy.Abs: "fabs",
+}
+
+
+class Emitter:
+    """Writes the body of one function. Repeated operations are emitted once."""
+
+    def __init__(self, module: ir.Module, name: str, arguments: Sequence[ir.Type], lanes: int):
+        self.function = ir.Function(module, ir.FunctionType(ir.VoidType(), arguments), name)
+        self.builder = ir.IRBuilder(self.function.append_basic_block())
+        self.lanes = lanes
+        self.type = ir.VectorType(DOUBLE, lanes) if lanes > 1 else DOUBLE
+        self._made: dict[tuple[Any, ...], Value] = {}
+
+    def _once(self, name: str, operands: Sequence[Value], make: Callable[[], Value]) -> Value:
+        key = (name, *map(id, operands))
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    def number(self, value: float) -> Value:
+        content = [float(value)] * self.lanes if self.lanes > 1 else float(value)
+        return self._once(repr(float(value)), (), lambda: ir.Constant(self.type, content))
+
+    def _arithmetic(self, name: str, *operands: Value) -> Value:
+        operation = getattr(self.builder, name)
+        return self._once(name, operands, lambda: operation(*operands, flags=_FUSE))
+
+    def add(self, a: Value, b: Value) -> Value:
+        return self._arithmetic("fadd", a, b)
+
+    def subtract(self, a: Value, b: Value) -> Value:
+        return self._arithmetic("fsub", a, b)
+
+    def multiply(self, a: Value, b: Value) -> Value:
+        return self._arithmetic("fmul", a, b)
+
+    def divide(self, a: Value, b: Value) -> Value:
+        return self._arithmetic("fdiv", a, b)
+
+    def total(self, terms: Iterable[Value]) -> Value:
+        listed = list(terms)
+        return functools.reduce(self.add, listed) if listed else self.number(0)
+
+    def apply(self, name: str, *operands: Value) -> Value:
+        """An LLVM intrinsic such as sqrt, fabs or maxnum."""
+        full = f"llvm.{name}." + (f"v{self.lanes}f64" if self.lanes > 1 else "f64")
+        module = self.function.module
+        shape = ir.FunctionType(self.type, [self.type] * len(operands))
+        callee = module.globals.get(full) or ir.Function(module, shape, full)
+        return self._once(name, operands, lambda: self.builder.call(callee, operands))
+
+    def choose(self, a: Value, relation: str, b: Value, then: Value, otherwise: Value) -> Value:
+        """`then` where the relation holds; `otherwise` elsewhere, and where a or b is NaN."""
+        return self.builder.select(self.builder.fcmp_ordered(relation, a, b), then, otherwise)
+
+    def _slot(self, pointer: Value, index: int) -> Value:
+        element = self.builder.gep(pointer, [INTEGER(index * self.lanes)])
+        return self.builder.bitcast(element, self.type.as_pointer())
+
+    def load(self, pointer: Value, index: int) -> Value:
+        return self.builder.load(self._slot(pointer, index), align=8)
+
+    def store(self, value: Value, pointer: Value, index: int) -> None:
+        self.builder.store(value, self._slot(pointer, index), align=8)
+
+    def load_all(self, pointer: Value, count: int) -> list[Value]:
+        return [self.load(pointer, index) for index in range(count)]
+
+    def scratch(self, count: int) -> Value:
+        return self.builder.bitcast(self.builder.alloca(self.type, count), POINTER)
+
+    def broadcast(self, pointer: Value, index: int) -> Value:
+        """One number from memory, in every lane."""
+        scalar = self.builder.load(self.builder.gep(pointer, [INTEGER(index)]))
+        first = self.builder.insert_element(self.number(0), scalar, ir.IntType(32)(0))
+        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), self.lanes), [0] * self.lanes)
+        return self.builder.shuffle_vector(first, first, everywhere)
+
+    @contextmanager
+    def loop(self, count: Value) -> Iterator[Value]:
+        """Repeat the instructions emitted inside `count` times, and at least once."""
+        before, body = self.builder.block, self.function.append_basic_block()
+        self.builder.branch(body)
+        self.builder.position_at_end(body)
+        index = self.builder.phi(INTEGER)
+        index.add_incoming(INTEGER(0), before)
+        yield index
+        following = self.builder.add(index, INTEGER(1))
+        index.add_incoming(following, body)
+        after = self.function.append_basic_block()
+        self.builder.cbranch(self.builder.icmp_signed("<", following, count), body, after)
+        self.builder.position_at_end(after)
+
+    def finish(self) -> None:
+        self.builder.ret_void()
+
+    def run(self, program: Program, inputs: Mapping[sympy.Symbol, Value]) -> list[Value]:
+        """The program's results for these inputs."""
+        known: dict[sympy.Expr, Value] = dict(inputs)
+        for symbol, expression in program.steps:
+            known[symbol] = self._expression(expression, known)
+        return [self._expression(result, known) for result in program.results]
+
+    def _expression(self, expression: sympy.Expr, known: dict[sympy.Expr, Value]) -> Value:
+        if expression not in known:
+            known[expression] = self._translate(expression, known)
+        return known[expression]
+
+    def _translate(self, expression: sympy.Expr, known: dict[sympy.Expr, Value]) -> Value:
+        if expression.is_number:
+            return self.number(float(expression))
+        if expression.is_Pow:
+            return self._power(self._expression(expression.base, known), expression.exp)
+        if expression.is_Mul and expression.args[0] == -1:
+            positive = self._expression(sympy.Mul(*expression.args[1:]), known)
+            return self._arithmetic("fneg", positive)
+        operands = [self._expression(argument, known) for argument in expression.args]
+        if expression.is_Add:
+            return self.total(operands)
+        if expression.is_Mul:
+            return functools.reduce(self.multiply, operands)
+        return self.apply(_INTRINSICS[expression.func], *operands)
+
+    def _power(self, base: Value, exponent: sympy.Expr) -> Value:
+        """All powers of one base share a single square root and a single division."""
+        if not (2 * exponent).is_Integer:
+            return self.apply("pow", base, self.number(float(exponent)))
+        if not exponent.is_Integer:
+            return self._power(self.apply("sqrt", base), 2 * exponent)
+        if exponent < 0:
+            return self._power(self.divide(self.number(1), base), -exponent)
+        if exponent == 1:
+            return base
+        half = self._power(base, exponent // 2)
+        square = self.multiply(half, half)
+        return self.multiply(square, base) if exponent % 2 else square

@@ -1,0 +1,50 @@
+"""Formulas as straight-line programs, and their derivatives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+
+@dataclass(frozen=True)
+class Program:
+    """Assignments to temporaries, in order, and the results in terms of them."""
+
+    steps: tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+    results: tuple[sympy.Expr, ...]
+
+    @staticmethod
+    def of(expressions: Sequence[sympy.Expr]) -> "Program":
+        steps, results = sympy.cse([sympy.sympify(e) for e in expressions], order="none")
+        return Program(tuple(steps), tuple(results))
+
+    def with_jacobian(self, variables: Sequence[sympy.Symbol]) -> "Program":
+        """The results followed by their Jacobian, row by row.
+
+        The chain rule runs over the temporaries. Differentiating the whole formulas instead
+        swells them, and finding the common parts again then takes most of the compile time.
+        """
+        steps = list(self.steps)
+        names = sympy.numbered_symbols("d", cls=sympy.Dummy)
+        gradients = {v: {column: sympy.S.One} for column, v in enumerate(variables)}
+
+        def named(expression: sympy.Expr) -> sympy.Expr:
+            if expression.is_Atom:
+                return expression
+            steps.append((next(names), expression))
+            return steps[-1][0]
+
+        def gradient(expression: sympy.Expr) -> dict[int, sympy.Expr]:
+            terms: dict[int, list[sympy.Expr]] = {}
+            for symbol in sorted(expression.free_symbols, key=str):
+                if gradients.get(symbol):
+                    partial = named(expression.diff(symbol))
+                    for column, inner in gradients[symbol].items():
+                        terms.setdefault(column, []).append(partial * inner)
+            return {column: named(sympy.Add(*parts)) for column, parts in terms.items()}
+
+        for symbol, expression in self.steps:
+            gradients[symbol] = gradient(expression)
+        rows = [gradient(result) for result in self.results]
+        entries = [row.get(c, sympy.S.Zero) for row in rows for c in range(len(variables))]
+        return Program(tuple(steps), (*self.results, *entries))

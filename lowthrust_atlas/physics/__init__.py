@@ -1,0 +1,1 @@
+"""The optimal control problems, stated once as formulas, and what follows from them."""

@@ -1,0 +1,1 @@
+"""Multiple shooting with touch points and boundary arcs, the seed, and the optimality checks."""

@@ -1,0 +1,129 @@
+"""The first-order checks on a converged path, read from the integrator's log."""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.extrema import Derivatives, lowest
+from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.sizes import JUMP, TIME
+from lowthrust_atlas.solver.paths import job_index, junction_after
+from lowthrust_atlas.solver.records import (
+    CROSSING,
+    FREE,
+    GAUGES,
+    HAMILTONIAN,
+    NO_LIMIT,
+    PULLING_ARC,
+    PULLING_TOUCH,
+    REACTION,
+    REVERSED,
+    SOUND,
+    STATIONARITY,
+    UNCHECKED,
+    Fault,
+    Work,
+)
+
+# The slack is a little above the noise of a converged path, so that a touch that is just about to
+# appear or vanish cannot send the repairs round in a circle.
+CLEARANCE_SLACK = 5e-10
+JUMP_SLACK = 1e-8
+REACTION_SLACK = 1e-6
+_PRECISION = (1e-11, 1e-7)  # of the extremes of the first gauge, which has limits, and the others
+
+
+@kernel
+def _blame(fault: Fault, kind: int, node: int, limit: int, time: float, size: float) -> None:
+    """Keep the fault to mend first: the most basic kind, and the worst of that kind."""
+    if fault.kind == SOUND or kind < fault.kind or (kind == fault.kind and size < fault.amount):
+        fault.kind, fault.node, fault.limit, fault.time, fault.amount = (
+            kind,
+            node,
+            limit,
+            time,
+            size,
+        )
+
+
+@kernel
+def _signed(log: Floats, row: int, lane: int, side: float) -> Derivatives:
+    return (
+        side * log[row, lane],
+        side * log[row + 1, lane],
+        side * log[row + 2, lane],
+        side * log[row + 3, lane],
+    )
+
+
+@kernel
+def _extreme(work: Work, slot: int, gauge: int, side: float) -> tuple[float, int, float]:
+    """The least of side * gauge over the whole path, its segment and its time."""
+    path, log, offset = work.shots[slot].path, work.lanes.log, 1 + GAUGES + 4 * gauge
+    bar, segment, time = np.inf, 0, 0.0
+    for k in range(path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
+        for row in range(job.first_row, job.last_row + 1, job.block):
+            if side * log[row + offset, job.lane] < bar:
+                bar, segment = side * log[row + offset, job.lane], k
+                time = path.nodes[k + 1, TIME] - log[row, job.lane]
+    for k in range(path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
+        after = _signed(log, job.first_row + offset, job.lane, side)
+        for row in range(job.first_row, job.last_row, job.block):
+            before, after = after, _signed(log, row + job.block + offset, job.lane, side)
+            h = log[row, job.lane] - log[row + job.block, job.lane]
+            # No Bernstein coefficient is further than this from the value at its end.
+            swing = abs(before[1]) + abs(after[1]) + h * (abs(before[2]) + abs(after[2]))
+            swing += h * h * (abs(before[3]) + abs(after[3]))
+            if h > 0.0 and min(before[0], after[0]) - 0.5 * h * swing < bar:
+                bar, share = lowest(before, after, h, bar, _PRECISION[min(gauge, 1)], work.stack)
+                if share >= 0.0:
+                    segment, time = k, path.nodes[k + 1, TIME] - log[row, job.lane] + share * h
+    return bar, segment, time
+
+
+@kernel
+def _check_limits(work: Work, slot: int) -> None:
+    shot, model = work.shots[slot], work.model
+    for gauge in range(model.gauge_count):
+        for side in (1.0, -1.0):
+            least, segment, time = _extreme(work, slot, gauge, side)
+            (shot.report.least if side > 0 else shot.report.greatest)[gauge] = side * least
+            for limit in range(model.limit_count):
+                code = model.limits[limit]
+                clearance = least - side * shot.path.parameters[code.bound]
+                if code.gauge == gauge and code.side == side and clearance < -CLEARANCE_SLACK:
+                    _blame(shot.fault, CROSSING, segment, limit, time, clearance)
+
+
+@routine
+def inspect(work: Work, slot: int) -> None:
+    """Fill the shot's report and fault. Its segments must just have been flown and watched."""
+    shot, log = work.shots[slot], work.lanes.log
+    path, report, fault = shot.path, shot.report, shot.fault
+    fault.kind = SOUND
+    for k in range(path.count):
+        if work.lanes.jobs[job_index(slot, k)].first_row < 0:
+            fault.kind = UNCHECKED
+            return
+    first = work.lanes.jobs[job_index(slot, 0)]
+    report.multiplier = -log[first.first_row + 1 + HAMILTONIAN, first.lane]
+    report.final_angle = work.lanes.jobs[job_index(slot, path.count - 1)].end[1]
+    report.error = shot.residual_norm
+    drift = turning = 0.0
+    for k in range(path.count):
+        job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
+        for row in range(job.first_row + 1, job.last_row + 2, job.block):
+            drift = max(drift, abs(report.multiplier + log[row + HAMILTONIAN, job.lane]))
+            turning = max(turning, abs(log[row + STATIONARITY, job.lane]))
+            if log[row + REACTION, job.lane] < -REACTION_SLACK:
+                pull = log[row + REACTION, job.lane]
+                _blame(fault, PULLING_ARC, k, path.mode[k] - 1, time, pull)
+        if k == 0 or limit != NO_LIMIT:
+            span = path.nodes[junction_after(path, k), TIME] - time
+            if span < 0.0:
+                _blame(fault, REVERSED, k, limit, time, span)
+        touch = limit != NO_LIMIT and path.mode[k] == FREE and path.mode[k - 1] == FREE
+        if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
+            _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])
+    report.hamiltonian, report.stationarity = drift, turning
+    _check_limits(work, slot)

@@ -1,0 +1,125 @@
+"""The second-order check: no conjugate point before the arrival.
+
+The extremals that leave the same state form Jacobi fields. With n states, n - 1 of them move the
+state independently, and all are normal to the costate. A conjugate point is a zero of the
+determinant of those fields and the costate (Bonnard, Caillau and Trelat 2007). At a touch the
+fields that would leave the limit give way to the one that changes the jump; the determinant
+starts from zero again there, and its sign is followed from touch to touch.
+"""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.linear import determinant
+from lowthrust_atlas.kernels.sizes import BY_NODE, JUMP, STATE
+from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
+from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
+from lowthrust_atlas.status import Conjugate
+
+_SIGNIFICANT = 1e-8  # of the determinant against its largest possible value
+_PASSED, _FAILED = int(Conjugate.PASSED), int(Conjugate.FAILED)
+_ON_ARC = int(Conjugate.NOT_TESTED_BOUNDARY_ARC)
+_ILL_CONDITIONED = int(Conjugate.NOT_TESTED_ILL_CONDITIONED)
+_TOO_LONG = int(Conjugate.NOT_TESTED_TOO_LONG)
+
+
+@kernel
+def _dot(first: Floats, second: Floats, size: int) -> float:
+    total = 0.0
+    for i in range(size):
+        total += first[i] * second[i]
+    return total
+
+
+@kernel
+def _orthonormalise(fields: Floats, count: int, size: int) -> None:
+    """Gram and Schmidt's process keeps the determinant's sign, and the fields apart."""
+    for a in range(count):
+        for b in range(a):
+            overlap = _dot(fields[a], fields[b], size)
+            for i in range(size):
+                fields[a, i] -= overlap * fields[b, i]
+        scale = 1.0 / np.sqrt(_dot(fields[a], fields[a], size))
+        for i in range(size):
+            fields[a, i] *= scale
+
+
+@kernel
+def _sign(work: Work, fields: Floats, row: int, lane: int) -> float:
+    """The sign of the determinant at a row of the log; zero where rounding could decide it."""
+    n, log, matrix = work.model.states, work.lanes.log, work.squares[2]
+    bound = 1.0
+    for a in range(n):
+        for i in range(n):
+            matrix[a, i] = 0.0 if a < n - 1 else log[row + 1 + i, lane]
+        for column in range(work.model.dimension if a < n - 1 else 0):
+            weight = fields[a, column]
+            if weight != 0.0 and work.model.drives[column]:
+                for i in range(n):
+                    matrix[a, i] += weight * log[row + 1 + n * (1 + column) + i, lane]
+            elif column < n:
+                matrix[a, column] += weight
+        bound *= _dot(matrix[a], matrix[a], n)
+    value = determinant(matrix, n)
+    return np.sign(value) if value * value > _SIGNIFICANT**2 * bound else 0.0
+
+
+@kernel
+def _cross_touch(work: Work, slot: int, node: int, fields: Floats) -> None:
+    size, count, results = work.model.dimension, work.model.states - 1, work.results
+    evaluate_junction(work, work.shots[slot].path, node)
+    clearance, rate = results[size, BY_NODE + STATE :], results[size + 1, BY_NODE + STATE :]
+    before = work.lanes.jobs[job_index(slot, node - 1)].end_rate
+    after = work.lanes.jobs[job_index(slot, node)].start_rate
+    leaving = 0
+    for a in range(count):
+        if abs(_dot(clearance, fields[a], size)) > abs(_dot(clearance, fields[leaving], size)):
+            leaving = a
+    for a in range(count):
+        if a != leaving:
+            ratio = _dot(clearance, fields[a], size) / _dot(clearance, fields[leaving], size)
+            for i in range(size):
+                fields[a, i] -= ratio * fields[leaving, i]
+            delay = -_dot(rate, fields[a], size) / _dot(rate, before, size)
+            for i in range(size):
+                fields[a, i] += delay * (before[i] - after[i])
+    for i in range(size):
+        fields[leaving, i] = results[i, BY_NODE + JUMP]
+
+
+@routine
+def test_conjugate(work: Work, slot: int) -> int:
+    """A Conjugate code. The shot's segments must just have been flown with their tangents."""
+    path, size, n = work.shots[slot].path, work.model.dimension, work.model.states
+    fields, carried = work.squares[0], work.squares[1]
+    longest = 0  # scaling the costates moves nothing, so one of their directions is left out
+    for i in range(n):
+        if abs(path.nodes[0, STATE + n + i]) > abs(path.nodes[0, STATE + n + longest]):
+            longest = i
+    for a in range(n - 1):
+        for i in range(size):
+            fields[a, i] = i == n + a + (a >= longest)
+    sign, seen = 0.0, False
+    for k in range(path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
+        if path.mode[k] != FREE:
+            return _ON_ARC
+        if job.first_row < 0:
+            return _TOO_LONG
+        if path.limit[k] != NO_LIMIT:
+            _cross_touch(work, slot, k, fields)
+            sign = 0.0
+        if k > 0:
+            _orthonormalise(fields, n - 1, size)
+        for row in range(job.first_row + job.block, job.last_row + 1, job.block):
+            if work.lanes.log[row, job.lane] != work.lanes.log[row - job.block, job.lane]:
+                latest = _sign(work, fields, row, job.lane)
+                if latest * sign < 0.0:
+                    return _FAILED
+                seen = latest != 0.0
+                sign = latest if seen else sign
+        for a in range(n - 1 if k + 1 < path.count else 0):
+            for i in range(size):
+                carried[a, i] = _dot(fields[a], job.tangents[:, i], size)
+            copy(fields[a], carried[a], size)
+    return _PASSED if seen else _ILL_CONDITIONED

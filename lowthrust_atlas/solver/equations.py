@@ -1,0 +1,187 @@
+"""The shooting equations and their Jacobian.
+
+The unknowns are the nodes laid end to end, less the leading entries that the departure fixes. The
+equations follow the path too: the departure's, then for each inner node continuity and two of its
+own, then the arrival's. The Jacobian is therefore a staircase.
+"""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.linear import factor, substitute
+from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
+from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
+from lowthrust_atlas.solver.records import NO_LIMIT, Path, Shot, Work
+
+
+@kernel
+def pin_departure(work: Work, path: Path) -> None:
+    call(work.model.start, (path.nodes[0], path.parameters, work.results))
+    for i in range(work.model.pinned):
+        path.nodes[0, STATE + i] = work.results[i, VALUE]
+
+
+@kernel
+def _evaluate_arrival(work: Work, slot: int) -> None:
+    path = work.shots[slot].path
+    work.node[TIME] = path.nodes[path.count, TIME]
+    copy(
+        work.node[STATE:],
+        work.lanes.jobs[job_index(slot, path.count - 1)].end,
+        work.model.dimension,
+    )
+    call(work.model.end, (work.node, path.parameters, work.results))
+
+
+@kernel
+def find_residual(work: Work, slot: int) -> float:
+    """Fill the shot's residual from its flown segments, and return the largest relative entry."""
+    shot, model, results = work.shots[slot], work.model, work.results
+    path, residual, worst, total = shot.path, shot.residual, 0.0, 0.0
+    call(model.start, (path.nodes[0], path.parameters, results))
+    row = model.start_count
+    for i in range(row):
+        residual[i] = results[model.pinned + i, VALUE]
+        worst = max(worst, abs(residual[i]))
+    for k in range(1, path.count):
+        plain = path.limit[k] == NO_LIMIT
+        if not plain:
+            evaluate_junction(work, path, k)
+        arrived = work.lanes.jobs[job_index(slot, k - 1)].end
+        for i in range(model.dimension):
+            residual[row + i] = (
+                path.nodes[k, STATE + i] if plain else results[i, VALUE]
+            ) - arrived[i]
+            worst = max(worst, abs(residual[row + i]) / (1.0 + abs(arrived[i])))
+        row += model.dimension
+        for i in range(2):
+            residual[row] = 0.0 if plain else results[model.dimension + i, VALUE]
+            worst = max(worst, abs(residual[row]))
+            row += 1
+    _evaluate_arrival(work, slot)
+    for i in range(model.end_count):
+        residual[row + i] = results[i, VALUE]
+        worst = max(worst, abs(residual[row + i]))
+    for i in range(row + model.end_count):
+        total += residual[i]
+    return worst if np.isfinite(total) else np.inf
+
+
+@kernel
+def _add_result(work: Work, shot: Shot, row: int, result: int, node: int) -> None:
+    """Enter a generated result's derivatives by the parameters and, unless it is -1, by a node."""
+    width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
+    for a in range(work.varied_count):
+        work.vectors[1 + a, row] += work.results[result, BY_PARAMETER + work.varied[a]]
+    if node >= 0:
+        origin = row * shot.pitch + node * width - skipped
+        for i in range(0 if node else skipped, width):
+            shot.matrix[origin + i] += work.results[result, BY_NODE + i]
+
+
+@kernel
+def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: float) -> None:
+    """Enter the derivatives of weight * (component i at the end of a segment)."""
+    shot, job, size = (
+        work.shots[slot],
+        work.lanes.jobs[job_index(slot, segment)],
+        work.model.dimension,
+    )
+    origin = row * shot.pitch + segment * (STATE + size) - STATE - work.model.pinned
+    for column in range(0 if segment else work.model.pinned, size):
+        shot.matrix[origin + STATE + column] += weight * job.tangents[column, i]
+    if segment:
+        shot.matrix[origin + TIME] -= weight * job.end_rate[i]
+    shot.matrix[origin + STATE + size + TIME] += weight * job.end_rate[i]
+    for a in range(work.varied_count):
+        work.vectors[1 + a, row] += weight * job.tangents[size + a, i]
+
+
+@kernel
+def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
+    shot, size = work.shots[slot], work.model.dimension
+    path, width = shot.path, STATE + size
+    for i in range(size):
+        _add_flight(work, slot, row + i, k - 1, i, -1.0)
+    if path.limit[k] != NO_LIMIT:
+        evaluate_junction(work, path, k)
+        for i in range(size + 2):
+            _add_result(work, shot, row + i, i, k)
+        return
+    origin = row * shot.pitch + k * width - STATE - work.model.pinned
+    for i in range(size):
+        shot.matrix[origin + i * shot.pitch + STATE + i] += 1.0
+    origin += size * shot.pitch
+    shot.matrix[origin + JUMP] = 1.0
+    # A plain node keeps its share of the time between its neighbours.
+    before = path.nodes[k - 1, TIME]
+    share = (path.nodes[k, TIME] - before) / (path.nodes[k + 1, TIME] - before)
+    origin += shot.pitch
+    shot.matrix[origin + TIME] = 1.0
+    shot.matrix[origin + width + TIME] = -share
+    if k > 1:
+        shot.matrix[origin - width + TIME] = share - 1.0
+
+
+@kernel
+def _clear(work: Work, shot: Shot) -> None:
+    """Size the staircase, and zero it."""
+    model = work.model
+    width, skipped = STATE + model.dimension, STATE + model.pinned
+    shot.unknowns = size = shot.path.count * width - skipped + 1
+    shot.pitch = min(size, 3 * width + 2)
+    for i in range(size * (shot.pitch + 1)):
+        shot.matrix[i] = 0.0
+    for a in range(work.varied_count):
+        for i in range(size):
+            work.vectors[1 + a, i] = 0.0
+    row = column = 0
+    for k in range(shot.path.count + 1):
+        rows = min(size, model.start_count + k * width)
+        columns = min(size, (k + 1) * width - skipped)
+        for i in range(row, rows):
+            shot.reach[i] = min(size, columns + 1)
+        for j in range(column, columns):
+            shot.depth[j] = min(size, rows + width)
+        row, column = rows, columns
+
+
+@kernel
+def solve_into(work: Work, shot: Shot, vector: Floats, scale: float, change: Floats) -> None:
+    """change = scale * inverse(Jacobian) * vector, shaped like the nodes. Spends the vector."""
+    substitute(shot.matrix, shot.unknowns, shot.pitch, shot.reach, shot.depth, shot.pivots, vector)
+    width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
+    for k in range(shot.path.count + 1):
+        for i in range(width):
+            place = k * width + i - skipped
+            change[k, i] = scale * vector[place] if 0 <= place < shot.unknowns else 0.0
+
+
+@routine
+def linearise(work: Work, slot: int) -> bool:
+    """Factor the Jacobian, and find how the solution moves with each varied coordinate."""
+    shot, model, results = work.shots[slot], work.model, work.results
+    path, width = shot.path, STATE + model.dimension
+    _clear(work, shot)
+    for k in range(1, path.count):
+        _add_inner_node(work, slot, model.start_count + (k - 1) * width, k)
+    _evaluate_arrival(work, slot)
+    for e in range(model.end_count):
+        row = shot.unknowns - model.end_count + e
+        _add_result(work, shot, row, e, -1)
+        shot.matrix[row * shot.pitch + shot.unknowns - 1] += results[e, BY_NODE + TIME]
+        for i in range(model.dimension):
+            if results[e, BY_NODE + STATE + i] != 0.0:
+                _add_flight(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
+    call(model.start, (path.nodes[0], path.parameters, results))
+    for row in range(model.start_count):
+        _add_result(work, shot, row, model.pinned + row, 0)
+    if not factor(shot.matrix, shot.unknowns, shot.pitch, shot.reach, shot.depth, shot.pivots):
+        return False
+    for a in range(work.varied_count):
+        index = work.varied[a]
+        unit = path.parameters[index] if work.logarithmic[index] else 1.0
+        solve_into(work, shot, work.vectors[1 + a], -unit, shot.slopes[:, a])
+        for i in range(model.pinned):
+            shot.slopes[0, a, STATE + i] = unit * results[i, BY_PARAMETER + index]
+    return True

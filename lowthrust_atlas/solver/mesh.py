@@ -1,0 +1,66 @@
+"""Where the plain shooting nodes go.
+
+A path being followed gets many: they widen Newton's basin, and its segments fill the lanes. A path
+on the grid has good guesses and neighbours to share the lanes with, so it keeps as few as it can.
+"""
+
+
+from lowthrust_atlas.kernels.jit import routine
+from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
+from lowthrust_atlas.solver.paths import copy, insert_node, job_index, remove_node
+from lowthrust_atlas.solver.records import MAX_NODES, NO_LIMIT, Work
+
+_GREATEST_GROWTH = 300.0  # of an error over one segment
+_MOST_STEPS = 60  # in one segment, at the Jacobian's tolerance
+_ROOM = 12  # nodes kept free for repairs
+
+
+@routine
+def spread_nodes(work: Work) -> bool:
+    """Even out the steps among the first shot's segments. True if any node changed."""
+    shot = work.shots[0]
+    path, steps, mesh, total = shot.path, shot.steps, shot.path.mesh, 0
+    for k in range(path.count):
+        total += steps[k]
+    share = max(min(total / LANES, 10.0), 2.0, 2.0 * total / MAX_NODES)
+    following, duration = 0.0, path.nodes[path.count, TIME]
+    for k in range(path.count - 1, -1, -1):
+        start, end = path.nodes[k, TIME], path.nodes[k + 1, TIME]
+        load = max(steps[k], 0.6 * total * (end - start) / duration)
+        if following > 0.0 and load + following <= max(1.2 * share, 3.0):
+            remove_node(work, path, k + 1)
+            load += following
+        elif load > 1.8 * share:
+            pieces = min(int(load / share + 0.5), MAX_NODES - _ROOM - path.count)
+            for piece in range(1, pieces):
+                insert_node(work, path, start + (end - start) * piece / pieces)
+        following = load if path.limit[k] == NO_LIMIT else 0.0
+    return path.mesh != mesh
+
+
+@routine
+def thin_nodes(work: Work) -> bool:
+    """Remove the first shot's plain nodes that it can do without. True if there were any."""
+    shot, size = work.shots[0], work.model.dimension
+    path, whole, longer = shot.path, work.squares[0], work.squares[1]
+    count, start, node, steps = path.count, 0, 0, 0
+    for k in range(count):
+        job, growth = work.lanes.jobs[job_index(0, k)], 0.0
+        for j in range(size if k else 0):
+            for i in range(size):
+                longer[j, i] = 0.0
+                for middle in range(size):
+                    longer[j, i] += whole[j, middle] * job.tangents[middle, i]
+                scale = (1.0 + abs(path.nodes[start, STATE + j])) / (1.0 + abs(job.end[i]))
+                if start > 0 or j >= work.model.pinned:
+                    growth = max(growth, abs(longer[j, i]) * scale)
+        steps += shot.steps[k]
+        plain = k > 0 and path.limit[node] == NO_LIMIT
+        joined = plain and growth < _GREATEST_GROWTH and steps <= _MOST_STEPS
+        for j in range(size):
+            copy(whole[j], longer[j] if joined else job.tangents[j], size)
+        if joined:
+            remove_node(work, path, node)
+        else:
+            start, node, steps = node, node + 1, shot.steps[k]
+    return path.count != count

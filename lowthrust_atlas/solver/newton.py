@@ -1,0 +1,167 @@
+"""Newton's method on a batch of paths, whose segments share the integrator's lanes.
+
+The residual is flown at full accuracy and the Jacobian at a loose one, which takes a third of the
+steps. A Jacobian is kept for as long as the path stays close to where it was made.
+"""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, WATCH, fly
+from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES, MAX_PARAMETERS, STATE, TIME
+from lowthrust_atlas.solver.checks import inspect
+from lowthrust_atlas.solver.conjugate import test_conjugate
+from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
+from lowthrust_atlas.solver.paths import enqueue, inner, job_index, slide
+from lowthrust_atlas.solver.records import Shot, Work
+
+RESIDUAL_TOLERANCE = 2e-11
+JACOBIAN_TOLERANCE = 1e-7
+MAX_ITERATIONS = 12
+_FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents and checks as well
+_LONGEST_CORRECTION = 0.6
+
+
+@kernel
+def _list_columns(work: Work, first: int) -> None:
+    """Choose the tangents to integrate; the others keep their starting value."""
+    lanes, size = work.lanes, work.model.dimension
+    lanes.column_count = 0
+    for column in range(first, size + work.varied_count):
+        for i in range(MAX_PARAMETERS):
+            lanes.forcing[column, i] = column >= size and i == work.varied[column - size]
+        if (
+            work.model.drives[column]
+            if column < size
+            else work.model.moves[work.varied[column - size]]
+        ):
+            lanes.columns[lanes.column_count] = column
+            lanes.column_count += 1
+
+
+@kernel
+def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
+    path, size = work.shots[slot].path, work.model.dimension
+    tolerance = JACOBIAN_TOLERANCE if purpose == TANGENTS else work.tolerance
+    job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
+    if purpose != TANGENTS:
+        return
+    for column in range(size + work.varied_count):
+        for i in range(size):
+            job.tangents[column, i] = i == column
+    if segment == 0:
+        pin_departure(work, path)
+        for a in range(work.varied_count):
+            for i in range(work.model.pinned):
+                job.tangents[size + a, i] = work.results[i, BY_PARAMETER + work.varied[a]]
+
+
+@kernel
+def _wanted(shot: Shot, purpose: int) -> bool:
+    return shot.active and (purpose != TANGENTS or shot.stale > _FRESH)
+
+
+@kernel
+def _fly_segments(work: Work, count: int, purpose: int) -> None:
+    """Fly the segments of the active shots, one mode at a time."""
+    work.lanes.log_used = 0
+    # First segments need no tangents for the pinned states: worth a flight of their own, if many.
+    apart = purpose == TANGENTS and count >= LANES // 2
+    for group in range(-1 if apart else 0, 1 + work.model.limit_count):
+        mode = max(group, 0)
+        for slot in range(count):
+            shot = work.shots[slot]
+            for k in range(shot.path.count if _wanted(shot, purpose) else 0):
+                leading = apart and k == 0 and mode == 0
+                if shot.path.mode[k] == mode and leading == (group < 0):
+                    _queue_segment(work, slot, k, purpose)
+        if work.lanes.queued:
+            if purpose == TANGENTS:
+                _list_columns(work, work.model.pinned if group < 0 else 0)
+            fly(work.lanes, work.model.flows[mode], purpose, work.stops, work.samples)
+    for slot in range(count):
+        shot = work.shots[slot]
+        for k in range(shot.path.count if _wanted(shot, purpose) else 0):
+            shot.active &= work.lanes.jobs[job_index(slot, k)].finished
+
+
+@kernel
+def slope_along(work: Work, shot: Shot, slope: Floats) -> None:
+    """The change of the nodes per unit distance along `work.direction`."""
+    for k in range(shot.path.count + 1):
+        for i in range(STATE + work.model.dimension):
+            slope[k, i] = 0.0
+            for a in range(work.varied_count):
+                slope[k, i] += work.direction[a] * shot.slopes[k, a, i]
+
+
+@kernel
+def shift(work: Work, shot: Shot, change: Floats, amount: float) -> None:
+    for k in range(shot.path.count + 1):
+        for i in range(STATE + work.model.dimension):
+            shot.path.nodes[k, i] += amount * change[k, i]
+
+
+@kernel
+def _correct(work: Work, shot: Shot, sliding: bool) -> None:
+    """Apply one correction. When sliding it is the shortest one, which stays regular at a fold."""
+    path, change, slope = shot.path, work.changes[0], work.changes[1]
+    solve_into(work, shot, shot.residual, -1.0, change)
+    distance = 0.0
+    if sliding:
+        slope_along(work, shot, slope)
+        distance = -inner(work, path, change, slope) / (1.0 + inner(work, path, slope, slope))
+        for k in range(path.count + 1):
+            for i in range(STATE + work.model.dimension):
+                change[k, i] += distance * slope[k, i]
+        slide(work, path, distance)
+    length = np.sqrt(inner(work, path, change, change) + distance**2)
+    shift(work, shot, change, 1.0)
+    longest = _LONGEST_CORRECTION if shot.iterations < 2 else max(shot.correction, 1e-6)
+    shot.active = length < longest and path.nodes[path.count, TIME] > 0.0
+    slow = shot.iterations > 0 and length > 0.01 * shot.correction
+    shot.stale = np.inf if slow else shot.stale + length
+    shot.correction = length
+    shot.travelled += length
+    shot.slid += distance
+    shot.iterations += 1
+    work.iterations += 1
+
+
+@routine
+def converge(work: Work, count: int, sliding: bool) -> None:
+    """Iterate on the first `count` shots. Those that converge get a report, slopes and a fault.
+
+    With `sliding`, the parameters may move along `work.direction`.
+    """
+    for slot in range(count):
+        shot = work.shots[slot]
+        shot.active, shot.converged, shot.iterations = True, False, 0
+        shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
+    for iteration in range(MAX_ITERATIONS):
+        for slot in range(count):
+            if work.shots[slot].active:
+                pin_departure(work, work.shots[slot].path)
+        _fly_segments(work, count, WATCH if iteration else PLAIN)
+        left = 0
+        for slot in range(count):
+            shot = work.shots[slot]
+            if shot.active:
+                shot.residual_norm = find_residual(work, slot)
+                shot.converged = shot.residual_norm < RESIDUAL_TOLERANCE and shot.stale <= _FRESH
+                if shot.converged:
+                    inspect(work, slot)
+                shot.active = shot.residual_norm < np.inf and not shot.converged
+                left += shot.active
+        if not left:
+            return
+        _fly_segments(work, count, TANGENTS)
+        for slot in range(count):
+            shot = work.shots[slot]
+            if shot.active and shot.stale > _FRESH:
+                shot.active, shot.stale = linearise(work, slot), 0.0
+                shot.report.second_order = test_conjugate(work, slot)
+                for k in range(shot.path.count):
+                    shot.steps[k] = work.lanes.jobs[job_index(slot, k)].steps
+            if shot.active:
+                _correct(work, shot, sliding)

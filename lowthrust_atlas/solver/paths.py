@@ -1,0 +1,143 @@
+"""Elementary operations on paths."""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, fly
+from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME
+from lowthrust_atlas.solver.records import BATCH, FREE, NO_LIMIT, Path, Work
+
+SPARE_JOB = MAX_JOBS - 1
+
+
+@kernel
+def job_index(slot: int, segment: int) -> int:
+    return segment * BATCH + slot
+
+
+@kernel
+def copy(target: Floats, source: Floats, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@kernel
+def copy_path(work: Work, target: Path, source: Path) -> None:
+    target.count, target.mesh = source.count, source.mesh
+    copy(target.parameters, source.parameters, MAX_PARAMETERS)
+    for k in range(source.count + 1):
+        target.limit[k], target.mode[k] = source.limit[k], source.mode[k]
+        copy(target.nodes[k], source.nodes[k], STATE + work.model.dimension)
+
+
+@kernel
+def renumber(work: Work, path: Path) -> None:
+    """Record that the path's nodes no longer correspond to any other path's."""
+    work.meshes += 1
+    path.mesh = work.meshes
+
+
+@kernel
+def remove_node(work: Work, path: Path, node: int) -> None:
+    for k in range(node, path.count):
+        path.limit[k], path.mode[k] = path.limit[k + 1], path.mode[k + 1]
+        copy(path.nodes[k], path.nodes[k + 1], STATE + work.model.dimension)
+    path.count -= 1
+    renumber(work, path)
+
+
+@kernel
+def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) -> Job:
+    job = work.lanes.jobs[index]
+    job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
+    job.tolerance, job.stop_count = tolerance, 0
+    copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
+    copy(job.parameters, path.parameters, work.model.flows[FREE].parameters)
+    work.lanes.queue[work.lanes.queued] = index
+    work.lanes.queued += 1
+    return job
+
+
+@kernel
+def segment_at(path: Path, time: float) -> int:
+    segment = 0
+    while segment + 1 < path.count and path.nodes[segment + 1, TIME] <= time:
+        segment += 1
+    return segment
+
+
+@routine
+def look_up(work: Work, path: Path, time: float) -> int:
+    """Put the path's point at this time in `work.node`, and return its segment."""
+    segment = segment_at(path, time)
+    job = enqueue(work, path, segment, SPARE_JOB, work.tolerance)
+    job.duration = time - path.nodes[segment, TIME]
+    fly(work.lanes, work.model.flows[path.mode[segment]], PLAIN, work.stops, work.samples)
+    work.node[TIME], work.node[JUMP] = time, 0.0
+    copy(work.node[STATE:], job.end, work.model.dimension)
+    return segment
+
+
+@kernel
+def insert_node(work: Work, path: Path, time: float) -> int:
+    """Add a plain node on the path, and return its index. The caller sees that there is room."""
+    node = look_up(work, path, time) + 1
+    for k in range(path.count, node - 1, -1):
+        path.limit[k + 1], path.mode[k + 1] = path.limit[k], path.mode[k]
+        copy(path.nodes[k + 1], path.nodes[k], STATE + work.model.dimension)
+    path.count += 1
+    path.limit[node], path.mode[node] = NO_LIMIT, path.mode[node - 1]
+    copy(path.nodes[node], work.node, STATE + work.model.dimension)
+    renumber(work, path)
+    return node
+
+
+@kernel
+def junction_before(path: Path, node: int) -> int:
+    """The last node on a limit at or before this one; the departure if there is none."""
+    while node > 0 and path.limit[node] == NO_LIMIT:
+        node -= 1
+    return node
+
+
+@kernel
+def junction_after(path: Path, node: int) -> int:
+    """The first node on a limit after this one; the arrival if there is none."""
+    node += 1
+    while node < path.count and path.limit[node] == NO_LIMIT:
+        node += 1
+    return node
+
+
+@kernel
+def evaluate_junction(work: Work, path: Path, node: int) -> None:
+    """Fill `work.results` with the point before this node's jump, and the node's conditions."""
+    code = work.model.limits[path.limit[node]]
+    function = code.touch
+    if path.mode[node - 1] != FREE:
+        function = code.exit
+    elif path.mode[node] != FREE and junction_after(path, node) == path.count:
+        function = code.last_entry
+    call(function, (path.nodes[node], path.parameters, work.results))
+
+
+@kernel
+def slide(work: Work, path: Path, distance: float) -> None:
+    """Move the path's parameters along `work.direction`."""
+    for a in range(work.varied_count):
+        index, change = work.varied[a], distance * work.direction[a]
+        if work.logarithmic[index]:
+            path.parameters[index] *= np.exp(change)
+        else:
+            path.parameters[index] += change
+
+
+@kernel
+def inner(work: Work, path: Path, first: Floats, second: Floats) -> float:
+    """The inner product of two changes of a path's nodes: a mean of relative changes."""
+    total = 0.0
+    for k in range(path.count):
+        for i in range(STATE, STATE + work.model.dimension):
+            total += first[k, i] * second[k, i] / (1.0 + path.nodes[k, i] ** 2)
+    last = path.count
+    return total / last + first[last, TIME] * second[last, TIME] / path.nodes[last, TIME] ** 2

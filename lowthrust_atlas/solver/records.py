@@ -1,0 +1,154 @@
+"""The records that the compiled solver works in."""
+
+from typing import Annotated
+
+from lowthrust_atlas.kernels.extrema import MAX_DEPTH, STACK_WIDTH
+from lowthrust_atlas.kernels.integrator import Dynamics, Integrator
+from lowthrust_atlas.kernels.jit import Floats, Ints, record
+from lowthrust_atlas.kernels.sizes import (
+    MAX_PARAMETERS,
+    MAX_RESULTS,
+    MAX_SIZE,
+    MAX_VARIED,
+    NODE_WIDTH,
+    RESULT_WIDTH,
+)
+
+BATCH = 32  # paths solved together, to keep the lanes full
+MAX_NODES = 96
+MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
+MAX_GAUGES = MAX_LIMITS = 2
+MAX_MODES = 1 + MAX_LIMITS
+MAX_STOPS = 1024
+
+NO_LIMIT = -1  # a plain shooting node
+FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
+
+# What a flow watches, then each gauge with three derivatives.
+HAMILTONIAN, STATIONARITY, REACTION, GAUGES = range(4)
+# What a limit's probe gives: the clearance with three derivatives, then these.
+STIFFNESS, PROBED_REACTION, PUSH = 4, 5, 6
+
+# Why a converged path is not yet a solution, in the order in which faults are mended.
+SOUND, REVERSED, PULLING_TOUCH, PULLING_ARC, CROSSING, UNCHECKED = range(6)
+
+
+@record
+class LimitCode:
+    touch: int
+    exit: int
+    last_entry: int
+    probe: int
+    gauge: int
+    side: int
+    bound: int  # the parameter that holds the limit
+
+
+@record
+class Model:
+    """Sizes of a system, and the addresses of its generated functions (see physics.generate)."""
+
+    dimension: int  # of state and costate together
+    states: int
+    pinned: int
+    start_count: int
+    end_count: int
+    gauge_count: int
+    limit_count: int
+    start: int
+    end: int
+    audit: int
+    drives: Annotated[Ints, MAX_SIZE]  # whether the rates depend on this variable
+    moves: Annotated[Ints, MAX_PARAMETERS]  # whether the rates or the departure depend on it
+    flows: Annotated[list[Dynamics], MAX_MODES]
+    limits: Annotated[list[LimitCode], MAX_LIMITS]
+
+
+@record
+class Path:
+    """A trajectory in `count` segments. Node k starts segment k; node `count` is only a time."""
+
+    count: int
+    mesh: int  # paths with the same number have corresponding nodes
+    parameters: Annotated[Floats, MAX_PARAMETERS]
+    limit: Annotated[Ints, MAX_NODES]
+    mode: Annotated[Ints, MAX_NODES]
+    nodes: Annotated[Floats, MAX_NODES, NODE_WIDTH]  # time, jump, then z just after the jump
+
+
+@record
+class Report:
+    """What the checks found on a converged path, with its initial costates of unit length."""
+
+    multiplier: float  # of the cost; positive on a fastest path, negative on a slowest one
+    error: float
+    hamiltonian: float
+    stationarity: float
+    final_angle: float
+    least: Annotated[Floats, MAX_GAUGES]
+    greatest: Annotated[Floats, MAX_GAUGES]
+    second_order: int  # a Conjugate
+
+
+@record
+class Fault:
+    kind: int
+    node: int  # the node at fault, or the one that starts the segment
+    limit: int
+    time: float
+    amount: float
+
+
+@record
+class Shot:
+    """A path and the state of its Newton iteration."""
+
+    active: bool
+    converged: bool
+    iterations: int
+    residual_norm: float
+    correction: float  # the length of the last correction
+    travelled: float  # the lengths of all of them
+    stale: float  # how far the path has moved since the Jacobian was made
+    slid: float  # how far the corrections moved the parameters along `Work.direction`
+    unknowns: int
+    pitch: int
+    report: Report
+    fault: Fault
+    path: Path
+    steps: Annotated[Ints, MAX_NODES]  # taken in each segment, at the Jacobian's tolerance
+    residual: Annotated[Floats, MAX_UNKNOWNS]
+    reach: Annotated[Ints, MAX_UNKNOWNS]
+    depth: Annotated[Ints, MAX_UNKNOWNS]
+    pivots: Annotated[Ints, MAX_UNKNOWNS]
+    slopes: Annotated[Floats, MAX_NODES, MAX_VARIED, NODE_WIDTH]  # by each varied coordinate
+    matrix: Annotated[Floats, MAX_UNKNOWNS * (3 * NODE_WIDTH + 3)]
+
+
+@record
+class Work:
+    """All the memory of one thread's solver.
+
+    A varied parameter's coordinate is its logarithm where `logarithmic` says so, else its value.
+    """
+
+    lanes: Integrator
+    model: Model
+    tolerance: float
+    varied: Annotated[Ints, MAX_VARIED]
+    varied_count: int
+    logarithmic: Annotated[Ints, MAX_PARAMETERS]
+    direction: Annotated[Floats, MAX_VARIED]  # of the line being followed, of unit length
+    meshes: int
+    iterations: int  # Newton corrections so far
+    arc_failed: bool  # a path that needed a boundary arc did not converge
+    opened: Fault  # the last fault mended, whose slack a walk must make grow
+    results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
+    node: Annotated[Floats, NODE_WIDTH]
+    vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
+    changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
+    squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
+    stack: Annotated[Floats, MAX_DEPTH, STACK_WIDTH]
+    stops: Annotated[Floats, MAX_STOPS]
+    samples: Annotated[Floats, MAX_STOPS, MAX_SIZE]
+    shots: Annotated[list[Shot], BATCH]

@@ -1,0 +1,266 @@
+"""Changes a path's touches and boundary arcs to mend the fault that the checks found.
+
+Each change comes with a guess from the local shape of the clearance g. A jump raises g''' in
+proportion, so next to a touch g'' is a V. Once its tip has sunk below zero, the two points where
+it crosses zero are the new touches, or the ends of a boundary arc.
+"""
+
+import numpy as np
+
+from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, VALUE
+from lowthrust_atlas.solver.checks import CLEARANCE_SLACK
+from lowthrust_atlas.solver.newton import converge, shift, slope_along
+from lowthrust_atlas.solver.paths import (
+    copy,
+    inner,
+    insert_node,
+    junction_after,
+    junction_before,
+    look_up,
+    remove_node,
+    renumber,
+    slide,
+)
+from lowthrust_atlas.solver.records import (
+    CROSSING,
+    FREE,
+    MAX_NODES,
+    NO_LIMIT,
+    PROBED_REACTION,
+    PULLING_ARC,
+    PULLING_TOUCH,
+    PUSH,
+    REVERSED,
+    SOUND,
+    STIFFNESS,
+    Fault,
+    Path,
+    Work,
+)
+
+_MAX_REPAIRS = 6
+_ARC_SAMPLES = 32
+_FLAT = 1e-7  # a second derivative of the clearance that counts as zero
+
+
+@kernel
+def _probe(work: Work, path: Path, limit: int, node: Floats) -> None:
+    call(work.model.limits[limit].probe, (node, path.parameters, work.results))
+
+
+@kernel
+def _push(work: Work, path: Path, limit: int, node: int, amount: float) -> None:
+    """Apply a jump to the costate that a node holds."""
+    _probe(work, path, limit, path.nodes[node])
+    probed = work.results[:, VALUE]
+    for i in range(work.model.dimension):
+        path.nodes[node, STATE + i] += amount * probed[PUSH + i]
+
+
+@kernel
+def _normalise(work: Work, path: Path) -> None:
+    first, last, square = STATE + work.model.states, STATE + work.model.dimension, 0.0
+    for i in range(first, last):
+        square += path.nodes[0, i] ** 2
+    for k in range(path.count):
+        path.nodes[k, JUMP] /= np.sqrt(square)
+        for i in range(first, last):
+            path.nodes[k, i] /= np.sqrt(square)
+
+
+@kernel
+def _clear_between(work: Work, path: Path, first: int, last: int) -> None:
+    for _ in range(last - first - 1):
+        remove_node(work, path, first + 1)
+
+
+@kernel
+def _add_touch(work: Work, path: Path, limit: int, time: float, jump: float) -> int:
+    node = insert_node(work, path, time)
+    path.limit[node], path.nodes[node, JUMP] = limit, jump
+    return node
+
+
+@kernel
+def _curvature(work: Work, path: Path, limit: int, node: int) -> float:
+    """g'' at a junction or an end of the path that lies on this limit; infinite at any other."""
+    if node == path.count:
+        look_up(work, path, path.nodes[node, TIME])
+    _probe(work, path, limit, work.node[:] if node == path.count else path.nodes[node])
+    probed = work.results[:, VALUE]
+    resting = abs(probed[0]) < CLEARANCE_SLACK and abs(probed[1]) < 1e-8
+    return probed[2] if resting else np.inf
+
+
+@kernel
+def _split(work: Work, path: Path, limit: int, node: int) -> bool:
+    """Replace a touch with g'' < 0 by two. An end on the limit sheds one touch in the same way."""
+    curvature = _curvature(work, path, limit, node)
+    probed, time = work.results[:, VALUE], path.nodes[node, TIME]
+    stiffness, rising = probed[STIFFNESS], probed[3]
+    falling = (0.0 if node == path.count else stiffness * path.nodes[node, JUMP]) - rising
+    if (node < path.count and rising <= 0.0) or (node > 0 and falling <= 0.0):
+        return False
+    right = left = node
+    if node < path.count:
+        room = path.nodes[junction_after(path, node), TIME] - time
+        later = time + min(-curvature / rising, 0.4 * room)
+        right = _add_touch(work, path, limit, later, rising / stiffness)
+    if node > 0:
+        room = time - path.nodes[junction_before(path, node - 1), TIME]
+        earlier = time - min(-curvature / falling, 0.4 * room)
+        left = _add_touch(work, path, limit, earlier, falling / stiffness)
+        _push(work, path, limit, left, falling / stiffness)
+        right += 1
+    else:
+        _push(work, path, limit, node, -rising / stiffness)
+    _clear_between(work, path, left, right)
+    _normalise(work, path)
+    return True
+
+
+@kernel
+def _drop_if_inside_arc(work: Work, path: Path, node: int) -> None:
+    if 0 < node < path.count and path.mode[node - 1] != FREE and path.mode[node] != FREE:
+        path.limit[node], path.nodes[node, JUMP] = NO_LIMIT, 0.0
+
+
+@kernel
+def _mend_crossing(work: Work, path: Path, fault: Fault) -> bool:
+    limit = fault.limit
+    if path.mode[fault.node] != FREE:
+        return False
+    first, last = junction_before(path, fault.node), junction_after(path, fault.node)
+    before, after = _curvature(work, path, limit, first), _curvature(work, path, limit, last)
+    if before < _FLAT and after < _FLAT and last - first < path.count:
+        _clear_between(work, path, first, last)
+        path.mode[first] = 1 + limit
+        _drop_if_inside_arc(work, path, first)
+        _drop_if_inside_arc(work, path, first + 1)
+        return True
+    early = fault.time - path.nodes[first, TIME] < path.nodes[last, TIME] - fault.time
+    node, curvature = (first, before) if early else (last, after)
+    if not (curvature < -_FLAT and _split(work, path, limit, node)):
+        work.opened.node = _add_touch(work, path, limit, fault.time, 0.0)
+        work.opened.kind, work.opened.limit = CROSSING, limit
+    return True
+
+
+@kernel
+def _mend_reversal(work: Work, path: Path, first: int) -> bool:
+    """Two junctions have passed each other, or one has left the path: they become one."""
+    _clear_between(work, path, first, junction_after(path, first))
+    last, nodes = first + 1, path.nodes
+    if path.count == 1 or (
+        first > 0 and last < path.count and path.limit[first] != path.limit[last]
+    ):
+        return False
+    if last == path.count:
+        remove_node(work, path, first)
+        return True
+    copy(nodes[first, STATE:], nodes[last, STATE:], work.model.dimension)
+    path.mode[first] = path.mode[last]
+    if first > 0:
+        nodes[first, TIME] = 0.5 * (nodes[first, TIME] + nodes[last, TIME])
+        nodes[first, JUMP] += nodes[last, JUMP]
+    remove_node(work, path, last)
+    _drop_if_inside_arc(work, path, first)
+    _normalise(work, path)
+    return True
+
+
+@kernel
+def _mend_arc(work: Work, path: Path, fault: Fault) -> bool:
+    """Set free the part of an arc where the limit would have to pull."""
+    first, last = junction_before(path, fault.node), junction_after(path, fault.node)
+    start, span = path.nodes[first, TIME], path.nodes[last, TIME] - path.nodes[first, TIME]
+    low, high = 1.0, 0.0
+    for sample in range(_ARC_SAMPLES + 1):
+        share = sample / _ARC_SAMPLES
+        look_up(work, path, start + span * min(share, 1.0 - 1e-9))
+        _probe(work, path, fault.limit, work.node)
+        if work.results[PROBED_REACTION, VALUE] < 0.0:
+            low, high = min(low, share - 0.5 / _ARC_SAMPLES), share + 0.5 / _ARC_SAMPLES
+    # A polynomial bump that rejoins the arc smoothly is this much wider than the pulling part.
+    margin = 0.65 * (high - low)
+    if high + margin < 1.0:
+        last = _add_touch(work, path, fault.limit, start + span * (high + margin), 0.0)
+    if low - margin > 0.0:
+        first = _add_touch(work, path, fault.limit, start + span * (low - margin), 0.0)
+        last += 1
+    _clear_between(work, path, first, last)
+    path.mode[first] = FREE
+    return low < high
+
+
+@routine
+def _mend(work: Work) -> bool:
+    path, fault = work.shots[0].path, work.shots[0].fault
+    work.opened.kind = SOUND
+    renumber(work, path)
+    if path.count + 3 >= MAX_NODES:
+        return False
+    if fault.kind == PULLING_TOUCH:
+        path.limit[fault.node], path.nodes[fault.node, JUMP] = NO_LIMIT, 0.0
+        work.opened.kind, work.opened.node, work.opened.limit = fault.kind, fault.node, fault.limit
+        return True
+    if fault.kind == REVERSED:
+        return _mend_reversal(work, path, fault.node)
+    if fault.kind == PULLING_ARC:
+        return _mend_arc(work, path, fault)
+    return fault.kind == CROSSING and _mend_crossing(work, path, fault)
+
+
+@kernel
+def slack_rate(work: Work, slope: Floats) -> float:
+    """How fast the jump of a touch just added grows, or the clearance of one just removed."""
+    opened, path, n = work.opened, work.shots[0].path, work.model.states
+    if opened.kind == CROSSING:
+        return slope[opened.node, JUMP]
+    _probe(work, path, opened.limit, path.nodes[opened.node])
+    probed, rate = work.results[:, VALUE], 0.0
+    for i in range(n):
+        rate += probed[PUSH + n + i] * slope[opened.node, STATE + i]
+    return rate
+
+
+@kernel
+def _turns_back(work: Work) -> bool:
+    """Whether the fault now found is the very opposite of the one just mended."""
+    opened, fault = work.opened, work.shots[0].fault
+    if opened.kind == CROSSING:
+        return fault.kind == PULLING_TOUCH and fault.node == opened.node
+    nearby = fault.limit == opened.limit and 0 <= opened.node - fault.node <= 1
+    return opened.kind == PULLING_TOUCH and fault.kind == CROSSING and nearby
+
+
+@routine
+def settle(work: Work, sliding: bool) -> bool:
+    """Converge the first shot, mending its structure until it passes the first-order checks."""
+    shot, slope = work.shots[0], work.changes[1]
+    work.opened.kind = SOUND
+    slid = travelled = 0.0
+    for _ in range(_MAX_REPAIRS):
+        converge(work, 1, sliding)
+        shot.slid = slid = slid + shot.slid
+        shot.travelled = travelled = travelled + shot.travelled
+        if not shot.converged:
+            for k in range(shot.path.count):
+                work.arc_failed |= shot.path.mode[k] != FREE
+            return False
+        if shot.fault.kind == SOUND:
+            return True
+        if _turns_back(work):
+            # The family has a corner here and doubles back. Reflect to the corner's other side.
+            slope_along(work, shot, slope)
+            distance = -2.0 * shot.fault.amount / slack_rate(work, slope)
+            travelled += abs(distance) * np.sqrt(1.0 + inner(work, shot.path, slope, slope))
+            if not (sliding and travelled < 1.0):
+                return False
+            shift(work, shot, slope, distance)
+            slide(work, shot.path, distance)
+            slid += distance
+        elif not _mend(work):
+            return False
+    return False

@@ -1,0 +1,121 @@
+"""Ranks the local minima of each cell, and gives the cell its status."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.kernels.jit import Floats, Ints
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions
+from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.solver.records import FREE, NO_LIMIT
+from lowthrust_atlas.status import Conjugate, Status
+
+TOLERANCE = 1e-8  # of the boundary error and both residuals
+_RADIUS, _SPEED_SQUARED = range(2)
+
+
+class Candidates(NamedTuple):
+    """Local minima. An entry has a cell, a family, a report, and `count + 1` rows from `offset`."""
+
+    entries: NDArray[np.void]
+    marks: Ints
+    nodes: Floats
+
+
+def _blank_rows(count: int) -> NDArray[np.void]:
+    blank = np.zeros((), ROW)
+    for name, (kind, *_) in (ROW.fields or {}).items():
+        blank[name] = np.nan if kind.kind == "f" else 0
+    blank["family"], blank["conjugate"] = -1, Conjugate.NOT_TESTED_NO_SOLUTION
+    return np.full(count, blank)
+
+
+def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
+    """The candidates in the study's units, each with the status that its own checks give it."""
+    entries, units, report = found.entries, problem.units, found.entries["report"]
+    rows, counts = np.zeros(len(entries), ROW), entries["count"]
+    starts = np.cumsum(counts) - counts
+    picked = np.repeat(entries["offset"] - starts, counts) + np.arange(counts.sum())
+    raw, (limit, mode) = found.nodes[picked], found.marks[picked].T
+    norm = np.hypot(1.0, report["multiplier"])  # puts the multiplier on the costates' sphere
+    shrink, states = np.repeat(1 / norm, counts), (raw.shape[1] - STATE) // 2
+    nodes = np.empty((len(raw), len(NODE_HEAD) + 2 * states))
+    nodes[:, 0], nodes[:, 1], nodes[:, 2] = raw[:, TIME], limit, mode
+    nodes[:, 3], nodes[:, 4:] = (
+        np.where(limit == NO_LIMIT, 0.0, raw[:, JUMP] * shrink),
+        raw[:, STATE:],
+    )
+    nodes[:, -states:] *= shrink[:, None]
+
+    rows["family"], rows["node_count"] = entries["family"], counts
+    rows["flight_time"] = found.nodes[entries["offset"] + counts, TIME] * units.time
+    rows["swept_angle"], rows["cost_multiplier"] = (
+        report["final_angle"],
+        report["multiplier"] / norm,
+    )
+    least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
+    rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
+    speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed
+    rows["max_speed"], rows["boundary_error"] = speed, report["error"]
+    rows["hamiltonian_residual"] = report["hamiltonian"] / norm
+    rows["control_residual"], rows["conjugate"] = (
+        report["stationarity"] / norm,
+        report["second_order"],
+    )
+    bounds = problem.parameters(points)[:, [INDEX["min_radius"], INDEX["max_radius"]]]
+    rows["clearance"] = np.minimum(least - bounds[:, 0], bounds[:, 1] - greatest) * units.length
+    if len(rows):
+        riding, was_riding = mode != FREE, np.roll(mode != FREE, 1)
+        was_riding[starts] = False
+        rows["touches"] = np.add.reduceat(
+            (limit != NO_LIMIT) & ~riding & ~was_riding, starts, dtype=int
+        )
+        rows["boundary_arcs"] = np.add.reduceat(riding & ~was_riding, starts, dtype=int)
+        rows["least_jump"] = np.fmin.reduceat(
+            np.where(limit == NO_LIMIT, np.nan, nodes[:, 3]), starts
+        )
+    for name in ("boundary_error", "hamiltonian_residual", "control_residual"):
+        rows["status"][~(rows[name] < TOLERANCE)] = Status.RESIDUAL
+    rows["status"][speed > problem.field("limits.max_speed", points)] = Status.SPEED_LIMIT
+    return Solutions(rows, points, nodes)
+
+
+def _nothing_to_fly(problem: Problem, points: Floats) -> NDArray[np.bool_]:
+    table = problem.parameters(points)
+    same = np.abs(table[:, INDEX["transfer_angle"]]) < 1e-12
+    for part in ("radius", "radial_velocity", "tangential_velocity", "circular"):
+        same &= np.isclose(
+            *(table[:, INDEX[f"{end}_{part}"]] for end in ("departure", "arrival")), 1e-12, 0
+        )
+    return same
+
+
+def judge(
+    problem: Problem, found: Candidates, cells: Ints, points: Floats, arc_failed: bool
+) -> Solutions:
+    """One best row for each of `cells`, whose swept values are `points`, and the runners-up.
+
+    A cell whose fastest path fails a check is failed: a slower path is not offered in its place.
+    """
+    entries = found.entries
+    cost = found.nodes[entries["offset"] + entries["count"], TIME]
+    entries = entries[np.lexsort((cost, cells[entries["cell"]]))]
+    local = entries["cell"]
+    table = _tabulate(problem, found._replace(entries=entries), points[local])
+    rows = table.rows
+    rows["cell"] = cells[local]
+    rows["rank"] = np.arange(len(rows)) - np.searchsorted(rows["cell"], rows["cell"])
+
+    status = np.full(len(cells), Status.BOUNDARY_ARC if arc_failed else Status.NOT_CONVERGED)
+    status[local[rows["rank"] == 0]] = rows["status"][rows["rank"] == 0]
+    if (status != Status.OPTIMAL).any() or rows["status"].any():
+        status[_nothing_to_fly(problem, points)] = Status.NO_TRANSFER
+        failed = np.flatnonzero(status != Status.OPTIMAL)
+        blanks = Solutions(_blank_rows(len(failed)), points[failed], table.nodes[:0])
+        blanks.rows["cell"], blanks.rows["status"] = cells[failed], status[failed]
+        good = (status[local] == Status.OPTIMAL) & (rows["status"] == Status.OPTIMAL)
+        table = Solutions.join([table.take(good), blanks])
+        table = table.take(np.argsort(table.rows["cell"], kind="stable"))
+    return table
