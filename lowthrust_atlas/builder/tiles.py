@@ -1,0 +1,28 @@
+"""How a sweep is cut into tiles. It depends on the study alone, so the results do too."""
+
+from __future__ import annotations
+
+import math
+
+from lowthrust_atlas.store.tiling import Tiling
+
+#: Enough cells to bury a tile's fixed cost, and few enough to keep every worker busy.
+_TILE_CELLS = 16384
+#: The walk runs lines side by side in vector lanes, so a tile needs many of them.
+_LINES = 64
+
+
+def choose_tiling(shape: tuple[int, ...]) -> Tiling:
+    """Nearly equal tiles: lines along the longest axis, and a share of the others across them."""
+    extent = [1] * len(shape)
+    by_size = sorted(range(len(shape)), key=shape.__getitem__)
+    for done, axis in enumerate(by_size[:-1]):
+        share = (_LINES / math.prod(extent)) ** (1 / (len(shape) - 1 - done))
+        extent[axis] = _even_part(shape[axis], max(1, round(share)))
+    for axis in by_size[-1:]:
+        extent[axis] = _even_part(shape[axis], _TILE_CELLS // math.prod(extent))
+    return Tiling(shape, tuple(extent))
+
+
+def _even_part(size: int, most: int) -> int:
+    return math.ceil(size / math.ceil(size / most))

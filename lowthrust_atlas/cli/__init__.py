@@ -1,0 +1,27 @@
+"""The `atlas` command. Each subcommand imports the library when it runs, so help is instant."""
+
+import click
+
+from lowthrust_atlas import __version__
+from lowthrust_atlas.cli import check, make, read
+from lowthrust_atlas.cli.failures import GuardedGroup
+
+
+@click.group(
+    "atlas",
+    cls=GuardedGroup,
+    commands=[
+        make.init,
+        make.build,
+        make.solve,
+        read.info,
+        read.export,
+        check.filter_,
+        check.verify,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 done, 1 no solution or a failed check, 2 bad input.",
+)
+@click.version_option(__version__, prog_name="atlas")
+def main() -> None:
+    """Build and read atlases of optimal low-thrust transfers. Start with `atlas init`."""

@@ -1,0 +1,69 @@
+"""Turning whatever a user can cause into one message and an exit status."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
+
+import click
+
+from lowthrust_atlas.errors import AtlasError
+
+
+class GuardedGroup(click.Group):
+    """A group whose commands end without a traceback, and are listed in the order of use."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            with _unwinding_on_sigterm():
+                return super().invoke(ctx)
+        except AtlasError as error:
+            _leave(f"Error: {error}", error.exit_status)
+        except KeyboardInterrupt:
+            _leave("Interrupted.", 128 + signal.SIGINT)
+        except MemoryError:
+            _leave("Error: out of memory; use fewer workers or fewer samples", 1)
+        except OSError as error:
+            if error.errno == errno.EPIPE:
+                raise  # the reader has gone, and click leaves quietly
+            _discard_output()
+            _leave(f"Error: {error}", 1)
+
+
+def _leave(message: str, status: int) -> NoReturn:
+    click.echo(message, err=True)
+    sys.exit(status)
+
+
+def _discard_output() -> None:
+    """Python flushes standard output once more as it exits, and would report the same failure."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """Let a terminated command remove its drafts, as an interrupted one does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,114 @@
+"""The commands that start from a study: init, build and solve."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import time
+
+import click
+
+from lowthrust_atlas.cli import options
+from lowthrust_atlas.errors import InputError, NoSolutionError
+
+
+@click.command()
+@click.argument("template", required=False)
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    help="Where to write it; - for standard output.  [default: TEMPLATE.yaml]",
+)
+@click.option("--list", "list_only", is_flag=True, help="List the templates and write nothing.")
+@click.option("--force", is_flag=True, help="Overwrite an existing file.")
+def init(template: str | None, output: str | None, list_only: bool, force: bool) -> None:
+    """Write a commented study to start from.
+
+    Without TEMPLATE, this writes the Earth-Mars study and lists the others.
+    """
+    from lowthrust_atlas import study
+    from lowthrust_atlas.store.files import replacing
+
+    names = study.template_names()
+    width = max(map(len, names))
+    listing = "\n".join(f"{name:<{width}}  {study.template_description(name)}" for name in names)
+    if list_only:
+        click.echo(listing)
+        return
+    text = study.template_text(template or study.DEFAULT_TEMPLATE)
+    if output == "-":
+        click.echo(text, nl=False)
+        return
+    path = output or next(f"{name}.yaml" for name in names if study.template_text(name) == text)
+    if os.path.lexists(path) and not force:
+        raise InputError(
+            f"{path} exists; choose another name with -o, or overwrite it with --force"
+        )
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+    command = "build" if study.parse_study(text).axes else "solve"
+    click.echo(f"Wrote {path}. Edit it, then run: atlas {command} {shlex.quote(path)}")
+    if template is None:
+        click.echo(f"\nTemplates for `atlas init TEMPLATE`:\n{listing}")
+
+
+@click.command()
+@options.study
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    help="The atlas to write.  [default: the study's output.path, or its own name with .h5]",
+)
+@options.workers
+@options.force
+@click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
+def build(study: str, output: str | None, workers: int | None, force: bool, strict: bool) -> None:
+    """Solve every cell of a study and write the atlas."""
+    started = time.perf_counter()
+    from lowthrust_atlas import api
+    from lowthrust_atlas.views.text import build_text
+
+    with api.build(study, output, workers=workers, force=force) as atlas:
+        summary = atlas.summary()
+        click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
+    if strict and summary.failures:
+        raise NoSolutionError("not every cell is optimal, and --strict is set")
+
+
+@click.command()
+@options.study
+@options.as_json
+@click.option(
+    "--trajectory",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write the trajectory as CSV; - prints it in place of the result.",
+)
+@click.option(
+    "--samples",
+    type=int,
+    metavar="N",
+    help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101]",
+)
+def solve(study: str, as_json: bool, trajectory: str | None, samples: int | None) -> None:
+    """Find one transfer: that of a study with no sweep."""
+    from lowthrust_atlas import api
+    from lowthrust_atlas.store.files import require_distinct
+    from lowthrust_atlas.views import tables, text
+    from lowthrust_atlas.views.transfer import require_sample_count
+
+    if samples is not None:
+        require_sample_count(samples)
+    if trajectory is not None:
+        require_distinct(trajectory, study)
+        tables.require_table_name(trajectory)
+    if trajectory == "-" and as_json:
+        raise InputError("--json needs standard output to itself; give --trajectory a file")
+    transfer = api.solve(study, strict=False)
+    if trajectory != "-":
+        click.echo((text.as_json if as_json else text.as_text)(transfer.to_dict()))
+    transfer.require_optimal()
+    if trajectory is not None:
+        transfer.export_trajectory(trajectory, samples)

@@ -1,0 +1,1 @@
+"""The HDF5 format of an atlas. Nothing outside this package imports h5py."""

@@ -1,0 +1,138 @@
+"""The attributes and the empty datasets of a new atlas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import DTypeLike
+
+from lowthrust_atlas import constants
+from lowthrust_atlas.solutions import ROW, Trajectories
+from lowthrust_atlas.store import schema
+from lowthrust_atlas.store.chunks import FILTERS
+from lowthrust_atlas.store.schema import Header, Variable
+from lowthrust_atlas.study import Study
+
+#: HDF5 1.10's structures, in which all metadata carries checksums.
+LIBVER = ("v110", "v110")
+
+_RAGGED_CHUNK = 4096
+_HISTORY_CHUNK = 65536
+
+
+def set_attributes(node: h5py.HLObject, **values: Any) -> None:
+    """Text gets a fixed length: text of variable length lives in a heap with no checksum."""
+    for name, value in values.items():
+        if isinstance(value, str):
+            encoded = value.encode()
+            value = np.array(encoded, h5py.string_dtype("utf-8", max(1, len(encoded))))
+        node.attrs[name] = value
+
+
+def lay_out(file: h5py.File, header: Header) -> None:
+    study, tiling = header.study, header.tiling
+    set_attributes(
+        file,
+        format=schema.FORMAT,
+        format_version=schema.FORMAT_VERSION,
+        package_version=header.package_version,
+        title=study.name,
+        study=study.text,
+        length_scale=header.length_scale,
+        time_scale=header.time_scale,
+        constant_mu_sun_m3_s2=constants.MU_SUN_M3_S2,
+        constant_au_m=constants.AU_M,
+        constant_g0_m_s2=constants.G0_M_S2,
+        constant_day_s=constants.DAY_S,
+    )
+    scales = [
+        _scale(file, study, Variable(axis.name, axis.units, axis.path), axis.values)
+        for axis in study.axes
+    ]
+    for field, variable in schema.VARIABLES.items():
+        named = variable._replace(name=schema.variable_name(study, field))
+        dense = _dataset(file, study, named, ROW[field], tiling.shape, tiling.extent)
+        _attach(dense, scales)
+        if field in schema.FLAGS:
+            flags = schema.FLAGS[field]
+            set_attributes(
+                dense,
+                flag_values=np.array(list(flags), ROW[field]),
+                flag_meanings=" ".join(flag.label for flag in flags),
+            )
+    _lay_out_tables(file, header)
+    if study.trajectory_samples:
+        _lay_out_histories(file.create_group("trajectories"), header, scales)
+
+
+def _lay_out_tables(file: h5py.File, header: Header) -> None:
+    """Each tile owns one row of every ragged table, so no tile's place depends on another's."""
+    study, tiles = header.study, len(header.tiling)
+    index = file.create_group("tiles")
+    for variable in (
+        Variable("finished", "1", "1 if the tile is in this file", 0),
+        Variable("other_count", "1", "the tile's entries in /others", 0),
+    ):
+        _dataset(index, study, variable, "i4", (tiles,), (min(tiles, _RAGGED_CHUNK),))
+
+    others = file.create_group("others")
+    chunk = min(_RAGGED_CHUNK, header.tiling.cell_count)
+    for field, variable in (schema.KEYS | schema.VARIABLES).items():
+        _dataset(others, study, variable, ROW[field], (tiles, None), (1, chunk))
+
+    width = len(header.node_columns)
+    variable = Variable("nodes", "1", "shooting nodes by tile, column and node")
+    nodes = _dataset(index, study, variable, "f8", (tiles, width, None), (1, width, chunk))
+    set_attributes(nodes, columns=" ".join(header.node_columns))
+
+
+def _lay_out_histories(group: h5py.Group, header: Header, scales: list[h5py.Dataset]) -> None:
+    study, samples = header.study, header.study.trajectory_samples
+    blocks = header.tiling.divided(_HISTORY_CHUNK // samples)
+    variable = Variable("fraction", "1", "fraction of the flight time")
+    fraction = _scale(group, study, variable, schema.sample_fractions(samples))
+    for name in (field.name for field in fields(Trajectories)):
+        variable = Variable(name, schema.HISTORY_UNITS.get(name, "1"), name.replace("_", " "))
+        shape, chunks = (*blocks.shape, samples), (*blocks.extent, samples)
+        _attach(_dataset(group, study, variable, "f8", shape, chunks), [*scales, fraction])
+
+
+def _dataset(
+    group: h5py.Group,
+    study: Study,
+    variable: Variable,
+    dtype: DTypeLike,
+    shape: tuple[int | None, ...],
+    chunks: tuple[int, ...],
+) -> h5py.Dataset:
+    """An empty dataset; `None` in its shape is a dimension that grows."""
+    if shape:
+        options = {"chunks": chunks, "maxshape": shape, **FILTERS}
+    else:
+        # A scalar cannot be chunked, but inside its header it shares the header's checksum.
+        compact = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+        compact.set_layout(h5py.h5d.COMPACT)
+        options = {"dcpl": compact}
+    size = tuple(length or 0 for length in shape)
+    blank = np.array(variable.blank, dtype)
+    dataset = group.create_dataset(variable.name, size, dtype, fillvalue=blank, **options)
+    units = "1" if study.canonical and variable.units != "rad" else variable.units
+    set_attributes(dataset, units=units, long_name=variable.long_name)
+    return dataset
+
+
+def _scale(group: h5py.Group, study: Study, variable: Variable, values: Any) -> h5py.Dataset:
+    size = len(values)
+    scale = _dataset(group, study, variable, "f8", (size,), (min(size, _HISTORY_CHUNK),))
+    scale[:] = values
+    scale.make_scale(variable.name)
+    return scale
+
+
+def _attach(dataset: h5py.Dataset, scales: Sequence[h5py.Dataset]) -> None:
+    for dimension, scale in enumerate(scales):
+        dataset.dims[dimension].attach_scale(scale)

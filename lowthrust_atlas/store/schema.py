@@ -1,0 +1,118 @@
+"""Version 1 of the format: what is stored, and under which names. See docs/file-format.md."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.solutions import ROW, Floats
+from lowthrust_atlas.status import Conjugate, Status
+from lowthrust_atlas.store.tiling import Tiling
+from lowthrust_atlas.study import Study
+
+FORMAT = "lowthrust-atlas"
+FORMAT_VERSION = 1
+
+
+class Variable(NamedTuple):
+    """How one field of a solution is stored. `blank` is its value in a cell that is not built."""
+
+    name: str
+    units: str
+    long_name: str
+    blank: float = np.nan
+
+
+#: By field of `ROW`. The radii and the speed are renamed because the limits can be axes.
+VARIABLES = {
+    "status": Variable("status", "1", "verdict on the cell", Status.PENDING),
+    "flight_time": Variable("flight_time", "s", "flight time"),
+    "swept_angle": Variable("swept_angle", "rad", "unwrapped angle flown"),
+    "family": Variable("family", "1", "family of transfers", -1),
+    "cost_multiplier": Variable("cost_multiplier", "1", "multiplier of the cost"),
+    "min_radius": Variable("lowest_radius", "m", "lowest radius on the path"),
+    "max_radius": Variable("highest_radius", "m", "highest radius on the path"),
+    "max_speed": Variable("top_speed", "m/s", "top speed on the path"),
+    "boundary_error": Variable("boundary_error", "1", "worst miss at the ends and the nodes"),
+    "hamiltonian_residual": Variable("hamiltonian_residual", "1", "largest |H|"),
+    "control_residual": Variable("control_residual", "1", "largest |dH/du|"),
+    "clearance": Variable("clearance", "m", "least distance from the radius limits"),
+    "least_jump": Variable("least_jump", "1", "least costate jump at a limit"),
+    "touches": Variable("touches", "1", "touches of the radius limits", 0),
+    "boundary_arcs": Variable("boundary_arcs", "1", "arcs along the radius limits", 0),
+    "conjugate": Variable(
+        "conjugate", "1", "conjugate-point test", Conjugate.NOT_TESTED_NO_SOLUTION
+    ),
+    "node_count": Variable("node_count", "1", "shooting nodes", 0),
+}
+
+#: The fields that place a solution. A cell's best is placed by its position in the grid instead.
+KEYS = {
+    "cell": Variable("cell", "1", "C-order index of the cell", -1),
+    "turns": Variable("turns", "1", "whole turns added to the transfer angle", 0),
+    "rank": Variable("rank", "1", "place among the solutions of its cell and turns", 0),
+}
+
+#: The fields that say how well a path was solved, and so keep their meaning in a failed cell.
+RESIDUALS = ("boundary_error", "hamiltonian_residual", "control_residual")
+
+FLAGS: dict[str, type[Status] | type[Conjugate]] = {"status": Status, "conjugate": Conjugate}
+
+#: The units of the fields of `Trajectories`; those not listed are scaled.
+HISTORY_UNITS = {
+    "time": "s",
+    "radius": "m",
+    "angle": "rad",
+    "radial_velocity": "m/s",
+    "tangential_velocity": "m/s",
+    "thrust_angle": "rad",
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    """What holds for a whole atlas. The scales turn the nodes' units into the study's."""
+
+    study: Study
+    package_version: str
+    tiling: Tiling
+    length_scale: float
+    time_scale: float
+    node_columns: tuple[str, ...]
+
+
+def variable_name(study: Study, field: str) -> str:
+    """The name of a field's variable, which gives way to an axis of the same name."""
+    name = VARIABLES[field].name
+    return f"solved_{name}" if any(axis.name == name for axis in study.axes) else name
+
+
+def sample_fractions(samples: int) -> Floats:
+    """The fractions of the flight time at which histories are sampled."""
+    return np.linspace(0.0, 1.0, samples)
+
+
+def blank_rows(count: int) -> NDArray[Any]:
+    rows = np.empty(count, ROW)
+    for field, variable in (KEYS | VARIABLES).items():
+        rows[field] = variable.blank
+    return rows
+
+
+def is_best(rows: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which rows are their cell's own answer, the one in the variables over the axes."""
+    return np.asarray((rows["turns"] == 0) & (rows["rank"] == 0))
+
+
+def points_of(study: Study, rows: NDArray[Any]) -> Floats:
+    """The swept values of each row, turns included: `Solutions.points`, which is not stored."""
+    points = np.empty((len(rows), len(study.axes)))
+    indices = np.unravel_index(rows["cell"], study.shape) if study.axes else ()
+    for column, axis, index in zip(points.T, study.axes, indices, strict=True):
+        column[:] = axis.values[index]
+        if axis.path == "transfer_angle":
+            column += 2 * np.pi * rows["turns"]
+    return points

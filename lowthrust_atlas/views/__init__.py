@@ -1,0 +1,1 @@
+"""Atlases and transfers as tables and text."""

@@ -1,0 +1,92 @@
+"""The names and units of everything exported: the one definition behind CSV and JSON."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.analysis.quantities import delta_v, field_values, has_field, mass_ratio_log
+from lowthrust_atlas.solutions import Floats, Trajectories
+from lowthrust_atlas.status import Conjugate, Status
+from lowthrust_atlas.store.schema import RESIDUALS
+from lowthrust_atlas.study import Dimension, Study
+
+#: Arrays of one length, by exported name. An entry that is masked or not finite has no value.
+Columns = dict[str, NDArray[Any]]
+
+_HISTORY_DIMENSIONS = {
+    "time": Dimension.TIME,
+    "radius": Dimension.LENGTH,
+    "angle": Dimension.ANGLE,
+    "radial_velocity": Dimension.SPEED,
+    "tangential_velocity": Dimension.SPEED,
+    "thrust_angle": Dimension.ANGLE,
+}
+
+
+def exported(study: Study, name: str, dimension: Dimension | None, values: Any) -> tuple[str, Any]:
+    """A name with its unit, and values in that unit. Canonical studies have neither changed."""
+    if dimension is None or study.canonical:
+        return name, values
+    return f"{name}_{dimension.suffix}", values / dimension.column_scale
+
+
+def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
+    """A row for each solution. One that is not optimal keeps only its place and its checks."""
+    columns: Columns = {
+        axis.column: values / axis.column_scale
+        for axis, values in zip(study.axes, points.T, strict=True)
+    }
+    columns["status"] = _labels(Status, rows["status"])
+    failed = rows["status"] != Status.OPTIMAL
+    for result in _results(study, rows, points):
+        name, values = exported(study, *result)
+        columns.setdefault(name, np.ma.masked_array(values, failed))  # an axis keeps its name
+    columns |= {name: rows[name] for name in RESIDUALS}
+    columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
+    return columns
+
+
+def history_columns(study: Study, history: Trajectories) -> Columns:
+    """A row for each sample of one transfer. The costates stay in scaled units."""
+    return dict(
+        exported(study, name, _HISTORY_DIMENSIONS.get(name), getattr(history, name).ravel())
+        for name in (field.name for field in fields(Trajectories))
+    )
+
+
+def _results(
+    study: Study, rows: NDArray[Any], points: Floats
+) -> list[tuple[str, Dimension | None, NDArray[Any]]]:
+    time = rows["flight_time"]
+    results: list[tuple[str, Dimension | None, NDArray[Any]]] = [
+        ("flight_time", Dimension.TIME, time),
+        ("delta_v", Dimension.SPEED, delta_v(study, points, time)),
+    ]
+    if has_field(study, "spacecraft.isp"):
+        log_ratio = mass_ratio_log(study, points, time)
+        burnt = -np.expm1(log_ratio)
+        if has_field(study, "spacecraft.mass"):
+            mass = field_values(study, "spacecraft.mass", points)
+            results.append(("final_mass", Dimension.MASS, mass * np.exp(log_ratio)))
+            results.append(("propellant", Dimension.MASS, mass * burnt))
+        results.append(("propellant_fraction", None, burnt))
+    return [
+        *results,
+        ("transfer_angle", Dimension.ANGLE, rows["swept_angle"]),
+        ("lowest_radius", Dimension.LENGTH, rows["min_radius"]),
+        ("highest_radius", Dimension.LENGTH, rows["max_radius"]),
+        ("top_speed", Dimension.SPEED, rows["max_speed"]),
+        ("clearance", Dimension.LENGTH, rows["clearance"]),
+        *(
+            (name, None, rows[name])
+            for name in ("family", "touches", "boundary_arcs", "least_jump")
+        ),
+    ]
+
+
+def _labels(flags: type[Status] | type[Conjugate], codes: NDArray[Any]) -> NDArray[np.str_]:
+    return np.array([flags(code).label for code in range(len(flags))])[codes]

@@ -1,0 +1,82 @@
+"""Columns as CSV and as JSON.
+
+Every text in a table is one of our own names or labels. Nothing that a study's author wrote gets
+in, so nothing needs quoting and a spreadsheet finds no formula.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.store.reader import AtlasFile
+from lowthrust_atlas.store.schema import is_best, points_of
+from lowthrust_atlas.views.columns import Columns, solution_columns
+
+_LINES_AT_ONCE = 8192
+
+
+def atlas_table(file: AtlasFile, runners_up: bool) -> Iterator[Columns]:
+    """The rows of an atlas in parts, in the order of the cells: the last axis varies fastest."""
+    for run in file.rows_in_cell_order():
+        wanted = run[run["turns"] == 0 if runners_up else is_best(run)]
+        for start in range(0, len(wanted), _LINES_AT_ONCE):
+            rows = wanted[start : start + _LINES_AT_ONCE]
+            columns = solution_columns(file.study, rows, points_of(file.study, rows))
+            yield columns | {"rank": rows["rank"]} if runners_up else columns
+
+
+def require_table_name(path: PathLike) -> None:
+    if path != "-" and Path(path).suffix.lower() != ".csv":
+        raise InputError(
+            f"cannot tell a format from the ending of {path}; "
+            "end the name in .csv, or give - for standard output"
+        )
+
+
+def write_table(path: PathLike, parts: Iterable[Columns]) -> int:
+    """Write to a file whose ending names the format, or to standard output for `-`. Counts rows."""
+    require_table_name(path)
+    if path == "-":
+        return _write_csv(sys.stdout, parts)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        return _write_csv(stream, parts)
+
+
+def records(columns: Columns) -> list[dict[str, Any]]:
+    """The rows as mappings of plain values, with None where CSV has an empty cell."""
+    plain = []
+    for values in columns.values():
+        kind = {"f": float, "i": int}.get(values.dtype.kind, str)
+        plain.append([kind(text) if text else None for text in _texts(values)])
+    return [dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True)]
+
+
+def _write_csv(stream: TextIO, parts: Iterable[Columns]) -> int:
+    count = 0
+    for number, columns in enumerate(parts):
+        if number == 0:
+            stream.write(",".join(columns) + "\n")
+        lines = list(map(",".join, zip(*map(_texts, columns.values()), strict=True)))
+        stream.write("\n".join(lines) + "\n")
+        count += len(lines)
+    stream.flush()
+    return count
+
+
+def _texts(values: NDArray[Any]) -> list[str]:
+    """Doubles in the shortest form that reads back exactly, singles to their seven digits."""
+    data, absent = np.ma.getdata(values), np.ma.getmaskarray(values)
+    if data.dtype.kind == "f":
+        absent = absent | ~np.isfinite(data)
+    texts = list(map("{:.7g}".format if data.dtype == np.float32 else str, data.tolist()))
+    for index in np.flatnonzero(absent).tolist():
+        texts[index] = ""
+    return texts

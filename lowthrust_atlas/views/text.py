@@ -1,0 +1,153 @@
+"""Summaries and reports, for people to read and as JSON."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from lowthrust_atlas.analysis.summary import Summary
+from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.store.reader import AtlasFile
+from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.columns import exported
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.filter import FilterReport
+    from lowthrust_atlas.analysis.verify import Verification
+
+_FAILURES_LISTED = 10
+
+
+def as_json(record: Mapping[str, Any]) -> str:
+    return json.dumps(record, indent=2, allow_nan=False)
+
+
+def as_text(record: Mapping[str, Any]) -> str:
+    """Names and values in two columns, without the names that have no value."""
+    return _aligned((name, _show(value)) for name, value in record.items() if value is not None)
+
+
+def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
+    """What `atlas info --json` prints."""
+    study = file.study
+    thresholds = {name: file.attributes.get(f"filter_{name}") for name in Thresholds._fields}
+    figures = dict(
+        [
+            exported(study, "shortest_flight_time", Dimension.TIME, summary.shortest_flight),
+            exported(study, "longest_flight_time", Dimension.TIME, summary.longest_flight),
+            *((f"worst_{name}", value) for name, value in summary.worst.items()),
+        ]
+    )
+    return {
+        "name": study.name,
+        "path": str(file.path),
+        "size_bytes": file.size,
+        "format_version": file.attributes["format_version"],
+        "package_version": file.header.package_version,
+        "continuation": study.continuation,
+        "trajectory_samples": study.trajectory_samples,
+        "axes": [
+            {
+                "name": axis.name,
+                "column": axis.column,
+                "count": len(axis.values),
+                "first": float(axis.values[0] / axis.column_scale),
+                "last": float(axis.values[-1] / axis.column_scale),
+            }
+            for axis in study.axes
+        ],
+        "cells": summary.cells,
+        "solved": summary.solved,
+        "status_counts": {status.label: n for status, n in summary.statuses.items()},
+        **{name: value if math.isfinite(value) else None for name, value in figures.items()},
+        "conjugate_counts": {test.label: n for test, n in summary.conjugate_tests.items()},
+        "families": summary.families,
+        "cells_on_a_limit": summary.cells_on_a_limit,
+        "other_solutions": summary.other_solutions,
+        "filter_thresholds": None if None in thresholds.values() else thresholds,
+    }
+
+
+def info_text(file: AtlasFile, summary: Summary) -> str:
+    record: dict[str, Any] = {}
+    for name, value in info_record(file, summary).items():
+        if name == "axes":
+            for axis in value:
+                span = f"from {_show(axis['first'])} to {_show(axis['last'])}"
+                record[axis["column"]] = f"{_count(axis['count'], 'value')} {span}"
+        elif name not in ("cells", "solved", "status_counts"):
+            record[name] = value
+    return f"{as_text(record)}\n\n{coverage_text(summary)}"
+
+
+def coverage_text(summary: Summary) -> str:
+    """How many cells are solved, and for the others, why not and what to try."""
+    failed = summary.cells - summary.solved
+    lines = [f"Solved {summary.solved:,} of {_count(summary.cells, 'cell')}; {failed:,} failed."]
+    lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in summary.failures.items()]
+    return "\n".join(lines)
+
+
+def build_text(file: AtlasFile, summary: Summary, seconds: float) -> str:
+    size = f"{file.size / 1e6:,.1f} MB" if file.size >= 1e6 else f"{file.size / 1e3:.0f} kB"
+    return f"{coverage_text(summary)}\nWrote {file.path} ({size}) in {seconds:.1f} s."
+
+
+def filter_text(report: FilterReport) -> str:
+    rows = (
+        (
+            f"  {name}",
+            f"worst {report.worst[name]:.1e}, {report.exceeded[name]:,} above {limit:.3g}",
+        )
+        for name, limit in report.thresholds._asdict().items()
+    )
+    return (
+        f"Checked {_count(report.checked, 'solution')}, runners-up included:\n{_aligned(rows)}\n"
+        f"Marked {report.marked:,} as filtered, the best of {_count(report.marked_cells, 'cell')} "
+        f"among them; lifted {_count(report.lifted, 'mark')}.\nWrote {report.path}."
+    )
+
+
+def verification_text(study: Study, report: Verification) -> str:
+    lines = [
+        f"Flew {_count(report.solutions, 'solution')} of {report.cells:,} out of "
+        f"{_count(report.solved_cells, 'optimal cell')}. The worst misses, in scaled units:",
+        _aligned((f"  {name}", f"{miss:.1e}") for name, miss in report.worst.items()),
+    ]
+    if report.passed:
+        return "\n".join([*lines, f"All are within {report.tolerance:g}."])
+    lines.append(f"{len(report.failures):,} missed by more than {report.tolerance:g}:")
+    for failure in report.failures[:_FAILURES_LISTED]:
+        place = [
+            f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"
+            for axis, index in zip(study.axes, failure.cell, strict=True)
+        ]
+        place += [f"turns={failure.turns}"] * bool(failure.turns) + [f"rank={failure.rank}"]
+        misses = ", ".join(f"{name} {miss:.1e}" for name, miss in failure.misses.items())
+        lines.append(f"  {' '.join(place)}: {misses}")
+    if len(report.failures) > _FAILURES_LISTED:
+        lines.append(f"  and {len(report.failures) - _FAILURES_LISTED:,} more")
+    return "\n".join(lines)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {_show(item)}" for name, item in value.items()) or "none"
+    if isinstance(value, float):
+        return f"{value:.2g}" if abs(value) < 1e-7 else f"{value:.10g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    # A study's name may hold control characters, which a terminal would obey.
+    return "".join(c if c.isprintable() else " " for c in str(value))
+
+
+def _aligned(rows: Iterable[tuple[str, str]]) -> str:
+    pairs = list(rows)
+    width = max(len(name) for name, _ in pairs)
+    return "\n".join(f"{name:<{width}}  {text}" for name, text in pairs)

@@ -1,0 +1,75 @@
+"""One solved cell, as the Python calls hand it out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.solutions import Solutions, Trajectories
+from lowthrust_atlas.status import Status
+from lowthrust_atlas.store.files import PathLike
+from lowthrust_atlas.store.schema import sample_fractions
+from lowthrust_atlas.study import Study
+from lowthrust_atlas.views.columns import history_columns, solution_columns
+from lowthrust_atlas.views.tables import records, write_table
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.solver.problem import Problem
+
+_SAMPLES = 101
+_MOST_SAMPLES = 1_000_000
+
+
+class Transfer:
+    """The best transfer found at one point of a study, or the reason why there is none.
+
+    `problem` is called only for a trajectory, because that needs the compiled solver.
+    """
+
+    def __init__(self, study: Study, solution: Solutions, problem: Callable[[], Problem]) -> None:
+        self.study = study
+        self.solution = solution
+        self.status = Status(solution.rows["status"][0])
+        self._problem = problem
+
+    def __repr__(self) -> str:
+        shown = list(self.to_dict().items())[: len(self.study.axes) + 3]
+        return f"Transfer({', '.join(f'{name}={value!r}' for name, value in shown)})"
+
+    @property
+    def flight_time(self) -> float:
+        """In seconds, or in canonical units; NaN unless the transfer is optimal."""
+        optimal = self.status is Status.OPTIMAL
+        return float(self.solution.rows["flight_time"][0]) if optimal else float("nan")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row of `atlas export`, which is the object of `atlas solve --json`."""
+        return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
+
+    def require_optimal(self) -> None:
+        if self.status is not Status.OPTIMAL:
+            raise NoSolutionError(f"no solution ({self.status.label}): {self.status.advice}")
+
+    def trajectory(self, samples: int | None = None) -> Trajectories:
+        """State, thrust angle and costates at even times, as arrays of length `samples`.
+
+        The default is the study's `trajectory_samples`, or 101 where that is 0.
+        """
+        from lowthrust_atlas.solver.histories import trajectories
+
+        count = (self.study.trajectory_samples or _SAMPLES) if samples is None else samples
+        require_sample_count(count)
+        self.require_optimal()
+        history = trajectories(self._problem(), self.solution, sample_fractions(count))
+        return Trajectories(*(getattr(history, field.name)[0] for field in fields(history)))
+
+    def export_trajectory(self, path: PathLike, samples: int | None = None) -> None:
+        """Write the trajectory as CSV."""
+        write_table(path, [history_columns(self.study, self.trajectory(samples))])
+
+
+def require_sample_count(samples: int) -> None:
+    if not 2 <= samples <= _MOST_SAMPLES:
+        raise InputError(f"the number of samples must be 2 to {_MOST_SAMPLES:,}, not {samples}")

@@ -1,0 +1,77 @@
+"""What only a real process shows: imports, signals, pipes and a full disk."""
+
+import signal
+import sys
+
+import pytest
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+#: Runs the command after some code, which is put in the braces.
+COMMAND = "import sys; from lowthrust_atlas.cli import main\n{}\nmain(sys.argv[1:])"
+
+LIST_IMPORTS = "import atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+
+SIGNAL_AT_SECOND_TILE = """
+import os
+from lowthrust_atlas.builder import run
+from lowthrust_atlas.store.tiling import Tiling
+run.choose_tiling = lambda shape: Tiling(shape, (1, 1))
+def fill(problem, survey, box, original=run.fill_tile):
+    if box == (slice(0, 1), slice(1, 2)):
+        os.kill(os.getpid(), {})
+    return original(problem, survey, box)
+run.fill_tile = fill
+"""
+
+
+@pytest.mark.parametrize(
+    ("words", "absent"),
+    [
+        ("--help", {"numpy", "numba", "h5py", "pydantic"}),
+        ("filter --help", {"numpy", "numba", "h5py", "pydantic"}),
+        ("info made_up.h5", {"numba", "scipy", "sympy"}),
+        ("export made_up.h5 -o a.csv", {"numba", "scipy", "sympy"}),
+        ("verify bare.h5 --cells 1", {"numba", "sympy", "lowthrust_atlas.solver"}),
+    ],
+)
+def test_commands_import_only_what_they_need(python_process, made_up, bare_atlas, words, absent):
+    made_up()
+    process = python_process("-c", COMMAND.format(LIST_IMPORTS), *words.split())
+    modules = set(process.communicate()[1].split())
+    assert process.returncode == 0
+    assert "click" in modules and not modules & absent
+
+
+@posix_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_build_leaves_the_old_atlas_and_no_draft(
+    python_process, study_file, small_study, bare_atlas, number
+):
+    study, content = study_file(small_study()), bare_atlas.read_bytes()
+    code = COMMAND.format(SIGNAL_AT_SECOND_TILE.format(int(number)))
+    process = python_process("-c", code, "build", study, "-o", bare_atlas, "-j", "2")
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 128 + number
+    assert set(study.parent.iterdir()) == {study, bare_atlas}
+    assert bare_atlas.read_bytes() == content
+
+
+@posix_only
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.99])
+def test_a_full_disk_gets_one_line(python_process, study_file, small_study, bare_atlas, share):
+    study, size = study_file(small_study()), int(share * bare_atlas.stat().st_size)
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
+    process = python_process("-c", COMMAND.format(limit), "build", study)
+    message = process.communicate()[1]
+    assert process.returncode == 1
+    assert message.startswith("Error: cannot write study.h5") and message.count("\n") == 1
+    assert set(study.parent.iterdir()) == {study, bare_atlas}
+
+
+@posix_only
+def test_a_closed_pipe_is_quiet(python_process, made_up):
+    with python_process("-m", "lowthrust_atlas", "export", made_up().path, "-o", "-") as process:
+        process.stdout.close()
+        assert process.stderr.read() == ""
+    assert process.returncode == 1

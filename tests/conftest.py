@@ -1,0 +1,159 @@
+"""Shared fixtures: small real atlases, built once, and made-up ones that need no solver."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import yaml
+from click.testing import CliRunner
+
+import lowthrust_atlas
+from lowthrust_atlas.cli import main
+from lowthrust_atlas.solutions import NODE_HEAD, Solutions
+from lowthrust_atlas.status import Conjugate, Status
+from lowthrust_atlas.store import schema
+from lowthrust_atlas.store.tiling import Tiling
+from lowthrust_atlas.store.writer import creating
+from lowthrust_atlas.study import load_study
+
+EARTH_MARS = {
+    "name": "Small",
+    "central_body": "sun",
+    "departure": {"radius": "1 AU"},
+    "arrival": {"radius": "1.5 AU"},
+    "minimize": "time",
+    "limits": {"min_radius": "0.375 AU", "max_radius": "3 AU"},
+}
+
+#: The last two angles touch the inner limit.
+SMALL_SWEEP = {
+    "acceleration": ["10^-2.7 g0", "10^-2.9 g0"],
+    "transfer_angle": ["0.25 pi", "0.75 pi", "1.3 pi", "1.5 pi"],
+}
+
+
+@pytest.fixture(scope="session")
+def small_study():
+    """Makes a 2 x 4 Earth-Mars study as a mapping. A keyword replaces a key; None removes it."""
+
+    def make(**changes):
+        study = {**EARTH_MARS, "sweep": SMALL_SWEEP, **changes}
+        return {key: value for key, value in study.items() if value is not None}
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def single_study(small_study):
+    """Makes the study of that atlas's cell (1, 2)."""
+
+    def make(**changes):
+        fixed = {"spacecraft": {"acceleration": "10^-2.9 g0"}, "transfer_angle": "1.3 pi"}
+        return small_study(**{"sweep": None, **fixed, **changes})
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def built_atlases(tmp_path_factory, small_study):
+    """The small study built without samples and with 21. Tests change only copies."""
+    folder = tmp_path_factory.mktemp("built")
+    for samples in (0, 21):
+        study = small_study(output={"trajectory_samples": samples})
+        lowthrust_atlas.build(study, folder / f"{samples}.h5").close()
+    return folder
+
+
+@pytest.fixture
+def bare_atlas(built_atlases, tmp_path):
+    return Path(shutil.copy(built_atlases / "0.h5", tmp_path / "bare.h5"))
+
+
+@pytest.fixture
+def sampled_atlas(built_atlases, tmp_path):
+    return Path(shutil.copy(built_atlases / "21.h5", tmp_path / "sampled.h5"))
+
+
+@pytest.fixture
+def made_up(tmp_path, small_study):
+    """Writes an atlas of random numbers, with failed cells, runners-up and other windings."""
+
+    def write(extent=(2, 3), path=None, tiles=None, **changes):
+        sweep = {
+            "acceleration": {"from": "1 mm/s^2", "to": "5 mm/s^2", "count": 5},
+            "transfer_angle": {"from": "0 rad", "to": "3 rad", "count": 7},
+        }
+        study = load_study(small_study(**{"sweep": sweep, **changes}))
+        tiling = Tiling(study.shape, extent)
+        columns = (*NODE_HEAD, *"abcdefgh")
+        header = schema.Header(study, "0.0", tiling, 1.5e11, 5e6, columns)
+        parts = [_random_tile(study, tiling, tile) for tile in range(len(tiling))]
+        path = path or tmp_path / "made_up.h5"
+        with creating(path, header) as writer:
+            for tile in range(len(tiling)) if tiles is None else tiles:
+                writer.write_tile(tile, parts[tile])
+        joined = Solutions.join(parts)
+        everything = joined.take(np.argsort(joined.rows["cell"], kind="stable"))
+        return SimpleNamespace(path=path, header=header, tiles=parts, solutions=everything)
+
+    return write
+
+
+def _random_tile(study, tiling, tile):
+    random = np.random.default_rng(tile)
+    keys = []
+    for cell in tiling.cells(tile).tolist():
+        extra = [(-1, 0), (0, 1), (1, 0)] if cell % 3 == 1 and cell % 5 != 4 else []
+        keys += [(cell, *key) for key in sorted([(0, 0), *extra])]
+    rows = schema.blank_rows(len(keys))
+    rows["cell"], rows["turns"], rows["rank"] = np.transpose(keys)
+    solved = rows["cell"] % 5 != 4
+    rows["status"] = np.where(solved, Status.OPTIMAL, Status.NOT_CONVERGED)
+    rows["conjugate"][solved] = Conjugate.PASSED
+    for field in schema.VARIABLES:
+        if rows[field].dtype.kind == "f":
+            rows[field][solved] = random.uniform(1e6, 1e7, solved.sum())
+        elif field not in schema.FLAGS:
+            rows[field][solved] = random.integers(1, 4, solved.sum())
+    nodes = random.normal(size=(rows["node_count"].sum(), 12))
+    return Solutions(rows, schema.points_of(study, rows), nodes)
+
+
+@pytest.fixture
+def study_file(tmp_path):
+    """Saves a mapping as a study file."""
+
+    def save(study, name="study.yaml"):
+        (tmp_path / name).write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def atlas_command(tmp_path, monkeypatch):
+    """Runs `atlas` in this process, in an empty folder. An uncaught error fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.fixture
+def python_process(tmp_path):
+    """Starts another Python with this package on its path, and with its output captured."""
+    root = str(Path(lowthrust_atlas.__file__).parents[1])
+
+    def start(*words, **options):
+        return subprocess.Popen(
+            [sys.executable, *map(str, words)],
+            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
+            cwd=tmp_path,
+            env={**os.environ, "PYTHONPATH": root},
+            text=True,
+        )
+
+    return start
