@@ -8,7 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lowthrust_atlas.continuation.tracer import AT_HIGH, LOST, Tracer, follow, launch
-from lowthrust_atlas.kernels.jit import Floats, Ints
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+)
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.records import Work
 from lowthrust_atlas.solver.workspace import scratch, workspace

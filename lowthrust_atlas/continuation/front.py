@@ -24,7 +24,12 @@ from lowthrust_atlas.continuation.tile import (
     unpack,
 )
 from lowthrust_atlas.continuation.tracer import Tracer, carry, is_minimum
-from lowthrust_atlas.kernels.jit import Floats, Ints, entry, kernel, record
+from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE
 from lowthrust_atlas.solver.newton import converge
 from lowthrust_atlas.solver.paths import copy
@@ -213,7 +218,7 @@ def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
         first = grid.entries
 
 
-@entry
+@routine
 def plant(work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: bool) -> None:
     """Carry the seed in the first shot to a cell, and spread it over the tile if it is new there.
 

@@ -11,8 +11,14 @@ from typing import Annotated
 import numpy as np
 
 from lowthrust_atlas.kernels.integrator import PLAIN, fly
-from lowthrust_atlas.kernels.jit import Floats, Ints, call, kernel, record
+from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.linear import factor, substitute
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+    Vector,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE
 from lowthrust_atlas.solver.paths import SPARE_JOB, copy, enqueue
 from lowthrust_atlas.solver.records import (
@@ -175,7 +181,7 @@ def _gather(work: Work, sketch: Sketch, path: Path) -> int:
     return count
 
 
-@kernel
+@routine
 def _fit_costates(work: Work, sketch: Sketch, path: Path) -> None:
     """Put the guess in the nodes, with the least singular vector for its costates and jumps.
 
@@ -207,8 +213,8 @@ def _fit_costates(work: Work, sketch: Sketch, path: Path) -> None:
                 path.nodes[k, STATE + _N + i] += sketch.at_nodes[k, i, a] * weights[a]
 
 
-@kernel
-def linear_geometric(work: Work, sketch: Sketch, path: Path, target: Floats) -> None:
+@routine
+def linear_geometric(work: Work, sketch: Sketch, path: Path, target: Vector) -> None:
     """LGC: spread the change of the end states linearly over the path, and time it by its length."""
     last = _begin(work, sketch, path) - 1
     for a in range(work.varied_count):
@@ -233,7 +239,7 @@ def linear_geometric(work: Work, sketch: Sketch, path: Path, target: Floats) -> 
     _fit_costates(work, sketch, path)
 
 
-@kernel
+@routine
 def difference(work: Work, sketch: Sketch, path: Path, behind: Path, ratio: float) -> None:
     """DC: add the difference from the path behind, scaled by the ratio of the two steps."""
     count = _begin(work, sketch, path)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats
+from lowthrust_atlas.kernels.records import Floats
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Spreads the survey's family numbers over a tile, from each seed to the solutions nearest it."""
 
 from lowthrust_atlas.continuation.tile import NONE, Grid, Pool, continuation_of, neighbour
-from lowthrust_atlas.kernels.jit import entry, kernel
+from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.solver.records import Work
 
 
@@ -17,7 +17,7 @@ def _taken(pool: Pool, number: int, family: int) -> bool:
     return False
 
 
-@entry
+@routine
 def name_families(work: Work, grid: Grid, pool: Pool) -> None:
     """Breadth first from the seeds. No two solutions in a cell end with the same number."""
     head = tail = 0

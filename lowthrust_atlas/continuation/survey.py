@@ -18,7 +18,7 @@ from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossing
 from lowthrust_atlas.continuation.families import number_families
 from lowthrust_atlas.continuation.lattice import Ruler
 from lowthrust_atlas.continuation.seeding import fastest_seed, seed
-from lowthrust_atlas.kernels.jit import Floats
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.problem import INDEX, PARAMETERS, Problem
 from lowthrust_atlas.solver.workspace import workspace
 

@@ -2,10 +2,16 @@
 
 from typing import Annotated, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from lowthrust_atlas.kernels.jit import Floats, Ints, kernel, record
+from lowthrust_atlas.kernels.jit import kernel
+from lowthrust_atlas.kernels.records import (
+    Block,
+    Floats,
+    IntMatrix,
+    Ints,
+    IntVector,
+    Matrix,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE, TIME
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.records import Path, Report, Shot, Work
@@ -43,14 +49,14 @@ class Grid:
 
 
 class Pool(NamedTuple):
-    values: Floats  # (axes, cells along it): the varied parameters, ascending
-    coordinates: Floats  # the same, on the scale along which they are followed
-    first: Ints  # each cell's first entry
-    entries: NDArray[np.void]
-    marks: Ints  # (rows, 2): each node's limit and mode
-    nodes: Floats  # (rows, node width)
-    slopes: Floats  # (rows, axes, node width)
-    queue: Ints
+    values: Matrix  # (axes, cells along it): the varied parameters, ascending
+    coordinates: Matrix  # the same, on the scale along which they are followed
+    first: IntVector  # each cell's first entry
+    entries: list[Entry]
+    marks: IntMatrix  # (rows, 2): each node's limit and mode
+    nodes: Matrix  # (rows, node width)
+    slopes: Block  # (rows, axes, node width)
+    queue: IntVector
 
 
 @kernel

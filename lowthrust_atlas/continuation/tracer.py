@@ -4,7 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats, entry, kernel, record
+from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Vector,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import NODE_WIDTH, STATE, TIME
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import shift, slope_along
@@ -75,7 +80,7 @@ def _refresh_mesh(work: Work, tracer: Tracer) -> None:
         settle(work, False)
 
 
-@entry
+@routine
 def launch(work: Work, tracer: Tracer, position: float, sense: float) -> bool:
     """Start from the path in the first shot, towards higher (+1) or lower (-1) positions."""
     if not settle(work, False):
@@ -116,7 +121,7 @@ def _strays(start: float, end: float, first: float, last: float, low: float, hig
     return not low <= end <= high
 
 
-@entry
+@routine
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot = work.shots[0]
@@ -158,8 +163,8 @@ def is_minimum(shot: Shot) -> bool:
     return sound and shot.report.multiplier > 0.0 and shot.report.second_order != _CONJUGATE
 
 
-@entry
-def carry(work: Work, tracer: Tracer, target: Floats) -> bool:
+@routine
+def carry(work: Work, tracer: Tracer, target: Vector) -> bool:
     """Take the first shot's path to other values of the varied parameters, short of any fold.
 
     True if it arrives as a local minimum, which is then in the first shot with few nodes.
@@ -175,7 +180,7 @@ def carry(work: Work, tracer: Tracer, target: Floats) -> bool:
             work.direction[a] /= length
         if not launch(work, tracer, 0.0, 1.0):
             return False
-        if follow(work, tracer, -np.inf, length, np.bool_(False)) != AT_HIGH:
+        if follow(work, tracer, -np.inf, length, False) != AT_HIGH:
             return False
     for a in range(work.varied_count):
         shot.path.parameters[work.varied[a]] = target[work.varied[a]]

@@ -9,7 +9,10 @@ from lowthrust_atlas.continuation.front import METHODS, Walk, plant
 from lowthrust_atlas.continuation.naming import name_families
 from lowthrust_atlas.continuation.survey import Seed, Survey
 from lowthrust_atlas.continuation.tile import NONE, Entry, Pool
-from lowthrust_atlas.kernels.jit import Floats, dtype_of
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    dtype_of,
+)
 from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.problem import Problem

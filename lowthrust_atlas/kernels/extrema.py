@@ -1,6 +1,7 @@
 """The true minimum of a quantity between two steps of the integrator."""
 
-from lowthrust_atlas.kernels.jit import Floats, kernel
+from lowthrust_atlas.kernels.jit import kernel
+from lowthrust_atlas.kernels.records import Floats
 
 DEGREE = 7
 MAX_DEPTH = 40

@@ -4,7 +4,14 @@ from typing import Annotated
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats, Ints, call, kernel, record
+from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+    Matrix,
+    Vector,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import (
     LANES,
     LEFT,
@@ -171,8 +178,8 @@ def _log(lanes: Integrator, flow: Dynamics, purpose: int, block: int) -> None:
                     ]
 
 
-@kernel
-def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Floats, samples: Floats) -> None:
+@routine
+def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples: Matrix) -> None:
     """Integrate every queued job along one flow, forwards or backwards, and empty the queue."""
     block = 1 + (flow.watched if purpose == WATCH else flow.states * (1 + flow.dimension))
     step = flow.tangent_step if purpose == TANGENTS else flow.step

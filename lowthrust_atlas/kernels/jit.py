@@ -1,120 +1,107 @@
-"""How the solver's own code is compiled.
+"""How the solver's own code is marked for compiling. Nothing here imports Numba.
 
-Kernels never allocate. They work in records that Python made, each passed as a single pointer, so
-Numba can leave out reference counting, which halves both its compile time and the code's size.
+Kernels never allocate, raise or index from the end. They work in arrays and records that Python
+made, so their machine code needs no runtime and can be cached as plain object files.
 """
 
+import ctypes
+import functools
+import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from types import CodeType
+from typing import Any, TypeVar, cast, get_type_hints
 
-import llvmlite.binding as llvm
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic, register_jitable
-from numpy.typing import NDArray
 
-from lowthrust_atlas.kernels import cache
+from lowthrust_atlas.kernels import cache, native
+from lowthrust_atlas.kernels.records import describe, flatten
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
-Record = TypeVar("Record")
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SCALARS = {float: np.float64, int: np.int64, bool: np.int64}  # one width, so no padding
-_ALIGNMENT = 64
-_routines: list[Any] = []  # keeps their machine code alive
+KERNELS: set[Callable[..., Any]] = set()
+ROUTINES: dict[Callable[..., Any], "Routine"] = {}
+_RESULTS = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Mark a function that is compiled into each of its callers."""
+    KERNELS.add(function)
+    return function
 
 
-@contextmanager
-def _own_cache() -> Iterator[None]:
-    users = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache.directory())
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = users
+def call(address: int, arguments: tuple[Any, ...]) -> None:
+    """Call generated machine code from a kernel. Arrays in the tuple are passed as pointers."""
+    raise TypeError("only compiled code can call an address")
 
 
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls: cached on disk, and run without the GIL."""
-    with _own_cache():
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+class Routine:
+    """A function with its own object file. Its annotations are its signature."""
+
+    def __init__(self, function: Callable[..., Any]):
+        self.function = function
+        self.arguments = get_type_hints(function)
+        self.result = self.arguments.pop("return")
+        self.signature = repr([describe(hint) for hint in (*self.arguments.values(), self.result)])
+        self.symbol = f"{function.__module__}.{function.__name__}"
+
+    @functools.cached_property
+    def unit(self) -> native.Unit:
+        """Keyed by all that ends up in the machine code, so an edit to a callee counts too."""
+        parts = [cache.sources("kernels"), self.signature, *_ingredients(self.function, set())]
+        key = hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+        task = (self.function.__module__, self.function.__name__)
+        maker = "lowthrust_atlas.kernels.compiler:compile_routine"
+        return native.Unit(f"{task[1]}-{key}", maker, task, effort=len(parts))
+
+    @functools.cached_property
+    def _code(self) -> Any:
+        prepare()
+        return ctypes.CFUNCTYPE(ctypes.c_int)(native.address(self.symbol))
+
+    def __call__(self, *values: Any) -> Any:
+        """Numba's convention: a place for the result, one for an exception, then the arguments."""
+        result = _RESULTS.get(self.result, ctypes.c_int64)()
+        words = [ctypes.byref(result), ctypes.byref(ctypes.c_void_p())]
+        for hint, value in zip(self.arguments.values(), values, strict=True):
+            flatten(hint, value, words)
+        self._code(*words)
+        return result.value if self.result in _RESULTS else None
 
 
 def routine(function: Function) -> Function:
-    """Compile a large kernel now and on its own, for other kernels to call by its symbol.
+    """Mark a function that is compiled once. Kernels can call it, and Python, without the GIL."""
+    compiled = Routine(function)
 
-    Numba links a copy of a kernel into every caller and optimises it again, at each level of a
-    call chain. A routine is optimised once. It takes and returns records and numbers only.
-    """
-    kinds = {
-        name: types.void if hint is type(None) else numba.from_dtype(np.dtype(_field_type(hint)))
-        for name, hint in get_type_hints(function).items()
-    }
-    signature = kinds.pop("return")(*kinds.values())
-    with _own_cache():
-        compiled = numba.cfunc(signature, cache=True, _nrt=False, error_model="numpy")(function)
-    symbol = f"{function.__module__}.{function.__name__}"
-    _routines.append(compiled)
-    llvm.add_symbol(symbol, compiled.address)
-    return cast(Function, types.ExternalFunction(symbol, signature))
+    @functools.wraps(function)
+    def run(*values: Any) -> Any:
+        return compiled(*values)
+
+    ROUTINES[run] = compiled
+    return cast(Function, run)
 
 
-def _field_type(hint: Any) -> Any:
-    if get_origin(hint) is not Annotated:
-        return _SCALARS.get(hint) or dtype_of(hint)
-    container, *shape = get_args(hint)
-    if get_origin(container) is list:
-        return dtype_of(get_args(container)[0]), tuple(shape)
-    return (np.float64 if container == Floats else np.int64), tuple(shape)
+def prepare(*others: native.Unit) -> list[native.Contents]:
+    """Load every routine imported so far, and other units, whose contents are returned."""
+    return native.load([*others, *(r.unit for r in list(ROUTINES.values()))])[: len(others)]
 
 
-def record(cls: type[Record]) -> type[Record]:
-    """Derive a structured dtype from a class's annotations; `Annotated` gives an array's shape."""
-    hints = get_type_hints(cls, include_extras=True)
-    if hidden := [name for name in hints if hasattr(np.record, name)]:
-        raise TypeError(f"NumPy's own attributes would hide the fields {hidden} of {cls.__name__}")
-    fields = [(name, _field_type(hint)) for name, hint in hints.items()]
-    cast(Any, cls).dtype = np.dtype(fields, align=True)
-    return cls
+def _bytecode(code: CodeType) -> Iterator[Any]:
+    yield code.co_code, code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _bytecode(constant)
+        elif not isinstance(constant, str):
+            yield constant
 
 
-def dtype_of(cls: type) -> np.dtype[Any]:
-    return cast(Any, cls).dtype
-
-
-def allocate(cls: type[Record]) -> Record:
-    """A zeroed record that starts on a cache line."""
-    dtype = dtype_of(cls)
-    raw = np.zeros(dtype.itemsize + _ALIGNMENT, np.uint8)
-    start = -raw.ctypes.data % _ALIGNMENT
-    return cast(Record, raw[start : start + dtype.itemsize].view(dtype).view(np.recarray)[0])
-
-
-@intrinsic
-def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        passed = []
-        for index, kind in enumerate(arguments):
-            value = builder.extract_value(values[1], index)
-            if isinstance(kind, types.Array):
-                value = context.make_array(kind)(context, builder, value).data
-            passed.append(value)
-        shape = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
-        builder.call(builder.inttoptr(values[0], shape.as_pointer()), passed)
-        return context.get_dummy_value()
-
-    return types.void(address, arguments), lower
-
-
-#: Call generated machine code by its address. Arrays in the tuple are passed as pointers.
-call = cast(Callable[[Any, tuple[Any, ...]], None], _call)
+def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[Any]:
+    seen.add(function)
+    yield list(_bytecode(function.__code__))
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if isinstance(value, int | float | tuple | np.generic):
+            yield value
+        elif callable(value) and value in ROUTINES:
+            yield ROUTINES[value].symbol, ROUTINES[value].signature
+        elif callable(value) and value in KERNELS and value not in seen:
+            yield from _ingredients(value, seen)

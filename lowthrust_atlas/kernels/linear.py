@@ -1,6 +1,10 @@
 """Small linear algebra. A call into LAPACK costs more than factoring a five-by-five system."""
 
-from lowthrust_atlas.kernels.jit import Floats, Ints, kernel
+from lowthrust_atlas.kernels.jit import kernel
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+)
 
 
 @kernel

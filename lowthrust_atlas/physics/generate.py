@@ -1,11 +1,15 @@
 """Writes the functions that the solver needs for a system."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import llvmlite.binding as llvm
 import sympy
 
 from lowthrust_atlas.kernels.assembly import Assembly
 from lowthrust_atlas.kernels.dop853 import Flow
+from lowthrust_atlas.kernels.native import package
+from lowthrust_atlas.physics.planar import planar_system
 from lowthrust_atlas.physics.system import JUMP, TIME, Formulas, Limit, System
 
 
@@ -77,3 +81,8 @@ def generate(system: System) -> tuple[str, dict[str, Any]]:
         "limits": [_limit(system, code, limit) for limit in system.limits],
     }
     return str(code.module), contents
+
+
+def compile_system(parameter_names: Sequence[str]) -> bytes:
+    source, contents = generate(planar_system(parameter_names))
+    return package(llvm.parse_assembly(source), contents)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lowthrust_atlas.kernels.extrema import Derivatives, lowest
-from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, TIME
 from lowthrust_atlas.solver.paths import job_index, junction_after
 from lowthrust_atlas.solver.records import (

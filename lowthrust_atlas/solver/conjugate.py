@@ -9,8 +9,9 @@ starts from zero again there, and its sign is followed from touch to touch.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.linear import determinant
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, JUMP, STATE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work

@@ -7,8 +7,9 @@ own, then the arrival's. The Jacobian is therefore a staircase.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.linear import factor, substitute
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import NO_LIMIT, Path, Shot, Work

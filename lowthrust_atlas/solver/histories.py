@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, fly
-from lowthrust_atlas.kernels.jit import Floats, Ints, call, entry, kernel
+from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.records import (
+    Block,
+    Floats,
+    IntVector,
+    Matrix,
+    Vector,
+)
 from lowthrust_atlas.kernels.sizes import LANES, STATE, VALUE
 from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.paths import copy
@@ -25,15 +32,15 @@ class Residuals(NamedTuple):
 
 
 class _Segments(NamedTuple):
-    mode: Ints
-    start: Floats
-    parameters: Floats
-    first_stop: Ints
-    stop_count: Ints
+    mode: IntVector
+    start: Matrix
+    parameters: Matrix
+    first_stop: IntVector
+    stop_count: IntVector
 
 
-@entry
-def _sample(work: Work, segments: _Segments, stops: Floats, samples: Floats) -> None:
+@routine
+def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> None:
     lanes = work.lanes
     for mode in range(1 + work.model.limit_count):
         for k in range(len(segments.mode)):
@@ -96,9 +103,9 @@ def _worst(worst: float, value: float) -> float:
     return abs(value) if abs(value) > worst or value != value else worst
 
 
-@entry
+@routine
 def _audit(
-    work: Work, samples: Floats, parameters: Floats, multipliers: Floats, out: Floats
+    work: Work, samples: Block, parameters: Matrix, multipliers: Vector, out: Matrix
 ) -> None:
     """`samples` are (solutions, samples, state + costate + control), in scaled units."""
     lanes, model, count = work.lanes, work.model, samples.shape[1]

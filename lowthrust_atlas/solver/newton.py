@@ -7,7 +7,8 @@ steps. A Jacobian is kept for as long as the path stays close to where it was ma
 import numpy as np
 
 from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, WATCH, fly
-from lowthrust_atlas.kernels.jit import Floats, kernel, routine
+from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES, MAX_PARAMETERS, STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import test_conjugate

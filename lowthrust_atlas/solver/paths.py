@@ -3,7 +3,8 @@
 import numpy as np
 
 from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, fly
-from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME
 from lowthrust_atlas.solver.records import BATCH, FREE, NO_LIMIT, Path, Work
 

@@ -4,7 +4,11 @@ from typing import Annotated
 
 from lowthrust_atlas.kernels.extrema import MAX_DEPTH, STACK_WIDTH
 from lowthrust_atlas.kernels.integrator import Dynamics, Integrator
-from lowthrust_atlas.kernels.jit import Floats, Ints, record
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+    record,
+)
 from lowthrust_atlas.kernels.sizes import (
     MAX_PARAMETERS,
     MAX_RESULTS,

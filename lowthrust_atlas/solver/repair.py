@@ -7,7 +7,8 @@ it crosses zero are the new touches, or the ends of a boundary arc.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import Floats, call, kernel, routine
+from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solver.checks import CLEARANCE_SLACK
 from lowthrust_atlas.solver.newton import converge, shift, slope_along

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.kernels.jit import Floats, Ints
+from lowthrust_atlas.kernels.records import (
+    Floats,
+    Ints,
+)
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions
 from lowthrust_atlas.solver.problem import INDEX, Problem

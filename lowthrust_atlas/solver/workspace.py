@@ -6,8 +6,10 @@ import threading
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from lowthrust_atlas.kernels.jit import allocate
-from lowthrust_atlas.kernels.library import Contents, Library
+from lowthrust_atlas.kernels import cache
+from lowthrust_atlas.kernels.jit import prepare
+from lowthrust_atlas.kernels.native import Contents, Unit, address
+from lowthrust_atlas.kernels.records import allocate
 from lowthrust_atlas.solver.problem import PARAMETERS
 from lowthrust_atlas.solver.records import Work
 
@@ -15,33 +17,25 @@ TOLERANCE = 1e-12  # of each step of the integrator
 
 Record = TypeVar("Record")
 _local = threading.local()
-_loading = threading.Lock()
 
 
 @functools.cache
-def _library() -> Library:
-    names = [parameter.name for parameter in PARAMETERS]
-
-    def generate() -> tuple[str, Contents]:
-        from lowthrust_atlas.physics.generate import generate
-        from lowthrust_atlas.physics.planar import planar_system
-
-        return generate(planar_system(names))
-
-    return Library("planar-" + hashlib.sha256(repr(names).encode()).hexdigest()[:12], generate)
+def _model() -> Contents:
+    names = tuple(parameter.name for parameter in PARAMETERS)
+    parts = repr((names, cache.sources("physics"), cache.sources("kernels")))
+    key = "planar-" + hashlib.sha256(parts.encode()).hexdigest()[:20]
+    return prepare(Unit(key, "lowthrust_atlas.physics.generate:compile_system", (names,), 1000))[0]
 
 
-def _fill(target: Any, contents: Contents, library: Library) -> None:
+def _fill(target: Any, contents: Contents) -> None:
     for name, value in contents.items():
-        if isinstance(value, str):
-            target[name] = library.address(value)
-        elif not isinstance(value, list):
-            target[name] = value
+        if not isinstance(value, list):
+            setattr(target, name, address(value) if isinstance(value, str) else value)
         elif value and isinstance(value[0], dict):
             for index, item in enumerate(value):
-                _fill(target[name][index], item, library)
+                _fill(getattr(target, name)[index], item)
         else:
-            target[name][: len(value)] = value
+            getattr(target, name)[: len(value)] = value
 
 
 def scratch(cls: type[Record]) -> Record:
@@ -56,8 +50,7 @@ def workspace(varied: Sequence[int] = ()) -> Work:
     """This thread's solver, set to carry sensitivities to the parameters listed."""
     work = scratch(Work)
     if not work.tolerance:
-        with _loading:
-            _fill(work.model, _library().contents, _library())
+        _fill(work.model, _model())
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
     work.tolerance = TOLERANCE
     work.varied[: len(varied)], work.varied_count = varied, len(varied)

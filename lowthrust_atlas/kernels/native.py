@@ -1,0 +1,73 @@
+"""Object files: made once in other processes, kept in the cache, and linked into this one."""
+
+import functools
+import json
+import threading
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+
+from lowthrust_atlas.kernels import cache
+
+Contents = dict[str, Any]
+_loaded: dict[str, Contents] = {}
+_lock = threading.RLock()
+
+
+class Unit(NamedTuple):
+    """One object file. `maker` names, as module:function, what returns it from `arguments`."""
+
+    key: str
+    maker: str
+    arguments: tuple[Any, ...]
+    effort: int  # the larger start first
+
+
+def machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(
+        cpu=llvm.get_host_cpu_name(),
+        features=cache.host_features(),
+        opt=2,
+        reloc="static" if target.name.startswith("x86") else "default",
+        codemodel="jitdefault",
+        jit=True,
+    )
+
+
+def package(module: Any, contents: Contents) -> bytes:
+    """What a maker returns: a description that JSON can hold, then the module's machine code."""
+    module.triple = llvm.get_process_triple()
+    return json.dumps(contents).encode() + b"\n" + bytes(machine().emit_object(module))
+
+
+@functools.cache
+def _engine() -> Any:
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine())
+
+
+def load(units: Sequence[Unit]) -> list[Contents]:
+    """Link the units, making those that the cache lacks, and return their descriptions."""
+    with _lock:
+        stored = {unit: cache.read(unit.key) for unit in units if unit.key not in _loaded}
+        if missing := [unit for unit, item in stored.items() if item is None]:
+            from lowthrust_atlas.kernels.workshop import make
+
+            for unit, item in make(missing):
+                cache.write(unit.key, item)
+                stored[unit] = item
+        for unit, ready in stored.items():
+            description, code = (ready or b"").split(b"\n", 1)
+            _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
+            _loaded[unit.key] = json.loads(description)
+        if stored:
+            _engine().finalize_object()
+        return [_loaded[unit.key] for unit in units]
+
+
+def address(symbol: str) -> int:
+    with _lock:
+        return int(_engine().get_function_address(symbol))
