@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
+SAME_ANGLE = 1e-10  # radians
+
 #: One row per solution. Lengths, times and speeds are in the study's units (SI, or canonical);
 #: residuals, jumps and the cost multiplier are in the problem's scaled units.
 ROW = np.dtype(
@@ -47,7 +49,7 @@ NODE_HEAD = ("time", "limit", "mode", "jump")
 class Solutions:
     """A table of transfers, each with the shooting nodes that regenerate its path.
 
-    `points` is (solutions, axes): the swept values in the study's units, turns included. `nodes`
+    `points` is (solutions, axes): the swept values in the study's units, without turns. `nodes`
     is (sum of node_count, 4 + state + costate), in the order of the rows and in scaled units.
     A row whose status is not optimal has no nodes and NaN for its flight time.
     """
@@ -101,3 +103,10 @@ class Trajectories:
     costate_angle: Floats
     costate_radial_velocity: Floats
     costate_tangential_velocity: Floats
+
+
+def twin_columns(axis: Floats, angles: Floats, turns: int) -> NDArray[np.int64]:
+    """Where on an axis of transfer angles each angle lies after some more turns; -1 if nowhere."""
+    order, turned = np.argsort(axis), angles + 2 * np.pi * turns
+    found = order[np.searchsorted(axis[order], turned - SAME_ANGLE).clip(max=len(axis) - 1)]
+    return np.where(np.abs(axis[found] - turned) <= SAME_ANGLE, found, -1)

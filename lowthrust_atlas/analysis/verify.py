@@ -92,8 +92,7 @@ def demands_of(header: Header, solution: Solutions) -> Demands:
         return End(radius / length, complex(radial, tangential) * time / length)
 
     angle = field("transfer_angle")
-    if "transfer_angle" in study.values:  # the points of a swept angle include the turns already
-        angle += 2 * math.pi * int(solution.rows["turns"][0])
+    angle += 2 * math.pi * int(solution.rows["turns"][0])
     inner = field("limits.min_radius", field("central_body.radius", 0.0))
     return Demands(
         Forces(

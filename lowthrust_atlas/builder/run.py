@@ -42,7 +42,7 @@ def build_atlas(
 
 def solve_cell(problem: Problem) -> Solutions:
     """The best solution of a study with no sweep, just as a build would find it."""
-    return fill_tile(problem, survey(problem), ()).best()
+    return fill_tile(problem, survey(problem), (), envelope=False).best()
 
 
 def _write_histories(writer: AtlasWriter, problem: Problem, solutions: Solutions) -> None:

@@ -9,13 +9,17 @@ from typing import Annotated
 
 import numpy as np
 
+from lowthrust_atlas.continuation.chart import OUTCLASSED
 from lowthrust_atlas.continuation.geometric import Sketch, difference, linear_geometric
 from lowthrust_atlas.continuation.tile import (
     MAX_AXES,
     NONE,
     Grid,
     Pool,
+    cheaper_than,
     continuation_of,
+    cost_of,
+    foretelling,
     gap,
     keep,
     lookup,
@@ -23,7 +27,7 @@ from lowthrust_atlas.continuation.tile import (
     set_parameters,
     unpack,
 )
-from lowthrust_atlas.continuation.tracer import Tracer, carry, is_minimum
+from lowthrust_atlas.continuation.tracer import MINIMUM, SADDLE, Tracer, carry, is_minimum
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import (
     Floats,
@@ -34,10 +38,12 @@ from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE
 from lowthrust_atlas.solver.newton import converge
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.records import BATCH, Path, Work
+from lowthrust_atlas.status import Status
 
 METHODS = ("lgc", "dc", "lodc")
 LGC, DC, LODC = range(3)
 _DIRECTIONS = 2 * MAX_AXES  # an offer is entry * _DIRECTIONS + 2 * axis + (1 if upwards)
+_ON_ARC, _CONJUGATE = int(Status.BOUNDARY_ARC), int(Status.CONJUGATE_POINT)
 _FAR = 0.3  # a solution this far from its prediction may belong to another family
 
 
@@ -56,6 +62,7 @@ class Walk:
     grid: Grid
     method: int
     tallies: Annotated[list[Tally], len(METHODS)]
+    opening: bool  # a new seed is being spread; afterwards only gaps are filled
     head: int
     tail: int
     unoffered: int  # the first entry not yet considered for the cross axes
@@ -95,9 +102,9 @@ def _linearised(work: Work, pool: Pool, path: Path, offer: int, h: float, back: 
     """
     number, axis, _ = _decode(offer)
     here = pool.entries[number].offset
-    behind = pool.entries[pool.entries[number].parent]
-    cubic = behind.mesh == path.mesh and h / back < 2.5
-    ratio, mean_slope = h / back, 0.0
+    behind = pool.entries[pool.entries[number].parent if back else number]
+    ratio = h / back
+    cubic = behind.mesh == path.mesh and abs(ratio) < 2.5
     for k in range(path.count + 1):
         for i in range(STATE + work.model.dimension):
             slope = pool.slopes[here + k, axis, i]
@@ -118,13 +125,14 @@ def _predict(work: Work, walk: Walk, pool: Pool, path: Path, offer: int, cell: i
     set_parameters(work, grid, pool, cell, walk.target)
     previous = neighbour(grid, source.cell, axis, -sense)
     in_line = source.parent != NONE and pool.entries[source.parent].cell == previous
-    method = walk.method if in_line and axis == grid.line_axis else LGC
-    if method == DC and pool.entries[source.parent].mesh != source.mesh:
+    method = LGC if walk.opening and not (in_line and axis == grid.line_axis) else walk.method
+    if method == DC and not (in_line and pool.entries[source.parent].mesh == source.mesh):
         method = LGC
     if method == LGC:
         linear_geometric(work, walk.sketch, path, walk.target)
         return method
-    h, back = gap(grid, pool, axis, source.cell, cell), gap(grid, pool, axis, previous, source.cell)
+    h = gap(grid, pool, axis, source.cell, cell)
+    back = gap(grid, pool, axis, previous, source.cell) if in_line else 0.0
     copy(path.parameters, walk.target, MAX_PARAMETERS)
     if method == LODC:
         _linearised(work, pool, path, offer, h, back)
@@ -150,6 +158,26 @@ def _accept(work: Work, walk: Walk, pool: Pool, slot: int, offer: int, cell: int
 
 
 @kernel
+def _outclassed(pool: Pool, number: int, target: int) -> bool:
+    cell = pool.entries[number].cell
+    calm = not (pool.contested[cell] or pool.contested[target] or pool.first[target] == NONE)
+    return calm and cheaper_than(pool, cell, cost_of(pool, number) / OUTCLASSED) > 0
+
+
+@kernel
+def _carry_to(work: Work, walk: Walk, pool: Pool, cell: int) -> bool:
+    """Take the first shot to a cell in as many steps as it needs, or note why it cannot go."""
+    shot = work.shots[0]
+    set_parameters(work, walk.grid, pool, cell, walk.target)
+    outcome = carry(work, walk.tracer, walk.target)
+    if work.arc_failed:
+        pool.reason[cell] = _ON_ARC
+    elif outcome == SADDLE and shot.report.multiplier > 0.0:
+        pool.reason[cell] = _CONJUGATE
+    return outcome == MINIMUM
+
+
+@kernel
 def _fill_batch(work: Work, walk: Walk, pool: Pool) -> int:
     count = 0
     while count < BATCH and walk.head < walk.tail:
@@ -157,14 +185,16 @@ def _fill_batch(work: Work, walk: Walk, pool: Pool) -> int:
         walk.head += 1
         number, axis, sense = _decode(offer)
         cell = neighbour(walk.grid, pool.entries[number].cell, axis, sense)
-        if cell != NONE and continuation_of(work, walk.grid, pool, number, axis, cell) == NONE:
+        if cell == NONE or _outclassed(pool, number, cell):
+            continue
+        if continuation_of(work, walk.grid, pool, number, axis, cell) == NONE:
             walk.offers[count] = offer
             walk.methods[count] = _predict(work, walk, pool, work.shots[count].path, offer, cell)
             count += 1
     return count
 
 
-@kernel
+@routine
 def _serve(work: Work, walk: Walk, pool: Pool) -> None:
     """Solve the queued offers, and those that follow from them."""
     grid = walk.grid
@@ -196,16 +226,15 @@ def _serve(work: Work, walk: Walk, pool: Pool) -> None:
             number, axis, sense = _decode(walk.offers[slot])
             cell = neighbour(grid, pool.entries[number].cell, axis, sense)
             unpack(work, grid, pool, number, work.shots[0].path)
-            set_parameters(work, grid, pool, cell, walk.target)
-            if carry(work, walk.tracer, walk.target):
-                if lookup(work, pool, cell, work.shots[0].path) == NONE:
-                    _accept(work, walk, pool, 0, walk.offers[slot], cell)
+            arrived = _carry_to(work, walk, pool, cell)
+            if arrived and lookup(work, pool, cell, work.shots[0].path) == NONE:
+                _accept(work, walk, pool, 0, walk.offers[slot], cell)
 
 
 @kernel
 def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
     """Walk from the entries from `seed` on, until no solution has anything new for a neighbour."""
-    grid, first = walk.grid, seed
+    grid, first, walk.opening = walk.grid, seed, True
     while walk.unoffered < grid.entries:
         if not pool.entries[walk.unoffered].crossed:
             _offer_across(work, walk, pool, walk.unoffered)
@@ -215,7 +244,7 @@ def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
             _offer(walk, pool, number, grid.line_axis, 1)
             _offer(walk, pool, number, grid.line_axis, -1)
         _serve(work, walk, pool)
-        first = grid.entries
+        first, walk.opening = grid.entries, False
 
 
 @routine
@@ -225,9 +254,8 @@ def plant(work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: b
     The first seed that lands on a solution gives it its family number.
     """
     grid, shot = walk.grid, work.shots[0]
-    number = lookup(work, pool, cell, shot.path) if on_cell else NONE
-    set_parameters(work, grid, pool, cell, walk.target)
-    if number == NONE and carry(work, walk.tracer, walk.target):
+    number = foretelling(work, grid, pool, cell, shot.path)
+    if number == NONE and _carry_to(work, walk, pool, cell):
         number = lookup(work, pool, cell, shot.path)
         if number == NONE:
             number = keep(work, grid, pool, cell, shot, family)

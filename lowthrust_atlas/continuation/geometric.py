@@ -215,7 +215,7 @@ def _fit_costates(work: Work, sketch: Sketch, path: Path) -> None:
 
 @routine
 def linear_geometric(work: Work, sketch: Sketch, path: Path, target: Vector) -> None:
-    """LGC: spread the change of the end states linearly over the path, and time it by its length."""
+    """LGC: spread the change of the ends linearly over the path, and time it by its length."""
     last = _begin(work, sketch, path) - 1
     for a in range(work.varied_count):
         path.parameters[work.varied[a]] = target[work.varied[a]]

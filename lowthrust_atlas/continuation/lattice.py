@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.kernels.records import Floats, Ints
+
+Node = tuple[int, ...]  # a station on each ruler
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,13 @@ class Ruler:
     def inside(self) -> range:
         return range(self.first, self.last + 1)
 
+    def enclosing(self, values: Floats) -> tuple[Ints, Ints]:
+        """The stations at or below and at or above each value."""
+        below = np.searchsorted(self.stations, values + 1e-10, side="right") - 1
+        above = np.searchsorted(self.stations, values - 1e-10, side="left")
+        return below.clip(0, len(self.stations) - 1), above.clip(0, len(self.stations) - 1)
+
     def covering(self, low: float, high: float) -> range:
         """The fewest stations that enclose an interval."""
-        first = int(np.searchsorted(self.stations, low + 1e-12, side="right")) - 1
-        last = int(np.searchsorted(self.stations, high - 1e-12, side="left"))
-        return range(max(first, 0), min(last, len(self.stations) - 1) + 1)
+        below, above = self.enclosing(np.array([low, high]))
+        return range(below[0], above[1] + 1)

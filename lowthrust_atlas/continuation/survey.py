@@ -9,50 +9,27 @@ other axes, and whatever is new is followed in turn, until nothing changes.
 import itertools
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossings, moved
 from lowthrust_atlas.continuation.families import number_families
-from lowthrust_atlas.continuation.lattice import Ruler
+from lowthrust_atlas.continuation.lattice import Node, Ruler
 from lowthrust_atlas.continuation.seeding import fastest_seed, seed
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.problem import INDEX, PARAMETERS, Problem
 from lowthrust_atlas.solver.workspace import workspace
 
-Node = tuple[int, ...]
 ACCELERATION, ANGLE, FREE_ANGLE = (
     INDEX[name] for name in ("acceleration", "transfer_angle", "free_angle")
 )
 _TURN = 2 * np.pi
-_ANGLE_MARGIN = _TURN  # how far past the study's angles a family may wander and still return
+_ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _HOPELESS = 1.5  # a family that costs this many times the best is followed no further
 _SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
-
-
-class Seed(NamedTuple):
-    node: Node
-    family: int
-    extremal: Extremal
-
-
-@dataclass(frozen=True)
-class Survey:
-    """The local minima at the lattice's nodes, cheapest first."""
-
-    rulers: list[Ruler]
-    seeds: list[Seed]
-    arc_failed: bool
-
-    def around(self, bounds: dict[int, tuple[float, float]]) -> list[Seed]:
-        """The seeds in and next to a box, given as the coordinates' range for each parameter."""
-        spans = [
-            ruler.covering(*bounds[ruler.index]) if ruler.index in bounds else ruler.inside
-            for ruler in self.rulers
-        ]
-        return [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
 
 
 @dataclass(eq=False)
@@ -77,6 +54,7 @@ class _Search:
         self.finds: dict[Node, list[_Find]] = defaultdict(list)
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, _Find, _Find]] = []
+        self.stranded: dict[Node, float] = {}
         self.along: deque[_Find] = deque()
         self.across: deque[_Find] = deque()
 
@@ -131,7 +109,7 @@ class _Search:
         if (dimension, sense) in find.followed:
             return
         find.followed.add((dimension, sense))
-        ruler, last, last_folds = self.rulers[dimension], find, 0
+        ruler, before, last, last_folds = self.rulers[dimension], find, find, 0
         beyond = ruler.index != ANGLE and find.node[dimension] + sense not in ruler.inside
         if beyond:
             return
@@ -147,11 +125,26 @@ class _Search:
             if (dimension, heading) in reached.followed:
                 return
             reached.followed.add((dimension, heading))
-            last, last_folds = reached, folds
+            before, last, last_folds = last, reached, folds
             if self._hopeless(reached, dimension):
                 return
             if ruler.index != ANGLE and station + heading not in ruler.inside:
                 return
+        if ruler.index == ANGLE and workspace().arc_failed and last.extremal.is_minimum:
+            self._strand(before, last)
+
+    def _strand(self, before: _Find, last: _Find) -> None:
+        """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
+        stations, (*row, start) = self.rulers[-1].stations, last.node
+        sense = start - before.node[-1]
+        if not sense:
+            return
+        slope = (last.extremal.cost - before.extremal.cost) / abs(
+            stations[start] - stations[start - sense]
+        )
+        for station in range(start + sense, len(stations) if sense > 0 else -1, sense):
+            cost = last.extremal.cost + max(slope, 0.0) * abs(stations[station] - stations[start])
+            self.stranded[*row, station] = min(cost, self.stranded.get((*row, station), np.inf))
 
     def _flood(self) -> None:
         last = len(self.rulers) - 1
@@ -180,22 +173,40 @@ class _Search:
                 self._record(node, extremal)
             self._flood()
             return
-        angles = [extremal.final_angle for _, extremal in fastest] + [-_SIDE_ANGLE, _SIDE_ANGLE]
-        below = max(self.angles.min() - min(angles) + 1.0, _ANGLE_MARGIN)
-        above = max(max(angles) - self.angles.max() + 1.0, _ANGLE_MARGIN)
-        self.rulers.append(self._ruler(ANGLE, self.angles, below, above))
+        # Every winding that can win lies within a turn of the fastest transfer of all.
+        angles = [extremal.final_angle for _, extremal in fastest] or [0.0]
+        low, high = min(angles) - _TURN, max(angles) + _TURN
+        below, above = self.angles.min() - low, high - self.angles.max()
+        ruler = self._ruler(
+            ANGLE, self.angles, max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN)
+        )
+        window = ruler.covering(min(low, self.angles.min()), max(high, self.angles.max()))
+        self.rulers.append(replace(ruler, first=window[0], last=window[-1]))
         for side in (0.0, 1.0, -1.0):
             nodes = itertools.product(*(ruler.inside for ruler in self.rulers))
-            if side and all(node in self.best for node in nodes):
+            if side and all(node in self.best or node in self.stranded for node in nodes):
                 break
             for row, extremal in list(self._rows(side)) if side else fastest:
                 self._fix_angle(row, extremal)
             self._flood()
 
 
-def survey(problem: Problem) -> Survey:
+def _contested(search: _Search, cost: Floats) -> NDArray[np.bool_]:
+    joined = np.zeros((cost.ndim, *cost.shape), bool)  # each node's best, to the next one's
+    for dimension, a, b in search.links:
+        if a.node != b.node and all(f.extremal.cost == cost[f.node] for f in (a, b)):
+            joined[dimension, *min(a.node, b.node)] = True
+    contested = np.zeros(cost.shape, bool)
+    for dimension, ruler in enumerate(search.rulers):
+        broken = ~np.moveaxis(joined[dimension], dimension, 0)[ruler.first : ruler.last]
+        along = np.moveaxis(contested, dimension, 0)
+        along[ruler.first : ruler.last] |= broken
+        along[ruler.first + 1 : ruler.last + 1] |= broken
+    return contested
+
+
+def survey(problem: Problem) -> Chart:
     """Search the study's lattice. The result depends on the study alone."""
-    workspace().arc_failed = False
     search = _Search(problem)
     search.run()
     minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
@@ -205,4 +216,11 @@ def survey(problem: Problem) -> Survey:
     pairs = [(place[a], place[b]) for _, a, b in links if a in place and b in place]
     families = number_families([find.node for find in minima], pairs)
     seeds = [Seed(f.node, family, f.extremal) for f, family in zip(minima, families, strict=True)]
-    return Survey(search.rulers, seeds, bool(workspace().arc_failed))
+    cost = np.full([len(ruler.stations) for ruler in search.rulers], np.inf)
+    stranded = np.zeros(cost.shape, bool)
+    for node, least in search.best.items():
+        cost[node] = least
+    for node, least in search.stranded.items():
+        if least < cost[node]:
+            cost[node], stranded[node] = least, True
+    return Chart(search.rulers, seeds, cost, _contested(search, cost), stranded)

@@ -2,6 +2,8 @@
 
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from lowthrust_atlas.kernels.jit import kernel
 from lowthrust_atlas.kernels.records import (
     Block,
@@ -52,6 +54,8 @@ class Pool(NamedTuple):
     values: Matrix  # (axes, cells along it): the varied parameters, ascending
     coordinates: Matrix  # the same, on the scale along which they are followed
     first: IntVector  # each cell's first entry
+    contested: IntVector  # for each cell: whether even outclassed families are followed
+    reason: IntVector  # for each cell: the Status of the last failure to reach it
     entries: list[Entry]
     marks: IntMatrix  # (rows, 2): each node's limit and mode
     nodes: Matrix  # (rows, node width)
@@ -112,13 +116,9 @@ def lookup(work: Work, pool: Pool, cell: int, path: Path) -> int:
 @kernel
 def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int) -> int:
     """Store a new solution, and return its entry; NONE if the cell has enough better ones."""
-    path, better, number = shot.path, 0, pool.first[cell]
-    while number != NONE:
-        other = pool.entries[number]
-        better += pool.nodes[other.offset + other.count, TIME] < path.nodes[path.count, TIME]
-        number = other.sibling
+    path = shot.path
     grid.full |= grid.entries == len(pool.entries) or grid.rows + path.count >= len(pool.nodes)
-    if grid.full or better >= MAX_PER_CELL:
+    if grid.full or cheaper_than(pool, cell, path.nodes[path.count, TIME]) >= MAX_PER_CELL:
         return NONE
     number, entry = grid.entries, pool.entries[grid.entries]
     entry.cell, entry.sibling, entry.parent, entry.family = cell, pool.first[cell], NONE, family
@@ -162,3 +162,39 @@ def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, 
             break
         other = pool.entries[other].sibling
     return other
+
+
+@kernel
+def cost_of(pool: Pool, number: int) -> float:
+    return pool.nodes[pool.entries[number].offset + pool.entries[number].count, TIME]
+
+
+@kernel
+def cheaper_than(pool: Pool, cell: int, cost: float) -> int:
+    count, number = 0, pool.first[cell]
+    while number != NONE:
+        count += cost_of(pool, number) < cost
+        number = pool.entries[number].sibling
+    return count
+
+
+@kernel
+def foretelling(work: Work, grid: Grid, pool: Pool, cell: int, path: Path) -> int:
+    """The cell's entry whose slopes plainly lead to this solution, a little off the cell."""
+    number, states = pool.first[cell], work.model.states
+    while number != NONE:
+        entry, changes, misses = pool.entries[number], 0.0, 0.0
+        for item in range(states + 1):
+            k, row = (0, entry.offset) if item else (path.count, entry.offset + entry.count)
+            i, unit = (STATE + states + item - 1, 1.0) if item else (TIME, path.nodes[k, TIME])
+            miss = change = path.nodes[k, i] - pool.nodes[row, i]
+            for axis in range(work.varied_count):
+                value = path.parameters[work.varied[axis]]
+                there = np.log(value) if work.logarithmic[work.varied[axis]] else value
+                here = pool.coordinates[axis, place(grid, cell, axis)]
+                miss -= pool.slopes[row, axis, i] * (there - here)
+            changes, misses = changes + (change / unit) ** 2, misses + (miss / unit) ** 2
+        if misses <= min(0.09 * changes + 1e-10, 4e-4):
+            break
+        number = entry.sibling
+    return number

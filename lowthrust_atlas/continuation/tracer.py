@@ -18,12 +18,13 @@ from lowthrust_atlas.solver.records import MAX_NODES, SOUND, Path, Shot, Work
 from lowthrust_atlas.solver.repair import settle, slack_rate
 from lowthrust_atlas.status import Conjugate
 
-AT_LOW, AT_HIGH, FOLDED, LOST = range(4)
+AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE = range(6)
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.5, 1e-7
 _LONGEST_MENDED_STEP = 0.15
 _LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
-_MAX_STEPS = 1500
+_SHORTEST_ARC_STEP = 1e-3
+_MAX_STEPS = 600
 _CONJUGATE = int(Conjugate.FAILED)
 
 
@@ -124,9 +125,9 @@ def _strays(start: float, end: float, first: float, last: float, low: float, hig
 @routine
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
-    shot = work.shots[0]
+    shot, work.arc_failed = work.shots[0], False
     for _ in range(_MAX_STEPS):
-        if tracer.step < _SHORTEST_STEP:
+        if tracer.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
             break
         start, rising = tracer.position, tracer.heading > 0.0
         goal = high if rising else low
@@ -139,15 +140,16 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
         end = goal if landing else start + length * tracer.heading + shot.slid
         folded = heading * tracer.heading < 0.0
         strays = _strays(start, end, length * tracer.heading, length * heading, low, high)
-        if folded and not round_folds and not landing:
-            if not _strays(start, end, length * tracer.heading, length * heading, -np.inf, high):
-                return FOLDED
+        overshoots = _strays(start, end, length * tracer.heading, length * heading, -np.inf, high)
+        if folded and not (round_folds or landing or overshoots):
+            work.arc_failed = False
+            return FOLDED
         if heading == 0.0 or (folded and landing) or strays:
             tracer.step = 0.4 * length
             continue
         if shot.travelled < 0.15 * length + 1e-9:
             tracer.step = min(max(tracer.step, 2.0 * length), _LONGEST_STEP)
-        tracer.position = end
+        tracer.position, work.arc_failed = end, False
         tracer.folds += folded
         _adopt(work, tracer, heading)
         _refresh_mesh(work, tracer)
@@ -164,12 +166,12 @@ def is_minimum(shot: Shot) -> bool:
 
 
 @routine
-def carry(work: Work, tracer: Tracer, target: Vector) -> bool:
+def carry(work: Work, tracer: Tracer, target: Vector) -> int:
     """Take the first shot's path to other values of the varied parameters, short of any fold.
 
-    True if it arrives as a local minimum, which is then in the first shot with few nodes.
+    It arrives as a MINIMUM, then with few nodes, or as a SADDLE; or it is LOST on the way.
     """
-    shot, length = work.shots[0], 0.0
+    shot, length, work.arc_failed = work.shots[0], 0.0, False
     for a in range(work.varied_count):
         index = work.varied[a]
         here, there = shot.path.parameters[index], target[index]
@@ -179,15 +181,15 @@ def carry(work: Work, tracer: Tracer, target: Vector) -> bool:
         for a in range(work.varied_count):
             work.direction[a] /= length
         if not launch(work, tracer, 0.0, 1.0):
-            return False
+            return LOST
         if follow(work, tracer, -np.inf, length, False) != AT_HIGH:
-            return False
+            return LOST
     for a in range(work.varied_count):
         shot.path.parameters[work.varied[a]] = target[work.varied[a]]
     if length <= 1e-9 and not settle(work, False):
-        return False
+        return LOST
     copy_path(work, tracer.path, shot.path)
     if is_minimum(shot) and thin_nodes(work) and not settle(work, False):
         copy_path(work, shot.path, tracer.path)
         settle(work, False)
-    return is_minimum(shot)
+    return MINIMUM if is_minimum(shot) else SADDLE

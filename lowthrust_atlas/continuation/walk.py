@@ -1,24 +1,66 @@
 """Fills one tile of the grid from the survey. A tile depends on no other tile."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.extremal import coordinate
 from lowthrust_atlas.continuation.front import METHODS, Walk, plant
 from lowthrust_atlas.continuation.naming import name_families
-from lowthrust_atlas.continuation.survey import Seed, Survey
 from lowthrust_atlas.continuation.tile import NONE, Entry, Pool
 from lowthrust_atlas.kernels.records import (
     Floats,
+    Ints,
     dtype_of,
 )
-from lowthrust_atlas.kernels.sizes import STATE
-from lowthrust_atlas.solutions import Solutions
-from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.kernels.sizes import STATE, TIME
+from lowthrust_atlas.solutions import Solutions, twin_columns
+from lowthrust_atlas.solver.problem import INDEX, Problem
 from lowthrust_atlas.solver.records import Work
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
+from lowthrust_atlas.status import Status
+
+_ANGLE = INDEX["transfer_angle"]
+
+
+class _Block:
+    """The cells at all combinations of some indices on each axis, ascending in value."""
+
+    def __init__(self, problem: Problem, chart: Chart, indices: list[Ints], turns: int):
+        self.indices, self.turns, self.swept = indices, turns, problem.swept
+        self.shape = tuple(map(len, indices))
+        lines = [axis.values[i] for axis, i in zip(problem.study.axes, indices, strict=True)]
+        self.cells, self.points = np.zeros(1, np.int64), np.zeros((1, 0))
+        if lines:
+            self.cells = np.ravel_multi_index(np.ix_(*indices), problem.study.shape).ravel()
+            self.points = np.stack([p.ravel() for p in np.meshgrid(*lines, indexing="ij")], axis=1)
+        self.base = problem.parameters(self.points[:1], turns)[0]
+        self.values = [
+            problem.scaled(index, line) + 2 * np.pi * turns * (index == _ANGLE)
+            for index, line in zip(self.swept, lines, strict=True)
+        ]
+        self.coordinates = [coordinate(*pair) for pair in zip(self.swept, self.values, strict=True)]
+        swept = dict(zip(self.swept, self.coordinates, strict=True))
+        self.patch = {
+            r.index: swept[r.index]
+            if r.index in swept
+            else coordinate(r.index, self.base[[r.index]])
+            for r in chart.rulers
+        }
+
+    def by_cell(self, table: NDArray[Any]) -> NDArray[Any]:
+        """A result of the chart's for this patch, in the order of the cells."""
+        order = list(self.patch)
+        moved = [order.index(index) for index in self.swept if index in order]
+        sizes = [
+            n if index in order else 1 for index, n in zip(self.swept, self.shape, strict=True)
+        ]
+        table = np.moveaxis(table, moved, range(len(moved))).reshape(sizes)
+        return np.broadcast_to(table, self.shape).ravel()
 
 
 def _padded(lines: Sequence[Floats]) -> Floats:
@@ -28,18 +70,20 @@ def _padded(lines: Sequence[Floats]) -> Floats:
     return table
 
 
-def _empty_pool(work: Work, values: list[Floats], coordinates: list[Floats], room: int) -> Pool:
+def _empty_pool(work: Work, block: _Block, contested: Ints, room: int) -> Pool:
     """Pages that the walk does not reach are never touched, so the room costs no memory."""
-    cells, width = int(np.prod([len(line) for line in values])), STATE + work.model.dimension
+    cells, width = len(contested), STATE + work.model.dimension
     entries, rows = room * (cells + 16), 5 * room * (cells + 64)
     return Pool(
-        values=_padded(values),
-        coordinates=_padded(coordinates),
+        values=_padded(block.values),
+        coordinates=_padded(block.coordinates),
         first=np.full(cells, NONE),
-        entries=np.empty(entries, dtype_of(Entry)),
+        contested=contested,
+        reason=np.full(cells, int(Status.NOT_CONVERGED)),
+        entries=np.empty(entries, dtype_of(Entry)),  # type: ignore[arg-type]
         marks=np.empty((rows, 2), np.int64),
         nodes=np.empty((rows, width)),
-        slopes=np.empty((rows, len(values), width)),
+        slopes=np.empty((rows, len(block.values), width)),
         queue=np.empty(8 * entries, np.int64),
     )
 
@@ -56,30 +100,24 @@ def _start(problem: Problem, base: Floats, shape: tuple[int, ...]) -> Walk:
     return walk
 
 
-def _landings(
-    problem: Problem, seeds: list[Seed], coordinates: list[Floats]
-) -> list[tuple[Seed, int, bool]]:
-    """Each seed's nearest cell and whether it lies on it; those that do come first."""
+def _landings(block: _Block, seeds: list[Seed]) -> list[tuple[Seed, int, bool]]:
+    """Each seed's nearest cell, and whether it lies on it."""
     cells, distances = np.zeros(len(seeds), int), np.zeros(len(seeds))
-    for index, line in zip(problem.swept, coordinates, strict=True):
+    for index, line in zip(block.swept, block.coordinates, strict=True):
         wanted = coordinate(index, np.array([seed.extremal.parameters[index] for seed in seeds]))
         nearest = np.abs(wanted[:, None] - line).argmin(axis=1)
         cells, distances = cells * len(line) + nearest, distances + np.abs(line[nearest] - wanted)
-    landings = zip(seeds, cells.tolist(), (distances < 1e-10).tolist(), strict=True)
-    return sorted(landings, key=lambda landing: not landing[2])
+    return list(zip(seeds, cells.tolist(), (distances < 1e-10).tolist(), strict=True))
 
 
-def _walk(problem: Problem, survey: Survey, lines: list[Floats]) -> Candidates:
-    """Every local minimum on the grid spanned by ascending lines of swept values."""
-    values = [problem.scaled(index, line) for index, line in zip(problem.swept, lines, strict=True)]
-    coordinates = [coordinate(i, line) for i, line in zip(problem.swept, values, strict=True)]
-    bounds = {i: (line[0], line[-1]) for i, line in zip(problem.swept, coordinates, strict=True)}
-    landings = _landings(problem, survey.around(bounds), coordinates)
-    base = problem.parameters(np.array([[line[0] for line in lines]]))[0]
+def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
+    """Every competing local minimum in a block's cells."""
+    landings = _landings(block, chart.seeds_around(block.patch))
+    contested = block.by_cell(chart.contested_in(block.patch)).astype(np.int64)
     work, room = workspace(problem.swept), 3
     while True:
-        walk = _start(problem, base, tuple(map(len, lines)))
-        pool = _empty_pool(work, values, coordinates, room)
+        walk = _start(problem, block.base, block.shape)
+        pool = _empty_pool(work, block, contested, room)
         for seed, cell, on_cell in landings:
             seed.extremal.load(work)
             plant(work, walk, pool, cell, seed.family, on_cell)
@@ -87,22 +125,40 @@ def _walk(problem: Problem, survey: Survey, lines: list[Floats]) -> Candidates:
             break
         room *= 4
     name_families(work, walk.grid, pool)
-    entries = pool.entries[: walk.grid.entries]
-    return Candidates(entries, pool.marks, pool.nodes)
+    ceiling = block.by_cell(chart.ceiling_in(block.patch))
+    pool.reason[np.isfinite(ceiling)] = Status.BOUNDARY_ARC
+    entries = np.asarray(pool.entries)[: walk.grid.entries]
+    cost = pool.nodes[entries["offset"] + entries["count"], TIME]
+    found = Candidates(entries[cost < ceiling[entries["cell"]]], pool.marks, pool.nodes)
+    return judge(problem, found, block.cells, block.points, block.turns, pool.reason)
 
 
-def fill_tile(problem: Problem, survey: Survey, tile: tuple[slice, ...]) -> Solutions:
-    """The best transfer found in each cell of the tile, or why there is none, and the runners-up."""
-    study = problem.study
-    indices = [
-        np.arange(len(axis.values))[part] for axis, part in zip(study.axes, tile, strict=True)
-    ]
-    indices = [i[np.argsort(axis.values[i])] for axis, i in zip(study.axes, indices, strict=True)]
-    lines = [axis.values[i] for axis, i in zip(study.axes, indices, strict=True)]
-    cells, points = np.zeros(1, np.int64), np.zeros((1, 0))
-    if tile:
-        cells = np.ravel_multi_index(np.ix_(*indices), study.shape).ravel()
-        points = np.stack([part.ravel() for part in np.meshgrid(*lines, indexing="ij")], axis=1)
-    workspace().arc_failed = survey.arc_failed
-    candidates = _walk(problem, survey, lines)
-    return judge(problem, candidates, cells, points, bool(workspace().arc_failed))
+def _further_windings(problem: Problem, chart: Chart, tile: _Block) -> Iterator[Solutions]:
+    """The other windings that could be the fastest to a cell's position, unless they are cells."""
+    for turns, wins in chart.windings(tile.patch):
+        wanted = tile.by_cell(wins).reshape(tile.shape).copy()
+        if _ANGLE in tile.swept:
+            axis = tile.swept.index(_ANGLE)
+            twins = twin_columns(problem.study.axes[axis].values, tile.values[axis], turns)
+            np.moveaxis(wanted, axis, 0)[twins >= 0] = False
+        if wanted.any():
+            box = [slice(found.min(), found.max() + 1) for found in np.argwhere(wanted).T]
+            indices = [line[part] for line, part in zip(tile.indices, box, strict=True)]
+            solutions = _walk(problem, chart, _Block(problem, chart, indices, turns))
+            yield solutions.take(np.isin(solutions.rows["cell"], tile.cells[wanted.ravel()]))
+
+
+def fill_tile(
+    problem: Problem, chart: Chart, tile: tuple[slice, ...], envelope: bool = True
+) -> Solutions:
+    """Each cell's best transfer, or why it has none, with the runners-up and other windings."""
+    axes = problem.study.axes
+    indices = [np.arange(len(axis.values))[part] for axis, part in zip(axes, tile, strict=True)]
+    indices = [i[np.argsort(axis.values[i])] for axis, i in zip(axes, indices, strict=True)]
+    block = _Block(problem, chart, indices, 0)
+    own = _walk(problem, chart, block)
+    further = list(_further_windings(problem, chart, block)) if envelope else []
+    if not further:
+        return own
+    joined = Solutions.join([own, *further])
+    return joined.take(np.lexsort((joined.rows["turns"], joined.rows["cell"])))

@@ -87,7 +87,7 @@ def allocate(cls: type[Record]) -> Record:
 
 @functools.cache
 def array_type(hint: Any) -> tuple[np.dtype[Any], int] | None:
-    """The element type and dimensions of an array's annotation. `list[R]` is a vector of records."""
+    """An array annotation's element type and dimensions. `list[R]` is a vector of records."""
     if get_origin(hint) is list:
         return dtype_of(get_args(hint)[0]), 1
     if get_origin(hint) is not np.ndarray:

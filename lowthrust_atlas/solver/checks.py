@@ -8,6 +8,7 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, TIME
 from lowthrust_atlas.solver.paths import job_index, junction_after
 from lowthrust_atlas.solver.records import (
+    ANGLE,
     CROSSING,
     FREE,
     GAUGES,
@@ -108,7 +109,7 @@ def inspect(work: Work, slot: int) -> None:
             return
     first = work.lanes.jobs[job_index(slot, 0)]
     report.multiplier = -log[first.first_row + 1 + HAMILTONIAN, first.lane]
-    report.final_angle = work.lanes.jobs[job_index(slot, path.count - 1)].end[1]
+    report.final_angle = work.lanes.jobs[job_index(slot, path.count - 1)].end[ANGLE]
     report.error = shot.residual_norm
     drift = turning = 0.0
     for k in range(path.count):

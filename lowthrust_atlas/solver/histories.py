@@ -76,7 +76,7 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
     segments = _Segments(
         np.nan_to_num(nodes[:, _MODE]).astype(np.int64),
         np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
-        problem.parameters(solutions.points)[owner],
+        problem.parameters(solutions.points, solutions.rows["turns"])[owner],
         owner * width + first,
         stop_count,
     )
@@ -143,7 +143,7 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
     _audit(
         workspace(),
         np.stack(columns, axis=-1),
-        problem.parameters(solutions.points),
+        problem.parameters(solutions.points, solutions.rows["turns"]),
         multipliers,
         out,
     )

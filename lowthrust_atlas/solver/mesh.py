@@ -4,7 +4,6 @@ A path being followed gets many: they widen Newton's basin, and its segments fil
 on the grid has good guesses and neighbours to share the lanes with, so it keeps as few as it can.
 """
 
-
 from lowthrust_atlas.kernels.jit import routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
 from lowthrust_atlas.solver.paths import copy, insert_node, job_index, remove_node

@@ -43,7 +43,7 @@ def _list_columns(work: Work, first: int) -> None:
 @kernel
 def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
     path, size = work.shots[slot].path, work.model.dimension
-    tolerance = JACOBIAN_TOLERANCE if purpose == TANGENTS else work.tolerance
+    tolerance = work.shots[slot].jacobian_tolerance if purpose == TANGENTS else work.tolerance
     job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
     if purpose != TANGENTS:
         return
@@ -104,7 +104,7 @@ def shift(work: Work, shot: Shot, change: Floats, amount: float) -> None:
 
 
 @kernel
-def _correct(work: Work, shot: Shot, sliding: bool) -> None:
+def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
     """Apply one correction. When sliding it is the shortest one, which stays regular at a fold."""
     path, change, slope = shot.path, work.changes[0], work.changes[1]
     solve_into(work, shot, shot.residual, -1.0, change)
@@ -122,11 +122,44 @@ def _correct(work: Work, shot: Shot, sliding: bool) -> None:
     shot.active = length < longest and path.nodes[path.count, TIME] > 0.0
     slow = shot.iterations > 0 and length > 0.01 * shot.correction
     shot.stale = np.inf if slow else shot.stale + length
+    if slow and shot.correction < 1e-3 and (renewed or shot.correction < 1e-6):
+        # So close in, the Jacobian itself is at fault: its long steps have missed a sharp turn.
+        shot.jacobian_tolerance = max(0.003 * shot.jacobian_tolerance, work.tolerance)
     shot.correction = length
     shot.travelled += length
     shot.slid += distance
     shot.iterations += 1
     work.iterations += 1
+
+
+@kernel
+def _measure(work: Work, slot: int, watched: bool) -> None:
+    """Find a flown shot's residual. A converged shot stays active until its Jacobian is fresh."""
+    shot = work.shots[slot]
+    shot.residual_norm = find_residual(work, slot)
+    shot.converged = watched and shot.residual_norm < RESIDUAL_TOLERANCE
+    if shot.converged:
+        inspect(work, slot)
+    shot.active = shot.stale > _FRESH if shot.converged else shot.residual_norm < np.inf
+
+
+@kernel
+def _advance(work: Work, slot: int, sliding: bool) -> None:
+    shot = work.shots[slot]
+    renewed = shot.stale > _FRESH
+    if renewed:
+        if not linearise(work, slot):
+            shot.active = False
+            return
+        shot.stale = 0.0
+        for k in range(shot.path.count):
+            shot.steps[k] = work.lanes.jobs[job_index(slot, k)].steps
+    if shot.converged:
+        shot.active = False
+    else:
+        _correct(work, shot, sliding, renewed)
+    if renewed and shot.stale <= _FRESH:
+        shot.report.second_order = test_conjugate(work, slot)
 
 
 @routine
@@ -139,6 +172,7 @@ def converge(work: Work, count: int, sliding: bool) -> None:
         shot = work.shots[slot]
         shot.active, shot.converged, shot.iterations = True, False, 0
         shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
+        shot.jacobian_tolerance = JACOBIAN_TOLERANCE
     for iteration in range(MAX_ITERATIONS):
         for slot in range(count):
             if work.shots[slot].active:
@@ -146,23 +180,14 @@ def converge(work: Work, count: int, sliding: bool) -> None:
         _fly_segments(work, count, WATCH if iteration else PLAIN)
         left = 0
         for slot in range(count):
-            shot = work.shots[slot]
-            if shot.active:
-                shot.residual_norm = find_residual(work, slot)
-                shot.converged = shot.residual_norm < RESIDUAL_TOLERANCE and shot.stale <= _FRESH
-                if shot.converged:
-                    inspect(work, slot)
-                shot.active = shot.residual_norm < np.inf and not shot.converged
-                left += shot.active
+            if work.shots[slot].active:
+                _measure(work, slot, iteration > 0)
+                left += work.shots[slot].active
         if not left:
-            return
+            break
         _fly_segments(work, count, TANGENTS)
         for slot in range(count):
-            shot = work.shots[slot]
-            if shot.active and shot.stale > _FRESH:
-                shot.active, shot.stale = linearise(work, slot), 0.0
-                shot.report.second_order = test_conjugate(work, slot)
-                for k in range(shot.path.count):
-                    shot.steps[k] = work.lanes.jobs[job_index(slot, k)].steps
-            if shot.active:
-                _correct(work, shot, sliding)
+            if work.shots[slot].active:
+                _advance(work, slot, sliding)
+    for slot in range(count):
+        work.shots[slot].converged &= work.shots[slot].stale <= _FRESH

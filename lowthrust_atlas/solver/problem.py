@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lowthrust_atlas.solutions import NODE_HEAD, Floats
 from lowthrust_atlas.study import Study
@@ -109,14 +110,15 @@ class Problem:
         parameter = PARAMETERS[index]
         return values / (self.units.length**parameter.length * self.units.time**parameter.time)
 
-    def parameters(self, points: Floats) -> Floats:
-        """The parameters at each row of swept values, as (points, parameters)."""
+    def parameters(self, points: Floats, turns: ArrayLike = 0) -> Floats:
+        """A row of parameters for each row of swept values, after some more turns."""
         table = np.empty((len(points), len(PARAMETERS)))
         for index, (parameter, path) in enumerate(zip(PARAMETERS, self._fields, strict=True)):
             given = self.has(path)
             table[:, index] = (
                 self.scaled(index, self.field(path, points)) if given else parameter.default
             )
+        table[:, INDEX["transfer_angle"]] += 2 * np.pi * np.asarray(turns)
         table[:, INDEX["free_angle"]] = not self.has("transfer_angle")
         for end in ("departure", "arrival"):
             table[:, INDEX[f"{end}_circular"]] = not self.has(f"{end}.tangential_velocity")

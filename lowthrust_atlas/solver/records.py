@@ -25,6 +25,7 @@ MAX_GAUGES = MAX_LIMITS = 2
 MAX_MODES = 1 + MAX_LIMITS
 MAX_STOPS = 1024
 
+ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
 
@@ -115,6 +116,7 @@ class Shot:
     travelled: float  # the lengths of all of them
     stale: float  # how far the path has moved since the Jacobian was made
     slid: float  # how far the corrections moved the parameters along `Work.direction`
+    jacobian_tolerance: float
     unknowns: int
     pitch: int
     report: Report
@@ -145,7 +147,7 @@ class Work:
     direction: Annotated[Floats, MAX_VARIED]  # of the line being followed, of unit length
     meshes: int
     iterations: int  # Newton corrections so far
-    arc_failed: bool  # a path that needed a boundary arc did not converge
+    arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
     opened: Fault  # the last fault mended, whose slack a walk must make grow
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
     node: Annotated[Floats, NODE_WIDTH]

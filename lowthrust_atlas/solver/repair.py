@@ -24,6 +24,7 @@ from lowthrust_atlas.solver.paths import (
     slide,
 )
 from lowthrust_atlas.solver.records import (
+    ANGLE,
     CROSSING,
     FREE,
     MAX_NODES,
@@ -42,6 +43,7 @@ from lowthrust_atlas.solver.records import (
 
 _MAX_REPAIRS = 6
 _ARC_SAMPLES = 32
+_MOST_TOUCHES = 6  # within half a turn
 _FLAT = 1e-7  # a second derivative of the clearance that counts as zero
 
 
@@ -195,6 +197,24 @@ def _mend_arc(work: Work, path: Path, fault: Fault) -> bool:
     return low < high
 
 
+@kernel
+def _chatters(path: Path) -> bool:
+    """Whether touches are piling up.
+
+    Where all the thrust is spent on holding a path to a limit, the arc is entered through ever
+    more and closer touches without end. No finite set of nodes describes that.
+    """
+    for first in range(1, path.count):
+        last = first
+        for _ in range(_MOST_TOUCHES):
+            last = junction_after(path, last) if last < path.count else last
+        if path.limit[first] != NO_LIMIT and last < path.count:
+            turn = path.nodes[last, STATE + ANGLE] - path.nodes[first, STATE + ANGLE]
+            if abs(turn) < np.pi:
+                return True
+    return False
+
+
 @routine
 def _mend(work: Work) -> bool:
     path, fault = work.shots[0].path, work.shots[0].fault
@@ -243,10 +263,14 @@ def settle(work: Work, sliding: bool) -> bool:
     work.opened.kind = SOUND
     slid = travelled = 0.0
     for _ in range(_MAX_REPAIRS):
+        if _chatters(shot.path):
+            work.arc_failed, shot.converged = True, False
+            return False
         converge(work, 1, sliding)
         shot.slid = slid = slid + shot.slid
         shot.travelled = travelled = travelled + shot.travelled
         if not shot.converged:
+            work.arc_failed = False
             for k in range(shot.path.count):
                 work.arc_failed |= shot.path.mode[k] != FREE
             return False

@@ -85,8 +85,7 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     return Solutions(rows, points, nodes)
 
 
-def _nothing_to_fly(problem: Problem, points: Floats) -> NDArray[np.bool_]:
-    table = problem.parameters(points)
+def _nothing_to_fly(table: Floats) -> NDArray[np.bool_]:
     same = np.abs(table[:, INDEX["transfer_angle"]]) < 1e-12
     for part in ("radius", "radial_velocity", "tangential_velocity", "circular"):
         same &= np.isclose(
@@ -96,7 +95,7 @@ def _nothing_to_fly(problem: Problem, points: Floats) -> NDArray[np.bool_]:
 
 
 def judge(
-    problem: Problem, found: Candidates, cells: Ints, points: Floats, arc_failed: bool
+    problem: Problem, found: Candidates, cells: Ints, points: Floats, turns: int, reasons: Ints
 ) -> Solutions:
     """One best row for each of `cells`, whose swept values are `points`, and the runners-up.
 
@@ -111,14 +110,15 @@ def judge(
     rows["cell"] = cells[local]
     rows["rank"] = np.arange(len(rows)) - np.searchsorted(rows["cell"], rows["cell"])
 
-    status = np.full(len(cells), Status.BOUNDARY_ARC if arc_failed else Status.NOT_CONVERGED)
+    status = reasons.copy()
     status[local[rows["rank"] == 0]] = rows["status"][rows["rank"] == 0]
     if (status != Status.OPTIMAL).any() or rows["status"].any():
-        status[_nothing_to_fly(problem, points)] = Status.NO_TRANSFER
+        status[_nothing_to_fly(problem.parameters(points, turns))] = Status.NO_TRANSFER
         failed = np.flatnonzero(status != Status.OPTIMAL)
         blanks = Solutions(_blank_rows(len(failed)), points[failed], table.nodes[:0])
         blanks.rows["cell"], blanks.rows["status"] = cells[failed], status[failed]
         good = (status[local] == Status.OPTIMAL) & (rows["status"] == Status.OPTIMAL)
         table = Solutions.join([table.take(good), blanks])
         table = table.take(np.argsort(table.rows["cell"], kind="stable"))
+    table.rows["turns"] = turns
     return table

@@ -108,11 +108,9 @@ def is_best(rows: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def points_of(study: Study, rows: NDArray[Any]) -> Floats:
-    """The swept values of each row, turns included: `Solutions.points`, which is not stored."""
+    """The swept values of each row: `Solutions.points`, which is not stored."""
     points = np.empty((len(rows), len(study.axes)))
     indices = np.unravel_index(rows["cell"], study.shape) if study.axes else ()
     for column, axis, index in zip(points.T, study.axes, indices, strict=True):
         column[:] = axis.values[index]
-        if axis.path == "transfer_angle":
-            column += 2 * np.pi * rows["turns"]
     return points

@@ -49,12 +49,12 @@ def test_tables_longer_than_a_chunk(made_up, monkeypatch):
         assert_same(file.read_cells(range(35)), made.solutions)
 
 
-def test_cells_come_with_their_other_solutions_and_turns_in_their_points(made_up):
+def test_cells_come_with_their_other_solutions(made_up):
     made = made_up()
     with AtlasFile(made.path) as file:
         found = file.read_cells([34, 1, 7, 3])
     assert_same(found, made.solutions.take(np.isin(made.solutions.rows["cell"], [1, 3, 7, 34])))
-    assert found.points[:4, 1] == pytest.approx([0.5 - 2 * np.pi, 0.5, 0.5, 0.5 + 2 * np.pi])
+    assert found.points[:4, 1] == pytest.approx([0.5] * 4)
 
 
 def test_rows_stream_in_cell_order_across_tiles(made_up, monkeypatch):
