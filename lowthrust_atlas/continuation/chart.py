@@ -82,4 +82,4 @@ class Chart:
         for turns, cost in least.items():
             wins = self._corners(np.isfinite(cost) & (cost <= _SLACK * most), across).any(axis=0)
             if turns and wins.any():
-                yield turns, wins
+                yield turns, np.asarray(wins)

@@ -29,6 +29,7 @@ ACCELERATION, ANGLE, FREE_ANGLE = (
 _TURN = 2 * np.pi
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _HOPELESS = 1.5  # a family that costs this many times the best is followed no further
+_LEAD_IN = 4  # rows above the highest acceleration, at most
 _SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
 
 
@@ -51,6 +52,8 @@ class _Search:
                 self.wanted[index] = problem.scaled(index, axis.values)
         self.angles = self.wanted.pop(ANGLE)
         self.rulers = [self._ruler(i, values, 0.0, 0.0) for i, values in self.wanted.items()]
+        if not self.base[FREE_ANGLE]:
+            self.rulers[0] = self._with_lead_in(self.rulers[0])
         self.finds: dict[Node, list[_Find]] = defaultdict(list)
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, _Find, _Find]] = []
@@ -64,6 +67,15 @@ class _Search:
         low, high = wanted.min() - max(below, spacing), wanted.max() + max(above, spacing)
         return Ruler.through(index, wanted, spacing, low, high)
 
+    def _with_lead_in(self, accelerations: Ruler) -> Ruler:
+        """Where gravity matters, a family may close on itself and be reached only from above."""
+        inner = min(self.base[INDEX[f"{end}_radius"]] for end in ("departure", "arrival"))
+        top, spacing = accelerations.stations[accelerations.last], PARAMETERS[ACCELERATION].spacing
+        rows = np.ceil((np.log(self.base[INDEX["mu"]] / inner**2) - top) / spacing)
+        extra = [top + spacing * row for row in range(1, int(np.clip(rows, 0, _LEAD_IN)) + 2)]
+        stations = accelerations.stations[: accelerations.last + 1] + extra
+        return replace(accelerations, stations=stations, last=len(stations) - 2)
+
     def _rows(self, side: float) -> Iterator[tuple[Node, Extremal]]:
         """Seeds at every acceleration: with the angle free, or fixed on one side."""
         accelerations, *others = self.rulers[: len(self.wanted)]
@@ -75,7 +87,9 @@ class _Search:
                     np.exp(value) if PARAMETERS[ruler.index].logarithmic else value
                 )
             first = seed(parameters, side * _SIDE_ANGLE) if side else fastest_seed(parameters)
-            top = first and moved(first, ACCELERATION, np.exp(accelerations.stations[-2]))
+            top = first and moved(
+                first, ACCELERATION, np.exp(accelerations.stations[accelerations.last])
+            )
             if top is None:
                 continue
             yield (accelerations.last, *rest), top

@@ -62,10 +62,11 @@ class _LinkOnly(Compiler):
         return super().define_pipelines()
 
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
     "no_rewrites": True,
     "pipeline_class": _LinkOnly,
 }
@@ -134,7 +135,7 @@ def compile_routine(module_name: str, name: str) -> bytes:
     for handle in jit.ROUTINES.keys() - _declared:
         _declare(handle, jit.ROUTINES[handle])
     _declared.update(jit.KERNELS, jit.ROUTINES)
-    dispatcher = numba.njit(_signature(routine), no_cpython_wrapper=True, **_OPTIONS)
+    dispatcher = numba.njit(_signature(routine), **_OPTIONS)
     (result,) = dispatcher(routine.function).overloads.values()
     module = result.library._final_module.clone()
     for value in (*module.functions, *module.global_variables):

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: set[Callable[..., Any]] = set()
 ROUTINES: dict[Callable[..., Any], "Routine"] = {}
-_RESULTS = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
+_RESULTS: dict[type, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 
 def kernel(function: Function) -> Function:

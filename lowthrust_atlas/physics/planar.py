@@ -25,7 +25,7 @@ def planar_system(parameter_names: Sequence[str]) -> System:
         v_t**2 / r - p["gravity"] * p["mu"] / r**2 + p["acceleration"] * cos_u,
         -v_r * v_t / r + p["acceleration"] * sin_u,
     )
-    hamiltonian = sum(costate * rate for costate, rate in zip(costates, rates, strict=True))
+    hamiltonian = sympy.Matrix(costates).dot(rates)
     primer = sympy.sqrt(l_v_r**2 + l_v_t**2)
 
     def orbit(end: str) -> tuple[sympy.Expr, ...]:

@@ -88,9 +88,8 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
 def _nothing_to_fly(table: Floats) -> NDArray[np.bool_]:
     same = np.abs(table[:, INDEX["transfer_angle"]]) < 1e-12
     for part in ("radius", "radial_velocity", "tangential_velocity", "circular"):
-        same &= np.isclose(
-            *(table[:, INDEX[f"{end}_{part}"]] for end in ("departure", "arrival")), 1e-12, 0
-        )
+        start, end = table[:, INDEX[f"departure_{part}"]], table[:, INDEX[f"arrival_{part}"]]
+        same &= np.isclose(start, end, 1e-12, 0)
     return same
 
 
