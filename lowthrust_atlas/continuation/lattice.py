@@ -19,14 +19,21 @@ class Ruler:
     last: int
 
     @staticmethod
-    def through(index: int, wanted: Floats, spacing: float, low: float, high: float) -> "Ruler":
-        """Stations at wanted coordinates where they can be, and on outwards to `low` and `high`."""
+    def through(
+        index: int, wanted: Floats, spacing: float, low: float, high: float, fill: bool
+    ) -> "Ruler":
+        """Stations at wanted coordinates where they can be, and on outwards to `low` and `high`.
+
+        With `fill`, wider gaps between wanted coordinates get stations too.
+        """
         wanted = np.unique(wanted)
         inside = [float(wanted[0])]
         while inside[-1] < wanted[-1]:
             within = np.searchsorted(wanted, inside[-1] + spacing, side="right") - 1
             if wanted[within] > inside[-1]:
                 inside.append(float(wanted[within]))
+            elif not fill:
+                inside.append(float(wanted[within + 1]))
             else:
                 gap = wanted[within + 1] - inside[-1]
                 inside.append(float(inside[-1] + gap / np.ceil(gap / spacing)))

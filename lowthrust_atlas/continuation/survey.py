@@ -58,6 +58,8 @@ class _Search:
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, _Find, _Find]] = []
         self.stranded: dict[Node, float] = {}
+        self.fastest: dict[Node, float] = {}  # the free angle of each row
+        self.windows: dict[Node, range] = {}
         self.along: deque[_Find] = deque()
         self.across: deque[_Find] = deque()
 
@@ -65,7 +67,7 @@ class _Search:
     def _ruler(index: int, values: Floats, below: float, above: float) -> Ruler:
         wanted, spacing = coordinate(index, values), PARAMETERS[index].spacing
         low, high = wanted.min() - max(below, spacing), wanted.max() + max(above, spacing)
-        return Ruler.through(index, wanted, spacing, low, high)
+        return Ruler.through(index, wanted, spacing, low, high, index in (ACCELERATION, ANGLE))
 
     def _with_lead_in(self, accelerations: Ruler) -> Ruler:
         """Where gravity matters, a family may close on itself and be reached only from above."""
@@ -112,37 +114,48 @@ class _Search:
             self.across.append(find)
         return find
 
+    def _window(self, row: Node, margin: float = 0.0) -> range:
+        """The study's angles, and every winding that can win: those within a turn of the fastest."""
+        centre = self.fastest.get(row, 0.0)
+        low = min(centre - _TURN, self.angles.min() - margin)
+        return self.rulers[-1].covering(low, max(centre + _TURN, self.angles.max() + margin))
+
+    def _matters(self, node: Node) -> bool:
+        inside = all(i in ruler.inside for i, ruler in zip(node, self.rulers, strict=True))
+        return inside and (self.rulers[-1].index != ANGLE or node[-1] in self.windows[node[:-1]])
+
     def _hopeless(self, find: _Find, dimension: int) -> bool:
         node, cost = find.node, find.extremal.cost
         if self.rulers[dimension].index != ANGLE:
             return cost > _HOPELESS * self.best.get(node, np.inf)
-        line = (self.best.get((*node[:-1], i), np.inf) for i in self.rulers[-1].inside)
+        line = (self.best.get((*node[:-1], i), np.inf) for i in self.windows[node[:-1]])
         return all(cost > _HOPELESS * best for best in line)
 
     def _follow(self, find: _Find, dimension: int, sense: int) -> None:
-        if (dimension, sense) in find.followed:
-            return
-        find.followed.add((dimension, sense))
         ruler, before, last, last_folds = self.rulers[dimension], find, find, 0
-        beyond = ruler.index != ANGLE and find.node[dimension] + sense not in ruler.inside
-        if beyond:
+        reach = self._window(find.node[:-1], _ANGLE_MARGIN) if ruler.index == ANGLE else None
+
+        def at(station: int) -> Node:
+            return (*find.node[:dimension], station, *find.node[dimension + 1 :])
+
+        def goes_on(reached: _Find, heading: int) -> bool:
+            fresh, station = (dimension, heading) not in reached.followed, reached.node[dimension]
+            reached.followed.add((dimension, heading))
+            wanted = station + heading in reach if reach else self._matters(at(station + heading))
+            return fresh and wanted and not self._hopeless(reached, dimension)
+
+        if not goes_on(find, sense):
             return
         trace = crossings(find.extremal, ruler.index, ruler.stations, sense)
         for station, extremal, folds in itertools.islice(trace, 8 * len(ruler.stations)):
-            if ruler.index != ANGLE and station not in ruler.inside:
+            if not (reach or self._matters(at(station))):
                 return
-            node = (*find.node[:dimension], station, *find.node[dimension + 1 :])
-            reached, heading = self._record(node, extremal), sense * (-1) ** folds
+            reached, heading = self._record(at(station), extremal), sense * (-1) ** folds
             if folds == last_folds:
                 self.links.append((dimension, last, reached))
             reached.followed.add((dimension, -heading))
-            if (dimension, heading) in reached.followed:
-                return
-            reached.followed.add((dimension, heading))
             before, last, last_folds = last, reached, folds
-            if self._hopeless(reached, dimension):
-                return
-            if ruler.index != ANGLE and station + heading not in ruler.inside:
+            if not goes_on(reached, heading):
                 return
         if ruler.index == ANGLE and workspace().arc_failed and last.extremal.is_minimum:
             self._strand(before, last)
@@ -163,14 +176,13 @@ class _Search:
     def _flood(self) -> None:
         last = len(self.rulers) - 1
         while self.along or self.across:
-            find = (self.along or self.across).popleft()
-            dimensions = [last]
-            if (last, 1) in find.followed and (last, -1) in find.followed:
-                wanted = find.node[last] in self.rulers[last].inside
-                dimensions = list(range(last)) if wanted else []
+            if self.along:
+                find, dimensions = self.along.popleft(), [last]
+            else:
+                find = self.across.popleft()
+                dimensions = list(range(last)) if self._matters(find.node) else []
             for dimension, sense in itertools.product(dimensions, (1, -1)):
-                if not self._hopeless(find, dimension):
-                    self._follow(find, dimension, sense)
+                self._follow(find, dimension, sense)
 
     def _fix_angle(self, row: Node, extremal: Extremal) -> None:
         """Enter a row's seed into the lattice, at the next station of the angle."""
@@ -187,8 +199,9 @@ class _Search:
                 self._record(node, extremal)
             self._flood()
             return
-        # Every winding that can win lies within a turn of the fastest transfer of all.
-        angles = [extremal.final_angle for _, extremal in fastest] or [0.0]
+        rows = list(itertools.product(*(ruler.inside for ruler in self.rulers)))
+        self.fastest = {row: extremal.final_angle for row, extremal in fastest}
+        angles = [self.fastest.get(row, 0.0) for row in rows]
         low, high = min(angles) - _TURN, max(angles) + _TURN
         below, above = self.angles.min() - low, high - self.angles.max()
         ruler = self._ruler(
@@ -196,8 +209,9 @@ class _Search:
         )
         window = ruler.covering(min(low, self.angles.min()), max(high, self.angles.max()))
         self.rulers.append(replace(ruler, first=window[0], last=window[-1]))
+        self.windows = {row: self._window(row) for row in rows}
         for side in (0.0, 1.0, -1.0):
-            nodes = itertools.product(*(ruler.inside for ruler in self.rulers))
+            nodes = ((*row, station) for row in rows for station in self.windows[row])
             if side and all(node in self.best or node in self.stranded for node in nodes):
                 break
             for row, extremal in list(self._rows(side)) if side else fastest:

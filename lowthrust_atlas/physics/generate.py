@@ -13,9 +13,9 @@ from lowthrust_atlas.physics.planar import planar_system
 from lowthrust_atlas.physics.system import JUMP, TIME, Formulas, Limit, System
 
 
-def _flow(system: System, code: Assembly, rates: Formulas, reaction: sympy.Expr) -> dict[str, Any]:
+def _flow(system: System, code: Assembly, rates: Formulas, lift: sympy.Expr) -> dict[str, Any]:
     flow = Flow(system.variables, system.parameters, rates)
-    watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), reaction]
+    watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), lift]
     for gauge in system.gauges:
         watched += system.derivatives(gauge, 3)
     return {
@@ -46,7 +46,7 @@ def _limit(system: System, code: Assembly, limit: Limit) -> dict[str, Any]:
     }
     return {
         **{name: code.at_node(before + pair, True) for name, pair in conditions.items()},
-        "probe": code.at_node([*g, stiffness, system.reaction(limit), *push], False),
+        "probe": code.at_node([*g, stiffness, system.snap(limit), *push], False),
         "gauge": limit.gauge,
         "side": limit.side,
         "bound": system.parameters.index(limit.bound),
@@ -58,7 +58,7 @@ def generate(system: System) -> tuple[str, dict[str, Any]]:
     controls = tuple(system.control_law)
     code = Assembly((TIME, JUMP, *system.variables), system.parameters)
     flows = [_flow(system, code, system.rates, sympy.S.Zero)]
-    flows += [_flow(system, code, system.riding(k), system.reaction(k)) for k in system.limits]
+    flows += [_flow(system, code, system.riding(k), system.snap(k)) for k in system.limits]
     at_departure = dict(zip(system.states, system.pinned, strict=False))
     start = [*system.pinned, *(condition.xreplace(at_departure) for condition in system.start)]
     driving = sympy.Tuple(*system.rates).free_symbols

@@ -79,6 +79,10 @@ class System:
         """By how much a unit jump raises the third derivative of the clearance."""
         return self.derivative(self.derivatives(self.clearance(limit), 3)[3], self.push(limit))
 
+    def snap(self, limit: Limit) -> sympy.Expr:
+        """The fourth derivative of the clearance in free flight."""
+        return limit.side * self.derivatives(self.gauges[limit.gauge], 4)[4]
+
     def reaction(self, limit: Limit) -> sympy.Expr:
         """The jump per unit time that holds a path on a limit; not negative on an optimum."""
         free = self.derivatives(self.gauges[limit.gauge], 4)[4]

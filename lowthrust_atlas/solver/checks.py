@@ -13,10 +13,10 @@ from lowthrust_atlas.solver.records import (
     FREE,
     GAUGES,
     HAMILTONIAN,
+    LIFT,
     NO_LIMIT,
     PULLING_ARC,
     PULLING_TOUCH,
-    REACTION,
     REVERSED,
     SOUND,
     STATIONARITY,
@@ -29,7 +29,7 @@ from lowthrust_atlas.solver.records import (
 # appear or vanish cannot send the repairs round in a circle.
 CLEARANCE_SLACK = 5e-10
 JUMP_SLACK = 1e-8
-REACTION_SLACK = 1e-6
+_HOP = 3.7e-3  # the height of the hop that replaces a pulling stretch, over lift * duration^4
 _PRECISION = (1e-11, 1e-7)  # of the extremes of the first gauge, which has limits, and the others
 
 
@@ -97,6 +97,25 @@ def _check_limits(work: Work, slot: int) -> None:
                     _blame(shot.fault, CROSSING, segment, limit, time, clearance)
 
 
+@kernel
+def _check_arc(work: Work, slot: int, first: int) -> None:
+    """The limit must not pull, unless the path set free would rise by less than the slack."""
+    shot, log = work.shots[slot], work.lanes.log
+    pulling = greatest = 0.0
+    for k in range(first, junction_after(shot.path, first)):
+        job = work.lanes.jobs[job_index(slot, k)]
+        for row in range(job.first_row, job.last_row, job.block):
+            before, after = log[row + 1 + LIFT, job.lane], log[row + job.block + 1 + LIFT, job.lane]
+            if max(before, after) > 0.0:
+                share = max(before, after) / (max(before, after) - min(min(before, after), 0.0))
+                pulling += share * (log[row, job.lane] - log[row + job.block, job.lane])
+                greatest = max(greatest, max(before, after))
+    height = _HOP * greatest * pulling**4
+    if height > CLEARANCE_SLACK:
+        time = shot.path.nodes[first, TIME]
+        _blame(shot.fault, PULLING_ARC, first, shot.path.mode[first] - 1, time, -height)
+
+
 @routine
 def inspect(work: Work, slot: int) -> None:
     """Fill the shot's report and fault. Its segments must just have been flown and watched."""
@@ -117,9 +136,8 @@ def inspect(work: Work, slot: int) -> None:
         for row in range(job.first_row + 1, job.last_row + 2, job.block):
             drift = max(drift, abs(report.multiplier + log[row + HAMILTONIAN, job.lane]))
             turning = max(turning, abs(log[row + STATIONARITY, job.lane]))
-            if log[row + REACTION, job.lane] < -REACTION_SLACK:
-                pull = log[row + REACTION, job.lane]
-                _blame(fault, PULLING_ARC, k, path.mode[k] - 1, time, pull)
+        if path.mode[k] != FREE and (k == 0 or limit != NO_LIMIT):
+            _check_arc(work, slot, k)
         if k == 0 or limit != NO_LIMIT:
             span = path.nodes[junction_after(path, k), TIME] - time
             if span < 0.0:

@@ -18,7 +18,7 @@ from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import FREE, Work
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.solver.workspace import TOLERANCE, workspace
 
 _MODE = NODE_HEAD.index("mode")
 
@@ -35,6 +35,7 @@ class _Segments(NamedTuple):
     mode: IntVector
     start: Matrix
     parameters: Matrix
+    tolerance: Vector
     first_stop: IntVector
     stop_count: IntVector
 
@@ -49,7 +50,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                 job.first_stop, job.stop_count = segments.first_stop[k], segments.stop_count[k]
                 job.duration, job.tolerance = (
                     stops[job.first_stop + job.stop_count - 1],
-                    work.tolerance,
+                    segments.tolerance[k],
                 )
                 copy(job.start, segments.start[k], work.model.dimension)
                 copy(job.parameters, segments.parameters[k], segments.parameters.shape[1])
@@ -73,10 +74,12 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
     whole = np.bincount(owner, stop_count, len(solutions)) == width  # not if nodes are out of order
     stop_count[~whole[owner]] = 0
     stops[whole] -= np.repeat(nodes[:, 0], stop_count).reshape(-1, width)
+    closeness = np.nan_to_num(3 * solutions.rows["min_radius"] / problem.units.length, nan=1.0)
     segments = _Segments(
         np.nan_to_num(nodes[:, _MODE]).astype(np.int64),
         np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
         problem.parameters(solutions.points, solutions.rows["turns"])[owner],
+        TOLERANCE * np.clip(closeness, 3e-3, 1.0)[owner],
         owner * width + first,
         stop_count,
     )

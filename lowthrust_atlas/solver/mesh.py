@@ -4,14 +4,27 @@ A path being followed gets many: they widen Newton's basin, and its segments fil
 on the grid has good guesses and neighbours to share the lanes with, so it keeps as few as it can.
 """
 
-from lowthrust_atlas.kernels.jit import routine
+from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
 from lowthrust_atlas.solver.paths import copy, insert_node, job_index, remove_node
-from lowthrust_atlas.solver.records import MAX_NODES, NO_LIMIT, Work
+from lowthrust_atlas.solver.records import MAX_NODES, NO_LIMIT, Path, Work
 
 _GREATEST_GROWTH = 300.0  # of an error over one segment
 _MOST_STEPS = 60  # in one segment, at the Jacobian's tolerance
+_HURRY = 1.5
 _ROOM = 12  # nodes kept free for repairs
+
+
+@kernel
+def _pace(work: Work, path: Path, node: int) -> float:
+    """The fastest relative rate at a node."""
+    lanes, flow, pace = work.lanes, work.model.flows[path.mode[node]], 0.0
+    copy(lanes.z[:, 0], path.nodes[node, STATE:], flow.dimension)
+    copy(lanes.parameters[:, 0], path.parameters, flow.parameters)
+    call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
+    for i in range(flow.states):
+        pace = max(pace, abs(lanes.rates[i, 0]) / (1.0 + abs(lanes.z[i, 0])))
+    return pace
 
 
 @routine
@@ -23,16 +36,24 @@ def spread_nodes(work: Work) -> bool:
         total += steps[k]
     share = max(min(total / LANES, 10.0), 2.0, 2.0 * total / MAX_NODES)
     following, duration = 0.0, path.nodes[path.count, TIME]
+    # In a close pass the slightest delay changes a node entirely, so none is kept there.
+    hurried = _HURRY * total / duration
     for k in range(path.count - 1, -1, -1):
         start, end = path.nodes[k, TIME], path.nodes[k + 1, TIME]
         load = max(steps[k], 0.6 * total * (end - start) / duration)
-        if following > 0.0 and load + following <= max(1.2 * share, 3.0):
+        if following > 0.0 and (
+            load + following <= max(1.2 * share, 3.0) or _pace(work, path, k + 1) > hurried
+        ):
             remove_node(work, path, k + 1)
             load += following
         elif load > 1.8 * share:
             pieces = min(int(load / share + 0.5), MAX_NODES - _ROOM - path.count)
             for piece in range(1, pieces):
-                insert_node(work, path, start + (end - start) * piece / pieces)
+                time, before = start + (end - start) * piece / pieces, path.mesh
+                node = insert_node(work, path, time)
+                if _pace(work, path, node) > 0.5 * hurried:
+                    remove_node(work, path, node)
+                    path.mesh = before
         following = load if path.limit[k] == NO_LIMIT else 0.0
     return path.mesh != mesh
 

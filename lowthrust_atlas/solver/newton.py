@@ -18,9 +18,12 @@ from lowthrust_atlas.solver.records import Shot, Work
 
 RESIDUAL_TOLERANCE = 2e-11
 JACOBIAN_TOLERANCE = 1e-7
-MAX_ITERATIONS = 12
+MAX_ITERATIONS = 16
 _FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents and checks as well
 _LONGEST_CORRECTION = 0.6
+_HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make them wander
+_DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
+_FINEST = 3e-15
 
 
 @kernel
@@ -43,7 +46,8 @@ def _list_columns(work: Work, first: int) -> None:
 @kernel
 def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
     path, size = work.shots[slot].path, work.model.dimension
-    tolerance = work.shots[slot].jacobian_tolerance if purpose == TANGENTS else work.tolerance
+    shot = work.shots[slot]
+    tolerance = shot.jacobian_tolerance if purpose == TANGENTS else shot.tolerance
     job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
     if purpose != TANGENTS:
         return
@@ -118,7 +122,7 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
         slide(work, path, distance)
     length = np.sqrt(inner(work, path, change, change) + distance**2)
     shift(work, shot, change, 1.0)
-    longest = _LONGEST_CORRECTION if shot.iterations < 2 else max(shot.correction, 1e-6)
+    longest = _LONGEST_CORRECTION if shot.iterations < 2 else max(shot.correction, _HARMLESS)
     shot.active = length < longest and path.nodes[path.count, TIME] > 0.0
     slow = shot.iterations > 0 and length > 0.01 * shot.correction
     shot.stale = np.inf if slow else shot.stale + length
@@ -140,6 +144,8 @@ def _measure(work: Work, slot: int, watched: bool) -> None:
     shot.converged = watched and shot.residual_norm < RESIDUAL_TOLERANCE
     if shot.converged:
         inspect(work, slot)
+        if shot.report.hamiltonian > _DRIFT and shot.tolerance > _FINEST:
+            shot.tolerance, shot.converged = max(0.03 * shot.tolerance, _FINEST), False
     shot.active = shot.stale > _FRESH if shot.converged else shot.residual_norm < np.inf
 
 
@@ -172,7 +178,7 @@ def converge(work: Work, count: int, sliding: bool) -> None:
         shot = work.shots[slot]
         shot.active, shot.converged, shot.iterations = True, False, 0
         shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
-        shot.jacobian_tolerance = JACOBIAN_TOLERANCE
+        shot.tolerance, shot.jacobian_tolerance = work.tolerance, JACOBIAN_TOLERANCE
     for iteration in range(MAX_ITERATIONS):
         for slot in range(count):
             if work.shots[slot].active:

@@ -29,10 +29,11 @@ ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
 
-# What a flow watches, then each gauge with three derivatives.
-HAMILTONIAN, STATIONARITY, REACTION, GAUGES = range(4)
+# What a flow watches, then each gauge with three derivatives. On a boundary arc LIFT is the SNAP:
+# the fourth derivative of the clearance, were the path set free. The limit can only cancel a fall.
+HAMILTONIAN, STATIONARITY, LIFT, GAUGES = range(4)
 # What a limit's probe gives: the clearance with three derivatives, then these.
-STIFFNESS, PROBED_REACTION, PUSH = 4, 5, 6
+STIFFNESS, SNAP, PUSH = 4, 5, 6
 
 # Why a converged path is not yet a solution, in the order in which faults are mended.
 SOUND, REVERSED, PULLING_TOUCH, PULLING_ARC, CROSSING, UNCHECKED = range(6)
@@ -116,6 +117,7 @@ class Shot:
     travelled: float  # the lengths of all of them
     stale: float  # how far the path has moved since the Jacobian was made
     slid: float  # how far the corrections moved the parameters along `Work.direction`
+    tolerance: float
     jacobian_tolerance: float
     unknowns: int
     pitch: int

@@ -29,11 +29,11 @@ from lowthrust_atlas.solver.records import (
     FREE,
     MAX_NODES,
     NO_LIMIT,
-    PROBED_REACTION,
     PULLING_ARC,
     PULLING_TOUCH,
     PUSH,
     REVERSED,
+    SNAP,
     SOUND,
     STIFFNESS,
     Fault,
@@ -44,6 +44,7 @@ from lowthrust_atlas.solver.records import (
 _MAX_REPAIRS = 6
 _ARC_SAMPLES = 32
 _MOST_TOUCHES = 6  # within half a turn
+_NEAR = 0.01  # of the flight time: a crossing this close to a touch is a part of its shape
 _FLAT = 1e-7  # a second derivative of the clearance that counts as zero
 
 
@@ -97,28 +98,49 @@ def _curvature(work: Work, path: Path, limit: int, node: int) -> float:
 
 
 @kernel
-def _split(work: Work, path: Path, limit: int, node: int) -> bool:
-    """Replace a touch with g'' < 0 by two. An end on the limit sheds one touch in the same way."""
+def _reach(level: float, slope: float, snap: float) -> float:
+    """The first time at which level + slope t + snap t^2 / 2 rises through zero; else NaN."""
+    root = np.sqrt(slope * slope - 2.0 * snap * level)
+    time = -2.0 * level / (slope + root) if slope > 0.0 else (root - slope) / snap
+    return time if time > 0.0 else np.nan
+
+
+@kernel
+def _split(work: Work, path: Path, limit: int, node: int, crossing: float) -> bool:
+    """Replace a touch by two, or by an arc. An end on the limit sheds a junction in the same way.
+
+    Between two touches g is a quartic bump; where the fourth derivative is negative there can be
+    none, and the path rides the limit. False if that local shape does not explain the crossing.
+    """
     curvature = _curvature(work, path, limit, node)
     probed, time = work.results[:, VALUE], path.nodes[node, TIME]
-    stiffness, rising = probed[STIFFNESS], probed[3]
+    stiffness, rising, snap = probed[STIFFNESS], probed[3], probed[SNAP]
     falling = (0.0 if node == path.count else stiffness * path.nodes[node, JUMP]) - rising
-    if (node < path.count and rising <= 0.0) or (node > 0 and falling <= 0.0):
+    bump, back, on = max(snap, 0.0), 0.0, 0.0
+    for _ in range(12):
+        level = curvature - bump * (back + on) ** 2 / 12.0
+        if level > 0.0 and back + on == 0.0:
+            level = -1e-9
+        back = _reach(level, falling, snap) if node > 0 else 0.0
+        on = _reach(level, rising, snap) if node < path.count else 0.0
+    if not abs(crossing - time) < 4.0 * (back + on):
         return False
     right = left = node
+    shared = 0.5 * bump * (back + on)
     if node < path.count:
-        room = path.nodes[junction_after(path, node), TIME] - time
-        later = time + min(-curvature / rising, 0.4 * room)
-        right = _add_touch(work, path, limit, later, rising / stiffness)
+        later = min(time + on, 0.4 * path.nodes[junction_after(path, node), TIME] + 0.6 * time)
+        right = _add_touch(work, path, limit, later, (rising + snap * on - shared) / stiffness)
     if node > 0:
-        room = time - path.nodes[junction_before(path, node - 1), TIME]
-        earlier = time - min(-curvature / falling, 0.4 * room)
-        left = _add_touch(work, path, limit, earlier, falling / stiffness)
-        _push(work, path, limit, left, falling / stiffness)
+        earlier = 0.4 * path.nodes[junction_before(path, node - 1), TIME] + 0.6 * time
+        jump = (falling + snap * back - shared) / stiffness
+        left = _add_touch(work, path, limit, max(time - back, earlier), jump)
+        _push(work, path, limit, left, jump)
         right += 1
     else:
-        _push(work, path, limit, node, -rising / stiffness)
+        _push(work, path, limit, node, -(rising + shared) / stiffness)
     _clear_between(work, path, left, right)
+    if snap < 0.0:
+        path.mode[left] = 1 + limit
     _normalise(work, path)
     return True
 
@@ -131,7 +153,7 @@ def _drop_if_inside_arc(work: Work, path: Path, node: int) -> None:
 
 @kernel
 def _mend_crossing(work: Work, path: Path, fault: Fault) -> bool:
-    limit = fault.limit
+    limit, duration = fault.limit, path.nodes[path.count, TIME]
     if path.mode[fault.node] != FREE:
         return False
     first, last = junction_before(path, fault.node), junction_after(path, fault.node)
@@ -144,7 +166,8 @@ def _mend_crossing(work: Work, path: Path, fault: Fault) -> bool:
         return True
     early = fault.time - path.nodes[first, TIME] < path.nodes[last, TIME] - fault.time
     node, curvature = (first, before) if early else (last, after)
-    if not (curvature < -_FLAT and _split(work, path, limit, node)):
+    near = curvature < -_FLAT or abs(fault.time - path.nodes[node, TIME]) < _NEAR * duration
+    if not (curvature < np.inf and near and _split(work, path, limit, node, fault.time)):
         work.opened.node = _add_touch(work, path, limit, fault.time, 0.0)
         work.opened.kind, work.opened.limit = CROSSING, limit
     return True
@@ -183,7 +206,7 @@ def _mend_arc(work: Work, path: Path, fault: Fault) -> bool:
         share = sample / _ARC_SAMPLES
         look_up(work, path, start + span * min(share, 1.0 - 1e-9))
         _probe(work, path, fault.limit, work.node)
-        if work.results[PROBED_REACTION, VALUE] < 0.0:
+        if work.results[SNAP, VALUE] > 0.0:
             low, high = min(low, share - 0.5 / _ARC_SAMPLES), share + 0.5 / _ARC_SAMPLES
     # A polynomial bump that rejoins the arc smoothly is this much wider than the pulling part.
     margin = 0.65 * (high - low)
@@ -262,11 +285,12 @@ def settle(work: Work, sliding: bool) -> bool:
     shot, slope = work.shots[0], work.changes[1]
     work.opened.kind = SOUND
     slid = travelled = 0.0
-    for _ in range(_MAX_REPAIRS):
+    for repairs in range(_MAX_REPAIRS):
         if _chatters(shot.path):
             work.arc_failed, shot.converged = True, False
             return False
-        converge(work, 1, sliding)
+        # Junctions that have only just parted are ill-conditioned: sliding would rejoin them.
+        converge(work, 1, sliding and (repairs == 0 or work.opened.kind != SOUND))
         shot.slid = slid = slid + shot.slid
         shot.travelled = travelled = travelled + shot.travelled
         if not shot.converged:
