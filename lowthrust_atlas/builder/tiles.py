@@ -10,14 +10,17 @@ from lowthrust_atlas.store.tiling import Tiling
 _TILE_CELLS = 16384
 #: The walk runs lines side by side in vector lanes, so a tile needs many of them.
 _LINES = 64
+#: Where the lines are short, a tile takes more of them, to hold about this many cells.
+_SMALL_TILE_CELLS = 4096
 
 
 def choose_tiling(shape: tuple[int, ...]) -> Tiling:
     """Nearly equal tiles: lines along the longest axis, and a share of the others across them."""
     extent = [1] * len(shape)
     by_size = sorted(range(len(shape)), key=shape.__getitem__)
+    lines = max(_LINES, _SMALL_TILE_CELLS // max(shape, default=1))
     for done, axis in enumerate(by_size[:-1]):
-        share = (_LINES / math.prod(extent)) ** (1 / (len(shape) - 1 - done))
+        share = (lines / math.prod(extent)) ** (1 / (len(shape) - 1 - done))
         extent[axis] = _even_part(shape[axis], max(1, round(share)))
     for axis in by_size[-1:]:
         extent[axis] = _even_part(shape[axis], _TILE_CELLS // math.prod(extent))

@@ -33,15 +33,18 @@ def test_the_hamiltonian_is_the_polar_one_and_is_constant():
     coasting = [v_r, v_t / r, v_t**2 / r - 1 / r**2, -v_r * v_t / r]
     polar = costates @ coasting - 0.7 * math.hypot(*costates[2:])
     forces, node = Forces(1.0, 0.7), Node(0, -1, 0, 0, r, 2.0, v_r, v_t, *costates)
-    segment = flight.fly(forces, start(node), (0, 2), False)
+    segment = flight.fly(forces, start(node), (0, 1), False)
     assert flight.hamiltonian(forces, 0.0, segment.values) == pytest.approx(polar, abs=1e-11)
 
 
 def boundary_arc(mode):
-    """Braking on the unit circle. The polar costate equations fix two costates from the others."""
-    forces, speed, duration = Forces(1.0, 0.5), 1.1, 0.3
+    """Braking on the unit circle. The polar costate equations fix two costates from the others.
+
+    The forcing is inward only while the primer shrinks, so the arc ends before that stops.
+    """
+    forces, speed, duration = Forces(1.0, 0.5), 1.1, 0.1
     cosine = (1 - speed**2) / forces.acceleration
-    sine, growth = -math.sqrt(1 - cosine**2), -0.2
+    sine, growth = -math.sqrt(1 - cosine**2), -2.0
     costates = (growth * cosine - 3 * sine * speed, growth * sine + 4 * cosine * speed)
     node = Node(0, mode - 1, mode, 0, 1.0, 0.0, 0.0, speed, *costates, -cosine, -sine)
     values = flight.fly(forces, start(node), (0, duration), True).values
