@@ -23,7 +23,7 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store import schema
-from lowthrust_atlas.store.files import PathLike, require_distinct, same_file
+from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable, same_file
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import Study, load_study
@@ -61,6 +61,7 @@ def build(
     source = study if isinstance(study, str | os.PathLike) else None
     default = loaded.output_path or (f"{Path(source).stem}.h5" if source else "atlas.h5")
     path = os.path.expanduser(default if output is None else output)
+    require_encodable(path)
     if source:
         require_distinct(path, os.path.expanduser(source))
     if not force:

@@ -147,12 +147,12 @@ def python_process(tmp_path):
     """Starts another Python with this package on its path, and with its output captured."""
     root = str(Path(lowthrust_atlas.__file__).parents[1])
 
-    def start(*words, **options):
+    def start(*words, env=None, **options):
         return subprocess.Popen(
             [sys.executable, *map(str, words)],
             **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
             cwd=tmp_path,
-            env={**os.environ, "PYTHONPATH": root},
+            env={**os.environ, "PYTHONPATH": root, **(env or {})},
             text=True,
         )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import io
+import logging
 import os
 import signal
 import sys
@@ -27,7 +28,7 @@ class GuardedGroup(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            with _unwinding_on_sigterm():
+            with _unwinding_on_sigterm(), _showing_notices():
                 return super().invoke(ctx)
         except AtlasError as error:
             _leave(f"Error: {error}", error.exit_status)
@@ -54,6 +55,20 @@ def _discard_output() -> None:
     except OSError:
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _showing_notices() -> Iterator[None]:
+    """Print what the library logs, such as the reason for a slow first run, to standard error."""
+    logger, handler = logging.getLogger("lowthrust_atlas"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
 
 
 @contextmanager

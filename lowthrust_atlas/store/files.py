@@ -26,6 +26,17 @@ def require_distinct(output: PathLike, source: PathLike) -> None:
         raise InputError(f"{output} is also the input; choose another name for the output")
 
 
+def require_encodable(path: PathLike) -> None:
+    """A name from a study's text may have characters that the locale cannot give to a file."""
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:
+        raise InputError(
+            f"cannot write {path}: this locale cannot encode the name; "
+            "use a UTF-8 locale, or choose another name with -o"
+        ) from None
+
+
 def cause(error: OSError) -> str:
     """An operating-system error in a few words, without HDF5's account of it."""
     return os.strerror(error.errno).lower() if error.errno else str(error)

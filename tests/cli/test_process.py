@@ -1,5 +1,6 @@
 """What only a real process shows: imports, signals, pipes and a full disk."""
 
+import json
 import signal
 import sys
 
@@ -75,3 +76,38 @@ def test_a_closed_pipe_is_quiet(python_process, made_up):
         process.stdout.close()
         assert process.stderr.read() == ""
     assert process.returncode == 1
+
+
+def test_a_notice_of_the_library_goes_to_standard_error(python_process, study_file, single_study):
+    notify = (
+        "import logging; from lowthrust_atlas import api; solve = api.solve\n"
+        "api.solve = lambda *a, **k: logging.getLogger('lowthrust_atlas').info('Compiling.') "
+        "or solve(*a, **k)"
+    )
+    study = study_file(single_study())
+    process = python_process("-c", COMMAND.format(notify), "solve", study, "--json")
+    output, message = process.communicate()
+    assert message == "Compiling.\n"
+    assert json.loads(output)["status"] == "optimal"
+
+
+@posix_only
+def test_an_ascii_locale_copes_with_other_characters(python_process, study_file, single_study):
+    def run(*words):
+        ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+        process = python_process("-m", "lowthrust_atlas", *words, env=ascii_only)
+        text = "".join(process.communicate())
+        assert "Traceback" not in text
+        return process.returncode, text
+
+    study = study_file(single_study(name="Erde → Mars", transfer_angle="120°"))
+    assert run("build", study)[0] == 0
+    status, text = run("info", "study.h5")
+    assert status == 0 and "Erde" in text
+    assert run("build", study_file(single_study(transfer_angle="120 Ω")))[0] == 2
+
+    # Names that the locale cannot encode: one from the command line, and one from a study.
+    assert run("build", study_file(single_study(name=None), "größe.yaml"))[0] == 0
+    assert run("info", "größe.h5")[0] == 0
+    status, text = run("build", study_file(single_study(output={"path": "größe.h5"})))
+    assert status == 2 and "locale" in text
