@@ -13,7 +13,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.solver.records import Work
+from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, TOLERANCE, Work
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Conjugate
 
@@ -49,6 +49,7 @@ class Extremal:
         path, (rows, width) = work.shots[0].path, self.nodes.shape
         work.meshes += 1
         path.count, path.mesh = rows - 1, work.meshes
+        path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
         path.parameters[: len(self.parameters)] = self.parameters
         path.nodes[:rows, :width], path.limit[:rows] = self.nodes, self.limit
         path.mode[:rows] = self.mode

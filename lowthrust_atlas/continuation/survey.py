@@ -115,7 +115,7 @@ class _Search:
         return find
 
     def _window(self, row: Node, margin: float = 0.0) -> range:
-        """The study's angles, and every winding that can win: those within a turn of the fastest."""
+        """The study's angles, and the windings that can win: within a turn of the fastest."""
         centre = self.fastest.get(row, 0.0)
         low = min(centre - _TURN, self.angles.min() - margin)
         return self.rulers[-1].covering(low, max(centre + _TURN, self.angles.max() + margin))

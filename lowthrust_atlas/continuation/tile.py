@@ -18,7 +18,7 @@ from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE, TIME
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.records import Path, Report, Shot, Work
 
-MAX_AXES = 4
+MAX_AXES = 5  # the sweep, and the angle of a further winding
 MAX_PER_CELL = 4
 NONE = -1
 
@@ -34,6 +34,8 @@ class Entry:
     anchored: bool  # its family number is the survey's, or has spread from one that is
     crossed: bool  # it has been offered along the axes other than the line axis
     mesh: int
+    tolerance: float
+    jacobian_tolerance: float
     count: int
     offset: int
     report: Report
@@ -91,6 +93,7 @@ def set_parameters(work: Work, grid: Grid, pool: Pool, cell: int, parameters: Fl
 def unpack(work: Work, grid: Grid, pool: Pool, number: int, path: Path) -> None:
     entry = pool.entries[number]
     path.count, path.mesh = entry.count, entry.mesh
+    path.tolerance, path.jacobian_tolerance = entry.tolerance, entry.jacobian_tolerance
     set_parameters(work, grid, pool, entry.cell, path.parameters)
     for k in range(entry.count + 1):
         row = entry.offset + k
@@ -124,6 +127,7 @@ def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int)
     entry.cell, entry.sibling, entry.parent, entry.family = cell, pool.first[cell], NONE, family
     entry.anchored = entry.crossed = False
     entry.mesh, entry.count, entry.offset = path.mesh, path.count, grid.rows
+    entry.tolerance, entry.jacobian_tolerance = path.tolerance, path.jacobian_tolerance
     entry.report = shot.report
     for k in range(path.count + 1):
         row = grid.rows + k

@@ -10,10 +10,10 @@ from lowthrust_atlas.kernels.records import (
     Vector,
     record,
 )
-from lowthrust_atlas.kernels.sizes import NODE_WIDTH, STATE, TIME
+from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, NODE_WIDTH, STATE, TIME
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import shift, slope_along
-from lowthrust_atlas.solver.paths import copy_path, inner, slide
+from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide
 from lowthrust_atlas.solver.records import MAX_NODES, SOUND, Path, Shot, Work
 from lowthrust_atlas.solver.repair import settle, slack_rate
 from lowthrust_atlas.status import Conjugate
@@ -177,6 +177,10 @@ def carry(work: Work, tracer: Tracer, target: Vector) -> int:
         here, there = shot.path.parameters[index], target[index]
         work.direction[a] = np.log(there / here) if work.logarithmic[index] else there - here
         length = np.hypot(length, work.direction[a])
+        work.stops[a] = here
+    copy(shot.path.parameters, target, MAX_PARAMETERS)
+    for a in range(work.varied_count):
+        shot.path.parameters[work.varied[a]] = work.stops[a]
     if length > 1e-9:
         for a in range(work.varied_count):
             work.direction[a] /= length

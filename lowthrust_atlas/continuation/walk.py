@@ -43,6 +43,9 @@ class _Block:
             problem.scaled(index, line) + 2 * np.pi * turns * (index == _ANGLE)
             for index, line in zip(self.swept, lines, strict=True)
         ]
+        if turns and _ANGLE not in self.swept:  # the seeds have to be carried along it
+            self.swept, self.shape = (*self.swept, _ANGLE), (*self.shape, 1)
+            self.values.append(self.base[[_ANGLE]])
         self.coordinates = [coordinate(*pair) for pair in zip(self.swept, self.values, strict=True)]
         swept = dict(zip(self.swept, self.coordinates, strict=True))
         self.patch = {
@@ -114,7 +117,7 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     """Every competing local minimum in a block's cells."""
     landings = _landings(block, chart.seeds_around(block.patch))
     contested = block.by_cell(chart.contested_in(block.patch)).astype(np.int64)
-    work, room = workspace(problem.swept), 3
+    work, room = workspace(block.swept), 3
     while True:
         walk = _start(problem, block.base, block.shape)
         pool = _empty_pool(work, block, contested, room)

@@ -17,8 +17,8 @@ from lowthrust_atlas.kernels.sizes import LANES, STATE, VALUE
 from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import FREE, Work
-from lowthrust_atlas.solver.workspace import TOLERANCE, workspace
+from lowthrust_atlas.solver.records import FREE, TOLERANCE, Work
+from lowthrust_atlas.solver.workspace import workspace
 
 _MODE = NODE_HEAD.index("mode")
 

@@ -7,11 +7,11 @@ on the grid has good guesses and neighbours to share the lanes with, so it keeps
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
 from lowthrust_atlas.solver.paths import copy, insert_node, job_index, remove_node
-from lowthrust_atlas.solver.records import MAX_NODES, NO_LIMIT, Path, Work
+from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
 _GREATEST_GROWTH = 300.0  # of an error over one segment
 _MOST_STEPS = 60  # in one segment, at the Jacobian's tolerance
-_HURRY = 1.5
+_HURRY = 10.0  # times the usual pace
 _ROOM = 12  # nodes kept free for repairs
 
 
@@ -34,13 +34,19 @@ def spread_nodes(work: Work) -> bool:
     path, steps, mesh, total = shot.path, shot.steps, shot.path.mesh, 0
     for k in range(path.count):
         total += steps[k]
-    share = max(min(total / LANES, 10.0), 2.0, 2.0 * total / MAX_NODES)
+    fineness = (JACOBIAN_TOLERANCE / path.jacobian_tolerance) ** (1 / 6)
+    share = max(min(total / LANES, 10.0 * fineness), 2.0, 2.0 * total / MAX_NODES)
     following, duration = 0.0, path.nodes[path.count, TIME]
     # In a close pass the slightest delay changes a node entirely, so none is kept there.
-    hurried = _HURRY * total / duration
+    hurried = _HURRY
+    for k in range(path.count):
+        weight = (path.nodes[k + 1, TIME] - path.nodes[k, TIME]) / duration
+        calm = min(_pace(work, path, k), _pace(work, path, min(k + 1, path.count - 1)))
+        hurried *= max(calm, 1.0 / duration) ** weight
     for k in range(path.count - 1, -1, -1):
         start, end = path.nodes[k, TIME], path.nodes[k + 1, TIME]
-        load = max(steps[k], 0.6 * total * (end - start) / duration)
+        even = total * (end - start) / duration
+        load = min(max(steps[k], 0.6 * even), 2.0 * even)
         if following > 0.0 and (
             load + following <= max(1.2 * share, 3.0) or _pace(work, path, k + 1) > hurried
         ):

@@ -14,15 +14,15 @@ from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
 from lowthrust_atlas.solver.paths import enqueue, inner, job_index, slide
-from lowthrust_atlas.solver.records import Shot, Work
+from lowthrust_atlas.solver.records import FREE, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 
 RESIDUAL_TOLERANCE = 2e-11
-JACOBIAN_TOLERANCE = 1e-7
 MAX_ITERATIONS = 16
 _FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents and checks as well
 _LONGEST_CORRECTION = 0.6
 _HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make them wander
 _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
+_TANGENT_ERROR = 2e-5
 _FINEST = 3e-15
 
 
@@ -46,8 +46,7 @@ def _list_columns(work: Work, first: int) -> None:
 @kernel
 def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
     path, size = work.shots[slot].path, work.model.dimension
-    shot = work.shots[slot]
-    tolerance = shot.jacobian_tolerance if purpose == TANGENTS else shot.tolerance
+    tolerance = path.jacobian_tolerance if purpose == TANGENTS else path.tolerance
     job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
     if purpose != TANGENTS:
         return
@@ -128,7 +127,7 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
     shot.stale = np.inf if slow else shot.stale + length
     if slow and shot.correction < 1e-3 and (renewed or shot.correction < 1e-6):
         # So close in, the Jacobian itself is at fault: its long steps have missed a sharp turn.
-        shot.jacobian_tolerance = max(0.003 * shot.jacobian_tolerance, work.tolerance)
+        path.jacobian_tolerance = max(0.003 * path.jacobian_tolerance, TOLERANCE)
     shot.correction = length
     shot.travelled += length
     shot.slid += distance
@@ -144,16 +143,40 @@ def _measure(work: Work, slot: int, watched: bool) -> None:
     shot.converged = watched and shot.residual_norm < RESIDUAL_TOLERANCE
     if shot.converged:
         inspect(work, slot)
-        if shot.report.hamiltonian > _DRIFT and shot.tolerance > _FINEST:
-            shot.tolerance, shot.converged = max(0.03 * shot.tolerance, _FINEST), False
+        if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * _FINEST:
+            shot.path.tolerance, shot.converged = max(0.03 * shot.path.tolerance, _FINEST), False
     shot.active = shot.stale > _FRESH if shot.converged else shot.residual_norm < np.inf
 
 
 @kernel
+def _tangent_error(work: Work, slot: int) -> float:
+    """How far the tangents just flown miss conserving the Hamiltonian, as true ones do.
+
+    Steps are chosen for the path alone, and in a close pass its tangents need much shorter ones.
+    """
+    path, n, worst = work.shots[slot].path, work.model.states, 0.0
+    for k in range(path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
+        for column in range(0 if k else n, 2 * n if path.mode[k] == FREE else 0):
+            miss = job.start_rate[column + n] if column < n else -job.start_rate[column - n]
+            scale = 1.0 + abs(miss)
+            for i in range(n):
+                gain = job.end_rate[i] * job.tangents[column, n + i]
+                loss = job.end_rate[n + i] * job.tangents[column, i]
+                miss, scale = miss + gain - loss, scale + abs(gain) + abs(loss)
+            worst = max(worst, abs(miss) / scale)
+    return worst
+
+
+@kernel
 def _advance(work: Work, slot: int, sliding: bool) -> None:
-    shot = work.shots[slot]
+    shot, path = work.shots[slot], work.shots[slot].path
     renewed = shot.stale > _FRESH
     if renewed:
+        error = _tangent_error(work, slot) / _TANGENT_ERROR
+        if error > 1.0 and path.jacobian_tolerance > 2.0 * TOLERANCE:
+            path.jacobian_tolerance = max(0.1 * path.jacobian_tolerance / error, TOLERANCE)
+            return
         if not linearise(work, slot):
             shot.active = False
             return
@@ -175,10 +198,11 @@ def converge(work: Work, count: int, sliding: bool) -> None:
     With `sliding`, the parameters may move along `work.direction`.
     """
     for slot in range(count):
-        shot = work.shots[slot]
+        shot, path = work.shots[slot], work.shots[slot].path
         shot.active, shot.converged, shot.iterations = True, False, 0
         shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
-        shot.tolerance, shot.jacobian_tolerance = work.tolerance, JACOBIAN_TOLERANCE
+        path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
+        path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)
     for iteration in range(MAX_ITERATIONS):
         for slot in range(count):
             if work.shots[slot].active:

@@ -25,6 +25,7 @@ def copy(target: Floats, source: Floats, count: int) -> None:
 @kernel
 def copy_path(work: Work, target: Path, source: Path) -> None:
     target.count, target.mesh = source.count, source.mesh
+    target.tolerance, target.jacobian_tolerance = source.tolerance, source.jacobian_tolerance
     copy(target.parameters, source.parameters, MAX_PARAMETERS)
     for k in range(source.count + 1):
         target.limit[k], target.mode[k] = source.limit[k], source.mode[k]
@@ -71,7 +72,7 @@ def segment_at(path: Path, time: float) -> int:
 def look_up(work: Work, path: Path, time: float) -> int:
     """Put the path's point at this time in `work.node`, and return its segment."""
     segment = segment_at(path, time)
-    job = enqueue(work, path, segment, SPARE_JOB, work.tolerance)
+    job = enqueue(work, path, segment, SPARE_JOB, path.tolerance)
     job.duration = time - path.nodes[segment, TIME]
     fly(work.lanes, work.model.flows[path.mode[segment]], PLAIN, work.stops, work.samples)
     work.node[TIME], work.node[JUMP] = time, 0.0

@@ -25,6 +25,8 @@ MAX_GAUGES = MAX_LIMITS = 2
 MAX_MODES = 1 + MAX_LIMITS
 MAX_STOPS = 1024
 
+TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at the loosest
+
 ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
@@ -76,6 +78,8 @@ class Path:
 
     count: int
     mesh: int  # paths with the same number have corresponding nodes
+    tolerance: float  # of the integrator; both are tightened for a path that needs it
+    jacobian_tolerance: float
     parameters: Annotated[Floats, MAX_PARAMETERS]
     limit: Annotated[Ints, MAX_NODES]
     mode: Annotated[Ints, MAX_NODES]
@@ -117,8 +121,6 @@ class Shot:
     travelled: float  # the lengths of all of them
     stale: float  # how far the path has moved since the Jacobian was made
     slid: float  # how far the corrections moved the parameters along `Work.direction`
-    tolerance: float
-    jacobian_tolerance: float
     unknowns: int
     pitch: int
     report: Report
@@ -142,7 +144,6 @@ class Work:
 
     lanes: Integrator
     model: Model
-    tolerance: float
     varied: Annotated[Ints, MAX_VARIED]
     varied_count: int
     logarithmic: Annotated[Ints, MAX_PARAMETERS]

@@ -201,19 +201,25 @@ def _mend_arc(work: Work, path: Path, fault: Fault) -> bool:
     """Set free the part of an arc where the limit would have to pull."""
     first, last = junction_before(path, fault.node), junction_after(path, fault.node)
     start, span = path.nodes[first, TIME], path.nodes[last, TIME] - path.nodes[first, TIME]
-    low, high = 1.0, 0.0
+    low, high, atom = 1.0, 0.0, 0.0
     for sample in range(_ARC_SAMPLES + 1):
         share = sample / _ARC_SAMPLES
         look_up(work, path, start + span * min(share, 1.0 - 1e-9))
         _probe(work, path, fault.limit, work.node)
         if work.results[SNAP, VALUE] > 0.0:
             low, high = min(low, share - 0.5 / _ARC_SAMPLES), share + 0.5 / _ARC_SAMPLES
-    # A polynomial bump that rejoins the arc smoothly is this much wider than the pulling part.
-    margin = 0.65 * (high - low)
-    if high + margin < 1.0:
-        last = _add_touch(work, path, fault.limit, start + span * (high + margin), 0.0)
-    if low - margin > 0.0:
-        first = _add_touch(work, path, fault.limit, start + span * (low - margin), 0.0)
+            atom = max(atom, work.results[SNAP, VALUE] / work.results[STIFFNESS, VALUE])
+    # A polynomial bump that rejoins the arc smoothly is this much wider than the pulling part,
+    # and needs this jump where it does. Without the jump the equations would be singular.
+    low, high = max(low, 0.0), min(high, 1.0)
+    leaves, rejoins = low - 0.65 * (high - low), high + 0.65 * (high - low)
+    inside = leaves > 0.0 and rejoins < 1.0
+    atom *= span * (min(rejoins, 1.0) - max(leaves, 0.0)) / (3.0 if inside else 12.0)
+    if rejoins < 1.0:
+        last = _add_touch(work, path, fault.limit, start + span * rejoins, atom)
+    if leaves > 0.0:
+        first = _add_touch(work, path, fault.limit, start + span * leaves, atom)
+        _push(work, path, fault.limit, first, atom)
         last += 1
     _clear_between(work, path, first, last)
     path.mode[first] = FREE

@@ -13,8 +13,6 @@ from lowthrust_atlas.kernels.records import allocate
 from lowthrust_atlas.solver.problem import PARAMETERS
 from lowthrust_atlas.solver.records import Work
 
-TOLERANCE = 1e-12  # of each step of the integrator
-
 Record = TypeVar("Record")
 _local = threading.local()
 
@@ -49,9 +47,8 @@ def scratch(cls: type[Record]) -> Record:
 def workspace(varied: Sequence[int] = ()) -> Work:
     """This thread's solver, set to carry sensitivities to the parameters listed."""
     work = scratch(Work)
-    if not work.tolerance:
+    if not work.model.dimension:
         _fill(work.model, _model())
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
-    work.tolerance = TOLERANCE
     work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work
