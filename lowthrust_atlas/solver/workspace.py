@@ -44,11 +44,12 @@ def scratch(cls: type[Record]) -> Record:
     return records[cls.__name__]  # type: ignore[no-any-return]
 
 
-def workspace(varied: Sequence[int] = ()) -> Work:
-    """This thread's solver, set to carry sensitivities to the parameters listed."""
+def workspace(varied: Sequence[int] | None = None) -> Work:
+    """This thread's solver, set to carry sensitivities to the parameters listed, if any are."""
     work = scratch(Work)
     if not work.model.dimension:
         _fill(work.model, _model())
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
-    work.varied[: len(varied)], work.varied_count = varied, len(varied)
+    if varied is not None:
+        work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work

@@ -1,0 +1,1 @@
+"""The parts of scripts/benchmark.py. Each takes a scratch folder and prints a table."""

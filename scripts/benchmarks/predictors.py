@@ -1,0 +1,39 @@
+"""LGC, DC and LODC on the same grid, from the walk's own tallies."""
+
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.tools import table, thesis_ranges
+from lowthrust_atlas import Status
+from lowthrust_atlas.continuation.front import METHODS, Walk
+from lowthrust_atlas.continuation.survey import survey
+from lowthrust_atlas.continuation.walk import fill_tile
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.workspace import scratch
+from lowthrust_atlas.study import load_study
+
+
+def _measure(method: str) -> list[object]:
+    problem = Problem(load_study(thesis_ranges(13, 151, continuation=method)))
+    chart, tallies = survey(problem), scratch(Walk).tallies
+    np.asarray(tallies)[:] = 0
+    start = time.perf_counter()
+    best = fill_tile(problem, chart, (slice(None), slice(None))).best()
+    seconds, tally = time.perf_counter() - start, tallies[METHODS.index(method)]
+    return [
+        method.upper(),
+        tally.steps,
+        f"{math.exp(tally.log_errors / (tally.steps - tally.failures)):.1e}",
+        f"{tally.iterations / tally.steps:.2f}",
+        f"{tally.failures} ({tally.failures / tally.steps:.0%})",
+        np.count_nonzero(best.rows["status"] == Status.OPTIMAL),
+        f"{seconds:.1f}",
+    ]
+
+
+def compare(_: Path) -> None:
+    heads = ["predictor", "steps", "prediction error", "Newton iterations", "failed steps"]
+    table([*heads, "optimal cells", "seconds"], map(_measure, METHODS))
