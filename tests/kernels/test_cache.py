@@ -1,0 +1,71 @@
+"""A cache that is damaged or cannot be written costs a compile and nothing more."""
+
+import errno
+from pathlib import Path
+
+import pytest
+
+from lowthrust_atlas.kernels import cache
+
+CODE = bytes(range(256))
+
+
+@pytest.fixture(autouse=True)
+def root(tmp_path, monkeypatch):
+    monkeypatch.setenv("ATLAS_CACHE_DIR", str(tmp_path / "cache"))
+    cache.directory.cache_clear()
+    yield tmp_path / "cache"
+    cache.directory.cache_clear()
+
+
+def test_an_entry_comes_back_as_it_was_written(root):
+    assert cache.read("unit") is None
+    cache.write("unit", CODE)
+    assert cache.read("unit") == CODE
+    assert [path.name for path in root.glob("*/*")] == ["unit"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-1], lambda data: data[:99] + b"?" + data[100:]],
+    ids=["emptied", "cut short", "one byte changed"],
+)
+def test_a_damaged_entry_is_a_miss_and_can_be_replaced(damage):
+    cache.write("unit", CODE)
+    entry = cache.directory() / "unit"
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert cache.read("unit") is None
+    cache.write("unit", CODE)
+    assert cache.read("unit") == CODE
+
+
+@pytest.mark.parametrize(("code", "written"), [(errno.EROFS, 0), (errno.ENOSPC, 40)])
+def test_a_read_only_or_full_folder_keeps_what_it_has(monkeypatch, code, written):
+    """The refusal is simulated, because permissions do not stop root."""
+    cache.write("old", CODE)
+    write_bytes = Path.write_bytes
+
+    def refuse(path, data):
+        if written:
+            write_bytes(path, data[:written])
+        raise OSError(code, "refused")
+
+    monkeypatch.setattr(Path, "write_bytes", refuse)
+    cache.write("old", b"other")
+    cache.write("new", b"other")
+    assert (cache.read("old"), cache.read("new")) == (CODE, None)
+    assert [path.name for path in cache.directory().iterdir()] == ["old"]
+
+
+def test_a_folder_that_cannot_be_made_is_no_error(root):
+    root.write_text("a file in the way")
+    cache.write("unit", CODE)
+    assert cache.read("unit") is None
+    assert root.read_text() == "a file in the way"
+
+
+def test_unlike_processors_do_not_share_code(monkeypatch):
+    cache.write("unit", CODE)
+    monkeypatch.setattr(cache, "host_features", lambda: "+other")
+    cache.directory.cache_clear()
+    assert cache.read("unit") is None

@@ -1,0 +1,100 @@
+"""The compiled integrator against SciPy's, on equations written out independently here."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.integrate import solve_ivp
+
+from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, fly
+from lowthrust_atlas.kernels.sizes import LANES
+from lowthrust_atlas.solver.problem import INDEX
+from lowthrust_atlas.solver.records import FREE
+from lowthrust_atlas.solver.workspace import workspace
+
+SIZE = 8
+
+
+def rates(_, z, acceleration):
+    r, _, u, v, l_r, l_angle, l_u, l_v = z
+    thrust = -acceleration / np.hypot(l_u, l_v)
+    return [
+        u,
+        v / r,
+        v**2 / r - 1 / r**2 + thrust * l_u,
+        -u * v / r + thrust * l_v,
+        (l_angle * v + l_u * (v**2 - 2 / r) - l_v * u * v) / r**2,
+        0.0,
+        -l_r + l_v * v / r,
+        (-l_angle - 2 * l_u * v + l_v * u) / r,
+    ]
+
+
+def by_scipy(start, acceleration, duration):
+    options = {"args": (acceleration,), "method": "DOP853", "rtol": 1e-13, "atol": 1e-13}
+    return solve_ivp(rates, (0, duration), start, **options).y[:, -1]
+
+
+def flown(flights, purpose=PLAIN):
+    """The job of each (start, acceleration, duration). Column SIZE is by the acceleration."""
+    work = workspace()
+    lanes = work.lanes
+    for number, (start, acceleration, duration) in enumerate(flights):
+        job = lanes.jobs[number]
+        job.start[:SIZE], job.duration, job.tolerance, job.stop_count = start, duration, 1e-12, 0
+        job.parameters[[INDEX["mu"], INDEX["gravity"]]] = 1.0
+        job.parameters[INDEX["acceleration"]] = acceleration
+        job.tangents[: SIZE + 1, :SIZE] = np.eye(SIZE + 1, SIZE)
+        lanes.queue[number] = number
+    lanes.columns[: SIZE + 1], lanes.column_count = range(SIZE + 1), SIZE + 1
+    lanes.forcing[:] = 0.0
+    lanes.forcing[SIZE, INDEX["acceleration"]] = 1.0
+    lanes.queued, lanes.log_used = len(flights), 0
+    fly(lanes, work.model.flows[FREE], purpose, work.stops, work.samples)
+    return [lanes.jobs[number] for number in range(len(flights))]
+
+
+def ends(flights):
+    return np.array([job.end[:SIZE] for job in flown(flights)])
+
+
+@pytest.fixture
+def flights():
+    """More than the lanes hold at once, of unlike lengths, forwards and backwards."""
+    random = np.random.default_rng(0)
+    return [
+        (
+            np.r_[random.normal([1.2, 0, 0, 1], 0.1), random.normal(size=4)],
+            random.uniform(0.05, 0.5),
+            random.uniform(-2, 2),
+        )
+        for _ in range(2 * LANES + 3)
+    ]
+
+
+def test_the_end_points_are_scipys(flights):
+    assert_allclose(ends(flights), [by_scipy(*flight) for flight in flights], rtol=0, atol=1e-9)
+
+
+def test_a_flight_does_not_depend_on_its_lane_or_its_neighbours(flights):
+    together = ends(flights)
+    assert_array_equal(ends(flights[::-1])[::-1], together)
+    assert_array_equal([ends([flight])[0] for flight in flights], together)
+
+
+def test_a_fall_into_the_centre_is_given_up_and_spoils_no_other_lane(flights):
+    expected = ends(flights)
+    fall, *others = flown([([1, 0, 0, 0, 1, 0, 1, 0], 0.0, 5.0), *flights])
+    assert not fall.finished
+    assert all(job.finished for job in others)
+    assert_array_equal([job.end[:SIZE] for job in others], expected)
+
+
+def test_the_tangents_are_the_derivatives_of_the_end_point(flights):
+    h, few = 1e-6, flights[:4]
+    tangents = [job.tangents[: SIZE + 1, :SIZE].copy() for job in flown(few, TANGENTS)]
+    for (start, acceleration, duration), found in zip(few, tangents, strict=True):
+        above, below = (
+            ends([(start + d[:SIZE], acceleration + d[SIZE], duration) for d in nudges])
+            for nudges in (h * np.eye(SIZE + 1), -h * np.eye(SIZE + 1))
+        )
+        assert_allclose(found, (above - below) / (2 * h), rtol=1e-6, atol=1e-6)
