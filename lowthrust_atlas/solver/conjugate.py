@@ -2,9 +2,9 @@
 
 The extremals that leave the same state form Jacobi fields. With n states, n - 1 of them move the
 state independently, and all are normal to the costate. A conjugate point is a zero of the
-determinant of those fields and the costate (Bonnard, Caillau and Trelat 2007). At a touch the
-fields that would leave the limit give way to the one that changes the jump; the determinant
-starts from zero again there, and its sign is followed from touch to touch.
+determinant of those fields and the costate. At a touch the fields that would leave the limit give
+way to the one that changes the jump; the determinant starts from zero again there, and its sign is
+followed from touch to touch.
 """
 
 import numpy as np
