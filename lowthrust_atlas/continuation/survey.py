@@ -29,7 +29,6 @@ ACCELERATION, ANGLE, FREE_ANGLE = (
 _TURN = 2 * np.pi
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _HOPELESS = 1.5  # a family that costs this many times the best is followed no further
-_BEATEN = 1.1  # a further winding that costs this many times its rivals is followed no further
 _LEAD_IN = 4  # rows above the highest acceleration, at most
 _SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
 
@@ -59,7 +58,6 @@ class _Search:
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, _Find, _Find]] = []
         self.stranded: dict[Node, float] = {}
-        self.dismissed: set[Node] = set()  # windings that cannot win, outside the study's angles
         self.fastest: dict[Node, float] = {}  # the free angle of each row
         self.windows: dict[Node, range] = {}
         self.along: deque[_Find] = deque()
@@ -124,29 +122,14 @@ class _Search:
 
     def _matters(self, node: Node) -> bool:
         inside = all(i in ruler.inside for i, ruler in zip(node, self.rulers, strict=True))
-        if not inside or node in self.dismissed:
-            return False
-        return self.rulers[-1].index != ANGLE or node[-1] in self.windows[node[:-1]]
+        return inside and (self.rulers[-1].index != ANGLE or node[-1] in self.windows[node[:-1]])
 
     def _hopeless(self, find: _Find, dimension: int) -> bool:
         node, cost = find.node, find.extremal.cost
         if self.rulers[dimension].index != ANGLE:
             return cost > _HOPELESS * self.best.get(node, np.inf)
-        line = {(*node[:-1], i) for i in self.windows[node[:-1]]} - self.dismissed
-        return all(cost > _HOPELESS * self.best.get(other, np.inf) for other in line)
-
-    def _outwound(self, find: _Find, heading: int) -> bool:
-        """Whether a family is leaving the study's angles for windings that a shorter one beats."""
-        ruler, (*row, station), cost = self.rulers[-1], find.node, find.extremal.cost
-        edge = self.angles.max() if heading > 0 else self.angles.min()
-        if not find.extremal.is_minimum or heading * (ruler.stations[station] - edge) < 0.0:
-            return False
-        ahead = [i for i in self.windows[tuple(row)] if heading * (i - station) >= 0]
-        rivals = np.ravel(ruler.enclosing(np.take(ruler.stations, ahead) - heading * _TURN))
-        if not ahead or any(cost < _BEATEN * self.best.get((*row, i), np.inf) for i in rivals):
-            return False
-        self.dismissed.update((*row, i) for i in ahead if i != station)
-        return True
+        line = (self.best.get((*node[:-1], i), np.inf) for i in self.windows[node[:-1]])
+        return all(cost > _HOPELESS * best for best in line)
 
     def _follow(self, find: _Find, dimension: int, sense: int) -> None:
         ruler, before, last, last_folds = self.rulers[dimension], find, find, 0
@@ -159,7 +142,6 @@ class _Search:
             fresh, station = (dimension, heading) not in reached.followed, reached.node[dimension]
             reached.followed.add((dimension, heading))
             wanted = station + heading in reach if reach else self._matters(at(station + heading))
-            wanted = wanted and not (reach and self._outwound(reached, heading))
             return fresh and wanted and not self._hopeless(reached, dimension)
 
         if not goes_on(find, sense):
@@ -230,7 +212,7 @@ class _Search:
         self.windows = {row: self._window(row) for row in rows}
         for side in (0.0, 1.0, -1.0):
             nodes = ((*row, station) for row in rows for station in self.windows[row])
-            if side and {*self.best, *self.stranded, *self.dismissed}.issuperset(nodes):
+            if side and all(node in self.best or node in self.stranded for node in nodes):
                 break
             for row, extremal in list(self._rows(side)) if side else fastest:
                 self._fix_angle(row, extremal)

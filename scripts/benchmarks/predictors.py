@@ -19,10 +19,11 @@ from lowthrust_atlas.study import load_study
 def _measure(method: str) -> list[object]:
     problem = Problem(load_study(thesis_ranges(13, 151, continuation=method)))
     chart, tallies = survey(problem), scratch(Walk).tallies
-    np.asarray(tallies)[:] = 0
+    tally = tallies[METHODS.index(method)]
+    tally.steps = tally.failures = tally.iterations = tally.log_errors = 0
     start = time.perf_counter()
     best = fill_tile(problem, chart, (slice(None), slice(None))).best()
-    seconds, tally = time.perf_counter() - start, tallies[METHODS.index(method)]
+    seconds = time.perf_counter() - start
     return [
         method.upper(),
         tally.steps,
