@@ -12,7 +12,7 @@ from lowthrust_atlas.errors import AtlasError, InputError, NoSolutionError
 from lowthrust_atlas.status import Status
 
 if TYPE_CHECKING:
-    from lowthrust_atlas.api import Atlas, Transfer, build, open_atlas, solve
+    from lowthrust_atlas.api import Atlas, Transfer, Transfers, build, open_atlas, solve
 
 __version__ = "0.1.0"
 
@@ -23,6 +23,7 @@ __all__ = [
     "NoSolutionError",
     "Status",
     "Transfer",
+    "Transfers",
     "build",
     "open_atlas",
     "solve",

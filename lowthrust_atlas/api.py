@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis import thresholds
@@ -27,16 +27,17 @@ from lowthrust_atlas.store.files import PathLike, require_distinct, require_enco
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import Study, load_study
-from lowthrust_atlas.views.tables import atlas_table, write_table
+from lowthrust_atlas.views.tables import atlas_table, envelope_table, write_table
 from lowthrust_atlas.views.text import info_record
-from lowthrust_atlas.views.transfer import Transfer, require_sample_count
+from lowthrust_atlas.views.transfer import Transfer, Transfers, answers, require_sample_count
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
+    from lowthrust_atlas.analysis.query import Queries
     from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.solver.problem import Problem
 
-__all__ = ["Atlas", "Transfer", "build", "open_atlas", "solve"]
+__all__ = ["Atlas", "Transfer", "Transfers", "build", "open_atlas", "solve"]
 
 StudyLike = PathLike | Mapping[str, Any] | Study
 
@@ -159,10 +160,37 @@ class Atlas:
         cell = int(np.ravel_multi_index(index, self.shape, mode="wrap")) if index else 0
         return Transfer(self.study, self.file.read_cells([cell]).best(), lambda: self._problem)
 
-    def export(self, output: PathLike, *, runners_up: bool = False) -> int:
-        """Write a row for each cell as CSV, to standard output for `-`, and count the rows."""
+    def query(
+        self,
+        at: Mapping[str, ArrayLike] | None = None,
+        *,
+        envelope: bool = False,
+        within: ArrayLike | None = None,
+        phase: ArrayLike | None = None,
+        **axes: ArrayLike,
+    ) -> Any:
+        """The exact transfer at a point inside the sweep: a `Transfer`, or `Transfers` for arrays.
+
+        Values are texts with units, or numbers in SI or canonical units; arrays broadcast.
+        `envelope` gives the best over all windings. `within`, a flight time, takes the place of
+        the acceleration and finds the least that will do, at the best angle if none is given.
+        `phase`, the target's lead at departure, takes the place of the transfer angle.
+        """
+        from lowthrust_atlas.analysis.planning import ask
+
+        found, shape = ask(self.queries, {**(at or {}), **axes}, envelope, within, phase)
+        return answers(self.study, found, lambda: self._problem, shape)
+
+    def export(self, output: PathLike, *, runners_up: bool = False, envelope: bool = False) -> int:
+        """Write a row for each cell as CSV, to standard output for `-`, and count the rows.
+
+        With `envelope`, a row is the fastest transfer to one arrival position instead.
+        """
         require_distinct(output, self.path)
-        return write_table(output, atlas_table(self.file, runners_up))
+        if envelope and runners_up:
+            raise InputError("the envelope has no runners-up; ask for one or the other")
+        table = envelope_table(self.file) if envelope else atlas_table(self.file, runners_up)
+        return write_table(output, table)
 
     def filter(
         self,
@@ -194,8 +222,7 @@ class Atlas:
         try:
             return filter_atlas(self.file, path, limits, samples, workers, progress)
         finally:
-            self.file.close()
-            self.file = AtlasFile(self.path)
+            self._reopen()
 
     def verify(
         self,
@@ -212,6 +239,18 @@ class Atlas:
         if cells is not None:
             require_positive("the number of cells", cells)
         return verify_atlas(self.file, cells, seed, tolerance, progress)
+
+    def _reopen(self) -> None:
+        self.file.close()
+        self.file = AtlasFile(self.path)
+        vars(self).pop("queries", None)
+
+    @cached_property
+    def queries(self) -> Queries:
+        """What `query` asks, for the analyses that work on plain arrays."""
+        from lowthrust_atlas.analysis.query import Queries
+
+        return Queries(self.file)
 
     @cached_property
     def _problem(self) -> Problem:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -61,18 +63,27 @@ class Solutions:
     def __len__(self) -> int:
         return len(self.rows)
 
-    @property
+    @cached_property
     def node_starts(self) -> NDArray[np.int64]:
         counts = self.rows["node_count"].astype(np.int64)
         return np.cumsum(counts) - counts
 
     def take(self, which: ArrayLike) -> Solutions:
         """The solutions picked by a boolean mask or by indices, in that order."""
-        rows = self.rows[np.asarray(which)]
-        counts = rows["node_count"].astype(np.int64)
-        shift = self.node_starts[np.asarray(which)] - (np.cumsum(counts) - counts)
-        picked = np.repeat(shift, counts) + np.arange(counts.sum())
-        return Solutions(rows, self.points[np.asarray(which)], self.nodes[picked])
+        which = np.asarray(which)
+        which = which.nonzero()[0] if which.dtype == bool else which
+        rows = self.rows.take(which)
+        picked = runs(self.node_starts[which], rows["node_count"])
+        return Solutions(rows, self.points[which], self.nodes[picked])
+
+    def of_cells(self, cells: NDArray[np.int64]) -> tuple[Solutions, NDArray[np.int64]]:
+        """The solutions of each of `cells` in turn, and how many each has. Needs sorted rows."""
+        first, last = self._cells.searchsorted(cells), self._cells.searchsorted(cells, "right")
+        return self.take(runs(first, last - first)), last - first
+
+    @cached_property
+    def _cells(self) -> NDArray[np.int64]:
+        return self.rows["cell"].copy()
 
     def best(self) -> Solutions:
         """Each cell's own answer: no runners-up and no other windings."""
@@ -80,6 +91,8 @@ class Solutions:
 
     @staticmethod
     def join(parts: Sequence[Solutions]) -> Solutions:
+        if len(parts) == 1:
+            return parts[0]
         names = [field.name for field in fields(Solutions)]
         return Solutions(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
 
@@ -103,6 +116,12 @@ class Trajectories:
     costate_angle: Floats
     costate_radial_velocity: Floats
     costate_tangential_velocity: Floats
+
+
+def runs(starts: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:
+    """Runs of consecutive indices, laid end to end."""
+    ends = counts.cumsum(dtype=np.int64)
+    return (starts - ends + counts).repeat(counts) + np.arange(ends[-1] if len(ends) else 0)
 
 
 def twin_columns(axis: Floats, angles: Floats, turns: int) -> NDArray[np.int64]:

@@ -3,7 +3,7 @@
 import click
 
 from lowthrust_atlas import __version__
-from lowthrust_atlas.cli import check, make, read
+from lowthrust_atlas.cli import check, classes, make, mission, pictures, read
 from lowthrust_atlas.cli.failures import GuardedGroup
 
 
@@ -16,8 +16,12 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         make.solve,
         read.info,
         read.export,
+        read.query,
         check.filter_,
         check.verify,
+        *classes.COMMANDS,
+        *mission.COMMANDS,
+        *pictures.COMMANDS,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done, 1 no solution or a failed check, 2 bad input.",

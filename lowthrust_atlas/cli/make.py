@@ -9,6 +9,7 @@ import time
 import click
 
 from lowthrust_atlas.cli import options
+from lowthrust_atlas.cli.transfers import TransferOutput
 from lowthrust_atlas.errors import InputError, NoSolutionError
 
 
@@ -80,35 +81,11 @@ def build(study: str, output: str | None, workers: int | None, force: bool, stri
 @click.command()
 @options.study
 @options.as_json
-@click.option(
-    "--trajectory",
-    type=options.PATH,
-    metavar="FILE",
-    help="Write the trajectory as CSV; - prints it in place of the result.",
-)
-@click.option(
-    "--samples",
-    type=int,
-    metavar="N",
-    help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101]",
-)
+@options.trajectory
+@options.samples
 def solve(study: str, as_json: bool, trajectory: str | None, samples: int | None) -> None:
     """Find one transfer: that of a study with no sweep."""
     from lowthrust_atlas import api
-    from lowthrust_atlas.store.files import require_distinct
-    from lowthrust_atlas.views import tables, text
-    from lowthrust_atlas.views.transfer import require_sample_count
 
-    if samples is not None:
-        require_sample_count(samples)
-    if trajectory is not None:
-        require_distinct(trajectory, study)
-        tables.require_table_name(trajectory)
-    if trajectory == "-" and as_json:
-        raise InputError("--json needs standard output to itself; give --trajectory a file")
-    transfer = api.solve(study, strict=False)
-    if trajectory != "-":
-        click.echo((text.as_json if as_json else text.as_text)(transfer.to_dict()))
-    transfer.require_optimal()
-    if trajectory is not None:
-        transfer.export_trajectory(trajectory, samples)
+    output = TransferOutput(study, as_json, trajectory, samples)
+    output.show(api.solve(study, strict=False))

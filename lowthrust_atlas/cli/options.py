@@ -16,3 +16,24 @@ workers = click.option(
     metavar="N",
     help="Number of workers.  [default: the CPUs this process may use]",
 )
+at = click.option(
+    "--at",
+    multiple=True,
+    metavar="AXIS=QUANTITY",
+    help="A value on one axis, such as 'transfer_angle=0.5 pi'. Repeat it for each axis.",
+)
+envelope = click.option(
+    "--envelope", is_flag=True, help="Take the fastest over all windings to an arrival position."
+)
+trajectory = click.option(
+    "--trajectory",
+    type=PATH,
+    metavar="FILE",
+    help="Write the trajectory as CSV; - prints it in place of the result.",
+)
+samples = click.option(
+    "--samples",
+    type=int,
+    metavar="N",
+    help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101]",
+)

@@ -1,10 +1,19 @@
-"""The commands that read an atlas: info and export."""
+"""The commands that read an atlas: info, export and query."""
 
 from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
 from lowthrust_atlas.cli import options
+from lowthrust_atlas.cli.transfers import TransferOutput
+from lowthrust_atlas.constants import DAY_S
+from lowthrust_atlas.errors import NoSolutionError
+from lowthrust_atlas.status import Status
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.api import Transfer
 
 
 @click.command()
@@ -32,11 +41,62 @@ def info(file: str, as_json: bool) -> None:
     help="The table to write, ending in .csv; - for standard output.",
 )
 @click.option("--runners-up", is_flag=True, help="Add each cell's slower transfers, with a rank.")
-def export(file: str, output: str, runners_up: bool) -> None:
+@options.envelope
+def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
     """Write a table with a row for each cell."""
     from lowthrust_atlas.api import open_atlas
 
     with open_atlas(file) as atlas:
-        rows = atlas.export(output, runners_up=runners_up)
+        rows = atlas.export(output, runners_up=runners_up, envelope=envelope)
     if output != "-":
         click.echo(f"Wrote {output} (rows: {rows:,}).")
+
+
+@click.command()
+@options.file
+@options.at
+@click.argument("more", nargs=-1, metavar="[AXIS=QUANTITY]...")
+@options.envelope
+@click.option("--within", metavar="TIME", help="Find the least acceleration that arrives in time.")
+@click.option("--phase", metavar="ANGLE", help="Meet a target that leads by this at departure.")
+@options.as_json
+@options.trajectory
+@options.samples
+def query(
+    file: str,
+    at: tuple[str, ...],
+    more: tuple[str, ...],
+    envelope: bool,
+    within: str | None,
+    phase: str | None,
+    as_json: bool,
+    trajectory: str | None,
+    samples: int | None,
+) -> None:
+    """Solve exactly at any point inside the sweep.
+
+    --within takes the place of the acceleration, and --phase that of the transfer angle.
+    """
+    from lowthrust_atlas.analysis.points import parse_assignments
+    from lowthrust_atlas.api import open_atlas
+
+    output = TransferOutput(file, as_json, trajectory, samples)
+    with open_atlas(file) as atlas:
+        point = parse_assignments(at + more)
+        transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
+        if within is not None and transfer.status is Status.INFEASIBLE:
+            needed = transfer.solution.rows["flight_time"][0]
+            unit = f"{needed:.7g}" if atlas.study.canonical else f"{needed / DAY_S:.7g} days"
+            raise NoSolutionError(
+                f"even the highest acceleration in the sweep needs {unit}; "
+                "allow more time, or build a study that reaches higher"
+            )
+        if within is not None and _at_least_acceleration(transfer):
+            click.echo("The sweep's lowest acceleration will do, and less may too.", err=True)
+        output.show(transfer)
+
+
+def _at_least_acceleration(transfer: Transfer) -> bool:
+    axis = transfer.study.axis("acceleration")
+    value = transfer.solution.points[0, transfer.study.axes.index(axis)]
+    return bool(value <= axis.ends[0] * (1 + 1e-12))

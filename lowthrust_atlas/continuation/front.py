@@ -44,7 +44,7 @@ METHODS = ("lgc", "dc", "lodc")
 LGC, DC, LODC = range(3)
 _DIRECTIONS = 2 * MAX_AXES  # an offer is entry * _DIRECTIONS + 2 * axis + (1 if upwards)
 _ON_ARC, _CONJUGATE = int(Status.BOUNDARY_ARC), int(Status.CONJUGATE_POINT)
-_FAR = 0.3  # a solution this far from its prediction may belong to another family
+FAR = 0.3  # a solution this far from its prediction may belong to another family
 
 
 @record
@@ -215,7 +215,7 @@ def _serve(work: Work, walk: Walk, pool: Pool) -> None:
                 tally.log_errors += np.log(shot.travelled + 1e-16)
             else:
                 tally.failures += 1
-            near = is_minimum(shot) and shot.travelled < _FAR
+            near = is_minimum(shot) and shot.travelled < FAR
             known = lookup(work, pool, cell, shot.path) if near else NONE
             if near and known == NONE:
                 _accept(work, walk, pool, slot, offer, cell)

@@ -12,11 +12,13 @@ from lowthrust_atlas.kernels.records import (
     Ints,
     IntVector,
     Matrix,
+    dtype_of,
     record,
 )
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE, TIME
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.records import Path, Report, Shot, Work
+from lowthrust_atlas.status import Status
 
 MAX_AXES = 5  # the sweep, and the angle of a further winding
 MAX_PER_CELL = 4
@@ -65,6 +67,27 @@ class Pool(NamedTuple):
     queue: IntVector
 
 
+def empty_pool(work: Work, cells: int, room: int) -> Pool:
+    """Pages that are not reached are never touched, so the room costs no memory."""
+    width, entries, rows = (
+        STATE + work.model.dimension,
+        room * (cells + 16),
+        5 * room * (cells + 64),
+    )
+    return Pool(
+        values=np.zeros((0, 0)),
+        coordinates=np.zeros((0, 0)),
+        first=np.full(cells, NONE),
+        contested=np.zeros(cells, np.int64),
+        reason=np.full(cells, int(Status.NOT_CONVERGED)),
+        entries=np.empty(entries, dtype_of(Entry)),  # type: ignore[arg-type]
+        marks=np.empty((rows, 2), np.int64),
+        nodes=np.empty((rows, width)),
+        slopes=np.empty((rows, work.varied_count, width)),
+        queue=np.empty(8 * entries, np.int64),
+    )
+
+
 @kernel
 def place(grid: Grid, cell: int, axis: int) -> int:
     return cell // grid.stride[axis] % grid.extent[axis]
@@ -91,10 +114,15 @@ def set_parameters(work: Work, grid: Grid, pool: Pool, cell: int, parameters: Fl
 
 @kernel
 def unpack(work: Work, grid: Grid, pool: Pool, number: int, path: Path) -> None:
+    set_parameters(work, grid, pool, pool.entries[number].cell, path.parameters)
+    unpack_nodes(work, pool, number, path)
+
+
+@kernel
+def unpack_nodes(work: Work, pool: Pool, number: int, path: Path) -> None:
     entry = pool.entries[number]
     path.count, path.mesh = entry.count, entry.mesh
     path.tolerance, path.jacobian_tolerance = entry.tolerance, entry.jacobian_tolerance
-    set_parameters(work, grid, pool, entry.cell, path.parameters)
     for k in range(entry.count + 1):
         row = entry.offset + k
         path.limit[k], path.mode[k] = pool.marks[row, 0], pool.marks[row, 1]
@@ -142,30 +170,43 @@ def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int)
 
 
 @kernel
-def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, cell: int) -> int:
-    """The entry in a neighbouring cell that plainly continues this one, if any.
+def _trapezoid(work: Work, pool: Pool, a: int, b: int, i: int) -> tuple[float, float]:
+    """The change of one unknown between two rows, and the part that their slopes don't explain."""
+    miss = change = pool.nodes[b, i] - pool.nodes[a, i]
+    for axis in range(work.varied_count):
+        miss -= 0.5 * work.direction[axis] * (pool.slopes[a, axis, i] + pool.slopes[b, axis, i])
+    return change, miss
+
+
+@kernel
+def continuation_in(work: Work, pool: Pool, number: int, cell: int) -> int:
+    """The entry that plainly continues this one in a cell `work.direction` away, if any.
 
     Plainly: the trapezoid rule on the slopes of the two explains nearly all of their difference.
     """
     entry, other = pool.entries[number], pool.first[cell]
-    half = 0.5 * gap(grid, pool, axis, entry.cell, cell) if other != NONE else 0.0
     while other != NONE:
-        a, b = entry.offset + entry.count, pool.entries[other].offset + pool.entries[other].count
-        change = (pool.nodes[b, TIME] - pool.nodes[a, TIME]) / pool.nodes[a, TIME]
-        miss = (
-            change
-            - half * (pool.slopes[a, axis, TIME] + pool.slopes[b, axis, TIME]) / pool.nodes[a, TIME]
-        )
-        changes, misses = change**2, miss**2
         a, b = entry.offset, pool.entries[other].offset
+        change, miss = _trapezoid(work, pool, a + entry.count, b + pool.entries[other].count, TIME)
+        changes, misses = (change / cost_of(pool, number)) ** 2, (miss / cost_of(pool, number)) ** 2
         for i in range(STATE + work.model.states, STATE + work.model.dimension):
-            change = pool.nodes[b, i] - pool.nodes[a, i]
-            changes += change**2
-            misses += (change - half * (pool.slopes[a, axis, i] + pool.slopes[b, axis, i])) ** 2
+            change, miss = _trapezoid(work, pool, a, b, i)
+            changes, misses = changes + change**2, misses + miss**2
         if misses <= min(0.04 * changes + 1e-16, 1e-4):
             break
         other = pool.entries[other].sibling
     return other
+
+
+@kernel
+def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, cell: int) -> int:
+    """The same, in a neighbouring cell of the grid."""
+    if pool.first[cell] == NONE:
+        return NONE
+    for a in range(work.varied_count):
+        work.direction[a] = 0.0
+    work.direction[axis] = gap(grid, pool, axis, pool.entries[number].cell, cell)
+    return continuation_in(work, pool, number, cell)
 
 
 @kernel

@@ -10,16 +10,14 @@ from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.extremal import coordinate
 from lowthrust_atlas.continuation.front import METHODS, Walk, plant
 from lowthrust_atlas.continuation.naming import name_families
-from lowthrust_atlas.continuation.tile import NONE, Entry, Pool
+from lowthrust_atlas.continuation.tile import empty_pool
 from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
-    dtype_of,
 )
-from lowthrust_atlas.kernels.sizes import STATE, TIME
+from lowthrust_atlas.kernels.sizes import TIME
 from lowthrust_atlas.solutions import Solutions, twin_columns
 from lowthrust_atlas.solver.problem import INDEX, Problem
-from lowthrust_atlas.solver.records import Work
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Status
@@ -28,15 +26,14 @@ _ANGLE = INDEX["transfer_angle"]
 
 
 class _Block:
-    """The cells at all combinations of some indices on each axis, ascending in value."""
+    """All combinations of some ascending values on each axis. `cells` are their numbers."""
 
-    def __init__(self, problem: Problem, chart: Chart, indices: list[Ints], turns: int):
-        self.indices, self.turns, self.swept = indices, turns, problem.swept
-        self.shape = tuple(map(len, indices))
-        lines = [axis.values[i] for axis, i in zip(problem.study.axes, indices, strict=True)]
-        self.cells, self.points = np.zeros(1, np.int64), np.zeros((1, 0))
+    def __init__(
+        self, problem: Problem, chart: Chart, lines: list[Floats], cells: Ints, turns: int
+    ):
+        self.lines, self.cells, self.turns, self.swept = lines, cells.ravel(), turns, problem.swept
+        self.shape, self.points = tuple(map(len, lines)), np.zeros((1, 0))
         if lines:
-            self.cells = np.ravel_multi_index(np.ix_(*indices), problem.study.shape).ravel()
             self.points = np.stack([p.ravel() for p in np.meshgrid(*lines, indexing="ij")], axis=1)
         self.base = problem.parameters(self.points[:1], turns)[0]
         self.values = [
@@ -73,24 +70,6 @@ def _padded(lines: Sequence[Floats]) -> Floats:
     return table
 
 
-def _empty_pool(work: Work, block: _Block, contested: Ints, room: int) -> Pool:
-    """Pages that the walk does not reach are never touched, so the room costs no memory."""
-    cells, width = len(contested), STATE + work.model.dimension
-    entries, rows = room * (cells + 16), 5 * room * (cells + 64)
-    return Pool(
-        values=_padded(block.values),
-        coordinates=_padded(block.coordinates),
-        first=np.full(cells, NONE),
-        contested=contested,
-        reason=np.full(cells, int(Status.NOT_CONVERGED)),
-        entries=np.empty(entries, dtype_of(Entry)),  # type: ignore[arg-type]
-        marks=np.empty((rows, 2), np.int64),
-        nodes=np.empty((rows, width)),
-        slopes=np.empty((rows, len(block.values), width)),
-        queue=np.empty(8 * entries, np.int64),
-    )
-
-
 def _start(problem: Problem, base: Floats, shape: tuple[int, ...]) -> Walk:
     walk = scratch(Walk)
     grid = walk.grid
@@ -120,7 +99,11 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     work, room = workspace(block.swept), 3
     while True:
         walk = _start(problem, block.base, block.shape)
-        pool = _empty_pool(work, block, contested, room)
+        pool = empty_pool(work, len(contested), room)._replace(
+            values=_padded(block.values),
+            coordinates=_padded(block.coordinates),
+            contested=contested,
+        )
         for seed, cell, on_cell in landings:
             seed.extremal.load(work)
             plant(work, walk, pool, cell, seed.family, on_cell)
@@ -146,8 +129,9 @@ def _further_windings(problem: Problem, chart: Chart, tile: _Block) -> Iterator[
             np.moveaxis(wanted, axis, 0)[twins >= 0] = False
         if wanted.any():
             box = [slice(found.min(), found.max() + 1) for found in np.argwhere(wanted).T]
-            indices = [line[part] for line, part in zip(tile.indices, box, strict=True)]
-            solutions = _walk(problem, chart, _Block(problem, chart, indices, turns))
+            lines = [line[part] for line, part in zip(tile.lines, box, strict=True)]
+            cells = np.asarray(tile.cells.reshape(tile.shape)[tuple(box)])
+            solutions = _walk(problem, chart, _Block(problem, chart, lines, cells, turns))
             yield solutions.take(np.isin(solutions.rows["cell"], tile.cells[wanted.ravel()]))
 
 
@@ -158,10 +142,22 @@ def fill_tile(
     axes = problem.study.axes
     indices = [np.arange(len(axis.values))[part] for axis, part in zip(axes, tile, strict=True)]
     indices = [i[np.argsort(axis.values[i])] for axis, i in zip(axes, indices, strict=True)]
-    block = _Block(problem, chart, indices, 0)
+    lines = [axis.values[i] for axis, i in zip(axes, indices, strict=True)]
+    cells = np.ravel_multi_index(np.ix_(*indices), problem.study.shape) if axes else 0
+    block = _Block(problem, chart, lines, np.asarray(cells), 0)
     own = _walk(problem, chart, block)
     further = list(_further_windings(problem, chart, block)) if envelope else []
     if not further:
         return own
     joined = Solutions.join([own, *further])
     return joined.take(np.lexsort((joined.rows["turns"], joined.rows["cell"])))
+
+
+def fill_point(problem: Problem, chart: Chart, point: Floats, envelope: bool) -> Solutions:
+    """What a cell at these swept values would hold, with every winding that may win if wanted."""
+    lines, cell = list(point[:, np.newaxis]), np.array([-1])
+    turns = [0]
+    if envelope:
+        turns += [more for more, _ in chart.windings(_Block(problem, chart, lines, cell, 0).patch)]
+    blocks = [_Block(problem, chart, lines, cell, more) for more in turns]
+    return Solutions.join([_walk(problem, chart, block) for block in blocks])

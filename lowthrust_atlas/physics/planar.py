@@ -21,7 +21,7 @@ def planar_system(parameter_names: Sequence[str]) -> System:
     # `gravity` runs from 0 to 1 in the seed's homotopy, while the end states stay as they are.
     rates = (
         v_r,
-        v_t / r,
+        v_t / r - p["frame_rate"],  # the angle can be measured from a target on a circle
         v_t**2 / r - p["gravity"] * p["mu"] / r**2 + p["acceleration"] * cos_u,
         -v_r * v_t / r + p["acceleration"] * sin_u,
     )

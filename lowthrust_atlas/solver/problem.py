@@ -33,6 +33,7 @@ PARAMETERS = (
     Parameter("mu", "central_body.mu", 3, -2, logarithmic=True, spacing=0.24),
     Parameter("gravity", default=1.0),
     Parameter("free_angle"),
+    Parameter("frame_rate"),
     Parameter("min_radius", "limits.min_radius", 1, logarithmic=True),
     Parameter("max_radius", "limits.max_radius", 1, default=NO_OUTER_LIMIT, logarithmic=True),
     *(

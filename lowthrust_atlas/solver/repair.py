@@ -63,7 +63,7 @@ def _push(work: Work, path: Path, limit: int, node: int, amount: float) -> None:
 
 
 @kernel
-def _normalise(work: Work, path: Path) -> None:
+def normalise(work: Work, path: Path) -> None:
     first, last, square = STATE + work.model.states, STATE + work.model.dimension, 0.0
     for i in range(first, last):
         square += path.nodes[0, i] ** 2
@@ -141,7 +141,7 @@ def _split(work: Work, path: Path, limit: int, node: int, crossing: float) -> bo
     _clear_between(work, path, left, right)
     if snap < 0.0:
         path.mode[left] = 1 + limit
-    _normalise(work, path)
+    normalise(work, path)
     return True
 
 
@@ -192,7 +192,7 @@ def _mend_reversal(work: Work, path: Path, first: int) -> bool:
         nodes[first, JUMP] += nodes[last, JUMP]
     remove_node(work, path, last)
     _drop_if_inside_arc(work, path, first)
-    _normalise(work, path)
+    normalise(work, path)
     return True
 
 

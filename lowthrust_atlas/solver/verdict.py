@@ -10,7 +10,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions
+from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions, runs
 from lowthrust_atlas.solver.problem import INDEX, Problem
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 from lowthrust_atlas.status import Conjugate, Status
@@ -40,7 +40,7 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     entries, units, report = found.entries, problem.units, found.entries["report"]
     rows, counts = np.zeros(len(entries), ROW), entries["count"]
     starts = np.cumsum(counts) - counts
-    picked = np.repeat(entries["offset"] - starts, counts) + np.arange(counts.sum())
+    picked = runs(entries["offset"], counts)
     raw, (limit, mode) = found.nodes[picked], found.marks[picked].T
     norm = np.hypot(1.0, report["multiplier"])  # puts the multiplier on the costates' sphere
     shrink, states = np.repeat(1 / norm, counts), (raw.shape[1] - STATE) // 2

@@ -23,7 +23,7 @@ from lowthrust_atlas.store.tiling import Box, Tiling
 from lowthrust_atlas.study import parse_study
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_CACHED_TILES = 4  # the tiles that can meet at a point of a map
+_CACHED_TILES = 16  # about 100 MB
 _ROWS_AT_ONCE = 1 << 17
 
 
@@ -92,22 +92,25 @@ class AtlasFile:
         """Every solution of one or more cells, sorted by (cell, turns, rank)."""
         wanted = np.unique(np.asarray(cells, np.int64))
         tiles = self.tiling.tiles_of(wanted)
-        parts = []
-        for tile in np.unique(tiles).tolist():
-            solutions = self._cached_tile(tile)
-            parts.append(solutions.take(np.isin(solutions.rows["cell"], wanted[tiles == tile])))
+        parts = [self._cached_tile(t).of_cells(wanted[tiles == t])[0] for t in set(tiles.tolist())]
         joined = Solutions.join(parts)
-        return joined.take(np.argsort(joined.rows["cell"], kind="stable"))
+        return joined.take(joined.rows["cell"].argsort(kind="stable")) if parts[1:] else joined
+
+    def read_box(self, box: Box) -> NDArray[Any]:
+        """The rows of the cells in a box, sorted by (cell, turns, rank)."""
+        parts = []
+        for tile in self.tiling.tiles_in(box):
+            rows = self.read_rows(tile)
+            indices = np.unravel_index(rows["cell"], self.tiling.shape or (1,))
+            for index, span in zip(indices, box, strict=False):
+                rows["cell"][(index < span.start) | (index >= span.stop)] = -1
+            parts.append(rows[rows["cell"] >= 0])
+        return _sorted(np.concatenate(parts))
 
     def rows_in_cell_order(self) -> Iterator[NDArray[Any]]:
         """All rows, sorted by (cell, turns, rank), a bounded number of cells at a time."""
         runs = Tiling.in_cell_order(self.tiling.shape, _ROWS_AT_ONCE)
-        for run in range(len(runs)):
-            cells = runs.cells(run)
-            tiles = map(self.read_rows, np.unique(self.tiling.tiles_of(cells)).tolist())
-            first, last = cells[0], cells[-1]
-            parts = [rows[(rows["cell"] >= first) & (rows["cell"] <= last)] for rows in tiles]
-            yield _sorted(np.concatenate(parts))
+        return (self.read_box(runs.box(run)) for run in range(len(runs)))
 
     def read_histories(self, box: Box) -> Trajectories:
         """The stored histories of the best solutions in a box, in the order of their cells."""

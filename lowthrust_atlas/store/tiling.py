@@ -66,6 +66,14 @@ class Tiling:
         corner = [index // step for index, step in zip(indices, self.extent, strict=True)]
         return np.asarray(np.ravel_multi_index(corner, self.counts), np.int64)
 
+    def tiles_in(self, box: Box) -> list[int]:
+        """The tiles that share cells with a box."""
+        tiles = np.zeros(1, np.int64)
+        for span, step, count in zip(box, self.extent, self.counts, strict=True):
+            across = np.arange(span.start // step, -(-span.stop // step))
+            tiles = np.add.outer(tiles * count, across).ravel()
+        return list(tiles.tolist())
+
     def group(self, cells: Integers) -> Iterator[tuple[Box, Integers]]:
         """The box of each tile that holds any of `cells`, and their positions in `cells`."""
         tiles = self.tiles_of(cells)

@@ -27,6 +27,11 @@ class Axis:
     values: NDArray[np.float64]
     canonical: bool = False
 
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return float(self.values.min()), float(self.values.max())
+
     @property
     def units(self) -> str:
         """The unit of `values`, for HDF5 attributes."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.envelope import TURN, positions
 from lowthrust_atlas.analysis.quantities import delta_v, field_values, has_field, mass_ratio_log
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.status import Conjugate, Status
@@ -37,7 +38,8 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
 def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
     """A row for each solution. One that is not optimal keeps only its place and its checks."""
     columns: Columns = {
-        axis.column: values / axis.column_scale
+        axis.column: (values + TURN * rows["turns"] * (axis.path == "transfer_angle"))
+        / axis.column_scale
         for axis, values in zip(study.axes, points.T, strict=True)
     }
     columns["status"] = _labels(Status, rows["status"])
@@ -48,6 +50,15 @@ def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Column
     columns |= {name: rows[name] for name in RESIDUALS}
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
     return columns
+
+
+def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
+    """Where each transfer arrives: its angle modulo a turn."""
+    angles = field_values(study, "transfer_angle", points)
+    distinct, places = positions(np.where(np.isnan(angles), rows["swept_angle"], angles))
+    known = np.isfinite(angles) | (rows["status"] == Status.OPTIMAL)
+    wrapped = np.ma.masked_array(distinct[places], ~known)
+    return dict([exported(study, "arrival_position", Dimension.ANGLE, wrapped)])
 
 
 def history_columns(study: Study, history: Trajectories) -> Columns:

@@ -14,11 +14,12 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.envelope import envelope_rows
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, replacing
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
-from lowthrust_atlas.views.columns import Columns, solution_columns
+from lowthrust_atlas.views.columns import Columns, position_column, solution_columns
 
 _LINES_AT_ONCE = 8192
 
@@ -31,6 +32,17 @@ def atlas_table(file: AtlasFile, runners_up: bool) -> Iterator[Columns]:
             rows = wanted[start : start + _LINES_AT_ONCE]
             columns = solution_columns(file.study, rows, points_of(file.study, rows))
             yield columns | {"rank": rows["rank"]} if runners_up else columns
+
+
+def envelope_table(file: AtlasFile) -> Iterator[Columns]:
+    """The fastest transfer to each arrival position, under the unwrapped angle that it flies."""
+    for run in envelope_rows(file):
+        for start in range(0, len(run), _LINES_AT_ONCE):
+            rows = run[start : start + _LINES_AT_ONCE]
+            points = points_of(file.study, rows)
+            yield solution_columns(file.study, rows, points) | position_column(
+                file.study, rows, points
+            )
 
 
 def require_table_name(path: PathLike) -> None:

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.status import Status
@@ -57,17 +60,82 @@ class Transfer:
 
         The default is the study's `trajectory_samples`, or 101 where that is 0.
         """
-        from lowthrust_atlas.solver.histories import trajectories
-
-        count = (self.study.trajectory_samples or _SAMPLES) if samples is None else samples
-        require_sample_count(count)
         self.require_optimal()
-        history = trajectories(self._problem(), self.solution, sample_fractions(count))
-        return Trajectories(*(getattr(history, field.name)[0] for field in fields(history)))
+        return _histories(self.study, self.solution, self._problem, (), samples)
 
     def export_trajectory(self, path: PathLike, samples: int | None = None) -> None:
         """Write the trajectory as CSV."""
         write_table(path, [history_columns(self.study, self.trajectory(samples))])
+
+
+class Transfers:
+    """Answers in an array of some `shape`. Indexing gives a `Transfer`."""
+
+    def __init__(
+        self,
+        study: Study,
+        solutions: Solutions,
+        problem: Callable[[], Problem],
+        shape: tuple[int, ...],
+    ) -> None:
+        self.study, self.solutions, self.shape, self._problem = study, solutions, shape, problem
+        self.status = solutions.rows["status"].reshape(shape)
+        #: In seconds, or in canonical units; NaN where the transfer is not optimal.
+        self.flight_time = np.where(
+            self.status == Status.OPTIMAL, solutions.rows["flight_time"].reshape(shape), np.nan
+        )
+
+    def __repr__(self) -> str:
+        return f"<Transfers of shape {self.shape}>"
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> Transfer | Transfers:
+        chosen = np.arange(len(self.solutions)).reshape(self.shape)[index]
+        return answers(self.study, self.solutions.take(chosen.ravel()), self._problem, chosen.shape)
+
+    def to_dict(self) -> dict[str, NDArray[Any]]:
+        """The columns of `atlas export` as arrays of this shape, with NaN for no value."""
+        columns = solution_columns(self.study, self.solutions.rows, self.solutions.points)
+        return {
+            name: (np.ma.filled(v.astype(float), np.nan) if np.ma.isMA(v) else v).reshape(
+                self.shape
+            )
+            for name, v in columns.items()
+        }
+
+    def trajectory(self, samples: int | None = None) -> Trajectories:
+        """Histories with the samples along a last dimension; NaN where there is no transfer."""
+        return _histories(self.study, self.solutions, self._problem, self.shape, samples)
+
+
+def answers(
+    study: Study, solutions: Solutions, problem: Callable[[], Problem], shape: tuple[int, ...]
+) -> Transfer | Transfers:
+    return (
+        Transfers(study, solutions, problem, shape)
+        if shape
+        else Transfer(study, solutions, problem)
+    )
+
+
+def _histories(
+    study: Study,
+    solutions: Solutions,
+    problem: Callable[[], Problem],
+    shape: tuple[int, ...],
+    samples: int | None,
+) -> Trajectories:
+    from lowthrust_atlas.solver.histories import trajectories
+
+    count = (study.trajectory_samples or _SAMPLES) if samples is None else samples
+    require_sample_count(count)
+    history = trajectories(problem(), solutions, sample_fractions(count))
+    arrays = [getattr(history, field.name) for field in fields(history)]
+    for array in arrays:
+        array[solutions.rows["status"] != Status.OPTIMAL] = np.nan
+    return Trajectories(*(array.reshape(*shape, count) for array in arrays))
 
 
 def require_sample_count(samples: int) -> None:

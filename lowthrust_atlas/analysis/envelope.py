@@ -1,0 +1,66 @@
+"""The envelope: for each arrival position, the fastest transfer over all windings and families."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.solutions import SAME_ANGLE, Floats
+from lowthrust_atlas.status import Status
+from lowthrust_atlas.store.reader import AtlasFile
+from lowthrust_atlas.store.schema import is_best
+from lowthrust_atlas.store.tiling import Tiling
+from lowthrust_atlas.study import Study
+
+TURN = 2 * np.pi
+_CELLS_AT_ONCE = 1 << 17
+
+
+def angle_axis(study: Study) -> int | None:
+    """The number of the axis that sweeps the transfer angle."""
+    return next((n for n, axis in enumerate(study.axes) if axis.path == "transfer_angle"), None)
+
+
+def positions(angles: Floats) -> tuple[Floats, NDArray[np.int64]]:
+    """The distinct angles modulo a turn, ascending, and the place of each angle among them."""
+    wrapped = np.maximum((angles + SAME_ANGLE) % TURN - SAME_ANGLE, 0.0)
+    order = np.argsort(wrapped, kind="stable")
+    fresh = np.diff(wrapped[order], prepend=-np.inf) > SAME_ANGLE
+    places = np.empty(len(angles), np.int64)
+    places[order] = np.cumsum(fresh) - 1
+    return wrapped[order][fresh], places
+
+
+def envelope_rows(file: AtlasFile) -> Iterator[NDArray[Any]]:
+    """The winning row of each position, in parts. `cell` and `turns` say where it is stored.
+
+    The order is that of the other axes, and within each of their points that of `positions`.
+    Where no winding is optimal, the row is a cell's own, with its reason.
+    """
+    study, axis = file.study, angle_axis(file.study)
+    columns = 1 if axis is None else study.shape[axis]
+    places = np.zeros(1, int) if axis is None else positions(study.axes[axis].values)[1]
+    others = tuple(size for number, size in enumerate(study.shape) if number != axis)
+    lines = Tiling.in_cell_order(others, max(1, _CELLS_AT_ONCE // columns))
+    for part in range(len(lines)):
+        box = list(lines.box(part))
+        if axis is not None:
+            box.insert(axis, slice(0, columns))
+        rows = file.read_box(tuple(box))
+        rows = rows[
+            is_best(rows) | ((rows["rank"] == 0) & (rows["status"] != Status.NOT_CONVERGED))
+        ]
+        index = list(np.unravel_index(rows["cell"], study.shape or (1,)))
+        keys = [0 * rows["cell"] if axis is None else places[index.pop(axis)], *index[::-1]]
+        yield _winners(rows, keys)
+
+
+def _winners(rows: NDArray[Any], keys: list[NDArray[Any]]) -> NDArray[Any]:
+    """A marked or missing winding is never replaced by a slower one."""
+    cost = np.where(rows["status"] == Status.PENDING, -np.inf, rows["flight_time"])
+    order = np.lexsort((np.abs(rows["turns"]), np.where(np.isnan(cost), np.inf, cost), *keys))
+    first = np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)
+    return rows[order[first]]

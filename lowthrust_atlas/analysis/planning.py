@@ -1,0 +1,193 @@
+"""What planners ask: how little acceleration will do, and how fast from a given phase."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lowthrust_atlas.analysis.envelope import TURN
+from lowthrust_atlas.analysis.points import broadcast, points_from, quantities, require_inside
+from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries
+from lowthrust_atlas.continuation.polish import polish
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import Floats, Solutions
+from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.status import Status
+from lowthrust_atlas.study import Dimension
+
+ACCELERATION = "spacecraft.acceleration"
+_TIME, _ANGLE, _ANGLE_COSTATE = map(Problem.node_columns.index, ("time", "angle", "costate_angle"))
+_COLUMNS = 48  # of the angle, at most, that are scanned for the fastest
+_PRECISION = 1e-11
+
+#: The best transfer for one row of swept values, in which the angle may be NaN.
+Question = Callable[[Floats], Solutions]
+
+
+def ask(
+    queries: Queries,
+    values: Mapping[str, ArrayLike],
+    envelope: bool,
+    within: ArrayLike | None,
+    phase: ArrayLike | None,
+) -> tuple[Solutions, tuple[int, ...]]:
+    """The answers of `Atlas.query` in a row, and the shape of the arrays that asked for them."""
+    study = queries.study
+    given = {study.axis(name).path for name in values}
+    if within is not None and ACCELERATION in given:
+        raise InputError("a time to arrive within takes the place of the acceleration; give one")
+    if phase is not None and "transfer_angle" in given:
+        raise InputError("a phase takes the place of the transfer angle; give one")
+    sought = [] if phase is None else ["transfer_angle"]
+    points = points_from(
+        study, values, sought if within is None else [ACCELERATION, "transfer_angle"]
+    )
+    shape, width = points.shape[:-1], points.shape[-1]
+    if within is None and phase is None:
+        return queries.at(points.reshape(math.prod(shape), width), envelope), shape
+    times = np.nan if within is None else quantities(study, "the time", within, Dimension.TIME)
+    phases = np.nan if phase is None else quantities(study, "the phase", phase, Dimension.ANGLE)
+    if np.any(np.less_equal(times, 0)):
+        raise InputError("the time to arrive within must be positive")
+    times, phases, _ = broadcast(times, phases, np.zeros(shape))
+    points = np.broadcast_to(points, (*times.shape, width))
+
+    def answer(index: tuple[int, ...]) -> Solutions:
+        def fastest(point: Floats) -> Solutions:
+            if phase is not None:
+                return from_phase(queries, point, phases[index])
+            if np.isnan(point).any():
+                return at_best_angle(queries, point)
+            return queries.at(point[np.newaxis], envelope)
+
+        if within is None:
+            return fastest(points[index])
+        return least_acceleration(queries, points[index], times[index], fastest)
+
+    found = [answer(index) for index in np.ndindex(times.shape)]
+    return Solutions.join(found or [queries.at(np.zeros((0, width)))]), times.shape
+
+
+def least_acceleration(
+    queries: Queries, point: Floats, time: float, fastest: Question
+) -> Solutions:
+    """The transfer at the least swept acceleration that arrives within a time.
+
+    The flight time may jump past the limit, so the answer can arrive sooner than asked. If even
+    the highest acceleration is too slow, the row is `infeasible`.
+    """
+    paths = [axis.path for axis in queries.study.axes]
+    if ACCELERATION not in paths:
+        raise InputError("the least acceleration needs an atlas that sweeps the acceleration")
+    axis = paths.index(ACCELERATION)
+
+    def transfer(log: float) -> Solutions:
+        return fastest(np.where(np.arange(len(point)) == axis, np.exp(log), point))
+
+    def lateness(log: float) -> float:
+        return float(np.nan_to_num(np.log(transfer(log).rows["flight_time"][0] / time), nan=1.0))
+
+    low, high = np.log(queries.study.axes[axis].ends)
+    if lateness(high) > 0:
+        late = transfer(high)
+        if late.rows["status"][0] == Status.OPTIMAL:
+            late.rows["status"] = Status.INFEASIBLE
+        return late
+    return transfer(low if lateness(low) <= 0 else _last_root_side(lateness, low, high))
+
+
+def at_best_angle(queries: Queries, point: Floats) -> Solutions:
+    """The fastest transfer over the swept angles. Inside them, its angle's costate is zero."""
+    axis = queries.angle_axis
+    if axis is None:
+        return queries.at(point[np.newaxis])
+
+    def transfers(*angles: float) -> Solutions:
+        points = np.tile(point, (len(angles), 1))
+        points[:, axis] = angles
+        return queries.at(points)
+
+    def fall(angle: float) -> float:
+        nodes = transfers(angle).nodes
+        return float(nodes[0, _ANGLE_COSTATE]) if len(nodes) else 1.0
+
+    angles = np.linspace(*queries.study.axes[axis].ends, _COLUMNS)
+    best = _fastest(transfers(*angles))
+    low, middle, high = angles[np.clip([best - 1, best, best + 1], 0, _COLUMNS - 1)]
+    low, high = (middle, high) if fall(middle) > 0 else (low, middle)
+    root = _last_root_side(fall, low, high) if fall(low) > 0 >= fall(high) else middle
+    found = transfers(middle, root)
+    return found.take([_fastest(found)])
+
+
+def from_phase(queries: Queries, point: Floats, phase: float) -> Solutions:
+    """The fastest rendezvous with a target on the arrival circle, `phase` ahead at departure.
+
+    Seen from the target, every stored path is an extremal for its own phase, and is continued to
+    this one. The result need not be the fastest way to its point of arrival: where the flight time
+    jumps, it lies beyond the fold. Its angle may also lie outside the sweep.
+    """
+    problem, axis = queries.problem, queries.angle_axis
+    if axis is None or problem.has("arrival.tangential_velocity"):
+        raise InputError("a phase angle needs an atlas that sweeps the transfer angle to a circle")
+    points = np.tile(point, (queries.study.shape[axis], 1))
+    points[:, axis] = queries.study.axes[axis].values
+    points = require_inside(queries.study, points)
+    near = queries.file.read_cells(queries.corners(points)[0])
+    near = near.take(near.rows["node_count"] > 0)
+    wanted = problem.parameters(points[:1])[0]
+    rate = np.sqrt(wanted[INDEX["mu"]] / wanted[INDEX["arrival_radius"]] ** 3)
+    phases = near.rows["swept_angle"] - rate * near.rows["flight_time"] / problem.units.time
+    chosen, goals = _nearest_phases(near, np.delete(near.points, axis, axis=1), phases, phase)
+    near = near.take(chosen)
+    near.nodes[:, _ANGLE] -= rate * near.nodes[:, _TIME]
+    origin, target = problem.parameters(near.points), np.tile(wanted, (len(near), 1))
+    origin[:, ANGLE], target[:, ANGLE] = phases[chosen], goals
+    origin[:, INDEX["frame_rate"]] = target[:, INDEX["frame_rate"]] = rate
+    found = polish(problem, points[:1], near, np.zeros(len(near), np.int64), origin, target)
+    rows, nodes = found.rows, found.nodes
+    nodes[:, _ANGLE] += rate * nodes[:, _TIME]
+    rows["swept_angle"] += rate * rows["flight_time"] / problem.units.time
+    rows["cost_multiplier"] -= rate * nodes[:1, _ANGLE_COSTATE].sum()
+    rows["cell"], found.points[:, axis] = -1, rows["swept_angle"]
+    return found
+
+
+def _nearest_phases(
+    near: Solutions, lines: Floats, phases: Floats, phase: float
+) -> tuple[Integers, Floats]:
+    """For each line, family and winding of the phase: the nearest solution on either side."""
+    below = phase + TURN * np.floor((phases - phase) / TURN)
+    goals, which = np.concatenate([below, below + TURN]), np.tile(np.arange(len(near)), 2)
+    order = np.argsort(np.abs(goals - phases[which]))
+    keys = (
+        lines[which],
+        near.rows["family"][which],
+        np.rint((goals - phase) / TURN),
+        goals > phases[which],
+    )
+    first = np.unique(np.column_stack(keys)[order], axis=0, return_index=True)[1]
+    return which[order[np.sort(first)]], goals[order[np.sort(first)]]
+
+
+def _fastest(found: Solutions) -> int:
+    return int(np.nan_to_num(found.rows["flight_time"], nan=np.inf).argmin())
+
+
+def _last_root_side(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function falls from above zero to zero or less, on the latter side of any jump."""
+    from scipy.optimize import brentq
+
+    reached = [high]
+
+    def watched(x: float) -> float:
+        value = function(x)
+        if value <= 0:
+            reached.append(x)
+        return value
+
+    brentq(watched, low, high, xtol=_PRECISION, maxiter=200)
+    return min(reached)

@@ -1,0 +1,5 @@
+"""The commands for classify."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""The commands for plot and report."""
+
+import click
+
+COMMANDS: list[click.Command] = []
