@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis import thresholds
 from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
@@ -49,12 +48,14 @@ def build(
     workers: int | None = None,
     force: bool = False,
     progress: bool = True,
+    start: PathLike | None = None,
 ) -> Atlas:
     """Solve every cell of a study, write the atlas and open it.
 
     The file is `output`, else the study's `output.path`, else named after the study's file. Only
     an atlas of the same study is replaced without `force`. Cells that fail raise no error: see
-    `Atlas.summary`. The progress bar shows only on a terminal.
+    `Atlas.summary`. The progress bar shows only on a terminal. `start` is an atlas whose
+    solutions join the seeds of the search.
     """
     from lowthrust_atlas.builder.workers import worker_count
 
@@ -71,11 +72,11 @@ def build(
 
     from lowthrust_atlas.builder.run import build_atlas
 
-    build_atlas(loaded, path, package_version=__version__, workers=workers, progress=progress)
+    build_atlas(loaded, path, workers=workers, progress=progress, start=start)
     return Atlas(path)
 
 
-def solve(study: StudyLike, *, strict: bool = True) -> Transfer:
+def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = None) -> Transfer:
     """The best transfer found for a study with no sweep.
 
     If there is none, this raises `NoSolutionError`; without `strict`, the result's status tells.
@@ -92,7 +93,7 @@ def solve(study: StudyLike, *, strict: bool = True) -> Transfer:
     from lowthrust_atlas.solver.problem import Problem
 
     problem = Problem(loaded)
-    transfer = Transfer(loaded, solve_cell(problem), lambda: problem)
+    transfer = Transfer(loaded, solve_cell(problem, start), lambda: problem)
     if strict:
         transfer.require_optimal()
     return transfer
@@ -254,6 +255,6 @@ class Atlas:
 
     @cached_property
     def _problem(self) -> Problem:
-        from lowthrust_atlas.analysis.regenerate import problem_of
+        from lowthrust_atlas.builder.stored import problem_of
 
         return problem_of(self.file.header)

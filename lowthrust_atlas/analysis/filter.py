@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lowthrust_atlas.analysis.regenerate import problem_of
 from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import residuals, trajectories

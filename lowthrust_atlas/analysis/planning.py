@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.points import broadcast, points_from, quantities, require_inside
-from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries
+from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, fastest_of
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
@@ -115,12 +115,12 @@ def at_best_angle(queries: Queries, point: Floats) -> Solutions:
         return float(nodes[0, _ANGLE_COSTATE]) if len(nodes) else 1.0
 
     angles = np.linspace(*queries.study.axes[axis].ends, _COLUMNS)
-    best = _fastest(transfers(*angles))
+    best = fastest_of(transfers(*angles))
     low, middle, high = angles[np.clip([best - 1, best, best + 1], 0, _COLUMNS - 1)]
     low, high = (middle, high) if fall(middle) > 0 else (low, middle)
     root = _last_root_side(fall, low, high) if fall(low) > 0 >= fall(high) else middle
     found = transfers(middle, root)
-    return found.take([_fastest(found)])
+    return found.take([fastest_of(found)])
 
 
 def from_phase(queries: Queries, point: Floats, phase: float) -> Solutions:
@@ -171,10 +171,6 @@ def _nearest_phases(
     )
     first = np.unique(np.column_stack(keys)[order], axis=0, return_index=True)[1]
     return which[order[np.sort(first)]], goals[order[np.sort(first)]]
-
-
-def _fastest(found: Solutions) -> int:
-    return int(np.nan_to_num(found.rows["flight_time"], nan=np.inf).argmin())
 
 
 def _last_root_side(function: Callable[[float], float], low: float, high: float) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.points import require_inside, wound_inside
-from lowthrust_atlas.analysis.regenerate import problem_of
+from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.continuation.chart import Chart
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.continuation.survey import survey
@@ -111,7 +111,7 @@ class Queries:
         pathless = near.rows["node_count"] == 0
         doubtful = np.zeros(len(points), bool)
         doubtful[of[wide]] = doubtful[of[twin[pathless & is_best(near.rows)]]] = True
-        usable = ~(pathless | doubtful[of[twin]]) & (envelope | (near.rows["turns"] == 0))
+        usable = ~pathless & (envelope | (near.rows["turns"] == 0))
         if not usable.all():
             near, twin = near.take(usable), twin[usable]
         turns = near.rows["turns"]
@@ -121,19 +121,26 @@ class Queries:
             extra = found.rows["swept_angle"] - self.problem.field("transfer_angle", points)
             found.rows["turns"] = np.rint(np.nan_to_num(extra) / TURN)
         found.rows["cell"] = -1
-        lost = (found.rows["status"] == Status.NOT_CONVERGED).nonzero()[0]
+        lost = (doubtful | (found.rows["status"] == Status.NOT_CONVERGED)).nonzero()[0]
         if not len(lost):
             return found
         order = np.arange(len(points))
         order[lost] = len(points) + np.arange(len(lost))
-        return Solutions.join([found, *(self._afresh(p, envelope) for p in points[lost])]).take(
-            order
-        )
+        again = [self._afresh(found.take([number]), envelope) for number in lost]
+        return Solutions.join([found, *again]).take(order)
 
-    def _afresh(self, point: Floats, envelope: bool) -> Solutions:
-        found = fill_point(self.problem, self._chart, point, envelope)
-        return found.take([np.nan_to_num(found.rows["flight_time"], nan=np.inf).argmin()])
+    def _afresh(self, polished: Solutions, envelope: bool) -> Solutions:
+        """The survey's answer. It knows of faster paths that fail, so its refusals stand."""
+        found = fill_point(self.problem, self._chart, polished.points[0], envelope)
+        if found.rows["status"][0] in (Status.OPTIMAL, Status.NOT_CONVERGED):
+            found = Solutions.join([found, polished])
+        return found.take([fastest_of(found)])
 
     @cached_property
     def _chart(self) -> Chart:
         return survey(self.problem)
+
+
+def fastest_of(found: Solutions) -> int:
+    """The number of the fastest row; the first if none has a flight time."""
+    return int(np.nan_to_num(found.rows["flight_time"], nan=np.inf).argmin())

@@ -17,6 +17,7 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         read.info,
         read.export,
         read.query,
+        make.subarc,
         check.filter_,
         check.verify,
         *classes.COMMANDS,

@@ -1,4 +1,4 @@
-"""The commands that start from a study: init, build and solve."""
+"""The commands that start from a study: init, build and solve; and subarc, which makes one."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import time
 import click
 
 from lowthrust_atlas.cli import options
-from lowthrust_atlas.cli.transfers import TransferOutput
+from lowthrust_atlas.cli.transfers import TransferOutput, transfer_at
 from lowthrust_atlas.errors import InputError, NoSolutionError
 
 
@@ -64,14 +64,22 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
 )
 @options.workers
 @options.force
+@options.start
 @click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
-def build(study: str, output: str | None, workers: int | None, force: bool, strict: bool) -> None:
+def build(
+    study: str,
+    output: str | None,
+    workers: int | None,
+    force: bool,
+    start: str | None,
+    strict: bool,
+) -> None:
     """Solve every cell of a study and write the atlas."""
     started = time.perf_counter()
     from lowthrust_atlas import api
     from lowthrust_atlas.views.text import build_text
 
-    with api.build(study, output, workers=workers, force=force) as atlas:
+    with api.build(study, output, workers=workers, force=force, start=start) as atlas:
         summary = atlas.summary()
         click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
     if strict and summary.failures:
@@ -83,9 +91,32 @@ def build(study: str, output: str | None, workers: int | None, force: bool, stri
 @options.as_json
 @options.trajectory
 @options.samples
-def solve(study: str, as_json: bool, trajectory: str | None, samples: int | None) -> None:
+@options.start
+def solve(
+    study: str, as_json: bool, trajectory: str | None, samples: int | None, start: str | None
+) -> None:
     """Find one transfer: that of a study with no sweep."""
     from lowthrust_atlas import api
 
     output = TransferOutput(study, as_json, trajectory, samples)
-    output.show(api.solve(study, strict=False))
+    output.show(api.solve(study, strict=False, start=start))
+
+
+@click.command()
+@options.file
+@options.at
+@options.envelope
+@click.option("--from", "first", default="0%", metavar="TIME", help="A time, or a percentage.")
+@click.option("--to", "last", default="100%", metavar="TIME", help="The same, for its end.")
+@click.option("-o", "--output", type=options.PATH, required=True, help="The study to write.")
+@options.force
+def subarc(
+    file: str, at: tuple[str, ...], envelope: bool, first: str, last: str, output: str, force: bool
+) -> None:
+    """Write a part of a transfer as a study, with its solution to start from."""
+    from lowthrust_atlas.api import open_atlas
+
+    with open_atlas(file) as atlas:
+        start = transfer_at(atlas, at, envelope).export_subarc(output, first, last, force=force)
+    command = shlex.join(["atlas", "build", output, "--start", str(start)])
+    click.echo(f"Wrote {output} and {start}. Add a sweep to the study, then run: {command}")

@@ -37,3 +37,6 @@ samples = click.option(
     metavar="N",
     help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101]",
 )
+start = click.option(
+    "--start", type=PATH, metavar="ATLAS", help="Also search from this atlas's solutions."
+)

@@ -12,8 +12,8 @@ from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
-from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, TOLERANCE, Work
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Conjugate
 
@@ -43,6 +43,15 @@ class Extremal:
             bool(report.multiplier > 0 and report.second_order != Conjugate.FAILED),
             float(report.final_angle),
         )
+
+    @staticmethod
+    def stored(parameters: Floats, nodes: Floats, duration: float) -> Extremal:
+        """From the nodes of one row of `Solutions`."""
+        time, limit, mode, jump, *point = np.vstack([nodes, nodes[-1]]).T
+        time[-1], limit[-1], states = duration, NO_LIMIT, len(point) // 2
+        table = np.column_stack([time, jump, *point])
+        table[:, [JUMP, *range(-states, 0)]] /= np.linalg.norm(table[0, -states:])
+        return Extremal(parameters, table, limit.astype(int), mode.astype(int), True)
 
     def load(self, work: Work) -> None:
         """Put the path in the first shot."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lowthrust_atlas.kernels.records import Floats, Ints
+from lowthrust_atlas.solver.problem import PARAMETERS
 
 Node = tuple[int, ...]  # a station on each ruler
 
@@ -45,6 +46,14 @@ class Ruler:
     @property
     def inside(self) -> range:
         return range(self.first, self.last + 1)
+
+    def value(self, station: int) -> float:
+        """The parameter at a station."""
+        position = self.stations[station]
+        return float(np.exp(position)) if PARAMETERS[self.index].logarithmic else position
+
+    def nearest(self, position: float) -> int:
+        return min(self.inside, key=lambda station: abs(self.stations[station] - position))
 
     def enclosing(self, values: Floats) -> tuple[Ints, Ints]:
         """The stations at or below and at or above each value."""

@@ -8,7 +8,7 @@ other axes, and whatever is new is followed in turn, until nothing changes.
 
 import itertools
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -84,14 +84,9 @@ class _Search:
         for rest in itertools.product(*(ruler.inside for ruler in others)):
             parameters = self.base.copy()
             for ruler, station in zip(others, rest, strict=True):
-                value = ruler.stations[station]
-                parameters[ruler.index] = (
-                    np.exp(value) if PARAMETERS[ruler.index].logarithmic else value
-                )
+                parameters[ruler.index] = ruler.value(station)
             first = seed(parameters, side * _SIDE_ANGLE) if side else fastest_seed(parameters)
-            top = first and moved(
-                first, ACCELERATION, np.exp(accelerations.stations[accelerations.last])
-            )
+            top = first and moved(first, ACCELERATION, accelerations.value(accelerations.last))
             if top is None:
                 continue
             yield (accelerations.last, *rest), top
@@ -192,11 +187,27 @@ class _Search:
             self._record((*row, station), found)
             return
 
-    def run(self) -> None:
+    def _enter(self, start: Extremal) -> None:
+        """Take a solution that the user supplies to the nearest node, one parameter at a time."""
+        goal, node = self.base.copy(), []
+        for ruler in self.rulers:
+            here = coordinate(ruler.index, start.parameters[ruler.index])
+            node.append(ruler.nearest(float(here)))
+            goal[ruler.index] = ruler.value(node[-1])
+        for index, value in enumerate(goal):
+            closer = moved(start, index, value) if value != start.parameters[index] else start
+            if closer is None:
+                return
+            start = closer
+        self._record(tuple(node), start)
+
+    def run(self, starts: Sequence[Extremal]) -> None:
         fastest = list(self._rows(0.0))
         if self.base[FREE_ANGLE]:
             for node, extremal in fastest:
                 self._record(node, extremal)
+            for start in starts:
+                self._enter(start)
             self._flood()
             return
         rows = list(itertools.product(*(ruler.inside for ruler in self.rulers)))
@@ -210,6 +221,8 @@ class _Search:
         window = ruler.covering(min(low, self.angles.min()), max(high, self.angles.max()))
         self.rulers.append(replace(ruler, first=window[0], last=window[-1]))
         self.windows = {row: self._window(row) for row in rows}
+        for start in starts:
+            self._enter(start)
         for side in (0.0, 1.0, -1.0):
             nodes = ((*row, station) for row in rows for station in self.windows[row])
             if side and all(node in self.best or node in self.stranded for node in nodes):
@@ -233,10 +246,10 @@ def _contested(search: _Search, cost: Floats) -> NDArray[np.bool_]:
     return contested
 
 
-def survey(problem: Problem) -> Chart:
-    """Search the study's lattice. The result depends on the study alone."""
+def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
+    """Search the study's lattice, from its own seeds and any `starts`. This is deterministic."""
     search = _Search(problem)
-    search.run()
+    search.run(starts)
     minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
     minima.sort(key=lambda find: find.extremal.cost)
     place = {find: number for number, find in enumerate(minima)}

@@ -33,7 +33,7 @@ PARAMETERS = (
     Parameter("mu", "central_body.mu", 3, -2, logarithmic=True, spacing=0.24),
     Parameter("gravity", default=1.0),
     Parameter("free_angle"),
-    Parameter("frame_rate"),
+    Parameter("frame_rate", time=-1),
     Parameter("min_radius", "limits.min_radius", 1, logarithmic=True),
     Parameter("max_radius", "limits.max_radius", 1, default=NO_OUTER_LIMIT, logarithmic=True),
     *(
@@ -110,6 +110,14 @@ class Problem:
             return np.zeros_like(values)
         parameter = PARAMETERS[index]
         return values / (self.units.length**parameter.length * self.units.time**parameter.time)
+
+    def adopt(self, other: "Problem", parameters: Floats, nodes: Floats) -> tuple[Floats, Floats]:
+        """Another problem's parameters and stored nodes, in this one's scaled units."""
+        length, time = other.units.length / self.units.length, other.units.time / self.units.time
+        factors = [length**parameter.length * time**parameter.time for parameter in PARAMETERS]
+        states = np.array([length, 1.0, length / time, length / time])
+        head = [{"time": time, "jump": 1 / length}.get(name, 1.0) for name in NODE_HEAD]
+        return parameters * factors, nodes * np.array([*head, *states, *(1 / states)])
 
     def parameters(self, points: Floats, turns: ArrayLike = 0) -> Floats:
         """A row of parameters for each row of swept values, after some more turns."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,6 +67,29 @@ class Transfer:
     def export_trajectory(self, path: PathLike, samples: int | None = None) -> None:
         """Write the trajectory as CSV."""
         write_table(path, [history_columns(self.study, self.trajectory(samples))])
+
+    def export_subarc(
+        self, path: PathLike, start: str | float, end: str | float, *, force: bool = False
+    ) -> Path:
+        """Write the part between two times, or percentages such as "25%", as a study.
+
+        Its solution goes beside it as an atlas of one cell, whose path is returned: the `start`
+        of a later build.
+        """
+        from lowthrust_atlas.analysis.subarcs import fraction_of, subarc, write_subarc
+
+        self.require_optimal()
+        study_path = Path(path).expanduser()
+        if study_path.suffix.lower() not in (".yaml", ".yml"):
+            raise InputError(f"a sub-arc is written as a study; end the name {path} in .yaml")
+        start_path = study_path.with_suffix(".start.h5")
+        for taken in (p for p in (study_path, start_path) if p.exists() and not force):
+            raise InputError(
+                f"{taken} exists; choose another name with -o, or overwrite it with --force"
+            )
+        first, last = (fraction_of(self.study, moment, self.flight_time) for moment in (start, end))
+        write_subarc(*subarc(self._problem(), self.solution, first, last), study_path, start_path)
+        return start_path
 
 
 class Transfers:
