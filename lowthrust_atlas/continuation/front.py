@@ -2,7 +2,8 @@
 
 The order is Campbell's (2014, section 3.1). From a seed, LGC goes along the cross axes. From each
 of those cells it takes one step along the line axis, and with two solutions in hand the chosen
-predictor goes on from there. A step that fails is handed to the tracer, which shortens it.
+predictor goes on from there. A step that fails is tried with LODC, and then handed to the tracer,
+which shortens it.
 """
 
 from typing import Annotated
@@ -11,6 +12,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.chart import OUTCLASSED
 from lowthrust_atlas.continuation.geometric import Sketch, difference, linear_geometric
+from lowthrust_atlas.continuation.linearised import linearised
 from lowthrust_atlas.continuation.tile import (
     MAX_AXES,
     NONE,
@@ -23,9 +25,11 @@ from lowthrust_atlas.continuation.tile import (
     gap,
     keep,
     lookup,
+    may_win,
     neighbour,
     set_parameters,
     unpack,
+    unpack_nodes,
 )
 from lowthrust_atlas.continuation.tracer import MINIMUM, SADDLE, Tracer, carry, is_minimum
 from lowthrust_atlas.kernels.jit import kernel, routine
@@ -34,17 +38,20 @@ from lowthrust_atlas.kernels.records import (
     Ints,
     record,
 )
-from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE
-from lowthrust_atlas.solver.newton import converge
-from lowthrust_atlas.solver.paths import copy
-from lowthrust_atlas.solver.records import BATCH, Path, Work
+from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS
+from lowthrust_atlas.solver.newton import begin, iterate
+from lowthrust_atlas.solver.paths import copy, copy_path
+from lowthrust_atlas.solver.records import BATCH, SOUND, Path, Work
+from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.status import Status
 
 METHODS = ("lgc", "dc", "lodc")
 LGC, DC, LODC = range(3)
 _DIRECTIONS = 2 * MAX_AXES  # an offer is entry * _DIRECTIONS + 2 * axis + (1 if upwards)
 _ON_ARC, _CONJUGATE = int(Status.BOUNDARY_ARC), int(Status.CONJUGATE_POINT)
-FAR = 0.3  # a solution this far from its prediction may belong to another family
+_FAR = 0.3  # a solution this far from its prediction may belong to another family
+_MENDED = 0.1  # the same, for a change of touches
+_SURE = 0.02  # and this near, it does not
 
 
 @record
@@ -65,7 +72,6 @@ class Walk:
     opening: bool  # a new seed is being spread; afterwards only gaps are filled
     head: int
     tail: int
-    unoffered: int  # the first entry not yet considered for the cross axes
     offers: Annotated[Ints, BATCH]
     methods: Annotated[Ints, BATCH]
     target: Annotated[Floats, MAX_PARAMETERS]
@@ -81,67 +87,54 @@ def _decode(offer: int) -> tuple[int, int, int]:
 
 @kernel
 def _offer(walk: Walk, pool: Pool, number: int, axis: int, sense: int) -> None:
-    pool.queue[walk.tail % len(pool.queue)] = number * _DIRECTIONS + 2 * axis + (sense > 0)
-    walk.tail += 1
+    entry, direction = pool.entries[number], 2 * axis + (sense > 0)
+    if not entry.offered >> direction & 1:
+        entry.offered |= 1 << direction
+        pool.queue[walk.tail] = number * _DIRECTIONS + direction
+        walk.tail += 1
 
 
 @kernel
-def _offer_across(work: Work, walk: Walk, pool: Pool, number: int) -> None:
-    pool.entries[number].crossed = True
+def _offer_along(work: Work, walk: Walk, pool: Pool, number: int, line: bool) -> None:
+    """Offer an entry both ways: along the line axis, or along all the others."""
     for axis in range(work.varied_count):
-        if axis != walk.grid.line_axis:
+        if (axis == walk.grid.line_axis) == line:
             _offer(walk, pool, number, axis, 1)
             _offer(walk, pool, number, axis, -1)
 
 
-@kernel
-def _linearised(work: Work, pool: Pool, path: Path, offer: int, h: float, back: float) -> None:
-    """LODC: the variational equations have solved the linearised problem, as the slopes.
-
-    Where the solution `back` behind has the same nodes, the cubic through both adds two orders.
-    """
-    number, axis, _ = _decode(offer)
-    here = pool.entries[number].offset
-    behind = pool.entries[pool.entries[number].parent if back else number]
-    ratio = h / back
-    cubic = behind.mesh == path.mesh and abs(ratio) < 2.5
-    for k in range(path.count + 1):
-        for i in range(STATE + work.model.dimension):
-            slope = pool.slopes[here + k, axis, i]
-            if cubic:
-                mean_slope = (path.nodes[k, i] - pool.nodes[behind.offset + k, i]) / back
-                near, far = slope - mean_slope, pool.slopes[behind.offset + k, axis, i] - mean_slope
-                slope += ratio * (2.0 * near + far + ratio * (near + far))
-            path.nodes[k, i] += h * slope
-
-
-@kernel
-def _predict(work: Work, walk: Walk, pool: Pool, path: Path, offer: int, cell: int) -> int:
-    """Fill the path with a guess for the cell, and return the method used."""
-    grid = walk.grid
-    number, axis, sense = _decode(offer)
+@routine
+def _shoot(work: Work, walk: Walk, pool: Pool, slot: int, again: bool) -> None:
+    """Begin on a slot's offer with the predictor whose turn it is, or `again` with LODC."""
+    grid, path = walk.grid, work.shots[slot].path
+    number, axis, sense = _decode(walk.offers[slot])
     source = pool.entries[number]
-    unpack(work, grid, pool, number, path)
-    set_parameters(work, grid, pool, cell, walk.target)
-    previous = neighbour(grid, source.cell, axis, -sense)
+    cell, previous = (
+        source.cell + sense * grid.stride[axis],
+        source.cell - sense * grid.stride[axis],
+    )
     in_line = source.parent != NONE and pool.entries[source.parent].cell == previous
     method = LGC if walk.opening and not (in_line and axis == grid.line_axis) else walk.method
     if method == DC and not (in_line and pool.entries[source.parent].mesh == source.mesh):
         method = LGC
+    walk.methods[slot] = method = LODC if again else method
+    set_parameters(work, grid, pool, cell, walk.target)
+    if method == LODC:
+        unpack_nodes(work, pool, number, path)
+        linearised(work, grid, pool, path, number, axis, cell)
+    else:
+        unpack(work, grid, pool, number, path)
     if method == LGC:
         linear_geometric(work, walk.sketch, path, walk.target)
-        return method
-    h = gap(grid, pool, axis, source.cell, cell)
-    back = gap(grid, pool, axis, previous, source.cell) if in_line else 0.0
-    copy(path.parameters, walk.target, MAX_PARAMETERS)
-    if method == LODC:
-        _linearised(work, pool, path, offer, h, back)
-    else:
+    elif method == DC:
         unpack(work, grid, pool, source.parent, walk.behind)
-        set_parameters(work, grid, pool, source.cell, path.parameters)
+        h, back = (
+            gap(grid, pool, axis, source.cell, cell),
+            gap(grid, pool, axis, previous, source.cell),
+        )
         difference(work, walk.sketch, path, walk.behind, h / back)
-        copy(path.parameters, walk.target, MAX_PARAMETERS)
-    return method
+    copy(path.parameters, walk.target, MAX_PARAMETERS)
+    begin(work, work.shots[slot])
 
 
 @kernel
@@ -151,10 +144,11 @@ def _accept(work: Work, walk: Walk, pool: Pool, slot: int, offer: int, cell: int
     if found == NONE:
         return
     pool.entries[found].parent = number
+    pool.entries[found].offered = 1 << 2 * axis + (sense < 0)  # not back to where it came from
     if axis == walk.grid.line_axis:
         _offer(walk, pool, found, axis, sense)
     else:
-        _offer_across(work, walk, pool, found)
+        _offer_along(work, walk, pool, found, False)
 
 
 @kernel
@@ -164,7 +158,7 @@ def _outclassed(pool: Pool, number: int, target: int) -> bool:
     return calm and cheaper_than(pool, cell, cost_of(pool, number) / OUTCLASSED) > 0
 
 
-@kernel
+@routine
 def _carry_to(work: Work, walk: Walk, pool: Pool, cell: int) -> bool:
     """Take the first shot to a cell in as many steps as it needs, or note why it cannot go."""
     shot = work.shots[0]
@@ -178,73 +172,117 @@ def _carry_to(work: Work, walk: Walk, pool: Pool, cell: int) -> bool:
 
 
 @kernel
-def _fill_batch(work: Work, walk: Walk, pool: Pool) -> int:
-    count = 0
-    while count < BATCH and walk.head < walk.tail:
-        offer = pool.queue[walk.head % len(pool.queue)]
+def _next_offer(work: Work, walk: Walk, pool: Pool) -> int:
+    """The next offer to a cell that does not have its family yet, or NONE."""
+    while walk.head < walk.tail:
+        offer = pool.queue[walk.head]
         walk.head += 1
         number, axis, sense = _decode(offer)
         cell = neighbour(walk.grid, pool.entries[number].cell, axis, sense)
-        if cell == NONE or _outclassed(pool, number, cell):
+        if cell == NONE or (
+            pool.first[cell] != NONE and _answered(work, walk, pool, number, axis, cell)
+        ):
             continue
-        if continuation_of(work, walk.grid, pool, number, axis, cell) == NONE:
-            walk.offers[count] = offer
-            walk.methods[count] = _predict(work, walk, pool, work.shots[count].path, offer, cell)
-            count += 1
-    return count
+        return offer
+    return NONE
+
+
+@kernel
+def _answered(work: Work, walk: Walk, pool: Pool, number: int, axis: int, cell: int) -> bool:
+    known = continuation_of(work, walk.grid, pool, number, axis, cell) != NONE
+    return known or _outclassed(pool, number, cell)
+
+
+@kernel
+def mend_if_near(work: Work) -> bool:
+    """Whether the first shot, perhaps with its touches mended, is a minimum near its guess."""
+    shot, travelled = work.shots[0], work.shots[0].travelled
+    if shot.converged and shot.fault.kind != SOUND and travelled < _FAR:
+        return settle(work, False) and is_minimum(shot) and shot.travelled < _MENDED
+    return is_minimum(shot) and travelled < _FAR
+
+
+@routine
+def _rescue(work: Work, walk: Walk, pool: Pool, slot: int, cell: int) -> None:
+    """Mend a step that has failed, or else hand it to the tracer.
+
+    Across the lines that is done only for a solution that may win: the survey has its own seeds
+    there, and every line's end at a fold would be traced again.
+    """
+    shot, first, offer = work.shots[slot], work.shots[0], walk.offers[slot]
+    number, axis, _ = _decode(offer)
+    arrived = False
+    if shot.converged and shot.fault.kind != SOUND:
+        copy_path(work, first.path, shot.path)
+        first.converged, first.travelled, first.fault = True, shot.travelled, shot.fault
+        arrived = mend_if_near(work)
+    if not (arrived or _answered(work, walk, pool, number, axis, cell)) and (
+        axis == walk.grid.line_axis or may_win(work, pool, number, cell)
+    ):
+        unpack(work, walk.grid, pool, number, first.path)
+        arrived = _carry_to(work, walk, pool, cell)
+    if arrived and lookup(work, pool, cell, first.path) == NONE:
+        _accept(work, walk, pool, 0, offer, cell)
+
+
+@kernel
+def _finish(work: Work, walk: Walk, pool: Pool, slot: int) -> None:
+    """Deal with a slot whose iteration has ended."""
+    shot, tally = work.shots[slot], walk.tallies[walk.methods[slot]]
+    number, axis, sense = _decode(walk.offers[slot])
+    cell = pool.entries[number].cell + sense * walk.grid.stride[axis]
+    tally.steps += 1
+    tally.iterations += shot.iterations
+    tally.failures += not shot.converged
+    tally.log_errors += np.log(shot.travelled + 1e-16) if shot.converged else 0.0
+    near = is_minimum(shot) and shot.travelled < _FAR
+    known = lookup(work, pool, cell, shot.path) if near else NONE
+    if near and known == NONE:
+        _accept(work, walk, pool, slot, walk.offers[slot], cell)
+    elif not near or (
+        shot.travelled > _SURE and pool.entries[known].family != pool.entries[number].family
+    ):
+        if walk.methods[slot] != LODC:
+            _shoot(work, walk, pool, slot, True)
+            return
+        _rescue(work, walk, pool, slot, cell)
+    walk.offers[slot] = NONE
 
 
 @routine
 def _serve(work: Work, walk: Walk, pool: Pool) -> None:
-    """Solve the queued offers, and those that follow from them."""
-    grid = walk.grid
-    while walk.head < walk.tail:
-        count, failed = _fill_batch(work, walk, pool), 0
-        converge(work, count, False)
-        for slot in range(count):
-            shot, offer, tally = (
-                work.shots[slot],
-                walk.offers[slot],
-                walk.tallies[walk.methods[slot]],
-            )
-            number, axis, sense = _decode(offer)
-            cell = neighbour(grid, pool.entries[number].cell, axis, sense)
-            tally.steps += 1
-            tally.iterations += shot.iterations
-            if shot.converged:
-                tally.log_errors += np.log(shot.travelled + 1e-16)
-            else:
-                tally.failures += 1
-            near = is_minimum(shot) and shot.travelled < FAR
-            known = lookup(work, pool, cell, shot.path) if near else NONE
-            if near and known == NONE:
-                _accept(work, walk, pool, slot, offer, cell)
-            elif not near or pool.entries[known].family != pool.entries[number].family:
-                walk.offers[failed] = offer
-                failed += 1
-        for slot in range(failed):
-            number, axis, sense = _decode(walk.offers[slot])
-            cell = neighbour(grid, pool.entries[number].cell, axis, sense)
-            unpack(work, grid, pool, number, work.shots[0].path)
-            arrived = _carry_to(work, walk, pool, cell)
-            if arrived and lookup(work, pool, cell, work.shots[0].path) == NONE:
-                _accept(work, walk, pool, 0, walk.offers[slot], cell)
+    """Solve the queued offers, and those that follow from them. The first shot is the tracer's."""
+    for slot in range(BATCH):
+        walk.offers[slot], work.shots[slot].active = NONE, False
+    while True:
+        count = 0
+        for slot in range(1, BATCH):
+            if walk.offers[slot] == NONE:
+                walk.offers[slot] = _next_offer(work, walk, pool)
+                if walk.offers[slot] != NONE:
+                    _shoot(work, walk, pool, slot, False)
+            count = count if walk.offers[slot] == NONE else slot + 1
+        if not count:
+            return
+        iterate(work, count, False)
+        for slot in range(1, count):
+            if walk.offers[slot] != NONE and not work.shots[slot].active:
+                _finish(work, walk, pool, slot)
 
 
 @kernel
 def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
-    """Walk from the entries from `seed` on, until no solution has anything new for a neighbour."""
-    grid, first, walk.opening = walk.grid, seed, True
-    while walk.unoffered < grid.entries:
-        if not pool.entries[walk.unoffered].crossed:
-            _offer_across(work, walk, pool, walk.unoffered)
-            _serve(work, walk, pool)
-        walk.unoffered += 1
-        for number in range(first, grid.entries if work.varied_count else first):
-            _offer(walk, pool, number, grid.line_axis, 1)
-            _offer(walk, pool, number, grid.line_axis, -1)
+    """Walk from a new entry until no solution has anything new for a neighbour."""
+    grid, crossed, lined, walk.opening = walk.grid, seed, seed, True
+    while crossed < grid.entries or lined < grid.entries:
+        for number in range(crossed, grid.entries):
+            _offer_along(work, walk, pool, number, False)
         _serve(work, walk, pool)
-        first, walk.opening = grid.entries, False
+        crossed = grid.entries
+        for number in range(lined, grid.entries):
+            _offer_along(work, walk, pool, number, True)
+        _serve(work, walk, pool)
+        lined, walk.opening = grid.entries, False
 
 
 @routine

@@ -4,24 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.front import FAR, Walk
+from lowthrust_atlas.continuation.front import Walk, mend_if_near
 from lowthrust_atlas.continuation.tile import (
     NONE,
     Pool,
-    cheaper_than,
     continuation_in,
-    cost_of,
     empty_pool,
     keep,
     lookup,
+    may_win,
     unpack_nodes,
 )
-from lowthrust_atlas.continuation.tracer import MINIMUM, carry, is_minimum
+from lowthrust_atlas.continuation.tracer import MINIMUM, carry
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions
-from lowthrust_atlas.solver.newton import converge
+from lowthrust_atlas.solver.newton import converge, find_slopes
 from lowthrust_atlas.solver.paths import copy, renumber
 from lowthrust_atlas.solver.problem import PARAMETERS, Problem
 from lowthrust_atlas.solver.records import (
@@ -38,7 +37,6 @@ from lowthrust_atlas.solver.workspace import scratch, workspace
 
 _TIME, _LIMIT, _MODE, _JUMP = map(NODE_HEAD.index, ("time", "limit", "mode", "jump"))
 _HEAD = len(NODE_HEAD)
-_DOUBT = 0.97  # of a cost foretold by its slope
 
 
 class _Starts(NamedTuple):
@@ -72,15 +70,6 @@ def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
 
 
 @kernel
-def _may_win(work: Work, pool: Pool, number: int, point: int) -> bool:
-    entry, change = pool.entries[number], 0.0
-    for a in range(work.varied_count):
-        part = work.direction[a] * pool.slopes[entry.offset + entry.count, a, TIME]
-        change += part - 0.5 * abs(part)
-    return cheaper_than(pool, point, _DOUBT * (cost_of(pool, number) + change)) == 0
-
-
-@kernel
 def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, number: int) -> None:
     """Take a start to its point, unless its family is there already or cannot win there."""
     shot, point, width = work.shots[0], starts.point[start], starts.origin.shape[1]
@@ -90,10 +79,7 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
         work.direction[a] = (
             np.log(there / here) if work.logarithmic[work.varied[a]] else there - here
         )
-    if (
-        not _may_win(work, pool, number, point)
-        or continuation_in(work, pool, number, point) != NONE
-    ):
+    if not may_win(work, pool, number, point) or continuation_in(work, pool, number, point) != NONE:
         return
     unpack_nodes(work, pool, number, path)
     copy(path.parameters, target, width)
@@ -103,7 +89,7 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
             for i in range(STATE + work.model.dimension):
                 path.nodes[k, i] += work.direction[a] * slope[i]
     converge(work, 1, False)
-    if not (is_minimum(shot) and shot.travelled < FAR):
+    if not mend_if_near(work):
         unpack_nodes(work, pool, number, path)
         copy(path.parameters, origin, width)
         copy(walk.target, target, width)
@@ -121,9 +107,9 @@ def _polish(work: Work, walk: Walk, pool: Pool, starts: _Starts, points: int) ->
         count = min(BATCH, total - first)
         for slot in range(count):
             _load(work, starts, first + slot, work.shots[slot].path)
-        converge(work, count, False)
+        find_slopes(work, count)
         for slot in range(count):
-            if work.shots[slot].converged:
+            if work.shots[slot].active:
                 keep(work, walk.grid, pool, points + first + slot, work.shots[slot], NONE)
     for start in range(total):
         if pool.first[points + start] != NONE:

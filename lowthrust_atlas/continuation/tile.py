@@ -23,6 +23,7 @@ from lowthrust_atlas.status import Status
 MAX_AXES = 5  # the sweep, and the angle of a further winding
 MAX_PER_CELL = 4
 NONE = -1
+_DOUBT = 0.15  # of a cost foretold by its slope, for each unit of distance
 
 
 @record
@@ -34,7 +35,7 @@ class Entry:
     parent: int  # the entry that it was predicted from
     family: int
     anchored: bool  # its family number is the survey's, or has spread from one that is
-    crossed: bool  # it has been offered along the axes other than the line axis
+    offered: int  # a bit for each direction in which it has been offered
     mesh: int
     tolerance: float
     jacobian_tolerance: float
@@ -84,7 +85,7 @@ def empty_pool(work: Work, cells: int, room: int) -> Pool:
         marks=np.empty((rows, 2), np.int64),
         nodes=np.empty((rows, width)),
         slopes=np.empty((rows, work.varied_count, width)),
-        queue=np.empty(8 * entries, np.int64),
+        queue=np.empty((2 * work.varied_count + 1) * entries, np.int64),
     )
 
 
@@ -153,7 +154,7 @@ def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int)
         return NONE
     number, entry = grid.entries, pool.entries[grid.entries]
     entry.cell, entry.sibling, entry.parent, entry.family = cell, pool.first[cell], NONE, family
-    entry.anchored = entry.crossed = False
+    entry.anchored, entry.offered = False, 0
     entry.mesh, entry.count, entry.offset = path.mesh, path.count, grid.rows
     entry.tolerance, entry.jacobian_tolerance = path.tolerance, path.jacobian_tolerance
     entry.report = shot.report
@@ -201,12 +202,20 @@ def continuation_in(work: Work, pool: Pool, number: int, cell: int) -> int:
 @kernel
 def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, cell: int) -> int:
     """The same, in a neighbouring cell of the grid."""
-    if pool.first[cell] == NONE:
-        return NONE
     for a in range(work.varied_count):
         work.direction[a] = 0.0
     work.direction[axis] = gap(grid, pool, axis, pool.entries[number].cell, cell)
     return continuation_in(work, pool, number, cell)
+
+
+@kernel
+def may_win(work: Work, pool: Pool, number: int, cell: int) -> bool:
+    """Whether an entry's cost and slopes leave it a chance in a cell `work.direction` away."""
+    entry, change = pool.entries[number], 0.0
+    for a in range(work.varied_count):
+        part = work.direction[a] * pool.slopes[entry.offset + entry.count, a, TIME]
+        change += part - 0.5 * abs(part) - _DOUBT * abs(work.direction[a]) * cost_of(pool, number)
+    return cheaper_than(pool, cell, cost_of(pool, number) + change) == 0
 
 
 @kernel

@@ -76,7 +76,7 @@ def _start(problem: Problem, base: Floats, shape: tuple[int, ...]) -> Walk:
     grid.fixed[: len(base)], grid.extent[: len(shape)] = base, shape
     grid.stride[: len(shape)] = [np.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     grid.line_axis = max(range(len(shape)), key=lambda axis: (shape[axis], axis), default=0)
-    grid.entries = grid.rows = walk.head = walk.tail = walk.unoffered = 0
+    grid.entries = grid.rows = walk.head = walk.tail = 0
     grid.full = False
     walk.method = METHODS.index(problem.study.continuation)
     return walk

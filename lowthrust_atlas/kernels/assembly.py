@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.dop853 import Flow, emit_evaluation, emit_step
+from lowthrust_atlas.kernels.dop853 import Flow, Tangents, emit_evaluation, emit_step
 from lowthrust_atlas.kernels.emit import POINTER, Emitter
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, RESULT_WIDTH, VALUE
@@ -23,10 +23,10 @@ class Assembly:
         fresh = request not in self._names
         return self._names.setdefault(request, f"f{len(self._names)}"), fresh
 
-    def step(self, flow: Flow, with_tangents: bool) -> str:
-        name, fresh = self._name(("step", flow, with_tangents))
+    def step(self, flow: Flow, carried: Tangents) -> str:
+        name, fresh = self._name(("step", flow, carried))
         if fresh:
-            emit_step(self.module, name, flow, with_tangents)
+            emit_step(self.module, name, flow, carried)
         return name
 
     def in_lanes(self, flow: Flow, expressions: Sequence[sympy.Expr]) -> str:

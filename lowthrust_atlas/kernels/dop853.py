@@ -2,10 +2,15 @@
 
 Every lane has its own step size and is accepted or rejected alone, so a trajectory does not depend
 on its neighbours. The error is measured on the trajectory only, not on its tangents.
+
+Tangents are carried by the same twelve stages, or roughly, by a fourth-order method on four of
+them. Rough ones cost a quarter as much, and on steps that are short enough for the trajectory they
+still give Newton's method about four digits.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import sympy
 from llvmlite import ir
@@ -26,6 +31,37 @@ from lowthrust_atlas.kernels.sizes import (
 Vector = list[Value]
 _INLINE_OPERATIONS = 400  # larger right-hand sides are called, not copied into all twelve stages
 _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
+
+
+Tangents = Literal["none", "rough", "fine"]
+
+
+class _Method(NamedTuple):
+    """A Runge-Kutta tableau, and the stage of the pair whose Jacobian each of its stages uses."""
+
+    a: Sequence[Sequence[float]]
+    b: Sequence[float]
+    stages: Sequence[int]
+
+
+def _fourth_order(second: int, third: int) -> _Method:
+    """Kutta's family of four-stage methods, with its two free times at stages of the pair."""
+    u, v = DOP853.C[second], DOP853.C[third]
+    d = 6 * u * v - 4 * (u + v) + 3
+    a32 = v * (v - u) / (2 * u * (1 - 2 * u))
+    a42 = (1 - u) * (u + v - 1 - (2 * v - 1) ** 2) / (2 * u * (v - u) * d)
+    a43 = (1 - 2 * u) * (1 - u) * (1 - v) / (v * (v - u) * d)
+    b = [
+        (2 * v - 1) / (12 * u * (v - u) * (1 - u)),
+        (1 - 2 * u) / (12 * v * (v - u) * (1 - v)),
+        d / (12 * (1 - u) * (1 - v)),
+    ]
+    a = [[], [u], [v - a32, a32], [1 - a42 - a43, a42, a43]]
+    return _Method(a, [1 - sum(b), *b], (0, second, third, DOP853.n_stages - 1))
+
+
+_PAIR = _Method(DOP853.A, DOP853.B, range(DOP853.n_stages))
+_CARRIERS = {"none": _Method((), (), ()), "rough": _fourth_order(5, 8), "fine": _PAIR}
 
 
 @dataclass(frozen=True)
@@ -57,7 +93,8 @@ def _evaluator(
         constants = code.load_all(parameters, len(flow.parameters))
         symbols = flow.variables + flow.parameters
         return lambda z: code.run(program, dict(zip(symbols, z + constants, strict=True)))
-    callee = emit_evaluation(code.function.module, f"{code.function.name}_stage", flow, program)
+    name = f"{code.function.name}_stage_{len(program.results)}"
+    callee = emit_evaluation(code.function.module, name, flow, program)
 
     def evaluate(z: Vector) -> Vector:
         point, out = code.scratch(len(z)), code.scratch(len(program.results))
@@ -81,9 +118,9 @@ def _blend(code: Emitter, weights: Sequence[float], slopes: list[Vector], index:
 
 
 def _stages(
-    code: Emitter, start: Vector, h: Value, rates: Callable[[int, Vector], Vector]
+    code: Emitter, method: _Method, start: Vector, h: Value, rates: Callable[[int, Vector], Vector]
 ) -> tuple[Vector, list[Vector]]:
-    """The end of the step, and the slopes at its twelve stages."""
+    """The end of the step, and the slopes at its stages."""
     slopes: list[Vector] = []
 
     def advanced(weights: Sequence[float]) -> Vector:
@@ -93,9 +130,9 @@ def _stages(
             for value, blend in zip(start, blends, strict=True)
         ]
 
-    for stage in range(DOP853.n_stages):
-        slopes.append(rates(stage, advanced(DOP853.A[stage])))
-    return advanced(DOP853.B), slopes
+    for stage, weights in zip(method.stages, method.a, strict=True):
+        slopes.append(rates(stage, advanced(weights)))
+    return advanced(method.b), slopes
 
 
 def _error(code: Emitter, start: Vector, slopes: list[Vector], h: Value, tolerance: Value) -> Value:
@@ -121,7 +158,7 @@ def _next_step(code: Emitter, length: Value, error: Value) -> Value:
     return code.multiply(length, code.choose(factor, "<", greatest, factor, greatest))
 
 
-def emit_step(module: ir.Module, name: str, flow: Flow, with_tangents: bool) -> None:
+def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> None:
     """name(z, parameters, clock, tangents, forcing, columns, count): try a step in every lane.
 
     Accepted lanes have z and their time left updated in place. With tangents, the `count` columns
@@ -131,14 +168,15 @@ def emit_step(module: ir.Module, name: str, flow: Flow, with_tangents: bool) -> 
     code = Emitter(module, name, [POINTER] * 5 + [INTEGER.as_pointer(), INTEGER], LANES)
     z, parameters, clock, tangents, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
-    program = Program.of(flow.rates)
-    if with_tangents:
+    program, carrier = Program.of(flow.rates), _CARRIERS[carried]
+    plain = full = _evaluator(code, flow, program, parameters)
+    if carrier.stages:
         program = program.with_jacobian(flow.variables + flow.parameters)
-    evaluate = _evaluator(code, flow, program, parameters)
+        full = _evaluator(code, flow, program, parameters)
     jacobians: list[Vector] = []
 
-    def rates(_: int, point: Vector) -> Vector:
-        results = evaluate(point)
+    def rates(stage: int, point: Vector) -> Vector:
+        results = (full if stage in carrier.stages else plain)(point)
         jacobians.append(results[size:])
         return results[:size]
 
@@ -146,7 +184,7 @@ def emit_step(module: ir.Module, name: str, flow: Flow, with_tangents: bool) -> 
     distance = code.apply("fabs", left)
     length = code.choose(proposed, "<", distance, proposed, distance)
     h = code.apply("copysign", length, left)
-    end, slopes = _stages(code, start, h, rates)
+    end, slopes = _stages(code, _PAIR, start, h, rates)
     error = _error(code, start, slopes, h, code.load(clock, TOLERANCE))
 
     def commit(pointer: Value, old: Vector, new: Vector) -> None:
@@ -161,7 +199,7 @@ def emit_step(module: ir.Module, name: str, flow: Flow, with_tangents: bool) -> 
     for row, value in ((TAKEN, taken), (LEFT, code.subtract(left, taken)), (STEP, kept)):
         code.store(value, clock, row)
 
-    if with_tangents:
+    if carrier.stages:
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
             tangent, drive = (
@@ -170,7 +208,9 @@ def emit_step(module: ir.Module, name: str, flow: Flow, with_tangents: bool) -> 
             )
             drives = [code.broadcast(drive, index) for index in range(len(flow.parameters))]
             old = code.load_all(tangent, size)
-            new, _ = _stages(code, old, h, lambda s, v: _product(code, jacobians[s], v + drives))
+            new, _ = _stages(
+                code, carrier, old, h, lambda s, v: _product(code, jacobians[s], v + drives)
+            )
             commit(tangent, old, new)
     code.finish()
 

@@ -23,7 +23,7 @@ from lowthrust_atlas.kernels.sizes import (
     TOLERANCE,
 )
 
-MAX_JOBS = 4096
+MAX_JOBS = 8192
 LOG_ROWS = 1 << 20
 MAX_ATTEMPTS = 4000  # steps tried between two stops before a job is given up
 
@@ -31,6 +31,8 @@ MAX_ATTEMPTS = 4000  # steps tried between two stops before a job is given up
 PLAIN = 0  # the end point, and samples at the stops
 WATCH = 1  # also logs the time left and the flow's watched values
 TANGENTS = 2  # also carries tangents; logs the time left, the costate and each tangent's state
+ROUGH = 3  # the same with rough tangents, whose steps are so short that only some are logged
+_ROUGH_STRIDE = 5
 
 
 @record
@@ -38,6 +40,7 @@ class Dynamics:
     """The addresses of one flow's generated functions, and their sizes."""
 
     step: int
+    rough_step: int
     tangent_step: int
     rates: int
     watch: int
@@ -83,9 +86,11 @@ class Integrator:
     job_in: Annotated[Ints, LANES]  # -1 in an idle lane
     stops_made: Annotated[Ints, LANES]
     attempts: Annotated[Ints, LANES]
+    steps: Annotated[Ints, LANES]
     columns: Annotated[Ints, MAX_COLUMNS]  # the tangents to carry
     column_count: int
     log_used: int
+    effort: Annotated[Ints, 4, 4]  # by purpose: rounds, lanes busy in them, steps accepted, jobs
     queue: Annotated[Ints, MAX_JOBS]
     queued: int
     jobs: Annotated[list[Job], MAX_JOBS]
@@ -94,13 +99,13 @@ class Integrator:
 @kernel
 def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: int) -> None:
     job = lanes.jobs[index]
-    job.lane, job.steps, job.first_row = lane, 0, lanes.log_used
+    job.lane, lanes.steps[lane], job.first_row = lane, 0, lanes.log_used
     lanes.job_in[lane], lanes.stops_made[lane], lanes.attempts[lane] = index, -1, 0
     for i in range(flow.dimension):
         lanes.z[i, lane] = job.start[i]
     for i in range(flow.parameters):
         lanes.parameters[i, lane] = job.parameters[i]
-    if purpose == TANGENTS:
+    if purpose >= TANGENTS:
         for position in range(lanes.column_count):
             column = lanes.columns[position]
             for i in range(flow.dimension):
@@ -136,13 +141,16 @@ def _stop(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats, samples: 
 @kernel
 def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int, block: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
+    job.steps = lanes.steps[lane]
+    lanes.effort[purpose, 2] += job.steps
+    lanes.effort[purpose, 3] += 1
     job.finished = lanes.clock[LEFT, lane] == 0.0
     job.last_row, job.block = lanes.log_used - block, block
     if lanes.log_used + block > LOG_ROWS:
         job.first_row = -1
     for i in range(flow.dimension):
         job.end[i] = lanes.z[i, lane]
-    if purpose == TANGENTS:
+    if purpose >= TANGENTS:
         call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
         for i in range(flow.dimension):
             job.end_rate[i] = lanes.rates[i, lane]
@@ -178,12 +186,20 @@ def _log(lanes: Integrator, flow: Dynamics, purpose: int, block: int) -> None:
                     ]
 
 
+@kernel
+def _due(lanes: Integrator, lane: int) -> bool:
+    """Whether a lane has come to a stop, or is stuck. No branches, so that it is vectorised."""
+    stuck = (lanes.attempts[lane] > MAX_ATTEMPTS) | (not lanes.clock[STEP, lane] > 1e-15)
+    return (lanes.job_in[lane] >= 0) & ((lanes.clock[LEFT, lane] == 0.0) | stuck)
+
+
 @routine
 def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples: Matrix) -> None:
     """Integrate every queued job along one flow, forwards or backwards, and empty the queue."""
     block = 1 + (flow.watched if purpose == WATCH else flow.states * (1 + flow.dimension))
     step = flow.tangent_step if purpose == TANGENTS else flow.step
-    boarded = flying = 0
+    step = flow.rough_step if purpose == ROUGH else step
+    boarded = flying = rounds = 0
     for lane in range(LANES):
         lanes.job_in[lane] = -1
         lanes.clock[LEFT, lane] = 0.0
@@ -201,17 +217,21 @@ def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples:
             _log(lanes, flow, purpose, block)
         carried = (lanes.tangents, lanes.forcing, lanes.columns, lanes.column_count)
         call(step, (lanes.z, lanes.parameters, lanes.clock, *carried))
-        _log(lanes, flow, purpose, block)
+        lanes.effort[purpose, 0] += 1
+        lanes.effort[purpose, 1] += flying
+        due, rounds = 0, rounds + 1
         for lane in range(LANES):
-            if lanes.job_in[lane] < 0:
-                continue
-            job = lanes.jobs[lanes.job_in[lane]]
-            job.steps += lanes.clock[TAKEN, lane] != 0.0
+            lanes.steps[lane] += lanes.clock[TAKEN, lane] != 0.0
             lanes.attempts[lane] += 1
-            while lanes.clock[LEFT, lane] == 0.0 and lanes.stops_made[lane] < job.stop_count:
-                _stop(lanes, flow, lane, stops, samples)
-            stuck = lanes.attempts[lane] > MAX_ATTEMPTS or not lanes.clock[STEP, lane] > 1e-15
-            if lanes.clock[LEFT, lane] == 0.0 or stuck:
+            due += _due(lanes, lane)
+        if due or purpose != ROUGH or rounds % _ROUGH_STRIDE == 0:
+            _log(lanes, flow, purpose, block)
+        for lane in range(LANES if due else 0):
+            if _due(lanes, lane):
+                job = lanes.jobs[lanes.job_in[lane]]
+                while lanes.clock[LEFT, lane] == 0.0 and lanes.stops_made[lane] < job.stop_count:
+                    _stop(lanes, flow, lane, stops, samples)
+            if _due(lanes, lane):
                 _alight(lanes, flow, lane, purpose, block)
                 flying -= 1
     lanes.queued = 0

@@ -19,8 +19,9 @@ def _flow(system: System, code: Assembly, rates: Formulas, lift: sympy.Expr) -> 
     for gauge in system.gauges:
         watched += system.derivatives(gauge, 3)
     return {
-        "step": code.step(flow, with_tangents=False),
-        "tangent_step": code.step(flow, with_tangents=True),
+        "step": code.step(flow, "none"),
+        "rough_step": code.step(flow, "fine" if lift != 0 else "rough"),  # arcs are too rare to pay
+        "tangent_step": code.step(flow, "fine"),
         "rates": code.in_lanes(flow, rates),
         "watch": code.in_lanes(flow, watched),
         "dimension": len(system.variables),

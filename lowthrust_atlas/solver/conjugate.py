@@ -17,7 +17,7 @@ from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
 from lowthrust_atlas.status import Conjugate
 
-_SIGNIFICANT = 1e-8  # of the determinant against its largest possible value
+_SIGNIFICANT, _ROUGHLY_SIGNIFICANT = 1e-8, 1e-5  # of the determinant against its largest value
 _PASSED, _FAILED = int(Conjugate.PASSED), int(Conjugate.FAILED)
 _ON_ARC = int(Conjugate.NOT_TESTED_BOUNDARY_ARC)
 _ILL_CONDITIONED = int(Conjugate.NOT_TESTED_ILL_CONDITIONED)
@@ -46,7 +46,7 @@ def _orthonormalise(fields: Floats, count: int, size: int) -> None:
 
 
 @kernel
-def _sign(work: Work, fields: Floats, row: int, lane: int) -> float:
+def _sign(work: Work, fields: Floats, row: int, lane: int, least: float) -> float:
     """The sign of the determinant at a row of the log; zero where rounding could decide it."""
     n, log, matrix = work.model.states, work.lanes.log, work.squares[2]
     bound = 1.0
@@ -62,7 +62,7 @@ def _sign(work: Work, fields: Floats, row: int, lane: int) -> float:
                 matrix[a, column] += weight
         bound *= _dot(matrix[a], matrix[a], n)
     value = determinant(matrix, n)
-    return np.sign(value) if value * value > _SIGNIFICANT**2 * bound else 0.0
+    return np.sign(value) if value * value > least**2 * bound else 0.0
 
 
 @kernel
@@ -89,7 +89,7 @@ def _cross_touch(work: Work, slot: int, node: int, fields: Floats) -> None:
 
 
 @routine
-def test_conjugate(work: Work, slot: int) -> int:
+def test_conjugate(work: Work, slot: int, rough: bool) -> int:
     """A Conjugate code. The shot's segments must just have been flown with their tangents."""
     path, size, n = work.shots[slot].path, work.model.dimension, work.model.states
     fields, carried = work.squares[0], work.squares[1]
@@ -100,7 +100,7 @@ def test_conjugate(work: Work, slot: int) -> int:
     for a in range(n - 1):
         for i in range(size):
             fields[a, i] = i == n + a + (a >= longest)
-    sign, seen = 0.0, False
+    sign, seen, least = 0.0, False, _ROUGHLY_SIGNIFICANT if rough else _SIGNIFICANT
     for k in range(path.count):
         job = work.lanes.jobs[job_index(slot, k)]
         if path.mode[k] != FREE:
@@ -114,7 +114,7 @@ def test_conjugate(work: Work, slot: int) -> int:
             _orthonormalise(fields, n - 1, size)
         for row in range(job.first_row + job.block, job.last_row + 1, job.block):
             if work.lanes.log[row, job.lane] != work.lanes.log[row - job.block, job.lane]:
-                latest = _sign(work, fields, row, job.lane)
+                latest = _sign(work, fields, row, job.lane, least)
                 if latest * sign < 0.0:
                     return _FAILED
                 seen = latest != 0.0

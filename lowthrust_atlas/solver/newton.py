@@ -1,20 +1,23 @@
 """Newton's method on a batch of paths, whose segments share the integrator's lanes.
 
-The residual is flown at full accuracy and the Jacobian at a loose one, which takes a third of the
-steps. A Jacobian is kept for as long as the path stays close to where it was made.
+One flight gives the residual and a rough Jacobian, which is kept while the path stays close to
+where it was made. If it converges slowly or leaves the conjugate-point test in doubt, fine ones are
+flown by themselves instead, at a loose tolerance that is tightened as far as they need.
 """
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, WATCH, fly
+from lowthrust_atlas.kernels.integrator import PLAIN, ROUGH, TANGENTS, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES, MAX_PARAMETERS, STATE, TIME
+from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
-from lowthrust_atlas.solver.paths import enqueue, inner, job_index, slide
-from lowthrust_atlas.solver.records import FREE, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
+from lowthrust_atlas.solver.flights import fly_segments, tangent_error, waits_for
+from lowthrust_atlas.solver.paths import inner, job_index, slide
+from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
+from lowthrust_atlas.status import Conjugate
 
 RESIDUAL_TOLERANCE = 2e-11
 MAX_ITERATIONS = 16
@@ -22,71 +25,9 @@ _FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents a
 _LONGEST_CORRECTION = 0.6
 _HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make them wander
 _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
-_TANGENT_ERROR = 2e-5
+_TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
+_PASSED = int(Conjugate.PASSED)
 _FINEST = 3e-15
-
-
-@kernel
-def _list_columns(work: Work, first: int) -> None:
-    """Choose the tangents to integrate; the others keep their starting value."""
-    lanes, size = work.lanes, work.model.dimension
-    lanes.column_count = 0
-    for column in range(first, size + work.varied_count):
-        for i in range(MAX_PARAMETERS):
-            lanes.forcing[column, i] = column >= size and i == work.varied[column - size]
-        if (
-            work.model.drives[column]
-            if column < size
-            else work.model.moves[work.varied[column - size]]
-        ):
-            lanes.columns[lanes.column_count] = column
-            lanes.column_count += 1
-
-
-@kernel
-def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
-    path, size = work.shots[slot].path, work.model.dimension
-    tolerance = path.jacobian_tolerance if purpose == TANGENTS else path.tolerance
-    job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
-    if purpose != TANGENTS:
-        return
-    for column in range(size + work.varied_count):
-        for i in range(size):
-            job.tangents[column, i] = i == column
-    if segment == 0:
-        pin_departure(work, path)
-        for a in range(work.varied_count):
-            for i in range(work.model.pinned):
-                job.tangents[size + a, i] = work.results[i, BY_PARAMETER + work.varied[a]]
-
-
-@kernel
-def _wanted(shot: Shot, purpose: int) -> bool:
-    return shot.active and (purpose != TANGENTS or shot.stale > _FRESH)
-
-
-@kernel
-def _fly_segments(work: Work, count: int, purpose: int) -> None:
-    """Fly the segments of the active shots, one mode at a time."""
-    work.lanes.log_used = 0
-    # First segments need no tangents for the pinned states: worth a flight of their own, if many.
-    apart = purpose == TANGENTS and count >= LANES // 2
-    for group in range(-1 if apart else 0, 1 + work.model.limit_count):
-        mode = max(group, 0)
-        for slot in range(count):
-            shot = work.shots[slot]
-            for k in range(shot.path.count if _wanted(shot, purpose) else 0):
-                leading = apart and k == 0 and mode == 0
-                if shot.path.mode[k] == mode and leading == (group < 0):
-                    _queue_segment(work, slot, k, purpose)
-        if work.lanes.queued:
-            if purpose == TANGENTS:
-                _list_columns(work, work.model.pinned if group < 0 else 0)
-            fly(work.lanes, work.model.flows[mode], purpose, work.stops, work.samples)
-    for slot in range(count):
-        shot = work.shots[slot]
-        for k in range(shot.path.count if _wanted(shot, purpose) else 0):
-            shot.active &= work.lanes.jobs[job_index(slot, k)].finished
 
 
 @kernel
@@ -128,6 +69,7 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
     if slow and shot.correction < 1e-3 and (renewed or shot.correction < 1e-6):
         # So close in, the Jacobian itself is at fault: its long steps have missed a sharp turn.
         path.jacobian_tolerance = max(0.003 * path.jacobian_tolerance, TOLERANCE)
+    shot.rough &= not (slow and shot.correction < 1e-3)
     shot.correction = length
     shot.travelled += length
     shot.slid += distance
@@ -149,46 +91,90 @@ def _measure(work: Work, slot: int, watched: bool) -> None:
 
 
 @kernel
-def _tangent_error(work: Work, slot: int) -> float:
-    """How far the tangents just flown miss conserving the Hamiltonian, as true ones do.
-
-    Steps are chosen for the path alone, and in a close pass its tangents need much shorter ones.
-    """
-    path, n, worst = work.shots[slot].path, work.model.states, 0.0
+def _take_jacobian(work: Work, slot: int) -> bool:
+    """Factor the Jacobian just flown. False if it has to be flown again more finely."""
+    shot, path = work.shots[slot], work.shots[slot].path
+    rough, error = shot.next == ROUGH, tangent_error(work, slot)
+    if rough and error > _ROUGH_ERROR:
+        shot.rough = False
+        return False
+    if not rough and error > _TANGENT_ERROR and path.jacobian_tolerance > 2.0 * TOLERANCE:
+        finer = 0.1 * path.jacobian_tolerance * _TANGENT_ERROR / error
+        path.jacobian_tolerance = max(finer, TOLERANCE)
+        return False
+    shot.active = linearise(work, slot)
+    shot.stale = 0.0 if shot.active else np.inf
     for k in range(path.count):
-        job = work.lanes.jobs[job_index(slot, k)]
-        for column in range(0 if k else n, 2 * n if path.mode[k] == FREE else 0):
-            miss = job.start_rate[column + n] if column < n else -job.start_rate[column - n]
-            scale = 1.0 + abs(miss)
-            for i in range(n):
-                gain = job.end_rate[i] * job.tangents[column, n + i]
-                loss = job.end_rate[n + i] * job.tangents[column, i]
-                miss, scale = miss + gain - loss, scale + abs(gain) + abs(loss)
-            worst = max(worst, abs(miss) / scale)
-    return worst
+        steps = work.lanes.jobs[job_index(slot, k)].steps
+        shot.steps[k] = (2 * steps + 4) // 5 if rough else steps
+    return shot.active
 
 
 @kernel
 def _advance(work: Work, slot: int, sliding: bool) -> None:
-    shot, path = work.shots[slot], work.shots[slot].path
-    renewed = shot.stale > _FRESH
-    if renewed:
-        error = _tangent_error(work, slot) / _TANGENT_ERROR
-        if error > 1.0 and path.jacobian_tolerance > 2.0 * TOLERANCE:
-            path.jacobian_tolerance = max(0.1 * path.jacobian_tolerance / error, TOLERANCE)
-            return
-        if not linearise(work, slot):
-            shot.active = False
-            return
-        shot.stale = 0.0
-        for k in range(shot.path.count):
-            shot.steps[k] = work.lanes.jobs[job_index(slot, k)].steps
+    """Go on from a flight, and choose the next."""
+    shot, flown = work.shots[slot], work.shots[slot].next
+    if flown != TANGENTS:
+        _measure(work, slot, flown == WATCH)
+    renewed = flown >= TANGENTS
+    if not (shot.active and (_take_jacobian(work, slot) if renewed else shot.stale <= _FRESH)):
+        shot.next = TANGENTS
+        return
     if shot.converged:
         shot.active = False
     else:
-        _correct(work, shot, sliding, renewed)
+        _correct(work, shot, sliding, flown == TANGENTS)
+        pin_departure(work, shot.path)
     if renewed and shot.stale <= _FRESH:
-        shot.report.second_order = test_conjugate(work, slot)
+        shot.report.second_order = test_conjugate(work, slot, flown == ROUGH)
+        if flown == ROUGH and shot.report.second_order != _PASSED:
+            shot.stale, shot.rough = np.inf, False
+    shot.next = ROUGH if shot.rough and shot.stale > _FRESH else WATCH
+
+
+@kernel
+def begin(work: Work, shot: Shot) -> None:
+    """Ready a shot whose path holds a guess."""
+    path = shot.path
+    shot.active, shot.converged, shot.iterations, shot.rounds = True, False, 0, 0
+    shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
+    path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
+    path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)
+    shot.rough = path.tolerance == TOLERANCE
+    shot.next = ROUGH if shot.rough else PLAIN
+    pin_departure(work, path)
+
+
+@routine
+def iterate(work: Work, count: int, sliding: bool) -> None:
+    """Give the active shots among the first `count` one more correction, and check it.
+
+    Shots that have only just begun share the lanes with those that are slow to converge.
+    """
+    for purpose in (ROUGH, PLAIN, TANGENTS, WATCH):
+        fly_segments(work, count, purpose)
+        for slot in range(count):
+            if waits_for(work.shots[slot], purpose):
+                _advance(work, slot, sliding)
+    for slot in range(count):
+        shot = work.shots[slot]
+        shot.rounds += 1
+        shot.active &= shot.rounds < MAX_ITERATIONS
+        shot.converged &= shot.active or shot.stale <= _FRESH
+
+
+@routine
+def find_slopes(work: Work, count: int) -> None:
+    """Give slopes to the solutions in the first `count` shots. Those that get them stay active."""
+    for slot in range(count):
+        begin(work, work.shots[slot])
+    for purpose in (ROUGH, TANGENTS):
+        fly_segments(work, count, purpose)
+        for slot in range(count):
+            shot = work.shots[slot]
+            if waits_for(shot, purpose) and not _take_jacobian(work, slot):
+                shot.next = TANGENTS
+                shot.active &= purpose == ROUGH or linearise(work, slot)
 
 
 @routine
@@ -198,26 +184,7 @@ def converge(work: Work, count: int, sliding: bool) -> None:
     With `sliding`, the parameters may move along `work.direction`.
     """
     for slot in range(count):
-        shot, path = work.shots[slot], work.shots[slot].path
-        shot.active, shot.converged, shot.iterations = True, False, 0
-        shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
-        path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
-        path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)
-    for iteration in range(MAX_ITERATIONS):
-        for slot in range(count):
-            if work.shots[slot].active:
-                pin_departure(work, work.shots[slot].path)
-        _fly_segments(work, count, WATCH if iteration else PLAIN)
-        left = 0
-        for slot in range(count):
-            if work.shots[slot].active:
-                _measure(work, slot, iteration > 0)
-                left += work.shots[slot].active
-        if not left:
-            break
-        _fly_segments(work, count, TANGENTS)
-        for slot in range(count):
-            if work.shots[slot].active:
-                _advance(work, slot, sliding)
+        begin(work, work.shots[slot])
     for slot in range(count):
-        work.shots[slot].converged &= work.shots[slot].stale <= _FRESH
+        while work.shots[slot].active:
+            iterate(work, count, sliding)

@@ -18,7 +18,7 @@ from lowthrust_atlas.kernels.sizes import (
     RESULT_WIDTH,
 )
 
-BATCH = 32  # paths solved together, to keep the lanes full
+BATCH = 64  # paths solved together, to keep the lanes full
 MAX_NODES = 96
 MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
 MAX_GAUGES = MAX_LIMITS = 2
@@ -116,6 +116,9 @@ class Shot:
     active: bool
     converged: bool
     iterations: int
+    rounds: int
+    rough: bool  # rough Jacobians have served so far
+    next: int  # the purpose of the flight that it waits for
     residual_norm: float
     correction: float  # the length of the last correction
     travelled: float  # the lengths of all of them
