@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from lowthrust_atlas import constants
 from lowthrust_atlas.solutions import ROW, Trajectories
@@ -67,6 +67,49 @@ def lay_out(file: h5py.File, header: Header) -> None:
     _lay_out_tables(file, header)
     if study.trajectory_samples:
         _lay_out_histories(file.create_group("trajectories"), header, scales)
+
+
+def lay_out_labels(file: h5py.File, header: Header, scheme: str, classes: Sequence[str]) -> None:
+    """The variables for one scheme of classes, over the axes and in /others."""
+    study, tiling, like = header.study, header.tiling, file["others/status"]
+    variable = Variable(schema.label_name(scheme), "1", f"{scheme} class", -1)
+    dense = _dataset(file, study, variable, "i1", tiling.shape, tiling.extent)
+    _attach(dense, [file[axis.name] for axis in study.axes])
+    ragged = _dataset(file["others"], study, variable, "i1", like.maxshape, like.chunks)
+    for dataset in (dense, ragged):
+        _name_codes(dataset, ["none", *classes], -1)
+
+
+def store_classification(
+    file: h5py.File,
+    study: Study,
+    changes: NDArray[Any],
+    flags: Mapping[str, Sequence[str]],
+    counts: Mapping[str, Sequence[int]],
+) -> None:
+    """A variable for each field of `changes`. `flags` names the codes of some, from 0 up."""
+    group = file.create_group(schema.CLASSIFICATION)
+    set_attributes(group, **{f"{scheme}_counts": np.array(n) for scheme, n in counts.items()})
+    shape, chunks = (None,), (min(max(len(changes), 1), _RAGGED_CHUNK),)
+    columns = {"change": np.arange(len(changes))}
+    columns |= {name: changes[name] for name in changes.dtype.names or ()}
+    for name, values in columns.items():
+        units = {"angle": "rad", "flight_time": "s"}.get(name.rpartition("_")[0], "1")
+        variable = Variable(name, units, name.replace("_", " "), -1)
+        dataset = _dataset(group, study, variable, values.dtype, shape, chunks)
+        dataset.resize(values.shape)
+        dataset[:] = values
+        if name == "change":
+            dataset.make_scale(name)
+        else:
+            _attach(dataset, [group["change"]])
+        if name in flags:
+            _name_codes(dataset, flags[name], 0)
+
+
+def _name_codes(dataset: h5py.Dataset, names: Sequence[str], first: int) -> None:
+    codes = np.arange(first, first + len(names), dtype=dataset.dtype)
+    set_attributes(dataset, flag_values=codes, flag_meanings=" ".join(names))
 
 
 def _lay_out_tables(file: h5py.File, header: Header) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from functools import cache, lru_cache
@@ -116,6 +116,25 @@ class AtlasFile:
         """The stored histories of the best solutions in a box, in the order of their cells."""
         arrays = (self._read(f"trajectories/{field.name}", box) for field in fields(Trajectories))
         return Trajectories(*(values.reshape(-1, values.shape[-1]) for values in arrays))
+
+    def read_labels(self, scheme: str, box: Box = ()) -> NDArray[Any] | None:
+        """The best solutions' labels in one scheme; None if the atlas was never classified."""
+        name = schema.label_name(scheme)
+        with self._reading():
+            return self._read(name, box) if name in self._file else None
+
+    def read_classification(
+        self, dtype: np.dtype[Any], schemes: Sequence[str]
+    ) -> tuple[NDArray[Any], dict[str, list[int]]] | None:
+        """The table of changes and each scheme's counts of cells, if they are stored."""
+        with self._reading():
+            if schema.CLASSIFICATION not in self._file:
+                return None
+            group = self._file[schema.CLASSIFICATION]
+            changes = np.empty(len(group["change"]), dtype)
+            for name in dtype.names or ():
+                changes[name] = group[name][:]
+            return changes, {name: group.attrs[f"{name}_counts"].tolist() for name in schemes}
 
     def require_intact(self) -> None:
         """Read every chunk of the file, which tests every checksum."""

@@ -61,6 +61,9 @@ RESIDUALS = ("boundary_error", "hamiltonian_residual", "control_residual")
 
 FLAGS: dict[str, type[Status] | type[Conjugate]] = {"status": Status, "conjugate": Conjugate}
 
+#: The group with the branching points and boundaries, once `atlas classify` has run.
+CLASSIFICATION = "classification"
+
 #: The units of the fields of `Trajectories`; those not listed are scaled.
 HISTORY_UNITS = {
     "time": "s",
@@ -88,6 +91,11 @@ def variable_name(study: Study, field: str) -> str:
     """The name of a field's variable, which gives way to an axis of the same name."""
     name = VARIABLES[field].name
     return f"solved_{name}" if any(axis.name == name for axis in study.axes) else name
+
+
+def label_name(scheme: str) -> str:
+    """The name of the variable with the labels of one scheme of classes."""
+    return f"{scheme}_class"
 
 
 def sample_fractions(samples: int) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
@@ -20,7 +20,13 @@ from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import encode
 from lowthrust_atlas.store.files import PathLike, replacing
-from lowthrust_atlas.store.layout import LIBVER, lay_out, set_attributes
+from lowthrust_atlas.store.layout import (
+    LIBVER,
+    lay_out,
+    lay_out_labels,
+    set_attributes,
+    store_classification,
+)
 from lowthrust_atlas.store.reader import AtlasFile, history_blocks
 from lowthrust_atlas.store.schema import Header
 from lowthrust_atlas.store.tiling import Box, box_shape
@@ -63,8 +69,46 @@ class AtlasWriter:
             self._targets["tiles/finished"].dataset[tile] = 1
 
     def write_status(self, tile: int, rows: NDArray[Any]) -> None:
-        """Replace the statuses of a stored tile with those of `rows`, which are all its rows."""
-        self._put_field(tile, "status", rows["status"], schema.is_best(rows))
+        """Replace the statuses of a stored tile with those of `rows`, which are all its rows.
+
+        If any changes, the branching points and boundaries go, since they rest on the statuses.
+        """
+        best = schema.is_best(rows)
+        with self._lock:
+            if schema.CLASSIFICATION in self._file:
+                own = self._targets["status"].dataset[self._header.tiling.box(tile)]
+                others = self._targets["others/status"].dataset[tile, : np.count_nonzero(~best)]
+                given = np.append(rows["status"][best], rows["status"][~best])
+                if not np.array_equal(np.append(own, others), given):
+                    del self._file[schema.CLASSIFICATION]
+        self._put_field(tile, "status", rows["status"], best)
+
+    def add_labels(self, classes: Mapping[str, Sequence[str]]) -> None:
+        """Make the variables for each scheme's labels, unless the atlas has them."""
+        for scheme, names in classes.items():
+            if schema.label_name(scheme) not in self._file:
+                lay_out_labels(self._file, self._header, scheme, names)
+        self._file.visititems(self._register)
+
+    def write_labels(
+        self, tile: int, rows: NDArray[Any], labels: Mapping[str, NDArray[np.int8]]
+    ) -> None:
+        """Store the labels of `rows`, which are all the rows of a stored tile."""
+        for scheme, values in labels.items():
+            name = schema.label_name(scheme)
+            self._put_split(tile, name, name, values, schema.is_best(rows))
+
+    def write_classification(
+        self,
+        changes: NDArray[Any],
+        flags: Mapping[str, Sequence[str]],
+        counts: Mapping[str, Sequence[int]],
+    ) -> None:
+        """Store the table of changes and the counts of cells, in place of any earlier ones."""
+        with self._lock:
+            if schema.CLASSIFICATION in self._file:
+                del self._file[schema.CLASSIFICATION]
+            store_classification(self._file, self._header.study, changes, flags, counts)
 
     def write_histories(self, box: Box, histories: Trajectories) -> None:
         """Store the histories of the best solutions of one of `blocks`."""
@@ -77,14 +121,19 @@ class AtlasWriter:
             set_attributes(self._file, **attributes)
 
     def _register(self, name: str, node: h5py.HLObject) -> None:
-        if isinstance(node, h5py.Dataset):
+        if isinstance(node, h5py.Dataset) and not name.startswith(f"{schema.CLASSIFICATION}/"):
             self._targets[name] = _Target(node, node.chunks or (), node.fillvalue)
 
     def _put_field(self, tile: int, field: str, values: NDArray[Any], best: NDArray[Any]) -> None:
-        box = self._header.tiling.box(tile)
         name = schema.variable_name(self._header.study, field)
+        self._put_split(tile, name, schema.VARIABLES[field].name, values, best)
+
+    def _put_split(
+        self, tile: int, name: str, other_name: str, values: NDArray[Any], best: NDArray[Any]
+    ) -> None:
+        box = self._header.tiling.box(tile)
         self._put(name, _corner(box), values[best].reshape(box_shape(box)))
-        self._put_ragged(f"others/{schema.VARIABLES[field].name}", tile, values[~best])
+        self._put_ragged(f"others/{other_name}", tile, values[~best])
 
     def _put_ragged(self, name: str, tile: int, values: NDArray[Any]) -> None:
         dataset, chunks, _ = self._targets[name]

@@ -1,0 +1,112 @@
+"""The three classifications of Campbell (2014, section 3.4), as rules on one trajectory.
+
+docs/classes.md states the rules. The codes are stored in files, so they never change.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.solver.histories import trajectories
+from lowthrust_atlas.solver.problem import INDEX, Problem
+
+Labels = NDArray[np.int8]
+Flags = NDArray[np.bool_]
+
+#: The class names of each scheme, in the order of their codes.
+CLASSES = {
+    "control": ("backtracking", "unconstrained", "constrained"),
+    "radial": ("backtracking", "between_orbits", "dipping", "overshooting"),
+    "tangential": ("backtracking", "single_turn", "several_turns"),
+}
+NO_CLASS = -1
+
+_NOISE = 1e-9  # in scaled units
+_SAMPLES, _CLOSE_SAMPLES = 129, 33
+_PATHS_AT_ONCE = 512
+
+
+def labels_of(problem: Problem, solutions: Solutions) -> dict[str, Labels]:
+    """For each scheme, each solution's index into `CLASSES[scheme]`; -1 without a path."""
+    labels = np.full((len(CLASSES), len(solutions)), NO_CLASS, np.int8)
+    paths = np.flatnonzero(solutions.rows["node_count"] > 0)
+    backtracking = initial_costates(problem, solutions.take(paths))[:, 1] > _NOISE
+    labels[:, paths[backtracking]] = 0
+    others = paths[~backtracking]
+    for start in range(0, len(others), _PATHS_AT_ONCE):
+        batch = others[start : start + _PATHS_AT_ONCE]
+        labels[:, batch] = _forward_labels(problem, solutions.take(batch))
+    return dict(zip(CLASSES, labels, strict=True))
+
+
+def initial_costates(problem: Problem, solutions: Solutions) -> Floats:
+    """Of radius, angle, radial and tangential velocity. Every solution must have a path."""
+    return solutions.nodes[solutions.node_starts, problem.node_columns.index("costate_radius") :]
+
+
+def _forward_labels(problem: Problem, solutions: Solutions) -> list[NDArray[np.int64]]:
+    rows = solutions.rows
+    parameters = problem.parameters(solutions.points)
+    fractions = np.linspace(0.0, 1.0, _SAMPLES)
+    path = trajectories(problem, solutions, fractions)
+    dips, overshoots = _excursions(problem, solutions, parameters, path)
+
+    rate = _tangential_rate(problem, parameters, path)
+    several = _sign_changes(rate) > 1
+    # Two turning points between neighbouring samples leave a trough in the rate's magnitude.
+    size = np.abs(rate)
+    trough = (size[:, 1:-1] <= np.minimum(size[:, :-2], size[:, 2:])) & (
+        (rate[:, :-2] > 0) == (rate[:, 2:] > 0)
+    )
+    which, where = np.nonzero(trough & ~several[:, None])
+    if len(which):
+        close = np.linspace(fractions[where], fractions[where + 2], _CLOSE_SAMPLES, axis=1)
+        part = trajectories(problem, solutions.take(which), close)
+        several[which[_sign_changes(_tangential_rate(problem, parameters[which], part)) > 1]] = True
+
+    return [
+        np.where((rows["touches"] > 0) | (rows["boundary_arcs"] > 0), 2, 1),
+        np.select([dips, overshoots], [2, 3], 1),
+        np.where(several, 2, 1),
+    ]
+
+
+def _excursions(
+    problem: Problem, solutions: Solutions, parameters: Floats, path: Trajectories
+) -> tuple[Flags, Flags]:
+    """Whether each path goes inside the lower of its end radii, and outside the higher.
+
+    An excursion that is born at an end deepens only as the cube of the change in angle, so the
+    radial acceleration there shows it long before the extreme radius does.
+    """
+    units, ends = problem.units, np.s_[:, [0, -1]]
+    radius = parameters[:, [INDEX["departure_radius"], INDEX["arrival_radius"]]]
+    mu, thrust = parameters[:, [INDEX["mu"]]], parameters[:, [INDEX["acceleration"]]]
+    climb = (
+        (path.tangential_velocity[ends] / units.speed) ** 2 / radius
+        - mu / radius**2
+        + thrust * np.cos(path.thrust_angle[ends])
+    )
+    level = (
+        parameters[:, [INDEX["departure_radial_velocity"], INDEX["arrival_radial_velocity"]]] == 0
+    )
+    lower, higher = radius.min(axis=1), radius.max(axis=1)
+    return (
+        (solutions.rows["min_radius"] / units.length < lower - 10 * _NOISE)
+        | (level & (radius == lower[:, None]) & (climb < -10 * _NOISE)).any(axis=1),
+        (solutions.rows["max_radius"] / units.length > higher + 10 * _NOISE)
+        | (level & (radius == higher[:, None]) & (climb > 10 * _NOISE)).any(axis=1),
+    )
+
+
+def _tangential_rate(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
+    """The time derivative of the tangential velocity, in scaled units."""
+    turning = path.radial_velocity * path.tangential_velocity / path.radius
+    thrust = parameters[:, [INDEX["acceleration"]]] * np.sin(path.thrust_angle)
+    return np.asarray(thrust - turning * problem.units.time / problem.units.speed)
+
+
+def _sign_changes(values: Floats) -> NDArray[np.int64]:
+    return np.asarray(np.diff(values > 0, axis=1).sum(axis=1))
