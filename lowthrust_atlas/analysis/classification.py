@@ -39,7 +39,7 @@ __all__ = [
 class Boundary(NamedTuple):
     """Where the envelope passes from class `before` to `after` as the arrival position rises.
 
-    `point`, `angle` and `flight_time` are as in a `Switch`. `kind` is smooth, or that of the switch.
+    `point`, `angle` and `flight_time` are as in a `Switch`. `kind` is smooth or the switch's.
     """
 
     point: tuple[float, ...]
