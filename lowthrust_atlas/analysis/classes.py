@@ -24,7 +24,7 @@ CLASSES = {
 NO_CLASS = -1
 
 _NOISE = 1e-9  # in scaled units
-_SAMPLES, _CLOSE_SAMPLES = 129, 33
+_SAMPLES, _CLOSE_SAMPLES, _ZOOMS = 129, 33, 2
 _PATHS_AT_ONCE = 512
 
 
@@ -32,7 +32,7 @@ def labels_of(problem: Problem, solutions: Solutions) -> dict[str, Labels]:
     """For each scheme, each solution's index into `CLASSES[scheme]`; -1 without a path."""
     labels = np.full((len(CLASSES), len(solutions)), NO_CLASS, np.int8)
     paths = np.flatnonzero(solutions.rows["node_count"] > 0)
-    backtracking = initial_costates(problem, solutions.take(paths))[:, 1] > _NOISE
+    backtracking = _backtracks(problem, solutions.take(paths))
     labels[:, paths[backtracking]] = 0
     others = paths[~backtracking]
     for start in range(0, len(others), _PATHS_AT_ONCE):
@@ -46,30 +46,28 @@ def initial_costates(problem: Problem, solutions: Solutions) -> Floats:
     return solutions.nodes[solutions.node_starts, problem.node_columns.index("costate_radius") :]
 
 
+def _backtracks(problem: Problem, solutions: Solutions) -> Flags:
+    """Whether a longer arc in the sense of the orbits would be faster, or the arc runs backward."""
+    parameters = problem.parameters(solutions.points)
+    departure, arrival = (
+        parameters[:, INDEX[f"{end}_tangential_velocity"]] + parameters[:, INDEX[f"{end}_circular"]]
+        for end in ("departure", "arrival")
+    )
+    sense = np.where(np.where(departure == 0, arrival, departure) < 0, -1, 1)
+    costate, angle = initial_costates(problem, solutions)[:, 1], solutions.rows["swept_angle"]
+    return np.asarray((sense * costate > _NOISE) | (sense * angle < -_NOISE))
+
+
 def _forward_labels(problem: Problem, solutions: Solutions) -> list[NDArray[np.int64]]:
     rows = solutions.rows
     parameters = problem.parameters(solutions.points)
-    fractions = np.linspace(0.0, 1.0, _SAMPLES)
-    path = trajectories(problem, solutions, fractions)
+    path = trajectories(problem, solutions, np.linspace(0.0, 1.0, _SAMPLES))
     dips, overshoots = _excursions(problem, solutions, parameters, path)
-
-    rate = _tangential_rate(problem, parameters, path)
-    several = _sign_changes(rate) > 1
-    # Two turning points between neighbouring samples leave a trough in the rate's magnitude.
-    size = np.abs(rate)
-    trough = (size[:, 1:-1] <= np.minimum(size[:, :-2], size[:, 2:])) & (
-        (rate[:, :-2] > 0) == (rate[:, 2:] > 0)
-    )
-    which, where = np.nonzero(trough & ~several[:, None])
-    if len(which):
-        close = np.linspace(fractions[where], fractions[where + 2], _CLOSE_SAMPLES, axis=1)
-        part = trajectories(problem, solutions.take(which), close)
-        several[which[_sign_changes(_tangential_rate(problem, parameters[which], part)) > 1]] = True
 
     return [
         np.where((rows["touches"] > 0) | (rows["boundary_arcs"] > 0), 2, 1),
         np.select([dips, overshoots], [2, 3], 1),
-        np.where(several, 2, 1),
+        np.where(_turns_again(problem, solutions, parameters, path), 2, 1),
     ]
 
 
@@ -101,12 +99,40 @@ def _excursions(
     )
 
 
+def _turns_again(
+    problem: Problem, solutions: Solutions, parameters: Floats, path: Trajectories
+) -> Flags:
+    """Whether the tangential velocity has more than one turning point.
+
+    A pair can hide between two samples where the rate is near zero, or where the primer vector is
+    short and the thrust swings round. Those places are sampled again, more closely each time.
+    """
+    several, owner = np.zeros(len(solutions), bool), np.arange(len(solutions))
+    allowed = np.ones(len(solutions), int)
+    for zoom in range(_ZOOMS + 1):
+        rate = _tangential_rate(problem, parameters[owner], path)
+        flips = np.diff(rate > 0, axis=1)
+        several[owner[flips.sum(axis=1) > allowed]] = True
+        primer = np.hypot(path.costate_radial_velocity, path.costate_tangential_velocity)
+        row, first = np.nonzero((_troughs(np.abs(rate)) | _troughs(primer)) & ~several[owner, None])
+        if zoom == _ZOOMS or not len(row):
+            break
+        owner, allowed = owner[row], flips[row, first].astype(int) + flips[row, first + 1]
+        times = np.linspace(
+            path.time[row, first], path.time[row, first + 2], _CLOSE_SAMPLES, axis=1
+        )
+        close = solutions.take(owner)
+        path = trajectories(problem, close, times / close.rows["flight_time"][:, None])
+    return several
+
+
+def _troughs(values: Floats) -> Flags:
+    """Which of the samples between the first and the last are below both their neighbours."""
+    return np.asarray(values[:, 1:-1] < np.minimum(values[:, :-2], values[:, 2:]))
+
+
 def _tangential_rate(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
     """The time derivative of the tangential velocity, in scaled units."""
     turning = path.radial_velocity * path.tangential_velocity / path.radius
     thrust = parameters[:, [INDEX["acceleration"]]] * np.sin(path.thrust_angle)
     return np.asarray(thrust - turning * problem.units.time / problem.units.speed)
-
-
-def _sign_changes(values: Floats) -> NDArray[np.int64]:
-    return np.asarray(np.diff(values > 0, axis=1).sum(axis=1))
