@@ -26,7 +26,7 @@ TOLERANCE = 1e-6  # radians: the width of a finished bracket
 #: Family numbers alone do not tell: one family may have two numbers, and two may share one.
 _APART, _FAR_APART = 0.01, 0.25
 _GUESSED_ROUNDS = 6
-_LEAST_JUMP, _GREATEST_CROSSING = 1e-8, 1e-4  # of the flight time
+_LEAST_JUMP, _GREATEST_CROSSING, _LARGE_STEP = 1e-8, 1e-4, 0.2  # of the flight time
 
 
 class Kind(IntEnum):
@@ -93,7 +93,15 @@ def _rewinds(left: Probes, right: Probes) -> Flags:
 def _switches(left: Probes, right: Probes) -> Flags:
     distance = np.linalg.norm(right["costates"] - left["costates"], axis=1)
     apart = distance > np.where(left["family"] == right["family"], _FAR_APART, _APART)
-    return np.asarray(apart | _rewinds(left, right))
+    return np.asarray(apart | _steps(left, right) | _rewinds(left, right))
+
+
+def _steps(left: Probes, right: Probes) -> Flags:
+    """Whether the flight time changes by much, or by what neither slope accounts for."""
+    time, step = left["flight_time"], right["flight_time"] - left["flight_time"]
+    foretold = np.array([left["slope"], right["slope"]]) * (right["position"] - left["position"])
+    excess = np.abs(step - step.clip(foretold.min(axis=0), foretold.max(axis=0)))
+    return np.asarray((np.abs(step) > _LARGE_STEP * time) | (excess > _GREATEST_CROSSING * time))
 
 
 def _relabelled(left: Probes, right: Probes) -> Flags:

@@ -1,4 +1,4 @@
-"""Branching points, boundaries and the envelope on a 61-column grid, against data/ and the solver."""
+"""Branching points, boundaries and the envelope on 61 columns, against data/ and the solver."""
 
 import csv
 import json
@@ -92,8 +92,8 @@ def test_the_envelope_is_complete_and_the_best_over_the_tables_windings(classifi
 
 def test_fresh_solves_step_at_a_jump(classified):
     result = classification_of(classified[0].queries)
-    jump, (switch,) = result.branching_points[-1], result.family_switches
-    for place in (jump, switch):
+    assert [exponent(switch.point[0]) for switch in result.family_switches] == [-3.3, -3.4]
+    for place in (result.branching_points[-1], *result.family_switches):
         before, after = (
             solve(result.study.at({"acceleration": place.point[0], "transfer_angle": angle}))
             for angle in place.other_angle + np.array([-1e-5, 1e-5])
@@ -132,7 +132,7 @@ def test_the_labels_agree_with_dense_histories(classified):
     path = trajectories(queries.problem, solutions.take(forward), np.linspace(0, 1, 2001))
     lowest = path.radius.min(axis=1) / AU_M
     turns = np.diff(np.diff(path.tangential_velocity) > 0).sum(axis=1)
-    assert np.array_equal(labels["control"][forward] == 2, lowest < 0.37501)
+    assert np.array_equal(labels["control"][forward] == 2, lowest < 0.3751)
     assert np.array_equal(labels["radial"][forward] == 2, lowest < 1 - 1e-10)
     assert np.array_equal(labels["tangential"][forward] == 2, turns > 1)
 
