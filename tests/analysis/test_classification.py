@@ -96,7 +96,7 @@ def test_fresh_solves_step_at_a_jump(classified):
     for place in (result.branching_points[-1], *result.family_switches):
         before, after = (
             solve(result.study.at({"acceleration": place.point[0], "transfer_angle": angle}))
-            for angle in place.other_angle + np.array([-1e-5, 1e-5])
+            for angle in place.other_angle + np.array([-2e-6, 2e-6])
         )
         assert place.kind == "jump" and before.flight_time > 0.999 * place.flight_time
         assert after.flight_time == pytest.approx(place.other_flight_time, rel=5e-3)
