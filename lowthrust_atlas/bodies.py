@@ -1,9 +1,10 @@
-"""The central bodies that a study can name.
+"""The bodies that a study can name as its centre, or a mission as its ends.
 
 Gravitational parameters are those of JPL Horizons (gm_Horizons.pck, 2021) to ten digits, for the
 body alone without its moons; the Sun's is in `constants`. Radii of the Sun and the planets are
 equatorial (IAU: Archinal and others, 2018). Those of the moons are mean radii, from JPL's table of
-planetary satellite physical parameters.
+planetary satellite physical parameters. The planets' distances are the semi-major axes of
+Standish's approximate Keplerian elements (JPL), rounded: they serve only to recognise a planet.
 """
 
 from typing import NamedTuple
@@ -37,4 +38,25 @@ BODIES = {
     "neptune": Body(6.835099968e15, 24_764e3),
     "triton": Body(1.428495463e12, 1352.6e3),
     "pluto": Body(8.699633756e11, 1188.3e3),
+}
+
+PLANET_DISTANCES_AU = {
+    "mercury": 0.3871,
+    "venus": 0.7233,
+    "earth": 1.000,
+    "mars": 1.524,
+    "jupiter": 5.203,
+    "saturn": 9.537,
+    "uranus": 19.19,
+    "neptune": 30.07,
+    "pluto": 39.48,
+}
+
+#: What orbits each body.
+SATELLITES = {
+    "sun": tuple(PLANET_DISTANCES_AU),
+    "earth": ("moon",),
+    "jupiter": ("io", "europa", "ganymede", "callisto"),
+    "saturn": ("enceladus", "titan"),
+    "neptune": ("triton",),
 }

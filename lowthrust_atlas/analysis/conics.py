@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from lowthrust_atlas.solutions import Floats
 
@@ -93,7 +93,7 @@ class Conics:
     def _bound_axis(self) -> Floats:
         return np.where(self.bound, self.semi_major_axis, np.nan)
 
-    def anomaly_at(self, radius: ArrayLike) -> Floats:
+    def anomaly_at(self, radius: float) -> Floats:
         """Where the conic crosses a radius on the way out; NaN if it never does."""
         with np.errstate(divide="ignore", invalid="ignore"):
             parabolic = np.sqrt(2 * (radius - self.periapsis) / self.eccentricity)

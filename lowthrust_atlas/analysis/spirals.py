@@ -92,8 +92,8 @@ def periapsis_capture(mu: float, periapsis: float, acceleration: float, sphere: 
         rectum = (r * v_t) ** 2
         return rectum / (1 + math.hypot(rectum / r - 1, r * v_r * v_t)) - goal
 
-    # From rest the path is a straight line, on which thrust along the velocity would only hasten
-    # the fall. So the first instant's thrust is held across the radius, as is the rest.
+    # At rest "along the velocity" has no meaning, and the time depends on the size of a starting
+    # nudge. So the thrust is held across the radius, where Campbell points it at first.
     flight = _fly(np.array([1.0, 0.0, 0.0, 0.0]), ratio, surplus, horizontal=True)
     return _spiral(mu, sphere, acceleration, flight.t[-1], flight.sol)
 
@@ -107,9 +107,10 @@ def _averaged(ratio: float, times: Floats) -> Floats:
     speed = 1 - ratio * times
     mean = times * (1 + speed) * (1 + speed**2) / 4
     forced, free = 2 * ratio / speed**4, 2 * ratio * speed
-    along, across = -free * np.sin(mean), forced - free * np.cos(mean)
-    angle = mean + 2 * free * (np.cos(mean) - 1)
-    return np.array([(1 - along) / speed**2, angle, speed * across, speed * (1 + along)])
+    along, across = free * np.sin(mean), forced - free * np.cos(mean)
+    angle = mean + 2 * across
+    momentum = np.sqrt(1 - along**2 - across**2) / speed
+    return np.array([momentum**2 / (1 + along), angle, across / momentum, (1 + along) / momentum])
 
 
 def _fly(start: Floats, ratio: float, end: Callable[..., float], horizontal: bool = False) -> Any:

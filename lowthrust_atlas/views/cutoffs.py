@@ -1,0 +1,64 @@
+"""The orbits after engine cut-offs, as columns and as text."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.columns import Columns, exported
+from lowthrust_atlas.views.tables import records
+from lowthrust_atlas.views.text import as_text
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.free_orbits import FreeOrbits
+
+_BRIEF = (
+    "fraction",
+    "time",
+    "fate",
+    "semi_major_axis",
+    "eccentricity",
+    "periapsis",
+    "true_anomaly",
+)
+
+
+def cutoff_columns(study: Study, orbits: FreeOrbits) -> Columns:
+    """A row for each cut-off."""
+    return dict(_named(study, orbits).values())
+
+
+def cutoff_text(study: Study, orbits: FreeOrbits) -> str:
+    """Everything about one cut-off, or a line for each of several."""
+    if len(orbits.time) == 1:
+        return as_text(records(cutoff_columns(study, orbits))[0])
+    named, columns = _named(study, orbits), []
+    for name, values in (named[key] for key in _BRIEF):
+        texts = [name, *(v if isinstance(v, str) else f"{v:.6g}" for v in values.tolist())]
+        width = max(map(len, texts))
+        columns.append([text.rjust(width) for text in texts])
+    return "\n".join("  ".join(line) for line in zip(*columns, strict=True))
+
+
+def _named(study: Study, orbits: FreeOrbits) -> dict[str, tuple]:
+    conics = orbits.conics
+    entries = (
+        ("fraction", None, orbits.fraction),
+        ("time", Dimension.TIME, orbits.time),
+        ("fate", None, orbits.fate),
+        ("radius", Dimension.LENGTH, orbits.radius),
+        ("angle", Dimension.ANGLE, orbits.angle),
+        ("radial_velocity", Dimension.SPEED, orbits.radial_velocity),
+        ("tangential_velocity", Dimension.SPEED, orbits.tangential_velocity),
+        ("semi_major_axis", Dimension.LENGTH, conics.semi_major_axis),
+        ("eccentricity", None, conics.eccentricity),
+        ("periapsis", Dimension.LENGTH, conics.periapsis),
+        ("apoapsis", Dimension.LENGTH, conics.apoapsis),
+        ("periapsis_angle", Dimension.ANGLE, conics.periapsis_angle),
+        ("true_anomaly", Dimension.ANGLE, conics.true_anomaly),
+        ("sense", None, conics.sense.astype(int)),
+        ("period", Dimension.TIME, conics.period),
+        ("excess_speed", Dimension.SPEED, conics.excess_speed),
+        ("time_to_impact", Dimension.TIME, orbits.time_to_impact),
+    )
+    return {entry[0]: exported(study, *entry) for entry in entries}
