@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from lowthrust_atlas.analysis import thresholds
+from lowthrust_atlas.analysis import collocation, thresholds
 from lowthrust_atlas.cli import options
-from lowthrust_atlas.errors import AtlasError
+from lowthrust_atlas.errors import AtlasError, InputError
 
 
 def _threshold(name: str, what: str) -> Callable[[Any], Any]:
@@ -57,32 +57,59 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
 @options.file
 @click.option(
     "--cells",
-    default=thresholds.VERIFY_CELLS,
-    show_default=True,
+    type=int,
     metavar="N",
-    help="How many optimal cells to draw at random.",
+    help="How many optimal cells to draw at random.  "
+    f"[default: {thresholds.VERIFY_CELLS}; {collocation.CELLS} with --collocation]",
 )
-@click.option("--all", "every_cell", is_flag=True, help="Fly every optimal cell.")
+@click.option("--all", "every_cell", is_flag=True, help="Take every optimal cell.")
 @click.option(
     "--seed", type=click.IntRange(0), default=0, show_default=True, help="Seed of the draw."
 )
 @click.option(
     "--tolerance",
-    default=thresholds.VERIFY_TOLERANCE,
-    show_default=True,
+    type=float,
     metavar="X",
-    help="Largest miss allowed, in scaled units.",
+    help=f"Largest miss allowed, in scaled units.  [default: {thresholds.VERIFY_TOLERANCE:g}]  "
+    "With --collocation, the fraction of the flight time by which a path must be faster.  "
+    f"[default: {collocation.TOLERANCE:g}]",
 )
-def verify(file: str, cells: int, every_cell: bool, seed: int, tolerance: float) -> None:
+@click.option(
+    "--collocation",
+    "collocate",
+    is_flag=True,
+    help="Solve the cells again by collocation, and report any faster path. Needs CasADi.",
+)
+@click.option(
+    "--starts",
+    type=int,
+    metavar="N",
+    help=f"Cold starts for each cell, with --collocation.  [default: {collocation.COLD_STARTS}]",
+)
+def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> None:
     """Fly the stored solutions again, independently.
 
-    This tests every checksum, then integrates Cartesian equations with SciPy's DOP853.
+    This tests every checksum, then integrates Cartesian equations with SciPy's DOP853. With
+    --collocation it looks for faster paths instead, by Legendre-Gauss-Radau collocation.
     """
     from lowthrust_atlas.api import open_atlas
+    from lowthrust_atlas.views.collocation import collocation_text
     from lowthrust_atlas.views.text import verification_text
 
+    given = {name: value for name, value in settings.items() if value is not None}
+    if every_cell:
+        given["cells"] = None
+    if "starts" in given and not collocate:
+        raise InputError("--starts counts the cold starts of collocation; add --collocation")
     with open_atlas(file) as atlas:
-        report = atlas.verify(None if every_cell else cells, seed=seed, tolerance=tolerance)
-    click.echo(verification_text(atlas.study, report))
-    if not report.passed:
+        if collocate:
+            from lowthrust_atlas.analysis.collocation.compare import compare_atlas
+
+            compared = compare_atlas(atlas.file, **given)
+            text, passed = collocation_text(atlas.study, compared), compared.passed
+        else:
+            flown = atlas.verify(**given)
+            text, passed = verification_text(atlas.study, flown), flown.passed
+    click.echo(text)
+    if not passed:
         raise AtlasError(f"{file} failed verification")

@@ -1,0 +1,152 @@
+"""Solving a sample of an atlas's cells again by collocation, in search of a faster path."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lowthrust_atlas.analysis.collocation import CELLS, COLD_STARTS, TOLERANCE
+from lowthrust_atlas.analysis.collocation.case import ANGLE, CLIMB, Case, Path, case_of, path_of
+from lowthrust_atlas.analysis.collocation.guesses import cold_starts
+from lowthrust_atlas.analysis.collocation.refinement import Refined, refine, transcription
+from lowthrust_atlas.analysis.collocation.transcription import Result
+from lowthrust_atlas.analysis.quantities import field_values
+from lowthrust_atlas.analysis.regenerate import problem_of
+from lowthrust_atlas.analysis.thresholds import require_positive
+from lowthrust_atlas.analysis.verify import _draw, _solved_cells
+from lowthrust_atlas.builder.workers import progress_bar
+from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.solver.histories import trajectories
+from lowthrust_atlas.store.reader import AtlasFile
+
+_INTERVALS_PER_TURN = 24
+_SAMPLES = 2001
+_COARSE_ERROR = 0.03  # a start that ends more than this above the stored time is not refined
+_SAME_TIME = 1e-7
+_TOLERANCES = (1e-7, 1e-2)  # below, IPOPT's own error would pass for a difference
+
+Verdict = Literal["agrees", "faster", "unsettled"]
+
+
+class Comparison(NamedTuple):
+    """Collocation's word on one stored transfer.
+
+    `best` is the path behind the verdict, if any start converged near or below the stored time.
+    Of the cold starts, `cold_converged` ended in a solution and `cold_matched` in the stored time.
+    """
+
+    verdict: Verdict
+    stored_time: float
+    best: Refined | None
+    cold_converged: int
+    cold_matched: int
+
+    @property
+    def difference(self) -> float:
+        """Collocation's flight time over the stored one, less 1."""
+        return self.best.result.flight_time / self.stored_time - 1 if self.best else math.nan
+
+
+@dataclass(frozen=True)
+class CollocationReport:
+    """The comparisons by cell, which is an index for each axis."""
+
+    solved_cells: int
+    starts: int
+    tolerance: float
+    cells: dict[tuple[int, ...], Comparison]
+
+    def with_verdict(self, verdict: Verdict) -> dict[tuple[int, ...], Comparison]:
+        return {cell: found for cell, found in self.cells.items() if found.verdict == verdict}
+
+    @property
+    def passed(self) -> bool:
+        """No faster path was found, and not merely because nothing could be settled."""
+        return bool(self.with_verdict("agrees")) and not self.with_verdict("faster")
+
+
+def compare_atlas(
+    file: AtlasFile,
+    cells: int | None = CELLS,
+    seed: int = 0,
+    starts: int = COLD_STARTS,
+    tolerance: float = TOLERANCE,
+    progress: bool = True,
+) -> CollocationReport:
+    """Compare the best transfers of some optimal cells, drawn by `seed`; of all for None."""
+    if cells is not None:
+        require_positive("the number of cells", cells)
+    if starts < 0:
+        raise InputError(f"the number of cold starts must be 0 or more, not {starts}")
+    if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
+        raise InputError(
+            f"the tolerance of collocation is a fraction of the flight time; give one from "
+            f"{_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
+        )
+    file.require_intact()
+    counts = np.array([len(_solved_cells(file, tile)) for tile in range(len(file.tiling))])
+    solved = int(counts.sum())
+    if not solved:
+        raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
+    size = solved if cells is None else min(cells, solved)
+    problem, found = problem_of(file.header), {}
+    with progress_bar(size, "collocating", "cell", progress) as bar:
+        for cell in _draw(file, counts, size, seed):
+            solution = file.read_cells([cell]).best()
+            stored = path_of(trajectories(problem, solution, np.linspace(0.0, 1.0, _SAMPLES)))
+            case = case_of(file.study, solution.points[0])
+            guesses = list(cold_starts(case, starts, np.random.default_rng([seed, cell])))
+            max_speed = float(field_values(file.study, "limits.max_speed", solution.points)[0])
+            index = tuple(map(int, np.unravel_index(cell, file.tiling.shape)))
+            found[index] = compare(case, stored, guesses, tolerance, max_speed)
+            bar.update()
+    return CollocationReport(solved, starts, tolerance, found)
+
+
+def compare(
+    case: Case, stored: Path, guesses: list[Path], tolerance: float, max_speed: float = math.inf
+) -> Comparison:
+    """Solve a case from a stored path and from other guesses, and refine whatever might win."""
+    turns = np.nansum(np.abs(np.diff(stored.states[ANGLE]))) / math.tau
+    coarse = transcription(_INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25)))
+    time, cold = stored.flight_time, [coarse.solve(case, guess) for guess in guesses]
+    own = [coarse.solve(case, stored, close=True)] if np.isfinite(stored.states).all() else []
+
+    refined: dict[float, Refined] = {}  # by the coarse time, since starts often end in one path
+
+    def settle(result: Result) -> Refined | None:
+        if not result.converged or result.flight_time > time * (1 + _COARSE_ERROR):
+            return None
+        for seen, answer in refined.items():
+            if math.isclose(seen, result.flight_time, rel_tol=_SAME_TIME):
+                return answer
+        return refined.setdefault(result.flight_time, refine(result, tolerance / 2))
+
+    def gap(path: Refined) -> float:
+        return path.result.flight_time / time - 1
+
+    def agrees(path: Refined) -> bool:
+        return path.error <= tolerance / 2 and abs(gap(path)) <= tolerance
+
+    def wins(path: Refined) -> bool:
+        return path.error <= tolerance / 2 and gap(path) < -tolerance
+
+    answers = [settle(result) for result in own + cold]
+    matched = sum(agrees(path) for path in answers[len(own) :] if path)
+    paths = sorted((p for p in refined.values() if not _top_speed(p.result) > max_speed), key=gap)
+    # A path that looks faster but could not be refined is neither an alarm nor an agreement.
+    doubts = [path for path in paths if gap(path) < -tolerance]
+    verdict: Verdict = "unsettled"
+    if winners := [path for path in paths if wins(path)]:
+        verdict, paths = "faster", winners
+    elif not doubts and (equals := [path for path in paths if agrees(path)]):
+        verdict, paths = "agrees", equals
+    converged = sum(result.converged for result in cold)
+    return Comparison(verdict, time, paths[0] if paths else None, converged, matched)
+
+
+def _top_speed(result: Result) -> float:
+    return float(np.hypot(*result.path.states[CLIMB:]).max())

@@ -1,0 +1,59 @@
+"""The report of `atlas verify --collocation`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.columns import exported
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.collocation.compare import CollocationReport, Comparison
+
+_CELLS_LISTED = 20
+
+
+def collocation_text(study: Study, report: CollocationReport) -> str:
+    cells = report.cells.values()
+    lines = [
+        f"Solved {len(cells):,} of {report.solved_cells:,} optimal cells again by collocation, "
+        f"to a tolerance of {report.tolerance:g} of the flight time."
+    ]
+    if report.starts:
+        lines.append(
+            f"Cold starts: {report.starts * len(cells):,} tried, "
+            f"{sum(cell.cold_converged for cell in cells):,} converged, "
+            f"{sum(cell.cold_matched for cell in cells):,} reached the stored time."
+        )
+    if agreeing := report.with_verdict("agrees").values():
+        worst = max(abs(cell.difference) for cell in agreeing)
+        lines.append(f"The times agree in {len(agreeing):,}, to {worst:.1e} at worst.")
+    if unsettled := report.with_verdict("unsettled"):
+        lines.append(f"Collocation could not settle {len(unsettled):,}:")
+        lines += _listed(study, unsettled)
+    if faster := report.with_verdict("faster"):
+        lines.append(f"A faster path was found in {len(faster):,}:")
+        lines += _listed(study, dict(sorted(faster.items(), key=lambda item: item[1].difference)))
+    else:
+        lines.append("No faster path was found.")
+    return "\n".join(lines)
+
+
+def _listed(study: Study, cells: dict[tuple[int, ...], Comparison]) -> list[str]:
+    lines = [_line(study, *item) for item in list(cells.items())[:_CELLS_LISTED]]
+    return lines + [f"  and {len(cells) - _CELLS_LISTED:,} more"] * (len(cells) > _CELLS_LISTED)
+
+
+def _line(study: Study, cell: tuple[int, ...], found: Comparison) -> str:
+    place = " ".join(
+        f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"
+        for axis, index in zip(study.axes, cell, strict=True)
+    )
+    name, stored = exported(study, "flight_time", Dimension.TIME, found.stored_time)
+    start = f"  {place or 'the transfer'}: {name} {stored:.8g} stored"
+    if found.best is None:
+        return f"{start}, and no start converged near it"
+    return (
+        f"{start}, {stored * (1 + found.difference):.8g} found "
+        f"(difference {found.difference:+.1e}, mesh error {found.best.error:.0e})"
+    )
