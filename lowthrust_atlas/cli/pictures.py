@@ -1,5 +1,97 @@
-"""The commands for plot and report."""
+"""The commands that draw an atlas: plot and report."""
+
+from __future__ import annotations
 
 import click
 
-COMMANDS: list[click.Command] = []
+from lowthrust_atlas import __version__
+from lowthrust_atlas.cli import mission, options
+from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
+
+_FROM, _TO = ("origin", "from_altitude", "from_radius"), ("to", "to_altitude", "to_radius")
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(KINDS), metavar="KIND")
+@options.file
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    required=True,
+    help="The picture to write, ending in .png, .svg or .pdf.",
+)
+@options.at
+@options.envelope
+@click.option(
+    "--variable",
+    type=click.Choice(VARIABLES),
+    metavar="NAME",
+    help=f"What a radial plot colours: {', '.join(VARIABLES)}.  [default: the first]",
+)
+def plot(
+    kind: str,
+    file: str,
+    output: str,
+    at: tuple[str, ...],
+    envelope: bool,
+    variable: str | None,
+    capture: str,
+    **parking: str | None,
+) -> None:
+    """Draw a picture of an atlas.
+
+    \b
+    KIND is one of:
+      map          flight time over two axes, with branching curves
+      time         flight time against the transfer angle
+      radial       a variable along every transfer of one row, with the class ring
+      trajectory   one transfer, with thrust arrows and histories
+      residuals    the scatter of optimality residuals
+      free-orbits  the orbits that follow an engine cut-off
+      spirals      escape from one planet and capture by the other
+
+    --at picks the slice or the transfer. An axis that is left out is taken near its middle.
+    The options from --from on are for the spirals; a parking orbit is 400 km up unless stated.
+    """
+    from lowthrust_atlas.analysis.parking import Parking
+    from lowthrust_atlas.analysis.points import parse_assignments
+    from lowthrust_atlas.api import open_atlas
+    from lowthrust_atlas.views.plots import kinds
+    from lowthrust_atlas.views.plots.spirals import Ends
+
+    point = parse_assignments(at)
+    departure, arrival = (Parking(*(parking[name] for name in end)) for end in (_FROM, _TO))
+    ends = Ends(departure, arrival, capture)
+    with open_atlas(file) as atlas:
+        kinds.plot(
+            atlas.queries, kind, output, point, envelope=envelope, variable=variable, ends=ends
+        )
+    click.echo(f"Wrote {output}.")
+
+
+plot.params += [p for p in mission.mission.params if p.name in (*_FROM, *_TO, "capture")]
+
+
+@click.command()
+@options.file
+@click.option(
+    "-o", "--output", type=options.PATH, required=True, help="The page to write, ending in .html."
+)
+@options.at
+def report(file: str, output: str, at: tuple[str, ...]) -> None:
+    """Write one offline page on which to explore an atlas.
+
+    --at holds an axis at its nearest stored value, which leaves more room for the others.
+    """
+    from lowthrust_atlas.analysis.points import parse_assignments
+    from lowthrust_atlas.api import open_atlas
+    from lowthrust_atlas.views.report.page import write_report
+
+    point = parse_assignments(at)
+    with open_atlas(file) as atlas:
+        write_report(atlas.queries, output, __version__, point)
+    click.echo(f"Wrote {output}.")
+
+
+COMMANDS: list[click.Command] = [plot, report]

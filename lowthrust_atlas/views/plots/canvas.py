@@ -1,0 +1,126 @@
+"""The look that all pictures share, and how they are written. Nothing here needs a display."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.views.plots.scales import Scale
+
+INK, MUTED, FAINT = "#1d2433", "#667085", "#d5d9e0"
+BLUE, ORANGE, GREEN, RED, GOLD = "#0072b2", "#e69f00", "#009e73", "#d1342f", "#f5b301"
+TIME_COLOURS = "viridis"
+
+#: Each format with the metadata that keeps the date out, so that a picture is reproducible.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+_STYLE = {
+    "font.size": 9.5,
+    "text.color": INK,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "grid.color": "#eceef2",
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.6,
+    "savefig.dpi": 150,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "lowthrust-atlas",
+    "pdf.fonttype": 42,
+}
+_HEAD = 0.7  # inches kept for the title and the caption
+
+
+@contextmanager
+def picture(path: PathLike) -> Iterator[Figure]:
+    """A figure that is saved if the block ends well. A user's matplotlibrc does not apply."""
+    ending = Path(path).suffix.lower().removeprefix(".")
+    if ending not in _FORMATS:
+        raise InputError(f"cannot tell the format of {path}; end its name in .png, .svg or .pdf")
+    with (
+        replacing(path) as draft,
+        matplotlib.style.context(["default", _STYLE]),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure = Figure()
+        yield figure
+        figure.savefig(draft, format=ending, metadata=_FORMATS[ending])
+
+
+def head(figure: Figure, size: tuple[float, float], name: str, *captions: str) -> None:
+    """Set the size in inches and write the heading. A study's name is never read as TeX."""
+    width, height = size
+    figure.set_size_inches(size)
+    figure.set_layout_engine("constrained", rect=(0.01, 0.01, 0.98, 0.99 - _HEAD / height))
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    room = int(8.5 * width)
+    title = name if len(name) <= room else f"{name[: room - 1]}…"
+    caption = "; ".join(filter(None, captions))
+    left = 0.15 / width
+    figure.text(left, 1 - 0.3 / height, title, size=13, weight="bold", parse_math=False)
+    figure.text(left, 1 - 0.4 / height, caption, color=MUTED, va="top", wrap=True)
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Ticks such as 2, 5 and 10, in place of powers of ten."""
+    subs = (1,) if high > 1e3 * low else (1, 2, 5) if high > 20 * low else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=subs) if high > 3 * low else MaxNLocator(6))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+
+
+def spread(values: Floats) -> Normalize:
+    """The range of positive values, logarithmic if they span a factor of five."""
+    known = values[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
+    return LogNorm(low, high) if 0 < 5 * low < high else Normalize(low, high)
+
+
+def colour_bar(axes: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    bar = axes.figure.colorbar(colours, ax=axes, label=label, **{"aspect": 30, **options})
+    bar.ax.spines["outline"].set_visible(False)
+    if isinstance(colours.norm, LogNorm):
+        plain_log_ticks(bar.ax.yaxis, *colours.get_clim())
+    return bar
+
+
+def lifted(x: Floats, y: Floats, gaps: NDArray[np.bool_]) -> Floats:
+    """The points of a line that is broken at the steps where `gaps` is true."""
+    return np.insert([x, y], np.flatnonzero(gaps) + 1, np.nan, axis=1)
+
+
+def label_axis(axis: Axis, scale: Scale, shown: Floats) -> None:
+    axis.set_label_text(scale.label)
+    if scale.log:
+        axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
+        plain_log_ticks(axis, np.nanmin(shown), np.nanmax(shown))

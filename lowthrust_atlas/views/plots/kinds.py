@@ -1,0 +1,79 @@
+"""From the name of a picture and its options to a file."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.store.files import PathLike, require_distinct
+from lowthrust_atlas.views.plots.canvas import picture
+from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
+from lowthrust_atlas.views.plots.flight_map import draw_map
+from lowthrust_atlas.views.plots.flight_time import draw_time
+from lowthrust_atlas.views.plots.free_orbits import draw_free_orbits
+from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
+from lowthrust_atlas.views.plots.radial import draw_radial
+from lowthrust_atlas.views.plots.residuals import draw_residuals
+from lowthrust_atlas.views.plots.spirals import Ends, draw_spirals
+from lowthrust_atlas.views.plots.trajectory import draw_trajectory
+from lowthrust_atlas.views.transfer import Transfer
+
+_UNSTATED = Ends()
+_SEARCHED = 31  # values of each axis, among which a transfer to show is sought
+
+
+def plot(
+    queries: Queries,
+    kind: str,
+    output: PathLike,
+    at: At,
+    *,
+    envelope: bool = False,
+    variable: str | None = None,
+    ends: Ends = _UNSTATED,
+) -> None:
+    if kind not in KINDS:
+        raise InputError(f"{kind!r} is not a kind of picture; choose from {', '.join(KINDS)}")
+    if variable is not None and kind != "radial":
+        raise InputError(f"only a radial plot has a variable; leave it out for {kind}")
+    if envelope and kind in ("residuals", "spirals"):
+        raise InputError(f"the picture of {kind} has no envelope; leave that option out")
+    if ends != _UNSTATED and kind != "spirals":
+        raise InputError(f"only the spirals have parking orbits; leave them out for {kind}")
+    require_distinct(output, queries.file.location)
+    with picture(output) as figure:
+        match kind:
+            case "map":
+                draw_map(figure, queries, at, envelope)
+            case "time":
+                draw_time(figure, queries, at, envelope)
+            case "radial":
+                draw_radial(figure, queries, at, variable or VARIABLES[0])
+            case "trajectory":
+                draw_trajectory(figure, chosen_transfer(queries, at, envelope))
+            case "residuals":
+                draw_residuals(figure, queries.file, at)
+            case "free-orbits":
+                draw_free_orbits(figure, queries.problem, chosen_transfer(queries, at, envelope))
+            case "spirals":
+                draw_spirals(figure, chosen_transfer(queries, at, False), ends)
+
+
+def chosen_transfer(queries: Queries, at: At, envelope: bool) -> Transfer:
+    """The exact transfer at `at`. Axes left out are those of an optimal cell near the middle."""
+    study = queries.study
+    given = given_values(study, at)
+    if given and not free_axes(study, given):
+        solution = queries.at(np.array([[given[n] for n in sorted(given)]]), envelope)
+    else:
+        held = {n: value for n, value in given.items() if not envelope or n != queries.angle_axis}
+        most = dict.fromkeys(free_axes(study, held), _SEARCHED)
+        grid = read_grid(queries.file, held, most, envelope)
+        solution = solutions_of(queries.file, np.atleast_1d(grid.rows[grid.central_index()]))
+        if given:
+            point = [given.get(n, value) for n, value in enumerate(solution.points[0])]
+            solution = queries.at(np.array([point]), envelope)
+    transfer = Transfer(study, solution, lambda: queries.problem)
+    transfer.require_optimal()
+    return transfer

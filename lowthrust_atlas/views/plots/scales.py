@@ -1,0 +1,78 @@
+"""The unit in which a quantity is shown, chosen so that its numbers are easy to read."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lowthrust_atlas.constants import AU_M, DAY_S
+from lowthrust_atlas.study import Axis, Dimension, Study
+
+#: Each unit with its size in SI, and the least magnitude at which it is used.
+_UNITS = {
+    Dimension.LENGTH: [("AU", AU_M, 0.1 * AU_M), ("km", 1e3, 0)],
+    Dimension.TIME: [("days", DAY_S, 3 * DAY_S), ("h", 3600, 7200), ("min", 60, 0)],
+    Dimension.SPEED: [("km/s", 1e3, 0)],
+    Dimension.ACCELERATION: [("m/s²", 1, 1), ("mm/s²", 1e-3, 0)],
+    Dimension.MASS: [("kg", 1, 0)],
+    Dimension.SPECIFIC_IMPULSE: [("s", 1, 0)],
+    Dimension.GRAVITATIONAL_PARAMETER: [("km³/s²", 1e9, 0)],
+}
+_WORDS = {"isp": "specific impulse", "mu": "gravitational parameter"}
+
+
+class Scale(NamedTuple):
+    """Calling it turns values in the study's units into the numbers shown."""
+
+    name: str
+    unit: str
+    size: float = 1.0
+    log: bool = False
+
+    def __call__(self, values: ArrayLike) -> Any:
+        return np.asarray(values, float) / self.size
+
+    @property
+    def label(self) -> str:
+        name = self.name[0].upper() + self.name[1:]
+        return f"{name} ({self.unit})" if self.unit else name
+
+    def text(self, value: float, digits: int = 5) -> str:
+        return f"{round(value / self.size, 13) + 0.0:.{digits}g} {self.unit}".strip()
+
+    def per(self, time: Scale) -> Scale:
+        """The scale of this quantity's rate of change."""
+        unit = f"{self.unit} per {time.unit.removesuffix('s')}"
+        return Scale(self.name, time.unit if time.size == 1 else unit, self.size / time.size)
+
+
+def angle_scale(name: str) -> Scale:
+    return Scale(name, "π rad", np.pi)
+
+
+def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 0.0) -> Scale:
+    if dimension is Dimension.ANGLE:
+        return angle_scale(name)
+    if study.canonical:
+        return Scale(name, "canonical")
+    largest = np.nan_to_num(np.abs(values), posinf=0).max(initial=0)
+    unit, size = next((unit, size) for unit, size, least in _UNITS[dimension] if largest >= least)
+    return Scale(name, unit, size)
+
+
+def axis_scale(study: Study, axis: Axis) -> Scale:
+    """Logarithmic if that spaces the axis's values more evenly."""
+    name = _WORDS.get(axis.name, axis.name.replace("_", " "))
+    scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
+    if len(values) < 3 or values[0] <= 0 or axis.dimension is Dimension.ANGLE:
+        return scale
+    plain, logarithmic = (gaps.std() / gaps.mean() for gaps in np.diff([values, np.log(values)]))
+    return scale._replace(log=bool(logarithmic < plain))
+
+
+def point_text(study: Study, values: dict[int, float]) -> str:
+    """Names and values, from values by the number of their axis."""
+    scales = {number: axis_scale(study, study.axes[number]) for number in values}
+    return ", ".join(f"{scales[n].name} {scales[n].text(value)}" for n, value in values.items())

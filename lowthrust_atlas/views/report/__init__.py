@@ -1,0 +1,1 @@
+"""One offline page on which to explore an atlas."""

@@ -1,0 +1,160 @@
+"""One map of the page, with the path and the figures of each of its cells, packed for JSON."""
+
+from __future__ import annotations
+
+import base64
+import shlex
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.analysis.envelope import angle_axis
+from lowthrust_atlas.analysis.quantities import delta_v, field_values, mass_ratio_log
+from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.solutions import Floats, Solutions
+from lowthrust_atlas.solver.histories import trajectories
+from lowthrust_atlas.status import Status
+from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.plots import variables as shown
+from lowthrust_atlas.views.plots.branches import Branch
+from lowthrust_atlas.views.plots.grid import Grid, edges, solutions_of
+from lowthrust_atlas.views.plots.rings import ray_edges, rings_of
+from lowthrust_atlas.views.plots.scales import Scale, scale_of
+
+Record = dict[str, Any]
+
+COLOUR_KINDS = {
+    shown.CYCLIC: "cyclic",
+    shown.DIVERGING: "diverging",
+    shown.SEQUENTIAL: "sequential",
+}
+_LEVELS = 65535
+_NO_AXIS = {"name": "", "label": "", "values": [0], "edges": [-1, 1], "options": [""]}
+
+
+def cell_bytes(samples: int) -> int:
+    """More than a cell adds to the page: seven histories in base64, and the rest as text."""
+    return 7 * (2 * samples + 8) * 4 // 3 + 320
+
+
+def pack_layer(
+    queries: Queries, grid: Grid, order: list[int], samples: int, branches: list[Branch]
+) -> Record:
+    """`order` has the numbers of the axes: across the map, up it, then those with menus."""
+    study = grid.study
+    rows = grid.rows.transpose(order[::-1]).ravel()
+    solved = rows["status"] == Status.OPTIMAL
+    solutions = solutions_of(queries.file, rows)
+    history = trajectories(queries.problem, solutions, np.linspace(0, 1, samples))
+    variables = shown.variables_of(study, history)
+    histories = {name: v.values for name, v in variables.items()} | {"angle": history.angle}
+    figures = _figures(study, solutions)
+    time = figures[0][0]
+    times = time(rows["flight_time"][solved]) if solved.any() else np.ones(1)
+    axes = [_axis(grid, number) for number in order] + [_NO_AXIS] * (2 - len(order))
+    start = grid.central_index()
+    layer = {
+        "name": "the fastest winding" if grid.envelope else "the cells as swept",
+        "command": shlex.join(["atlas", "query", queries.file.path.name])
+        + " --envelope" * grid.envelope,
+        "axes": axes,
+        "start": [start[n] for n in order] + [0] * (2 - len(order)),
+        "status": rows["status"].tolist(),
+        "time": {
+            "label": time.label,
+            "limits": [times.min(), times.max()],
+            "log": bool(times.max() > 5 * times.min()),
+        },
+        "figures": [
+            {"name": s.name.capitalize(), "unit": s.unit, "values": _rounded(s(values), solved)}
+            for s, values in figures
+        ],
+        "variables": {name: _variable(variable) for name, variable in variables.items()},
+        "samples": samples,
+        "histories": list(histories),
+        **_quantised(np.stack(list(histories.values()), axis=1)),
+        "branching": [
+            {
+                "angle": angle / np.pi,
+                "index": [b.index[n] for n in order[1:]] or [0],
+                "kind": b.kind,
+            }
+            for b in branches
+            for angle in b.angles_on(grid)
+        ],
+    }
+    if grid.envelope and order and order[0] == angle_axis(study):
+        layer["rays"] = ray_edges(grid.values[order[0]]).round(6).tolist()
+        layer["schemes"] = {}
+        for name, ring in rings_of(queries.problem, solutions.take(solved)).items():
+            codes = np.full(len(rows), -1)
+            codes[solved] = ring.codes
+            layer["schemes"][name] = {"codes": codes.tolist(), "classes": ring.classes}
+    return layer
+
+
+def _axis(grid: Grid, number: int) -> Record:
+    axis, scale, values = grid.study.axes[number], grid.scale(number), grid.values[number]
+    unit = "" if axis.canonical else f" {axis.units}"
+    return {
+        "name": scale.name,
+        "unit": scale.unit,
+        "label": scale.label,
+        "log": scale.log,
+        "values": scale(values).tolist(),
+        "edges": edges(scale(values), scale.log).tolist(),
+        "options": [f'--at "{axis.name}={value!r}{unit}"' for value in values.tolist()],
+    }
+
+
+def _variable(variable: shown.Variable) -> Record:
+    return {
+        "label": variable.scale.label,
+        "unit": variable.scale.unit,
+        "colours": COLOUR_KINDS[variable.colours],
+        "scheme": variable.scheme,
+        "clipped": shown.SHOWN_RATES / 100 if variable.clipped else None,
+    }
+
+
+def _figures(study: Study, solutions: Solutions) -> list[tuple[Scale, Floats]]:
+    """The flight time comes first."""
+    rows, points, time = solutions.rows, solutions.points, solutions.rows["flight_time"]
+    kept = np.exp(mass_ratio_log(study, points, time))
+    dimensional = [
+        ("flight time", Dimension.TIME, time),
+        ("delta-v", Dimension.SPEED, delta_v(study, points, time)),
+        ("final mass", Dimension.MASS, kept * field_values(study, "spacecraft.mass", points)),
+        ("angle flown", Dimension.ANGLE, rows["swept_angle"]),
+        ("lowest radius", Dimension.LENGTH, rows["min_radius"]),
+        ("highest radius", Dimension.LENGTH, rows["max_radius"]),
+        ("top speed", Dimension.SPEED, rows["max_speed"]),
+    ]
+    plain = {
+        "propellant fraction": 1 - kept,
+        "touches of a limit": rows["touches"],
+        "arcs along a limit": rows["boundary_arcs"],
+        "boundary error": rows["boundary_error"],
+    }
+    return [
+        *((scale_of(study, *figure), figure[2]) for figure in dimensional),
+        *((Scale(name, ""), values) for name, values in plain.items()),
+    ]
+
+
+def _rounded(values: Floats, solved: NDArray[np.bool_]) -> list[float | None]:
+    known = solved & np.isfinite(values)
+    return [float(f"{v:.6g}") if k else None for v, k in zip(values.tolist(), known, strict=True)]
+
+
+def _quantised(histories: Floats) -> dict[str, str]:
+    """Each history as 16-bit levels between its own least and greatest value."""
+    histories = np.nan_to_num(histories)
+    low, high = histories.min(axis=-1, keepdims=True), histories.max(axis=-1, keepdims=True)
+    levels = np.rint(_LEVELS * (histories - low) / np.where(high > low, high - low, 1))
+    arrays = {
+        "ranges": np.concatenate([low, high], -1).astype("<f4"),
+        "levels": levels.astype("<u2"),
+    }
+    return {name: base64.b64encode(array.tobytes()).decode() for name, array in arrays.items()}

@@ -1,0 +1,69 @@
+// The map of flight times. Every tile is one stored cell.
+
+const UNSOLVED = "#d5d9e0";
+
+/** Draws the slice through `index`. Returns how to find the cell at a pointer and to mark one. */
+function drawMap(data, layer, index) {
+  const svg = byId("map"), box = chartBox(svg, 72), [across, up] = layer.axes;
+  const ends = (axis) => [axis.edges[0], axis.edges.at(-1)];
+  const x = scale(ends(across), [box.left, box.right], across.log);
+  const y = scale(ends(up), [box.bottom, box.top], up.log);
+  const side = (axis, place) => ({place, label: axis.label, ticks: axis.name ? null : []});
+  frame(svg, box, side(across, x), side(up, y));
+  const xs = across.edges.map(x), ys = up.edges.map(y);
+  const tile = (i, j) => ({x: xs[i], y: ys[j + 1], width: xs[i + 1] - xs[i], height: ys[j] - ys[j + 1]});
+
+  const shade = scale(layer.time.limits, [0, 1], layer.time.log);
+  const tiles = shape(svg, "g", {id: "tiles", "shape-rendering": "crispEdges"});
+  let crosses = "";
+  up.values.forEach((_, j) => across.values.forEach((_, i) => {
+    const cell = layer.cell([i, j, ...index.slice(2)]), solved = layer.solved(cell);
+    const fill = solved ? colourAt(data.colours.time, shade(layer.flightTime(cell))) : UNSOLVED;
+    shape(tiles, "rect", {...tile(i, j), fill});
+    if (!solved) crosses += `M${(xs[i] + xs[i + 1]) / 2 - 2} ${(ys[j] + ys[j + 1]) / 2 - 2}l4 4m-4 0l4 -4`;
+  }));
+  if (crosses) shape(svg, "path", {id: "crosses", d: crosses, stroke: "var(--red)"});
+
+  const marks = layer.branching.filter((mark) => mark.index.every((i, n) => n < 1 || i === index[n + 1]));
+  for (const {angle, index: [j], kind} of marks) {
+    const centre = {cx: x(angle), cy: y(up.values[j]), r: Math.min(4, 1 + tile(0, j).height / 4)};
+    const fill = kind === "jump" ? "var(--orange)" : "white";
+    shape(svg, "circle", {...centre, fill, stroke: "var(--ink)", class: "branch"});
+  }
+  const has = (kind) => marks.some((mark) => mark.kind === kind);
+  showKey(byId("map-key"), [
+    has("crossing") && ["radial-gradient(white 45%, var(--ink) 50% 68%, white 72%)", "branching point: crossing"],
+    has("jump") && ["radial-gradient(var(--orange) 45%, var(--ink) 50% 68%, white 72%)", "branching point: jump"],
+    crosses && [UNSOLVED, "no optimal transfer"],
+  ].filter(Boolean));
+  drawColourBar(svg, box, data.colours.time, layer.time);
+
+  const outlines = [["white", 4], ["var(--ink)", 1.5]].map(([stroke, width]) =>
+    shape(svg, "rect", {fill: "none", stroke, "stroke-width": width}));
+  return {
+    find(event) {
+      const {left, top} = svg.getBoundingClientRect();
+      const i = xs.findIndex((edge) => edge > event.clientX - left) - 1;
+      const j = ys.findIndex((edge) => edge < event.clientY - top) - 1;
+      return i < 0 || j < 0 ? null : [i, j];
+    },
+    mark([i, j], held) {
+      for (const [name, value] of Object.entries(tile(i, j))) {
+        for (const outline of outlines) outline.setAttribute(name, value);
+      }
+      outlines[1].setAttribute("stroke", held ? "var(--red)" : "var(--ink)");
+    },
+  };
+}
+
+function drawColourBar(svg, {right, top, bottom}, colours, time) {
+  const gradient = shape(svg, "linearGradient", {id: "times", x1: 0, x2: 0, y1: 1, y2: 0});
+  colours.forEach((colour, n) =>
+    shape(gradient, "stop", {offset: n / (colours.length - 1), "stop-color": colour}));
+  shape(svg, "rect", {x: right + 10, y: top, width: 10, height: bottom - top, fill: "url(#times)"});
+  const place = scale(time.limits, [bottom, top], time.log);
+  for (const tick of place.ticks(7)) {
+    shape(svg, "text", {x: right + 24, y: place(tick) + 4}, short(tick));
+  }
+  uprightLabel(svg, right + 67, (top + bottom) / 2, time.label);
+}
