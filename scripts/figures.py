@@ -8,7 +8,6 @@ import tempfile
 from pathlib import Path
 
 import yaml
-from PIL import Image
 
 import lowthrust_atlas
 from lowthrust_atlas.views.plots.kinds import plot
@@ -32,13 +31,9 @@ def main() -> None:
         lowthrust_atlas.build(study, Path(scratch) / "atlas.h5") as atlas,
     ):
         for kind, at in PICTURES.items():
-            drawn, kept = Path(scratch) / f"{kind}.png", folder / f"{kind}.png"
-            plot(atlas.queries, kind, drawn, at)
-            with Image.open(drawn) as image:  # a palette makes the file several times smaller
-                image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
-                    kept, optimize=True
-                )
-            print(f"{kept}: {kept.stat().st_size / 1e3:.0f} kB")
+            path = folder / f"{kind}.png"
+            plot(atlas.queries, kind, path, at)
+            print(f"{path}: {path.stat().st_size / 1e3:.0f} kB")
 
 
 if __name__ == "__main__":

@@ -21,9 +21,9 @@ _CELLS_AT_ONCE = 1 << 17
 
 
 class Branch(NamedTuple):
-    """`index` places its row in the grid, by the number of the axis. `angle` is unwrapped."""
+    """`place` is the index of its line in the grid. `angle` is unwrapped."""
 
-    index: tuple[int, ...]
+    place: tuple[int, ...]
     angle: float
     flight_time: float
     kind: str

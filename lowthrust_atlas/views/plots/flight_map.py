@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -85,7 +86,7 @@ def _draw_branches(axes: Axes, grid: Grid, branches: list[Branch], x: int, y: in
     """A curve joins the branching points of neighbouring rows that lie closest together."""
     heights = np.zeros(1) if y is None else grid.scale(y)(grid.values[y])
     marks = [
-        (angle / np.pi, 0 if y is None else branch.index[y], branch.kind)
+        (angle / np.pi, 0 if y is None else branch.place[y], branch.kind)
         for branch in branches
         for angle in branch.angles_on(grid)
     ]
@@ -103,7 +104,7 @@ def _draw_branches(axes: Axes, grid: Grid, branches: list[Branch], x: int, y: in
         axes.plot(*np.transpose(links), color="white", lw=1.3, path_effects=outline)
     for kind, (marker, colour) in BRANCH_MARKS.items():
         if places := [(angle, heights[row]) for angle, row, its in marks if its == kind]:
-            look = {
+            look: dict[str, Any] = {
                 "mfc": colour,
                 "mec": canvas.INK,
                 "mew": 0.7,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -54,7 +56,11 @@ def draw_time(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
         size = 2.5 if len(along) < 200 else 1
         axes.plot(*canvas.lifted(along, line, gaps), "o-", color=colour, ms=size, lw=1.3)
     if (failed := along[(rows["status"] != Status.OPTIMAL).any(axis=0)]).size:
-        rug = {"transform": axes.get_xaxis_transform(), "color": canvas.RED, "ms": 4}
+        rug: dict[str, Any] = {
+            "transform": axes.get_xaxis_transform(),
+            "color": canvas.RED,
+            "ms": 4,
+        }
         axes.plot(failed, np.full(len(failed), 0.015), "x", label="no optimal transfer", **rug)
     if x == angle_axis(study):
         _draw_branches(axes, queries, grid, time)

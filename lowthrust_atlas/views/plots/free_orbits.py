@@ -39,7 +39,13 @@ def draw_free_orbits(figure: Figure, problem: Problem, transfer: Transfer) -> No
     ):
         plane.plot(x, y, _LINES[fate], color=colour, lw=0.9)
         plane.plot(x[0], y[0], "o", color=colour, ms=4, zorder=4)
-    plane.plot(*cartesian(length(history.radius), history.angle), color=canvas.INK, label="path")
+    plane.plot(
+        *cartesian(length(history.radius), history.angle),
+        color=canvas.INK,
+        lw=2.4,
+        zorder=3,
+        label="path",
+    )
     for fate in np.unique(some.fate):
         plane.plot([], [], _LINES[fate], color=canvas.MUTED, lw=0.9, label=f"{fate} coast")
     bounds = length([-reach, reach])

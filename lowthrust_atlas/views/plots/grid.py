@@ -52,8 +52,7 @@ class Grid:
     def central_index(self) -> tuple[int, ...]:
         """Of the optimal cell nearest the middle; of the middle itself if none is optimal."""
         shape = self.rows.shape
-        offsets = zip(np.indices(shape, sparse=True), shape, strict=True)
-        distance = sum(((index - size // 2) / size) ** 2 for index, size in offsets)
+        distance = sum(np.ix_(*(((np.arange(size) - size // 2) / size) ** 2 for size in shape)))
         cost = distance + len(shape) * (self.rows["status"] != Status.OPTIMAL)
         return tuple(int(index) for index in np.unravel_index(np.argmin(cost), shape))
 

@@ -65,7 +65,8 @@ def chosen_transfer(queries: Queries, at: At, envelope: bool) -> Transfer:
     study = queries.study
     given = given_values(study, at)
     if given and not free_axes(study, given):
-        solution = queries.at(np.array([[given[n] for n in sorted(given)]]), envelope)
+        point = [given.get(n, axis.values[0]) for n, axis in enumerate(study.axes)]
+        solution = queries.at(np.array([point]), envelope)
     else:
         held = {n: value for n, value in given.items() if not envelope or n != queries.angle_axis}
         most = dict.fromkeys(free_axes(study, held), _SEARCHED)

@@ -36,7 +36,10 @@ def cartesian(radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
 
 
 def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
-    """The central body, the radii of the two ends and the limits that the path comes near."""
+    """The central body, the radii of the two ends and the limits that the path comes near.
+
+    The circles do not widen the view, so a short arc fills it.
+    """
     study, radius = transfer.study, history.radius
     length = scale_of(study, "radius", Dimension.LENGTH, radius)
     shown = length(radius)
@@ -47,13 +50,13 @@ def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
     body = max(np.nan_to_num(field("central_body.radius")), 0.02 * shown.max())
     axes.add_patch(Circle((0, 0), min(body, shown.min()), color=canvas.GOLD, zorder=1))
     for index, name, colour in ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED)):
-        axes.add_patch(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
+        axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
         end = cartesian(shown[index], history.angle[index])
         axes.plot(*end, "o", color=colour, mec="white", ms=8, zorder=5, label=name)
     label = "radius limit"
     for limit in (field("limits.min_radius"), field("limits.max_radius")):
         if 2 * body < limit < 1.1 * shown.max():
-            axes.add_patch(Circle((0, 0), limit, fill=False, ec=canvas.MUTED, ls=":", label=label))
+            axes.add_artist(Circle((0, 0), limit, fill=False, ec=canvas.MUTED, ls=":", label=label))
             label = "_"
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel=f"x ({length.unit})", ylabel=f"y ({length.unit})")

@@ -50,7 +50,7 @@ def draw_radial(figure: Figure, queries: Queries, at: At, name: str) -> None:
     canvas.head(figure, (7.6, 7.6), study.name, what, grid.caption)
     axes = figure.add_subplot(projection="polar")
     # A ray is two columns of the mesh; a third, up to the next ray, stays empty.
-    angles = np.linspace(*sides.T, 3, axis=1).ravel()
+    angles = np.linspace(sides[:, 0], sides[:, 1], 3, axis=1).ravel()
     borders = np.column_stack([times[:, 0], (times[:, 1:] + times[:, :-1]) / 2, times[:, -1]])
     values = np.repeat(variable.values, 3, axis=0)
     values[2::3] = np.nan

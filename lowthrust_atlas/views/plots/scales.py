@@ -68,8 +68,8 @@ def axis_scale(study: Study, axis: Axis) -> Scale:
     scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
     if len(values) < 3 or values[0] <= 0 or axis.dimension is Dimension.ANGLE:
         return scale
-    plain, logarithmic = (gaps.std() / gaps.mean() for gaps in np.diff([values, np.log(values)]))
-    return scale._replace(log=bool(logarithmic < plain))
+    gaps, ratios = np.diff(values), np.diff(np.log(values))
+    return scale._replace(log=bool(ratios.std() / ratios.mean() < gaps.std() / gaps.mean()))
 
 
 def point_text(study: Study, values: dict[int, float]) -> str:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from lowthrust_atlas.analysis import spirals
+from lowthrust_atlas.analysis.conics import Conics
 from lowthrust_atlas.analysis.mission import CAPTURES
 from lowthrust_atlas.analysis.parking import Parking, ParkingOrbit, parking_orbit
 from lowthrust_atlas.analysis.planning import ACCELERATION
@@ -57,12 +58,13 @@ def draw_spirals(figure: Figure, transfer: Transfer, ends: Ends) -> None:
         spiral = burn(acceleration)
         times = np.array([_time(burn, level) for level in levels])
         time = scale_of(study, f"{name} time", Dimension.TIME, [spiral.time, *times])
+        altitude = (orbit.radius - orbit.body.radius_m) / 1e3
         plane.set_title(
-            f"{orbit.name.title()} {name}, altitude {(orbit.radius - orbit.body.radius_m) / 1e3:,.0f}"
-            f" km\n{time.text(spiral.time, 4)}, {spiral.delta_v / 1e3:.3g} km/s, "
+            f"{orbit.name.title()} {name}, altitude {altitude:,.0f} km\n"
+            f"{time.text(spiral.time, 4)}, {spiral.delta_v / 1e3:.3g} km/s, "
             f"{spiral.revolutions:,.1f} revolutions"
         )
-        _draw_path(plane, spiral, orbit, colour)
+        _draw_path(plane, spiral, orbit, colour, end == "arrival" and ends.capture == "periapsis")
         chart.plot(thrust(levels), time(times), ".-", color=colour)
         chart.plot(thrust(acceleration), time(spiral.time), "o", mfc="white", mec=canvas.INK)
         canvas.label_axis(chart.xaxis, thrust, thrust(levels))
@@ -101,13 +103,21 @@ def _time(burn: Burn, acceleration: float) -> float:
         return np.nan
 
 
-def _draw_path(axes: Axes, spiral: spirals.Spiral, orbit: ParkingOrbit, colour: str) -> None:
+def _draw_path(
+    axes: Axes, spiral: spirals.Spiral, orbit: ParkingOrbit, colour: str, coasts: bool
+) -> None:
     history = spiral.history()
     x, y = cartesian(_THOUSAND_KM(history.radius), history.angle)
     axes.plot(x, y, color=colour, lw=0.7, rasterized=len(x) > 50_000)
     axes.add_patch(Circle((0, 0), _THOUSAND_KM(orbit.body.radius_m), color=canvas.INK, zorder=3))
-    axes.annotate(
-        "", (x[-1], y[-1]), (x[-2], y[-2]), arrowprops={"arrowstyle": "-|>", "color": colour}
-    )
+    if coasts:
+        fall = Conics.through(orbit.body.mu_m3_s2, *(values[-1:] for values in history[1:]))
+        anomalies = np.linspace(fall.anomaly, np.where(fall.anomaly < 0, 0, fall.turn), 400)
+        coast = _THOUSAND_KM(fall.position_at(anomalies))
+        axes.plot(*coast, "--", color=canvas.MUTED, lw=0.8, label="coast to periapsis")
+        axes.legend()
+    tip = max(1, int(history.radius.argmax()))
+    arrow = {"arrowstyle": "-|>", "color": colour}
+    axes.annotate("", (x[tip], y[tip]), (x[tip - 1], y[tip - 1]), arrowprops=arrow)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel=f"x ({_THOUSAND_KM.unit})", ylabel=f"y ({_THOUSAND_KM.unit})")

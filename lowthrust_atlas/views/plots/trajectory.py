@@ -25,7 +25,7 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     x, y = cartesian(length(history.radius), history.angle)
     plane.plot(x, y, color=canvas.BLUE, lw=2 if np.ptp(history.angle) < 30 else 0.7, label="path")
     some = np.linspace(0, len(x) - 1, _ARROWS).round().astype(int)
-    reach = np.full(_ARROWS, 0.13 * length(history.radius).max())
+    reach = np.full(_ARROWS, 0.08 * np.hypot(np.ptp(np.append(x, 0)), np.ptp(np.append(y, 0))))
     u, v = cartesian(reach, (history.angle + history.thrust_angle)[some])
     plane.quiver(
         *(x[some], y[some], u, v),

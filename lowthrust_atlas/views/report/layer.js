@@ -5,7 +5,8 @@ const LEVELS = 65535;
 class Layer {
   constructor(packed) {
     Object.assign(this, packed);
-    const bytes = (text) => new DataView(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+    const bytes = (text) =>
+      new DataView(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
     this.ranges = bytes(packed.ranges);
     this.levels = bytes(packed.levels);
   }

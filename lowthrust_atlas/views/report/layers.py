@@ -77,7 +77,7 @@ def pack_layer(
         "branching": [
             {
                 "angle": angle / np.pi,
-                "index": [b.index[n] for n in order[1:]] or [0],
+                "index": [b.place[n] for n in order[1:]] or [0],
                 "kind": b.kind,
             }
             for b in branches

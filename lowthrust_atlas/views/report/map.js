@@ -1,6 +1,7 @@
 // The map of flight times. Every tile is one stored cell.
 
 const UNSOLVED = "#d5d9e0";
+const BRANCHES = {crossing: "white", jump: "var(--orange)"};
 
 /** Draws the slice through `index`. Returns how to find the cell at a pointer and to mark one. */
 function drawMap(data, layer, index) {
@@ -8,10 +9,12 @@ function drawMap(data, layer, index) {
   const ends = (axis) => [axis.edges[0], axis.edges.at(-1)];
   const x = scale(ends(across), [box.left, box.right], across.log);
   const y = scale(ends(up), [box.bottom, box.top], up.log);
-  const side = (axis, place) => ({place, label: axis.label, ticks: axis.name ? null : []});
+  const side = ({name, label, values}, place) =>
+    ({place, label, ticks: !name ? [] : values.length < 6 ? values : null});
   frame(svg, box, side(across, x), side(up, y));
   const xs = across.edges.map(x), ys = up.edges.map(y);
-  const tile = (i, j) => ({x: xs[i], y: ys[j + 1], width: xs[i + 1] - xs[i], height: ys[j] - ys[j + 1]});
+  const tile = (i, j) =>
+    ({x: xs[i], y: ys[j + 1], width: xs[i + 1] - xs[i], height: ys[j] - ys[j + 1]});
 
   const shade = scale(layer.time.limits, [0, 1], layer.time.log);
   const tiles = shape(svg, "g", {id: "tiles", "shape-rendering": "crispEdges"});
@@ -20,22 +23,23 @@ function drawMap(data, layer, index) {
     const cell = layer.cell([i, j, ...index.slice(2)]), solved = layer.solved(cell);
     const fill = solved ? colourAt(data.colours.time, shade(layer.flightTime(cell))) : UNSOLVED;
     shape(tiles, "rect", {...tile(i, j), fill});
-    if (!solved) crosses += `M${(xs[i] + xs[i + 1]) / 2 - 2} ${(ys[j] + ys[j + 1]) / 2 - 2}l4 4m-4 0l4 -4`;
+    const corner = [(xs[i] + xs[i + 1]) / 2 - 2, (ys[j] + ys[j + 1]) / 2 - 2];
+    if (!solved) crosses += `M${corner}l4 4m-4 0l4 -4`;
   }));
   if (crosses) shape(svg, "path", {id: "crosses", d: crosses, stroke: "var(--red)"});
 
-  const marks = layer.branching.filter((mark) => mark.index.every((i, n) => n < 1 || i === index[n + 1]));
+  const marks = layer.branching.filter((mark) =>
+    mark.index.every((i, n) => n < 1 || i === index[n + 1]));
   for (const {angle, index: [j], kind} of marks) {
     const centre = {cx: x(angle), cy: y(up.values[j]), r: Math.min(4, 1 + tile(0, j).height / 4)};
-    const fill = kind === "jump" ? "var(--orange)" : "white";
+    const fill = BRANCHES[kind];
     shape(svg, "circle", {...centre, fill, stroke: "var(--ink)", class: "branch"});
   }
-  const has = (kind) => marks.some((mark) => mark.kind === kind);
-  showKey(byId("map-key"), [
-    has("crossing") && ["radial-gradient(white 45%, var(--ink) 50% 68%, white 72%)", "branching point: crossing"],
-    has("jump") && ["radial-gradient(var(--orange) 45%, var(--ink) 50% 68%, white 72%)", "branching point: jump"],
-    crosses && [UNSOLVED, "no optimal transfer"],
-  ].filter(Boolean));
+  const key = [...new Set(marks.map(({kind}) => kind))].sort().map((kind) => [
+    `radial-gradient(${BRANCHES[kind]} 45%, var(--ink) 50% 68%, white 72%)`,
+    `branching point: ${kind}`,
+  ]);
+  showKey(byId("map-key"), crosses ? [...key, [UNSOLVED, "no optimal transfer"]] : key);
   drawColourBar(svg, box, data.colours.time, layer.time);
 
   const outlines = [["white", 4], ["var(--ink)", 1.5]].map(([stroke, width]) =>

@@ -54,7 +54,8 @@ function addMenu(label, texts, selected, onChange) {
 function showBranching({note, headings, rows}) {
   byId("branching-note").textContent = note;
   const line = (tag, texts) => html("tr", ...texts.map((text) => html(tag, text)));
-  if (rows.length) byId("branching-table").append(line("th", headings), ...rows.map((row) => line("td", row)));
+  if (!rows.length) return;
+  byId("branching-table").append(line("th", headings), ...rows.map((row) => line("td", row)));
 }
 
 byId("coverage").textContent = data.coverage;

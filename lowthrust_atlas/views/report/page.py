@@ -105,7 +105,7 @@ def _branching_table(study: Study, grid: Grid, axes: list[int], branches: list[B
         ],
         "rows": [
             [
-                *(f"{grid.scale(n)(grid.values[n][branch.index[n]]):#.5g}" for n in axes),
+                *(f"{grid.scale(n)(grid.values[n][branch.place[n]]):#.5g}" for n in axes),
                 *(f"{branch.angle / np.pi:.5f}", f"{time(branch.flight_time):#.6g}", branch.kind),
             ]
             for branch in branches

@@ -13,7 +13,8 @@ function drawRadials(data, layer, index) {
     ? `The rim is at ${short(longest, 4)} ${layer.figures[0].unit}.`
     : "This row has no optimal transfer.";
   const names = rays.length ? Object.keys(layer.variables) : [];
-  byId("discs").replaceChildren(...names.map((name) => radialFigure(data, layer, name, rays, longest)));
+  const figures = names.map((name) => radialFigure(data, layer, name, rays, longest));
+  byId("discs").replaceChildren(...figures);
 }
 
 function radialFigure(data, layer, name, rays, longest) {

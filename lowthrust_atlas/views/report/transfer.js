@@ -18,7 +18,8 @@ function showTransfer(data, layer, index) {
     const text = value && Math.abs(value) < 1e-4 ? value.toExponential(1) : String(value);
     return value === null ? [] : [html("dt", name), html("dd", `${text} ${unit}`.trim())];
   }));
-  const [radius, angle, thrust] = ["radius", "angle", "thrust-angle"].map((name) => layer.history(cell, name));
+  const [radius, angle, thrust] =
+    ["radius", "angle", "thrust-angle"].map((name) => layer.history(cell, name));
   const label = layer.variables.radius.label, duration = layer.flightTime(cell);
   drawPath(radius, angle, thrust, layer.variables.radius.unit);
   const time = {duration, label: `Time (${layer.figures[0].unit})`};
@@ -42,15 +43,21 @@ function drawPath(radius, angle, thrust, unit) {
   const svg = byId("path");
   svg.replaceChildren();
   const {width, height} = svg.getBoundingClientRect(), last = radius.length - 1;
-  const zoom = Math.max(Math.min(width, height) / 2 - 22, 1) / Math.max(...radius);
-  const centre = [width / 2, height / 2];
   const step = ([x, y], length, turn) => [x + length * Math.cos(turn), y - length * Math.sin(turn)];
+  const places = [[0, 0], ...radius.map((r, n) => step([0, 0], r, angle[n]))];
+  const [[left, right], [top, bottom]] = [0, 1].map((n) =>
+    [Math.min, Math.max].map((end) => end(...places.map((place) => place[n]))));
+  const room = (size) => Math.max(size - 48, 1);
+  const zoom = Math.min(room(width) / (right - left), room(height) / (bottom - top));
+  const centre = [width - zoom * (left + right), height - zoom * (top + bottom)].map((v) => v / 2);
   const points = radius.map((r, n) => step(centre, zoom * r, angle[n]));
   const circle = ([cx, cy], r, look) => shape(svg, "circle", {cx, cy, r, ...look});
   const ends = [[0, "var(--green)"], [last, "var(--red)"]];
 
   circle(centre, Math.min(4, zoom * Math.min(...radius)), {fill: "#f5b301"});
-  for (const [n, stroke] of ends) circle(centre, zoom * radius[n], {fill: "none", stroke, opacity: 0.4});
+  for (const [n, stroke] of ends) {
+    circle(centre, zoom * radius[n], {fill: "none", stroke, opacity: 0.4});
+  }
   polyline(svg, points, "var(--blue)").id = "flown";
   for (let arrow = 0; arrow <= ARROWS; arrow++) {
     const n = Math.round(arrow * last / ARROWS), turn = angle[n] + thrust[n] * DEGREE;

@@ -41,6 +41,6 @@ def test_the_branching_points_are_those_of_the_classification(round_atlas):
     grid = read_grid(round_atlas.file, {}, {0: 9, 1: 9}, envelope=True)
     branches = branches_of(round_atlas.queries, grid)
     expected = sorted(s.point for s in classification_of(round_atlas.queries).branching_points)
-    found = [(grid.values[0][branch.index[0]], branch.angle) for branch in branches]
+    found = [(grid.values[0][branch.place[0]], branch.angle) for branch in branches]
     assert len(found) == 2
     np.testing.assert_allclose(found, expected, rtol=1e-6)

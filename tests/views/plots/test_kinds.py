@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+import lowthrust_atlas
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.status import Status
+from lowthrust_atlas.store.writer import creating
 from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
 from lowthrust_atlas.views.plots.flight_map import draw_map
 from lowthrust_atlas.views.plots.kinds import chosen_transfer
@@ -89,6 +91,24 @@ def test_a_transfer_is_exact_where_asked_and_optimal_where_not(round_atlas, deep
     transfer = chosen_transfer(round_atlas.queries, {"transfer_angle": "1.9 pi"}, envelope=True)
     assert transfer.to_dict()["transfer_angle_rad"] == pytest.approx(-0.1 * np.pi)
     assert chosen_transfer(deep_atlas.queries, {}, envelope=False).status is Status.OPTIMAL
+
+
+def test_an_axis_with_one_value_need_not_be_named(small_study, tmp_path):
+    study = small_study(
+        sweep={"acceleration": ["10 mm/s^2"], "transfer_angle": ["1 rad", "1.2 rad"]}
+    )
+    with lowthrust_atlas.build(study, tmp_path / "row.h5") as atlas:
+        transfer = chosen_transfer(atlas.queries, {"transfer_angle": 1.1}, envelope=False)
+    assert transfer.solution.points.tolist() == [[0.01, 1.1]]
+
+
+def test_a_map_of_cells_that_are_not_built_says_so(atlas_command, round_atlas):
+    with creating("empty.h5", round_atlas.file.header):
+        pass
+    assert atlas_command("plot", "map", "empty.h5", "-o", "a.svg").exit_code == 0
+    assert "pending (74)" in svg_texts("a.svg")
+    assert atlas_command("plot", "trajectory", "empty.h5", "-o", "b.svg").exit_code == 1
+    assert atlas_command("report", "empty.h5", "-o", "a.html").exit_code == 0
 
 
 def test_stated_parking_orbits_reach_the_spirals(atlas_command, round_atlas):
