@@ -11,7 +11,7 @@ from lowthrust_atlas.constants import AU_M, DAY_S
 from lowthrust_atlas.study import Axis, Dimension, Study
 
 #: Each unit with its size in SI, and the least magnitude at which it is used.
-_UNITS = {
+_UNITS: dict[Dimension, list[tuple[str, float, float]]] = {
     Dimension.LENGTH: [("AU", AU_M, 0.1 * AU_M), ("km", 1e3, 0)],
     Dimension.TIME: [("days", DAY_S, 3 * DAY_S), ("h", 3600, 7200), ("min", 60, 0)],
     Dimension.SPEED: [("km/s", 1e3, 0)],
