@@ -9,10 +9,10 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import builds, predictors
+from benchmarks import builds, predictors, queries
 from joblib import cpu_count
 
-PARTS = {"thesis": builds.thesis, "predictors": predictors.compare}
+PARTS = {"thesis": builds.thesis, "predictors": predictors.compare, "queries": queries.latency}
 
 
 def main() -> None:

@@ -55,11 +55,11 @@ def envelope_rows(file: AtlasFile) -> Iterator[NDArray[Any]]:
         ]
         index = list(np.unravel_index(rows["cell"], study.shape or (1,)))
         keys = [0 * rows["cell"] if axis is None else places[index.pop(axis)], *index[::-1]]
-        yield _winners(rows, keys)
+        yield winners(rows, keys)
 
 
-def _winners(rows: NDArray[Any], keys: list[NDArray[Any]]) -> NDArray[Any]:
-    """A marked or missing winding is never replaced by a slower one."""
+def winners(rows: NDArray[Any], keys: list[NDArray[Any]]) -> NDArray[Any]:
+    """The fastest row for each set of keys. A marked or pending one is not passed over."""
     cost = np.where(rows["status"] == Status.PENDING, -np.inf, rows["flight_time"])
     order = np.lexsort((np.abs(rows["turns"]), np.where(np.isnan(cost), np.inf, cost), *keys))
     first = np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.classes import CLASSES, Labels, initial_costates, labels_of
-from lowthrust_atlas.analysis.envelope import TURN, _winners, positions
+from lowthrust_atlas.analysis.envelope import TURN, positions, winners
 from lowthrust_atlas.analysis.points import wound_inside
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.continuation.polish import polish
@@ -63,7 +63,7 @@ def stored_envelope(study: Study, axis: int, probes: Probes) -> Probes:
     column = probes["cell"] // stride % len(angles)
     probes["line"] = probes["cell"] - column * stride
     probes["position"] = angles.min() + distinct[places[column]]
-    lines = _winners(probes, [places[column], probes["line"]]).reshape(-1, len(distinct))
+    lines = winners(probes, [places[column], probes["line"]]).reshape(-1, len(distinct))
     if TURN - np.ptp(angles) > np.diff(np.sort(angles)).max(initial=0.0) + SAME_ANGLE:
         return lines.ravel()
     lines = np.concatenate([lines, lines[:, :1]], axis=1)

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from lowthrust_atlas.analysis.points import quantities
 from lowthrust_atlas.builder.run import header_of, write_solutions
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError, NoSolutionError
@@ -21,8 +20,7 @@ from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import replacing
 from lowthrust_atlas.store.writer import creating
-from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.study.flaws import quote
+from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.model import FixedValues
 
 _TIME, _MODE, _ANGLE = map(Problem.node_columns.index, ("time", "mode", "angle"))
@@ -30,22 +28,6 @@ _ADVICE = """\
 # A part of an optimal transfer. To make an atlas around it, move fields into a `sweep:`, and give
 # the .start.h5 file beside this one to `atlas build --start`.
 """
-
-
-def fraction_of(study: Study, moment: str | float, flight_time: float) -> float:
-    """A percentage of the flight, or a time since departure, as a fraction."""
-    if isinstance(moment, str) and moment.strip().endswith("%"):
-        try:
-            fraction = float(moment.strip()[:-1]) / 100
-        except ValueError:
-            raise InputError(
-                f"{quote(moment)} is not a percentage; write one such as 25%"
-            ) from None
-    else:
-        fraction = float(quantities(study, "the time", moment, Dimension.TIME)) / flight_time
-    if not 0 <= fraction <= 1 + 1e-9:
-        raise InputError(f"{quote(str(moment))} is not during the flight; give 0% to 100% of it")
-    return min(fraction, 1.0)
 
 
 def subarc(

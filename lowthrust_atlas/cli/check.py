@@ -103,9 +103,7 @@ def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> Non
         raise InputError("--starts counts the cold starts of collocation; add --collocation")
     with open_atlas(file) as atlas:
         if collocate:
-            from lowthrust_atlas.analysis.collocation.compare import compare_atlas
-
-            compared = compare_atlas(atlas.file, **given)
+            compared = atlas.collocate(**given)
             text, passed = collocation_text(atlas.study, compared), compared.passed
         else:
             flown = atlas.verify(**given)

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-from pathlib import Path
-
 import click
 
 from lowthrust_atlas.cli import options
@@ -40,13 +37,9 @@ def classify(
     the atlas with the labels.
     """
     from lowthrust_atlas.analysis.branching import fit_crossings
-    from lowthrust_atlas.analysis.classification import classification_of, classify_atlas
     from lowthrust_atlas.analysis.points import quantities
     from lowthrust_atlas.api import open_atlas
-    from lowthrust_atlas.builder.workers import worker_count
     from lowthrust_atlas.errors import InputError
-    from lowthrust_atlas.store.files import same_file
-    from lowthrust_atlas.store.writer import require_replaceable
     from lowthrust_atlas.study import Dimension
     from lowthrust_atlas.views import text
     from lowthrust_atlas.views.classes import classification_record, classification_text
@@ -54,20 +47,16 @@ def classify(
     if no_write and output is not None:
         raise InputError("-o names a file to write, and --no-write forbids it; give only one")
     with open_atlas(file) as atlas:
-        study, workers = atlas.study, worker_count(workers)
+        study = atlas.study
         span = sorted(quantities(study, "--fit", fit, Dimension.ACCELERATION)) if fit else []
-        path = Path(os.path.expanduser(file if output is None else output))
-        if not (force or same_file(path, atlas.path)):
-            require_replaceable(path, study)
-        if no_write:
-            result = classification_of(atlas.queries, workers, progress=True)
-        else:
-            result = classify_atlas(atlas.queries, path, workers, progress=True)
+        result = atlas.classify(output, write=not no_write, workers=workers, force=force)
     fits = fit_crossings(study, result.branching_points, *span)
     if as_json:
         click.echo(text.as_json(classification_record(result, fits)))
     else:
-        click.echo(classification_text(result, fits) + ("" if no_write else f"\n\nWrote {path}."))
+        click.echo(
+            classification_text(result, fits) + ("" if no_write else f"\n\nWrote {output or file}.")
+        )
 
 
 COMMANDS: list[click.Command] = [classify]

@@ -119,16 +119,15 @@ def mission(
 
     An end without a parking orbit is left out. The Hohmann transfer is shown for comparison.
     """
-    from lowthrust_atlas.analysis.mission import plan_mission
     from lowthrust_atlas.analysis.parking import Parking
+    from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.views import text
     from lowthrust_atlas.views.mission import mission_record, mission_text
 
     with open_atlas(file) as atlas:
-        plan = plan_mission(
-            atlas.queries,
-            transfer_at(atlas, at, envelope).solution,
+        plan = atlas.mission(
+            parse_assignments(at),
             envelope=envelope,
             departure=Parking(origin, from_altitude, from_radius),
             arrival=Parking(to, to_altitude, to_radius),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from lowthrust_atlas import __version__
 from lowthrust_atlas.cli import mission, options
 from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
 
@@ -57,16 +56,13 @@ def plot(
     from lowthrust_atlas.analysis.parking import Parking
     from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
-    from lowthrust_atlas.views.plots import kinds
     from lowthrust_atlas.views.plots.spirals import Ends
 
     point = parse_assignments(at)
     departure, arrival = (Parking(*(parking[name] for name in end)) for end in (_FROM, _TO))
     ends = Ends(departure, arrival, capture)
     with open_atlas(file) as atlas:
-        kinds.plot(
-            atlas.queries, kind, output, point, envelope=envelope, variable=variable, ends=ends
-        )
+        atlas.plot(kind, output, point, envelope=envelope, variable=variable, ends=ends)
     click.echo(f"Wrote {output}.")
 
 
@@ -86,11 +82,10 @@ def report(file: str, output: str, at: tuple[str, ...]) -> None:
     """
     from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
-    from lowthrust_atlas.views.report.page import write_report
 
     point = parse_assignments(at)
     with open_atlas(file) as atlas:
-        write_report(atlas.queries, output, __version__, point)
+        atlas.report(output, point)
     click.echo(f"Wrote {output}.")
 
 

@@ -1,6 +1,7 @@
 """A study in the solver's terms: scaled units, and a vector of parameters for each point."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +97,7 @@ class Problem:
             return points[:, self._axes[path]]
         return np.full(len(points), self.study.values.get(path, np.nan))
 
-    @property
+    @cached_property
     def swept(self) -> tuple[int, ...]:
         """Each axis's parameter. One that leaves the path alone gets an index past the last."""
         return tuple(
@@ -121,13 +122,19 @@ class Problem:
 
     def parameters(self, points: Floats, turns: ArrayLike = 0) -> Floats:
         """A row of parameters for each row of swept values, after some more turns."""
-        table = np.empty((len(points), len(PARAMETERS)))
-        for index, (parameter, path) in enumerate(zip(PARAMETERS, self._fields, strict=True)):
-            given = self.has(path)
-            table[:, index] = (
-                self.scaled(index, self.field(path, points)) if given else parameter.default
-            )
+        table = self._fixed.repeat(len(points), axis=0)
+        for index, values in zip(self.swept, points.T, strict=True):
+            if index < len(PARAMETERS):
+                table[:, index] = self.scaled(index, values)
         table[:, INDEX["transfer_angle"]] += 2 * np.pi * np.asarray(turns)
+        return table
+
+    @cached_property
+    def _fixed(self) -> Floats:
+        table = np.array([[parameter.default for parameter in PARAMETERS]])
+        for index, path in enumerate(self._fields):
+            if path in self.study.values:
+                table[:, index] = self.scaled(index, self.field(path, table))
         table[:, INDEX["free_angle"]] = not self.has("transfer_angle")
         for end in ("departure", "arrival"):
             table[:, INDEX[f"{end}_circular"]] = not self.has(f"{end}.tangential_velocity")

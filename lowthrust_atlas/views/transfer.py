@@ -20,6 +20,7 @@ from lowthrust_atlas.views.columns import history_columns, solution_columns
 from lowthrust_atlas.views.tables import records, write_table
 
 if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.free_orbits import FreeOrbits
     from lowthrust_atlas.solver.problem import Problem
 
 _SAMPLES = 101
@@ -68,6 +69,14 @@ class Transfer:
         """Write the trajectory as CSV."""
         write_table(path, [history_columns(self.study, self.trajectory(samples))])
 
+    def cutoff(self, *times: str | float) -> FreeOrbits:
+        """The orbits that follow an engine cut-off at some times, or percentages such as "40%"."""
+        from lowthrust_atlas.analysis.free_orbits import cutoff_fractions, free_orbits
+
+        self.require_optimal()
+        fractions = cutoff_fractions(self.study, self.flight_time, times)
+        return free_orbits(self._problem(), self.solution, fractions)
+
     def export_subarc(
         self, path: PathLike, start: str | float, end: str | float, *, force: bool = False
     ) -> Path:
@@ -76,7 +85,8 @@ class Transfer:
         Its solution goes beside it as an atlas of one cell, whose path is returned: the `start`
         of a later build.
         """
-        from lowthrust_atlas.analysis.subarcs import fraction_of, subarc, write_subarc
+        from lowthrust_atlas.analysis.free_orbits import cutoff_fractions
+        from lowthrust_atlas.analysis.subarcs import subarc, write_subarc
 
         self.require_optimal()
         study_path = Path(path).expanduser()
@@ -87,7 +97,7 @@ class Transfer:
             raise InputError(
                 f"{taken} exists; choose another name with -o, or overwrite it with --force"
             )
-        first, last = (fraction_of(self.study, moment, self.flight_time) for moment in (start, end))
+        first, last = cutoff_fractions(self.study, self.flight_time, (start, end))
         write_subarc(*subarc(self._problem(), self.solution, first, last), study_path, start_path)
         return start_path
 

@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import yaml
+
+from lowthrust_atlas.constants import G0_M_S2
 
 THESIS = Path(__file__).resolve().parents[2] / "configs" / "earth_mars.yaml"
 
@@ -24,6 +27,14 @@ def thesis_ranges(accelerations: int, angles: int, **changes: Any) -> dict[str, 
     study["sweep"]["acceleration"]["count"] = accelerations
     study["sweep"]["transfer_angle"]["count"] = angles
     return {**study, "output": {"trajectory_samples": 0}, **changes}
+
+
+def random_points(count: int) -> list[dict[str, float]]:
+    """Seeded points in the thesis's ranges, in SI units."""
+    draws = np.random.default_rng(0).uniform((-3.7, -np.pi), (-2.5, 2 * np.pi), (count, 2))
+    return [
+        {"acceleration": G0_M_S2 * 10**a, "transfer_angle": angle} for a, angle in draws.tolist()
+    ]
 
 
 def saved(study: dict[str, Any], path: Path) -> Path:

@@ -16,7 +16,7 @@ from lowthrust_atlas.analysis.collocation.transcription import Result
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.regenerate import problem_of
 from lowthrust_atlas.analysis.thresholds import require_positive
-from lowthrust_atlas.analysis.verify import _draw, _solved_cells
+from lowthrust_atlas.analysis.verify import draw_cells, solved_cells
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solver.histories import trajectories
@@ -87,14 +87,14 @@ def compare_atlas(
             f"{_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
         )
     file.require_intact()
-    counts = np.array([len(_solved_cells(file, tile)) for tile in range(len(file.tiling))])
+    counts = np.array([len(solved_cells(file, tile)) for tile in range(len(file.tiling))])
     solved = int(counts.sum())
     if not solved:
         raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
     size = solved if cells is None else min(cells, solved)
     problem, found = problem_of(file.header), {}
     with progress_bar(size, "collocating", "cell", progress) as bar:
-        for cell in _draw(file, counts, size, seed):
+        for cell in draw_cells(file, counts, size, seed):
             solution = file.read_cells([cell]).best()
             stored = path_of(trajectories(problem, solution, np.linspace(0.0, 1.0, _SAMPLES)))
             case = case_of(file.study, solution.points[0])

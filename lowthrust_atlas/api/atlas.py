@@ -1,13 +1,11 @@
-"""What the commands do, as Python calls.
-
-The solver and SciPy are imported by the calls that need them, so reading an atlas stays quick.
-"""
+"""An atlas on disk, and all that can be asked of it."""
 
 from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -15,88 +13,29 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lowthrust_atlas.analysis import thresholds
+from lowthrust_atlas import __version__
+from lowthrust_atlas.analysis import collocation, thresholds
 from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store import schema
-from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable, same_file
+from lowthrust_atlas.store.files import PathLike, require_distinct, same_file
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.writer import require_replaceable
-from lowthrust_atlas.study import Study, load_study
 from lowthrust_atlas.views.tables import atlas_table, envelope_table, write_table
 from lowthrust_atlas.views.text import info_record
-from lowthrust_atlas.views.transfer import Transfer, Transfers, answers, require_sample_count
+from lowthrust_atlas.views.transfer import Transfer, answers, require_sample_count
 
 if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.classification import Classification
+    from lowthrust_atlas.analysis.collocation.compare import CollocationReport
     from lowthrust_atlas.analysis.filter import FilterReport
+    from lowthrust_atlas.analysis.mission import Mission
     from lowthrust_atlas.analysis.query import Queries
     from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.solver.problem import Problem
-
-__all__ = ["Atlas", "Transfer", "Transfers", "build", "open_atlas", "solve"]
-
-StudyLike = PathLike | Mapping[str, Any] | Study
-
-
-def build(
-    study: StudyLike,
-    output: PathLike | None = None,
-    *,
-    workers: int | None = None,
-    force: bool = False,
-    progress: bool = True,
-    start: PathLike | None = None,
-) -> Atlas:
-    """Solve every cell of a study, write the atlas and open it.
-
-    The file is `output`, else the study's `output.path`, else named after the study's file. Only
-    an atlas of the same study is replaced without `force`. Cells that fail raise no error: see
-    `Atlas.summary`. The progress bar shows only on a terminal. `start` is an atlas whose
-    solutions join the seeds of the search.
-    """
-    from lowthrust_atlas.builder.workers import worker_count
-
-    loaded = load_study(study)
-    source = study if isinstance(study, str | os.PathLike) else None
-    default = loaded.output_path or (f"{Path(source).stem}.h5" if source else "atlas.h5")
-    path = os.path.expanduser(default if output is None else output)
-    require_encodable(path)
-    if source:
-        require_distinct(path, os.path.expanduser(source))
-    if not force:
-        require_replaceable(path, loaded)
-    workers = worker_count(workers)
-
-    from lowthrust_atlas.builder.run import build_atlas
-
-    build_atlas(loaded, path, workers=workers, progress=progress, start=start)
-    return Atlas(path)
-
-
-def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = None) -> Transfer:
-    """The best transfer found for a study with no sweep.
-
-    If there is none, this raises `NoSolutionError`; without `strict`, the result's status tells.
-    """
-    loaded = load_study(study)
-    if loaded.axes:
-        names = ", ".join(axis.name for axis in loaded.axes)
-        raise InputError(
-            f"the study sweeps {names}, but solve finds one transfer; "
-            "give each a fixed value, or use `atlas build`"
-        )
-
-    from lowthrust_atlas.builder.run import solve_cell
-    from lowthrust_atlas.solver.problem import Problem
-
-    problem = Problem(loaded)
-    transfer = Transfer(loaded, solve_cell(problem, start), lambda: problem)
-    if strict:
-        transfer.require_optimal()
-    return transfer
 
 
 def open_atlas(path: PathLike) -> Atlas:
@@ -135,6 +74,11 @@ class Atlas:
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name in self.axes:
             return self.axes[name]
+        labels = (
+            self.file.read_labels(name.removesuffix("_class")) if name.endswith("_class") else None
+        )
+        if labels is not None:
+            return labels
         if name not in self._fields:
             raise KeyError(f"{name!r} is not one of {', '.join([*self.axes, *self.variables])}")
         values = self.file.read_field(self._fields[name])
@@ -217,13 +161,31 @@ class Atlas:
         limits = thresholds.choose(thesis, hamiltonian, control, boundary)
         require_sample_count(samples)
         workers = worker_count(workers)
-        path = self.path if output is None else Path(os.path.expanduser(output))
-        if not (force or same_file(path, self.path)):
-            require_replaceable(path, self.study)
-        try:
+        with self._revision(output, force) as path:
             return filter_atlas(self.file, path, limits, samples, workers, progress)
-        finally:
-            self._reopen()
+
+    def classify(
+        self,
+        output: PathLike | None = None,
+        *,
+        write: bool = True,
+        workers: int | None = None,
+        force: bool = False,
+        progress: bool = True,
+    ) -> Classification:
+        """Label each transfer, and refine the branching points and the boundaries of the classes.
+
+        They are stored in the atlas itself, or in `output`. Without `write` nothing is, and a
+        result that is already stored is returned as it is.
+        """
+        from lowthrust_atlas.analysis.classification import classification_of, classify_atlas
+        from lowthrust_atlas.builder.workers import worker_count
+
+        workers = worker_count(workers)
+        if not write:
+            return classification_of(self.queries, workers, progress)
+        with self._revision(output, force) as path:
+            return classify_atlas(self.queries, path, workers, progress)
 
     def verify(
         self,
@@ -241,10 +203,58 @@ class Atlas:
             require_positive("the number of cells", cells)
         return verify_atlas(self.file, cells, seed, tolerance, progress)
 
-    def _reopen(self) -> None:
-        self.file.close()
-        self.file = AtlasFile(self.path)
-        vars(self).pop("queries", None)
+    def collocate(
+        self,
+        cells: int | None = collocation.CELLS,
+        *,
+        seed: int = 0,
+        starts: int = collocation.COLD_STARTS,
+        tolerance: float = collocation.TOLERANCE,
+        progress: bool = True,
+    ) -> CollocationReport:
+        """Solve some cells again by collocation, and report any faster path. Needs CasADi."""
+        from lowthrust_atlas.analysis.collocation.compare import compare_atlas
+
+        return compare_atlas(self.file, cells, seed, starts, tolerance, progress)
+
+    def mission(
+        self, at: Mapping[str, ArrayLike] | None = None, *, envelope: bool = False, **options: Any
+    ) -> Mission:
+        """A transfer with its escape, capture and propellant. See docs/mission.md for options."""
+        from lowthrust_atlas.analysis.mission import plan_mission
+
+        transfer = self.query(at, envelope=envelope)
+        if not isinstance(transfer, Transfer):
+            raise InputError("a mission is built around one transfer; give no arrays")
+        transfer.require_optimal()
+        return plan_mission(self.queries, transfer.solution, envelope=envelope, **options)
+
+    def plot(
+        self, kind: str, output: PathLike, at: Mapping[str, Any] | None = None, **options: Any
+    ) -> None:
+        """Draw one of the pictures of docs/pictures.md to a PNG, SVG or PDF file."""
+        from lowthrust_atlas.views.plots.kinds import plot
+
+        plot(self.queries, kind, output, at or {}, **options)
+
+    def report(self, output: PathLike, at: Mapping[str, Any] | None = None) -> None:
+        """Write one offline HTML page for exploring the atlas."""
+        from lowthrust_atlas.views.report.page import write_report
+
+        write_report(self.queries, output, __version__, at or {})
+
+    @contextmanager
+    def _revision(self, output: PathLike | None, force: bool) -> Iterator[Path]:
+        """Where a changed copy may go. The file is opened again afterwards, as it may be that."""
+        path = self.path if output is None else Path(os.path.expanduser(output))
+        if not (force or same_file(path, self.path)):
+            require_replaceable(path, self.study)
+        try:
+            yield path
+        finally:
+            self.file.close()
+            self.file = AtlasFile(self.path)
+            vars(self).pop("queries", None)
 
     @cached_property
     def queries(self) -> Queries:
