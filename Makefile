@@ -18,7 +18,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/.installed
+benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python scripts/benchmark.py
 
 $(BIN)/pip:

@@ -3,7 +3,7 @@
 import click
 
 from lowthrust_atlas import __version__
-from lowthrust_atlas.cli import check, classes, make, mission, pictures, read
+from lowthrust_atlas.cli import check, classes, cluster, make, mission, pictures, read
 from lowthrust_atlas.cli.failures import GuardedGroup
 
 
@@ -20,6 +20,7 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         make.subarc,
         check.filter_,
         check.verify,
+        *cluster.COMMANDS,
         *classes.COMMANDS,
         *mission.COMMANDS,
         *pictures.COMMANDS,

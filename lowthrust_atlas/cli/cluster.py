@@ -1,0 +1,5 @@
+"""The commands for clusters."""
+
+import click
+
+COMMANDS: list[click.Command] = []
