@@ -12,6 +12,8 @@ _TILE_CELLS = 16384
 _LINES = 64
 #: Where the lines are short, a tile takes more of them, to hold about this many cells.
 _SMALL_TILE_CELLS = 4096
+#: A small sweep is still cut into this many, for workers and shards, while they keep some length.
+_LEAST_TILES, _SHORTEST_LINE = 12, 12
 
 
 def choose_tiling(shape: tuple[int, ...]) -> Tiling:
@@ -23,7 +25,9 @@ def choose_tiling(shape: tuple[int, ...]) -> Tiling:
         share = (lines / math.prod(extent)) ** (1 / (len(shape) - 1 - done))
         extent[axis] = _even_part(shape[axis], max(1, round(share)))
     for axis in by_size[-1:]:
-        extent[axis] = _even_part(shape[axis], _TILE_CELLS // math.prod(extent))
+        across = len(Tiling(shape, tuple(extent))) // shape[axis]
+        length = max(_SHORTEST_LINE, math.ceil(shape[axis] / math.ceil(_LEAST_TILES / across)))
+        extent[axis] = _even_part(shape[axis], min(_TILE_CELLS // math.prod(extent), length))
     return Tiling(shape, tuple(extent))
 
 

@@ -3,9 +3,9 @@
 Every lane has its own step size and is accepted or rejected alone, so a trajectory does not depend
 on its neighbours. The error is measured on the trajectory only, not on its tangents.
 
-Tangents are carried by the same twelve stages, or roughly, by a fourth-order method on four of
-them. Rough ones cost a quarter as much, and on steps that are short enough for the trajectory they
-still give Newton's method about four digits.
+Tangents are carried by the same twelve stages, or roughly, in single precision by a fourth-order
+method on four of them. Rough ones cost a sixth as much, and on steps that are short enough for
+the trajectory they still give Newton's method about four digits.
 """
 
 from collections.abc import Callable, Sequence
@@ -86,13 +86,16 @@ def emit_evaluation(module: ir.Module, name: str, flow: Flow, program: Program) 
 
 
 def _evaluator(
-    code: Emitter, flow: Flow, program: Program, parameters: Value
+    code: Emitter, into: Emitter, flow: Flow, program: Program, parameters: Value
 ) -> Callable[[Vector], Vector]:
+    """From a point in double precision to a program's results in the precision of `into`."""
     size = sum(sympy.count_ops(e) for e in (*dict(program.steps).values(), *program.results))
     if size <= _INLINE_OPERATIONS:
         constants = code.load_all(parameters, len(flow.parameters))
         symbols = flow.variables + flow.parameters
-        return lambda z: code.run(program, dict(zip(symbols, z + constants, strict=True)))
+        return lambda z: into.run(
+            program, dict(zip(symbols, map(into.cast, z + constants), strict=True))
+        )
     name = f"{code.function.name}_stage_{len(program.results)}"
     callee = emit_evaluation(code.function.module, name, flow, program)
 
@@ -102,7 +105,7 @@ def _evaluator(
             code.store(value, point, index)
         code.builder.call(callee, [point, parameters, out])
         return [
-            code.number(result) if result.is_number else code.load(out, index)
+            into.number(result) if result.is_number else into.cast(code.load(out, index))
             for index, result in enumerate(program.results)
         ]
 
@@ -169,16 +172,13 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     z, parameters, clock, tangents, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
     program, carrier = Program.of(flow.rates), _CARRIERS[carried]
-    plain = full = _evaluator(code, flow, program, parameters)
-    if carrier.stages:
-        program = program.with_jacobian(flow.variables + flow.parameters)
-        full = _evaluator(code, flow, program, parameters)
-    jacobians: list[Vector] = []
+    carry = code.in_single_precision() if carried == "rough" else code
+    points: list[Vector] = []
+    evaluate = _evaluator(code, code, flow, program, parameters)
 
-    def rates(stage: int, point: Vector) -> Vector:
-        results = (full if stage in carrier.stages else plain)(point)
-        jacobians.append(results[size:])
-        return results[:size]
+    def rates(_: int, point: Vector) -> Vector:
+        points.append(point)
+        return evaluate(point)
 
     start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
     distance = code.apply("fabs", left)
@@ -200,18 +200,29 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
         code.store(value, clock, row)
 
     if carrier.stages:
+        program = program.with_jacobian(flow.variables + flow.parameters)
+        program = Program(program.steps, program.results[size:])
+        linearise = _evaluator(code, carry, flow, program, parameters)
+        jacobians, length = (
+            {stage: linearise(points[stage]) for stage in carrier.stages},
+            carry.cast(h),
+        )
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
             tangent, drive = (
                 code.builder.gep(pointer, [code.builder.mul(column, INTEGER(stride))])
                 for pointer, stride in ((tangents, MAX_SIZE * LANES), (forcing, MAX_PARAMETERS))
             )
-            drives = [code.broadcast(drive, index) for index in range(len(flow.parameters))]
+            drives = [carry.cast(code.broadcast(drive, i)) for i in range(len(flow.parameters))]
             old = code.load_all(tangent, size)
             new, _ = _stages(
-                code, carrier, old, h, lambda s, v: _product(code, jacobians[s], v + drives)
+                carry,
+                carrier,
+                list(map(carry.cast, old)),
+                length,
+                lambda stage, vector: _product(carry, jacobians[stage], vector + drives),
             )
-            commit(tangent, old, new)
+            commit(tangent, old, list(map(code.cast, new)))
     code.finish()
 
 

@@ -4,6 +4,7 @@ The vectors are explicit because a loop over lanes is vectorised only when LLVM 
 aliasing, and it gives up on that well before the number of arrays that a step touches.
 """
 
+import copy
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -36,6 +37,20 @@ class Emitter:
         self.lanes = lanes
         self.type = ir.VectorType(DOUBLE, lanes) if lanes > 1 else DOUBLE
         self._made: dict[tuple[Any, ...], Value] = {}
+        self._bits = 64
+
+    def in_single_precision(self) -> "Emitter":
+        """A writer of the same function, with arithmetic of half the width. It uses no memory."""
+        single = copy.copy(self)
+        single.type, single._made, single._bits = ir.VectorType(ir.FloatType(), self.lanes), {}, 32
+        return single
+
+    def cast(self, value: Value) -> Value:
+        """A value from a writer of either precision, in this one's."""
+        convert = self.builder.fptrunc if self._bits == 32 else self.builder.fpext
+        if value.type == self.type:
+            return value
+        return self._once("cast", (value,), lambda: convert(value, self.type))
 
     def _once(self, name: str, operands: Sequence[Value], make: Callable[[], Value]) -> Value:
         key = (name, *map(id, operands))
@@ -69,7 +84,7 @@ class Emitter:
 
     def apply(self, name: str, *operands: Value) -> Value:
         """An LLVM intrinsic such as sqrt, fabs or maxnum."""
-        full = f"llvm.{name}." + (f"v{self.lanes}f64" if self.lanes > 1 else "f64")
+        full = f"llvm.{name}." + (f"v{self.lanes}f{self._bits}" if self.lanes > 1 else "f64")
         module = self.function.module
         shape = ir.FunctionType(self.type, [self.type] * len(operands))
         callee = module.globals.get(full) or ir.Function(module, shape, full)

@@ -22,6 +22,43 @@ def _half(piece: Floats, first: int, stride: int, at: Derivatives, h: float) -> 
 
 
 @kernel
+def monotonic(before: Derivatives, after: Derivatives, h: float) -> bool:
+    """Whether a step's Bernstein coefficients all rise or all fall, so that its ends bound it."""
+    a, b, c = before[1] * h * (1 / 7), before[2] * h * h * (1 / 42), before[3] * h**3 * (1 / 210)
+    d, e, f = after[1] * h * (1 / 7), -after[2] * h * h * (1 / 42), after[3] * h**3 * (1 / 210)
+    middle = after[0] - before[0] - 3.0 * (a + b + d + e) - c - f
+    rises = (a, a + b, a + 2.0 * b + c, d, d + e, d + 2.0 * e + f)
+    agree = True
+    for i in range(6):
+        agree &= rises[i] * middle >= 0.0
+    return agree and middle != 0.0
+
+
+@kernel
+def _convex_dip(piece: Floats, scratch: Floats, precision: float) -> tuple[float, float]:
+    """The minimum inside a convex piece and its place, by Newton's method; else a place of -1."""
+    for i in range(DEGREE - 1):
+        if not piece[i] - 2.0 * piece[i + 1] + piece[i + 2] > 0.0:
+            return 0.0, -1.0
+    u = (piece[0] - piece[1]) / (piece[0] - piece[1] + piece[DEGREE] - piece[DEGREE - 1])
+    for _ in range(5):
+        if not 0.0 <= u <= 1.0:
+            break
+        for i in range(DEGREE + 1):
+            scratch[i] = piece[i]
+        for level in range(DEGREE, 2, -1):
+            for k in range(level):
+                scratch[k] += u * (scratch[k + 1] - scratch[k])
+        first, bend = scratch[1] - scratch[0], scratch[0] - 2.0 * scratch[1] + scratch[2]
+        value, slope = scratch[0] + u * (2.0 * first + u * bend), DEGREE * (first + u * bend)
+        step = slope / (DEGREE * (DEGREE - 1) * bend)
+        u -= step
+        if slope * step < precision and 0.0 <= u <= 1.0:
+            return value - 0.5 * slope * step, u
+    return 0.0, -1.0
+
+
+@kernel
 def lowest(
     before: Derivatives, after: Derivatives, h: float, bar: float, precision: float, stack: Floats
 ) -> tuple[float, float]:
@@ -45,6 +82,12 @@ def lowest(
         for i in range(1, DEGREE + 1):
             least = min(least, right[i])
         if not least < bar - precision or top + 1 == MAX_DEPTH:
+            top -= 1
+            continue
+        least, share = _convex_dip(right, stack[top + 1], precision)
+        if share >= 0.0:
+            if least < bar:
+                bar, where = least, right[_START] + share * right[_WIDTH]
             top -= 1
             continue
         top += 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lowthrust_atlas.kernels.extrema import Derivatives, lowest
+from lowthrust_atlas.kernels.extrema import Derivatives, lowest, monotonic
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, TIME
@@ -14,6 +14,7 @@ from lowthrust_atlas.solver.records import (
     GAUGES,
     HAMILTONIAN,
     LIFT,
+    MAX_TURNS,
     NO_LIMIT,
     PULLING_ARC,
     PULLING_TOUCH,
@@ -57,44 +58,56 @@ def _signed(log: Floats, row: int, lane: int, side: float) -> Derivatives:
 
 
 @kernel
-def _extreme(work: Work, slot: int, gauge: int, side: float) -> tuple[float, int, float]:
-    """The least of side * gauge over the whole path, its segment and its time."""
-    path, log, offset = work.shots[slot].path, work.lanes.log, 1 + GAUGES + 4 * gauge
-    bar, segment, time = np.inf, 0, 0.0
+def _check_gauge(work: Work, slot: int, gauge: int) -> None:
+    """Find a gauge's extremes over the whole path, and blame any limit that they cross.
+
+    Only the few steps in which it may turn are searched, and the two ends of each segment.
+    """
+    shot, log, offset = work.shots[slot], work.lanes.log, 1 + GAUGES + 4 * gauge
+    path, turns, count = shot.path, work.turns, 0
     for k in range(path.count):
         job = work.lanes.jobs[job_index(slot, k)]
-        for row in range(job.first_row, job.last_row + 1, job.block):
-            if side * log[row + offset, job.lane] < bar:
-                bar, segment = side * log[row + offset, job.lane], k
-                time = path.nodes[k + 1, TIME] - log[row, job.lane]
-    for k in range(path.count):
-        job = work.lanes.jobs[job_index(slot, k)]
-        after = _signed(log, job.first_row + offset, job.lane, side)
-        for row in range(job.first_row, job.last_row, job.block):
-            before, after = after, _signed(log, row + job.block + offset, job.lane, side)
-            h = log[row, job.lane] - log[row + job.block, job.lane]
-            # No Bernstein coefficient is further than this from the value at its end.
-            swing = abs(before[1]) + abs(after[1]) + h * (abs(before[2]) + abs(after[2]))
-            swing += h * h * (abs(before[3]) + abs(after[3]))
-            if h > 0.0 and min(before[0], after[0]) - 0.5 * h * swing < bar:
-                bar, share = lowest(before, after, h, bar, _PRECISION[min(gauge, 1)], work.stack)
-                if share >= 0.0:
-                    segment, time = k, path.nodes[k + 1, TIME] - log[row, job.lane] + share * h
-    return bar, segment, time
+        first, last, block, lane = job.first_row, job.last_row, job.block, job.lane
+        after, rising = _signed(log, first + offset, lane, 1.0), 0.0
+        for row in range(first, last, block):
+            before, after = after, _signed(log, row + block + offset, lane, 1.0)
+            h = log[row, lane] - log[row + block, lane]
+            if h != 0.0 or row + block == last:
+                steady = monotonic(before, after, h) and (after[0] - before[0]) * rising > 0.0
+                rising = after[0] - before[0]
+                turns[count, 0], turns[count, 1] = k, row
+                count += (not steady or row + block == last) and count + 1 < MAX_TURNS
+    if count + 1 == MAX_TURNS:
+        shot.fault.kind = UNCHECKED
+    for side in (1.0, -1.0):
+        least, segment, time = _least(work, slot, gauge, side, count)
+        (shot.report.least if side > 0 else shot.report.greatest)[gauge] = side * least
+        for limit in range(work.model.limit_count):
+            code = work.model.limits[limit]
+            clearance = least - side * path.parameters[code.bound]
+            if code.gauge == gauge and code.side == side and clearance < -CLEARANCE_SLACK:
+                _blame(shot.fault, CROSSING, segment, limit, time, clearance)
 
 
 @kernel
-def _check_limits(work: Work, slot: int) -> None:
-    shot, model = work.shots[slot], work.model
-    for gauge in range(model.gauge_count):
-        for side in (1.0, -1.0):
-            least, segment, time = _extreme(work, slot, gauge, side)
-            (shot.report.least if side > 0 else shot.report.greatest)[gauge] = side * least
-            for limit in range(model.limit_count):
-                code = model.limits[limit]
-                clearance = least - side * shot.path.parameters[code.bound]
-                if code.gauge == gauge and code.side == side and clearance < -CLEARANCE_SLACK:
-                    _blame(shot.fault, CROSSING, segment, limit, time, clearance)
+def _least(work: Work, slot: int, gauge: int, side: float, count: int) -> tuple[float, int, float]:
+    """The least of side * gauge over the steps in `work.turns`, its segment and its time."""
+    path, log, offset = work.shots[slot].path, work.lanes.log, 1 + GAUGES + 4 * gauge
+    bar, segment, time = np.inf, 0, 0.0
+    for inside in (False, True):  # the ends first, so that most insides need no search
+        for turn in range(count):
+            k, row = work.turns[turn, 0], work.turns[turn, 1]
+            job = work.lanes.jobs[job_index(slot, k)]
+            before = _signed(log, row + offset, job.lane, side)
+            after = _signed(log, row + job.block + offset, job.lane, side)
+            h, share = log[row, job.lane] - log[row + job.block, job.lane], -1.0
+            if inside and h > 0.0:
+                bar, share = lowest(before, after, h, bar, _PRECISION[min(gauge, 1)], work.stack)
+            elif min(before[0], after[0]) < bar:
+                bar, share = min(before[0], after[0]), 1.0 if after[0] < before[0] else 0.0
+            if share >= 0.0:
+                segment, time = k, path.nodes[k + 1, TIME] - log[row, job.lane] + share * h
+    return bar, segment, time
 
 
 @kernel
@@ -146,4 +159,5 @@ def inspect(work: Work, slot: int) -> None:
         if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
             _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])
     report.hamiltonian, report.stationarity = drift, turning
-    _check_limits(work, slot)
+    for gauge in range(work.model.gauge_count):
+        _check_gauge(work, slot, gauge)

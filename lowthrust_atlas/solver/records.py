@@ -24,6 +24,7 @@ MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
 MAX_GAUGES = MAX_LIMITS = 2
 MAX_MODES = 1 + MAX_LIMITS
 MAX_STOPS = 1024
+MAX_TURNS = 16384
 
 TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at the loosest
 
@@ -161,6 +162,7 @@ class Work:
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
     squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
     stack: Annotated[Floats, MAX_DEPTH, STACK_WIDTH]
+    turns: Annotated[Ints, MAX_TURNS, 2]  # the segment and log row of steps where a gauge turns
     stops: Annotated[Floats, MAX_STOPS]
     samples: Annotated[Floats, MAX_STOPS, MAX_SIZE]
     shots: Annotated[list[Shot], BATCH]
