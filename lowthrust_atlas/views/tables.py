@@ -86,9 +86,14 @@ def _write_csv(stream: TextIO, parts: Iterable[Columns]) -> int:
 def _texts(values: NDArray[Any]) -> list[str]:
     """Doubles in the shortest form that reads back exactly, singles to their seven digits."""
     data, absent = np.ma.getdata(values), np.ma.getmaskarray(values)
-    if data.dtype.kind == "f":
+    if data.dtype.kind == "U":
+        texts = data.astype(object)
+    else:
+        # Formatting takes most of an export's time, and many columns repeat a few values.
+        # They are told apart by their bits, which keeps the sign of zero.
+        bits, places = np.unique(data.view(f"u{data.itemsize}"), return_inverse=True)
+        form = "%.7g".__mod__ if data.dtype == np.float32 else repr
+        texts = np.array(list(map(form, bits.view(data.dtype).tolist())), object)[places]
         absent = absent | ~np.isfinite(data)
-    texts = list(map("{:.7g}".format if data.dtype == np.float32 else str, data.tolist()))
-    for index in np.flatnonzero(absent).tolist():
-        texts[index] = ""
-    return texts
+    texts[absent] = ""
+    return list(texts.tolist())

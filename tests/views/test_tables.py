@@ -104,3 +104,10 @@ def test_a_name_reaches_neither_a_spreadsheet_nor_the_controls_of_a_terminal(mad
 def test_an_unknown_ending_is_refused(made_up, tmp_path):
     with open_atlas(made_up().path) as atlas, pytest.raises(InputError, match=r"\.csv"):
         atlas.export(tmp_path / "out.xlsx")
+
+
+def test_repeated_values_keep_their_places_and_zero_its_sign(tmp_path):
+    values = np.ma.masked_array([2.5, -0.0, 2.5, 0.0, 2.5], [0, 0, 1, 0, 0])
+    tables.write_table(tmp_path / "out.csv", [{"a": values, "b": (values / 3).astype("f4")}])
+    lines = (tmp_path / "out.csv").read_text().split()
+    assert lines == ["a,b", "2.5,0.8333333", "-0.0,-0", ",", "0.0,0", "2.5,0.8333333"]
