@@ -9,10 +9,18 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import builds, predictors, queries
+from benchmarks import builds, predictors, queries, scale
+from benchmarks.peers import race
 from joblib import cpu_count
 
-PARTS = {"thesis": builds.thesis, "predictors": predictors.compare, "queries": queries.latency}
+PARTS = {
+    "thesis": builds.thesis,
+    "predictors": predictors.compare,
+    "queries": queries.latency,
+    "peers": race.compare,
+    "scale": scale.growth,
+    "startup": scale.startup,
+}
 
 
 def main() -> None:

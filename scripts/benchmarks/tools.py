@@ -3,8 +3,8 @@
 import os
 import subprocess
 import sys
-import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,17 @@ import yaml
 
 from lowthrust_atlas.constants import G0_M_S2
 
-THESIS = Path(__file__).resolve().parents[2] / "configs" / "earth_mars.yaml"
+ROOT = Path(__file__).resolve().parents[2]
+THESIS = ROOT / "configs" / "earth_mars.yaml"
+
+# A child's peak memory starts from its parent's, so a small process starts the command.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
 
 
 class Run(NamedTuple):
@@ -45,13 +55,34 @@ def saved(study: dict[str, Any], path: Path) -> Path:
 def atlas(*words: object, **environment: str) -> Run:
     """Run the whole command in a new process. It has to succeed."""
     command = [sys.executable, "-m", "lowthrust_atlas", *map(str, words)]
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    watched = [sys.executable, "-c", _STOPWATCH, *command]
+    done = subprocess.run(watched, stdout=subprocess.PIPE, env=os.environ | environment)
+    if done.returncode:
         raise SystemExit(f"failed: atlas {' '.join(command[3:])}")
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    return Run(time.perf_counter() - start, usage.ru_maxrss / unit)
+    seconds, peak = map(float, done.stdout.split())
+    return Run(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def warm_up(folder: Path) -> None:
+    """Fill the compile cache, so that no timed command compiles."""
+    path = folder / "warm.h5"
+    atlas("build", saved(thesis_ranges(2, 5), folder / "warm.yaml"), "-o", path)
+    atlas("filter", path)
+    atlas("classify", path)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Pin this thread and whatever it starts to one CPU, where the system can."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
