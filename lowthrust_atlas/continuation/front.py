@@ -38,7 +38,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
     record,
 )
-from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS
+from lowthrust_atlas.kernels.sizes import LANES, MAX_PARAMETERS
 from lowthrust_atlas.solver.newton import begin, iterate
 from lowthrust_atlas.solver.paths import copy, copy_path
 from lowthrust_atlas.solver.records import BATCH, SOUND, Path, Work
@@ -255,14 +255,15 @@ def _serve(work: Work, walk: Walk, pool: Pool) -> None:
     for slot in range(BATCH):
         walk.offers[slot], work.shots[slot].active = NONE, False
     while True:
-        count = 0
+        count, room = 0, walk.tail - walk.head
+        room -= room % LANES if room > LANES else 0  # whole waves through the lanes
         for slot in range(1, BATCH):
-            if walk.offers[slot] == NONE:
-                walk.offers[slot] = _next_offer(work, walk, pool)
+            if walk.offers[slot] == NONE and room:
+                walk.offers[slot], room = _next_offer(work, walk, pool), room - 1
                 if walk.offers[slot] != NONE:
                     _shoot(work, walk, pool, slot, False)
             count = count if walk.offers[slot] == NONE else slot + 1
-        if not count:
+        if not count and walk.head == walk.tail:
             return
         iterate(work, count, False)
         for slot in range(1, count):

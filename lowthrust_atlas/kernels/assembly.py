@@ -1,11 +1,10 @@
 """Gathers the generated functions of one problem into a module of LLVM code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.dop853 import Flow, Tangents, emit_evaluation, emit_step
 from lowthrust_atlas.kernels.emit import POINTER, Emitter
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, RESULT_WIDTH, VALUE
@@ -23,17 +22,11 @@ class Assembly:
         fresh = request not in self._names
         return self._names.setdefault(request, f"f{len(self._names)}"), fresh
 
-    def step(self, flow: Flow, carried: Tangents) -> str:
-        name, fresh = self._name(("step", flow, carried))
+    def add(self, emit: Callable[..., object], *arguments: object) -> str:
+        """The function that `emit(module, name, *arguments)` writes."""
+        name, fresh = self._name((emit, arguments))
         if fresh:
-            emit_step(self.module, name, flow, carried)
-        return name
-
-    def in_lanes(self, flow: Flow, expressions: Sequence[sympy.Expr]) -> str:
-        """name(z, parameters, out), over all lanes."""
-        name, fresh = self._name(("lanes", tuple(expressions)))
-        if fresh:
-            emit_evaluation(self.module, name, flow, Program.of(expressions))
+            emit(self.module, name, *arguments)
         return name
 
     def at_node(self, expressions: Sequence[sympy.Expr], with_jacobian: bool) -> str:

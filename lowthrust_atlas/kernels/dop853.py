@@ -19,12 +19,14 @@ from scipy.integrate import DOP853
 from lowthrust_atlas.kernels.emit import INTEGER, POINTER, Emitter, Value
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import (
+    DUE,
     LANES,
     LEFT,
     MAX_PARAMETERS,
     MAX_SIZE,
+    PATIENCE,
     STEP,
-    TAKEN,
+    STEPS,
     TOLERANCE,
 )
 
@@ -138,27 +140,45 @@ def _stages(
     return advanced(method.b), slopes
 
 
-def _error(code: Emitter, start: Vector, slopes: list[Vector], h: Value, tolerance: Value) -> Value:
-    """Hairer's blend of the fifth- and third-order estimates; at most 1 in an accepted step."""
-    one = code.number(1)
-    weights = [code.divide(one, code.add(one, code.apply("fabs", value))) for value in start]
+def _error(
+    code: Emitter, single: Emitter, start: Vector, slopes: list[Vector], scale: Value
+) -> Value:
+    """Hairer's blend of the fifth- and third-order estimates; at most 1 in an accepted step.
+
+    `scale` is the step over the tolerance. Only the differences need double precision.
+    """
+    one, scale = single.number(1), single.cast(scale)
+    sizes = [single.add(one, single.apply("fabs", single.cast(value))) for value in start]
+    weights = [single.divide(scale, size) for size in sizes]
 
     def squared(estimate: Sequence[float]) -> Value:
-        parts = [code.multiply(w, _blend(code, estimate, slopes, i)) for i, w in enumerate(weights)]
-        return code.total(code.multiply(part, part) for part in parts)
+        blends = (single.cast(_blend(code, estimate, slopes, i)) for i in range(len(start)))
+        return single.total(single.multiply(p, p) for p in map(single.multiply, weights, blends))
 
     fifth, third = squared(DOP853.E5), squared(DOP853.E3)
-    mixed = code.total([fifth, code.multiply(code.number(0.01), third), code.number(1e-300)])
-    norm = code.apply("sqrt", code.multiply(mixed, code.number(len(start))))
-    return code.divide(code.multiply(code.apply("fabs", h), fifth), code.multiply(norm, tolerance))
+    mixed = single.total([fifth, single.multiply(single.number(0.01), third), single.number(1e-30)])
+    norm = single.apply("sqrt", single.multiply(mixed, single.number(len(start))))
+    return single.choose(norm, "<", single.number(1e19), single.divide(fifth, norm), norm)
 
 
-def _next_step(code: Emitter, length: Value, error: Value) -> Value:
+def _growth(code: Emitter, error: Value) -> Value:
     root = code.apply("sqrt", code.apply("sqrt", code.apply("sqrt", error)))
     factor = code.divide(code.number(_SAFETY), root)
     least, greatest = code.number(_LEAST_FACTOR), code.number(_GREATEST_FACTOR)
     factor = code.choose(factor, ">", least, factor, least)  # a NaN shrinks the step too
-    return code.multiply(length, code.choose(factor, "<", greatest, factor, greatest))
+    return code.choose(factor, "<", greatest, factor, greatest)
+
+
+def _tick(code: Emitter, clock: Value, taken: Value, left: Value, step: Value) -> None:
+    zero, one, patience = code.number(0), code.number(1), code.load(clock, PATIENCE)
+    steps = code.add(code.load(clock, STEPS), code.choose(taken, "==", zero, zero, one))
+    stuck = code.choose(
+        step, ">", code.number(1e-15), code.choose(patience, ">", one, zero, one), one
+    )
+    due = code.choose(patience, ">", zero, code.choose(left, "==", zero, one, stuck), zero)
+    rows = {LEFT: left, STEP: step, STEPS: steps, PATIENCE: code.subtract(patience, one), DUE: due}
+    for row, value in rows.items():
+        code.store(value, clock, row)
 
 
 def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> None:
@@ -172,7 +192,8 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     z, parameters, clock, tangents, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
     program, carrier = Program.of(flow.rates), _CARRIERS[carried]
-    carry = code.in_single_precision() if carried == "rough" else code
+    single = code.in_single_precision()
+    carry = single if carried == "rough" else code
     points: list[Vector] = []
     evaluate = _evaluator(code, code, flow, program, parameters)
 
@@ -185,7 +206,9 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     length = code.choose(proposed, "<", distance, proposed, distance)
     h = code.apply("copysign", length, left)
     end, slopes = _stages(code, _PAIR, start, h, rates)
-    error = _error(code, start, slopes, h, code.load(clock, TOLERANCE))
+    error = code.cast(
+        _error(code, single, start, slopes, code.divide(length, code.load(clock, TOLERANCE)))
+    )
 
     def commit(pointer: Value, old: Vector, new: Vector) -> None:
         for index, (before, after) in enumerate(zip(old, new, strict=True)):
@@ -193,11 +216,10 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
 
     commit(z, start, end)
     taken = code.choose(error, "<=", one, h, zero)
-    following = _next_step(code, length, error)
+    following = code.multiply(length, code.cast(_growth(single, single.cast(error))))
     # A step cut short to land on a stop says little about the next one.
     kept = code.choose(taken, "==", left, code.apply("maxnum", following, proposed), following)
-    for row, value in ((TAKEN, taken), (LEFT, code.subtract(left, taken)), (STEP, kept)):
-        code.store(value, clock, row)
+    _tick(code, clock, taken, code.subtract(left, taken), kept)
 
     if carrier.stages:
         program = program.with_jacobian(flow.variables + flow.parameters)

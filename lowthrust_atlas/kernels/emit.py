@@ -94,6 +94,12 @@ class Emitter:
         """`then` where the relation holds; `otherwise` elsewhere, and where a or b is NaN."""
         return self.builder.select(self.builder.fcmp_ordered(relation, a, b), then, otherwise)
 
+    def least(self, a: Value, b: Value) -> Value:
+        return self.choose(a, "<", b, a, b)
+
+    def greatest(self, a: Value, b: Value) -> Value:
+        return self.choose(a, ">", b, a, b)
+
     def _slot(self, pointer: Value, index: int) -> Value:
         element = self.builder.gep(pointer, [INTEGER(index * self.lanes)])
         return self.builder.bitcast(element, self.type.as_pointer())

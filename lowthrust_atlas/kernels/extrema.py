@@ -22,19 +22,6 @@ def _half(piece: Floats, first: int, stride: int, at: Derivatives, h: float) -> 
 
 
 @kernel
-def monotonic(before: Derivatives, after: Derivatives, h: float) -> bool:
-    """Whether a step's Bernstein coefficients all rise or all fall, so that its ends bound it."""
-    a, b, c = before[1] * h * (1 / 7), before[2] * h * h * (1 / 42), before[3] * h**3 * (1 / 210)
-    d, e, f = after[1] * h * (1 / 7), -after[2] * h * h * (1 / 42), after[3] * h**3 * (1 / 210)
-    middle = after[0] - before[0] - 3.0 * (a + b + d + e) - c - f
-    rises = (a, a + b, a + 2.0 * b + c, d, d + e, d + 2.0 * e + f)
-    agree = True
-    for i in range(6):
-        agree &= rises[i] * middle >= 0.0
-    return agree and middle != 0.0
-
-
-@kernel
 def _convex_dip(piece: Floats, scratch: Floats, precision: float) -> tuple[float, float]:
     """The minimum inside a convex piece and its place, by Newton's method; else a place of -1."""
     for i in range(DEGREE - 1):

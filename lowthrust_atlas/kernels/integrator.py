@@ -13,13 +13,16 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import (
+    CLOCK_ROWS,
+    DUE,
     LANES,
     LEFT,
     MAX_COLUMNS,
     MAX_PARAMETERS,
     MAX_SIZE,
+    PATIENCE,
     STEP,
-    TAKEN,
+    STEPS,
     TOLERANCE,
 )
 
@@ -27,12 +30,21 @@ MAX_JOBS = 8192
 LOG_ROWS = 1 << 20
 MAX_ATTEMPTS = 4000  # steps tried between two stops before a job is given up
 
-# What a flight is for. The log has one block of rows per round, and a column per lane.
+# What a flight is for. The log and the trail have a block of rows per round, and a column per lane.
 PLAIN = 0  # the end point, and samples at the stops
-WATCH = 1  # also logs the time left and the flow's watched values
-TANGENTS = 2  # also carries tangents; logs the time left, the costate and each tangent's state
-ROUGH = 3  # the same with rough tangents, whose steps are so short that only some are logged
-_ROUGH_STRIDE = 5
+WATCH = 1  # also keeps the log
+TANGENTS = 2  # carries tangents, and keeps their trail
+ROUGH = 3  # keeps the log and carries rough tangents, whose short steps are not all kept
+_ROUGH_STRIDE = 4
+
+
+@record
+class Stretch:
+    """The first rows of a job's first and last block; the first is -1 if there was no room."""
+
+    first: int
+    last: int
+    block: int
 
 
 @record
@@ -44,6 +56,7 @@ class Dynamics:
     tangent_step: int
     rates: int
     watch: int
+    trail: int
     dimension: int
     states: int
     watched: int
@@ -61,9 +74,8 @@ class Job:
     finished: bool
     steps: int
     lane: int
-    first_row: int  # of its blocks in the log; -1 if the log was full
-    last_row: int
-    block: int
+    log: Stretch
+    trail: Stretch
     start: Annotated[Floats, MAX_SIZE]
     end: Annotated[Floats, MAX_SIZE]
     start_rate: Annotated[Floats, MAX_SIZE]
@@ -79,17 +91,17 @@ class Integrator:
     z: Annotated[Floats, MAX_SIZE, LANES]
     rates: Annotated[Floats, MAX_SIZE, LANES]
     parameters: Annotated[Floats, MAX_PARAMETERS, LANES]
-    clock: Annotated[Floats, 4, LANES]
+    clock: Annotated[Floats, CLOCK_ROWS, LANES]
     tangents: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
     log: Annotated[Floats, LOG_ROWS, LANES]
+    trail: Annotated[Floats, LOG_ROWS, LANES]
     forcing: Annotated[Floats, MAX_COLUMNS, MAX_PARAMETERS]
     job_in: Annotated[Ints, LANES]  # -1 in an idle lane
     stops_made: Annotated[Ints, LANES]
-    attempts: Annotated[Ints, LANES]
-    steps: Annotated[Ints, LANES]
     columns: Annotated[Ints, MAX_COLUMNS]  # the tangents to carry
     column_count: int
     log_used: int
+    trail_used: int
     effort: Annotated[Ints, 4, 4]  # by purpose: rounds, lanes busy in them, steps accepted, jobs
     queue: Annotated[Ints, MAX_JOBS]
     queued: int
@@ -99,8 +111,9 @@ class Integrator:
 @kernel
 def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: int) -> None:
     job = lanes.jobs[index]
-    job.lane, lanes.steps[lane], job.first_row = lane, 0, lanes.log_used
-    lanes.job_in[lane], lanes.stops_made[lane], lanes.attempts[lane] = index, -1, 0
+    job.lane, job.log.first, job.trail.first = lane, lanes.log_used, lanes.trail_used
+    lanes.job_in[lane], lanes.stops_made[lane] = index, -1
+    lanes.clock[STEPS, lane], lanes.clock[PATIENCE, lane] = 0.0, MAX_ATTEMPTS
     for i in range(flow.dimension):
         lanes.z[i, lane] = job.start[i]
     for i in range(flow.parameters):
@@ -133,21 +146,26 @@ def _stop(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats, samples: 
     for i in range(flow.dimension):
         samples[stop, i] = lanes.z[i, lane]
     lanes.stops_made[lane] += 1
-    lanes.attempts[lane] = 0
+    lanes.clock[PATIENCE, lane] = MAX_ATTEMPTS
     goal = stops[stop + 1] if lanes.stops_made[lane] < job.stop_count else job.duration
     lanes.clock[LEFT, lane] = goal - stops[stop]
 
 
 @kernel
-def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int, block: int) -> None:
+def _close(stretch: Stretch, used: int, block: int) -> None:
+    stretch.last, stretch.block = used - block, block
+    if used + block > LOG_ROWS:
+        stretch.first = -1
+
+
+@kernel
+def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
-    job.steps = lanes.steps[lane]
+    job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
     lanes.effort[purpose, 2] += job.steps
     lanes.effort[purpose, 3] += 1
-    job.finished = lanes.clock[LEFT, lane] == 0.0
-    job.last_row, job.block = lanes.log_used - block, block
-    if lanes.log_used + block > LOG_ROWS:
-        job.first_row = -1
+    _close(job.log, lanes.log_used, flow.watched)
+    _close(job.trail, lanes.trail_used, _trail_rows(flow))
     for i in range(flow.dimension):
         job.end[i] = lanes.z[i, lane]
     if purpose >= TANGENTS:
@@ -159,50 +177,35 @@ def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int, block: i
             for i in range(flow.dimension):
                 job.tangents[column, i] = lanes.tangents[column, i, lane]
     lanes.job_in[lane] = -1
-    lanes.clock[LEFT, lane] = 0.0
+    lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
 
 
 @kernel
-def _log(lanes: Integrator, flow: Dynamics, purpose: int, block: int) -> None:
-    row, n = lanes.log_used, flow.states
-    if purpose == PLAIN or row + block > LOG_ROWS:
-        return
-    lanes.log_used += block
-    for lane in range(LANES):
-        lanes.log[row, lane] = lanes.clock[LEFT, lane]
-    if purpose == WATCH:
-        call(flow.watch, (lanes.z, lanes.parameters, lanes.log[row + 1]))
-        return
-    for i in range(n):
-        for lane in range(LANES):
-            lanes.log[row + 1 + i, lane] = lanes.z[n + i, lane]
-    for position in range(lanes.column_count):
-        column = lanes.columns[position]
-        if column < flow.dimension:
-            for i in range(n):
-                for lane in range(LANES):
-                    lanes.log[row + 1 + n * (1 + column) + i, lane] = lanes.tangents[
-                        column, i, lane
-                    ]
+def _trail_rows(flow: Dynamics) -> int:
+    return 1 + flow.states * (1 + flow.dimension)
 
 
 @kernel
-def _due(lanes: Integrator, lane: int) -> bool:
-    """Whether a lane has come to a stop, or is stuck. No branches, so that it is vectorised."""
-    stuck = (lanes.attempts[lane] > MAX_ATTEMPTS) | (not lanes.clock[STEP, lane] > 1e-15)
-    return (lanes.job_in[lane] >= 0) & ((lanes.clock[LEFT, lane] == 0.0) | stuck)
+def _record(lanes: Integrator, flow: Dynamics, purpose: int, trailing: bool) -> None:
+    row = lanes.log_used
+    if purpose in (WATCH, ROUGH) and row + flow.watched <= LOG_ROWS:
+        before = lanes.log[max(row - flow.watched, 0)]
+        call(flow.watch, (lanes.z, lanes.parameters, lanes.clock, before, lanes.log[row]))
+        lanes.log_used += flow.watched
+    if trailing and purpose >= TANGENTS and lanes.trail_used + _trail_rows(flow) <= LOG_ROWS:
+        call(flow.trail, (lanes.z, lanes.clock, lanes.tangents, lanes.trail[lanes.trail_used]))
+        lanes.trail_used += _trail_rows(flow)
 
 
 @routine
 def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples: Matrix) -> None:
     """Integrate every queued job along one flow, forwards or backwards, and empty the queue."""
-    block = 1 + (flow.watched if purpose == WATCH else flow.states * (1 + flow.dimension))
     step = flow.tangent_step if purpose == TANGENTS else flow.step
     step = flow.rough_step if purpose == ROUGH else step
     boarded = flying = rounds = 0
     for lane in range(LANES):
         lanes.job_in[lane] = -1
-        lanes.clock[LEFT, lane] = 0.0
+        lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
     while flying or boarded < lanes.queued:
         if flying < LANES and boarded < lanes.queued:
             for lane in range(LANES):
@@ -214,24 +217,21 @@ def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples:
             for lane in range(LANES):
                 if lanes.job_in[lane] >= 0 and lanes.stops_made[lane] < 0:
                     _set_off(lanes, flow, lane, stops)
-            _log(lanes, flow, purpose, block)
+            _record(lanes, flow, purpose, False)
         carried = (lanes.tangents, lanes.forcing, lanes.columns, lanes.column_count)
         call(step, (lanes.z, lanes.parameters, lanes.clock, *carried))
         lanes.effort[purpose, 0] += 1
         lanes.effort[purpose, 1] += flying
-        due, rounds = 0, rounds + 1
+        due, rounds = False, rounds + 1
         for lane in range(LANES):
-            lanes.steps[lane] += lanes.clock[TAKEN, lane] != 0.0
-            lanes.attempts[lane] += 1
-            due += _due(lanes, lane)
-        if due or purpose != ROUGH or rounds % _ROUGH_STRIDE == 0:
-            _log(lanes, flow, purpose, block)
+            due |= lanes.clock[DUE, lane] != 0.0
+        _record(lanes, flow, purpose, due or purpose != ROUGH or rounds % _ROUGH_STRIDE == 0)
         for lane in range(LANES if due else 0):
-            if _due(lanes, lane):
-                job = lanes.jobs[lanes.job_in[lane]]
+            if lanes.clock[DUE, lane] != 0.0:
+                job, stopped = lanes.jobs[lanes.job_in[lane]], lanes.clock[LEFT, lane] == 0.0
                 while lanes.clock[LEFT, lane] == 0.0 and lanes.stops_made[lane] < job.stop_count:
                     _stop(lanes, flow, lane, stops, samples)
-            if _due(lanes, lane):
-                _alight(lanes, flow, lane, purpose, block)
-                flying -= 1
+                if lanes.clock[LEFT, lane] == 0.0 or not stopped:
+                    _alight(lanes, flow, lane, purpose)
+                    flying -= 1
     lanes.queued = 0

@@ -57,26 +57,3 @@ def substitute(
         for k in range(j + 1, reach[j]):
             value -= matrix[j * pitch + k] * x[k]
         x[j] = value * matrix[j * pitch + j]
-
-
-@kernel
-def determinant(matrix: Floats, size: int) -> float:
-    """The determinant of the leading square of a two-dimensional array, which is overwritten."""
-    product = 1.0
-    for j in range(size):
-        best = j
-        for i in range(j + 1, size):
-            if abs(matrix[i, j]) > abs(matrix[best, j]):
-                best = i
-        if best != j:
-            product = -product
-            for k in range(j, size):
-                matrix[j, k], matrix[best, k] = matrix[best, k], matrix[j, k]
-        product *= matrix[j, j]
-        if product == 0.0:
-            break
-        for i in range(j + 1, size):
-            ratio = matrix[i, j] / matrix[j, j]
-            for k in range(j + 1, size):
-                matrix[i, k] -= ratio * matrix[j, k]
-    return product

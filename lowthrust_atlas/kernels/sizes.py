@@ -5,10 +5,19 @@ MAX_SIZE = 16  # components of state and costate together
 MAX_PARAMETERS = 48
 MAX_VARIED = 6  # parameters whose sensitivities are carried at once
 MAX_COLUMNS = MAX_SIZE + MAX_VARIED
-MAX_WATCHED = 24  # values that a flow reports after each step
 
 # Rows of the clock that the generated step functions share with the integrator.
-STEP, LEFT, TOLERANCE, TAKEN = range(4)
+# PATIENCE counts down the steps that may yet be tried, and is zero in an idle lane. A lane is DUE
+# when it has come to a stop or is stuck.
+STEP, LEFT, TOLERANCE, STEPS, PATIENCE, DUE = range(6)
+CLOCK_ROWS = 6
+
+# Rows of a block of the log. TURNS has a bit for each gauge that may have turned since the last
+# block. The next three are extremes since the job began. Each gauge has its value, three
+# derivatives, and its last change. On a boundary arc LIFT is the fourth derivative of the
+# clearance, were the path set free: the limit can only cancel a fall.
+CLOCK, TURNS, LEAST_H, GREATEST_H, STATIONARITY, LIFT, GAUGES = range(7)
+GAUGE_ROWS = 5
 
 # A generated point function reads a node (time, jump, state and costate) and writes one row per
 # result: the value, its derivatives by the node, then its derivatives by the parameters.

@@ -7,8 +7,11 @@ import llvmlite.binding as llvm
 import sympy
 
 from lowthrust_atlas.kernels.assembly import Assembly
-from lowthrust_atlas.kernels.dop853 import Flow
+from lowthrust_atlas.kernels.dop853 import Flow, emit_evaluation, emit_step
+from lowthrust_atlas.kernels.logs import emit_determinant, emit_trail, emit_watch
 from lowthrust_atlas.kernels.native import package
+from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.sizes import GAUGE_ROWS, GAUGES
 from lowthrust_atlas.physics.planar import planar_system
 from lowthrust_atlas.physics.system import JUMP, TIME, Formulas, Limit, System
 
@@ -19,14 +22,16 @@ def _flow(system: System, code: Assembly, rates: Formulas, lift: sympy.Expr) -> 
     for gauge in system.gauges:
         watched += system.derivatives(gauge, 3)
     return {
-        "step": code.step(flow, "none"),
-        "rough_step": code.step(flow, "fine" if lift != 0 else "rough"),  # arcs are too rare to pay
-        "tangent_step": code.step(flow, "fine"),
-        "rates": code.in_lanes(flow, rates),
-        "watch": code.in_lanes(flow, watched),
+        "step": code.add(emit_step, flow, "none"),
+        # Boundary arcs are too rare to repay compiling a third kind of step.
+        "rough_step": code.add(emit_step, flow, "rough" if lift == 0 else "fine"),
+        "tangent_step": code.add(emit_step, flow, "fine"),
+        "rates": code.add(emit_evaluation, flow, Program.of(rates)),
+        "watch": code.add(emit_watch, flow, Program.of(watched)),
+        "trail": code.add(emit_trail, len(system.states)),
         "dimension": len(system.variables),
         "states": len(system.states),
-        "watched": len(watched),
+        "watched": GAUGES + GAUGE_ROWS * len(system.gauges),
         "parameters": len(system.parameters),
     }
 
@@ -75,7 +80,10 @@ def generate(system: System) -> tuple[str, dict[str, Any]]:
         "limit_count": len(system.limits),
         "start": code.at_node(start, True),
         "end": code.at_node(system.end, True),
-        "audit": code.in_lanes(steered, [system.hamiltonian, system.stationarity]),
+        "audit": code.add(
+            emit_evaluation, steered, Program.of([system.hamiltonian, system.stationarity])
+        ),
+        "determinant": code.add(emit_determinant, len(system.states)),
         "drives": [int(variable in driving) for variable in system.variables],
         "moves": [int(parameter in moving) for parameter in system.parameters],
         "flows": flows,

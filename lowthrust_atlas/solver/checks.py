@@ -2,25 +2,31 @@
 
 import numpy as np
 
-from lowthrust_atlas.kernels.extrema import Derivatives, lowest, monotonic
+from lowthrust_atlas.kernels.extrema import Derivatives, lowest
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import JUMP, TIME
+from lowthrust_atlas.kernels.sizes import (
+    GAUGE_ROWS,
+    GAUGES,
+    GREATEST_H,
+    JUMP,
+    LEAST_H,
+    LIFT,
+    STATIONARITY,
+    TIME,
+    TURNS,
+)
 from lowthrust_atlas.solver.paths import job_index, junction_after
 from lowthrust_atlas.solver.records import (
     ANGLE,
     CROSSING,
     FREE,
-    GAUGES,
-    HAMILTONIAN,
-    LIFT,
     MAX_TURNS,
     NO_LIMIT,
     PULLING_ARC,
     PULLING_TOUCH,
     REVERSED,
     SOUND,
-    STATIONARITY,
     UNCHECKED,
     Fault,
     Work,
@@ -63,20 +69,15 @@ def _check_gauge(work: Work, slot: int, gauge: int) -> None:
 
     Only the few steps in which it may turn are searched, and the two ends of each segment.
     """
-    shot, log, offset = work.shots[slot], work.lanes.log, 1 + GAUGES + 4 * gauge
+    shot, log = work.shots[slot], work.lanes.log
     path, turns, count = shot.path, work.turns, 0
     for k in range(path.count):
         job = work.lanes.jobs[job_index(slot, k)]
-        first, last, block, lane = job.first_row, job.last_row, job.block, job.lane
-        after, rising = _signed(log, first + offset, lane, 1.0), 0.0
-        for row in range(first, last, block):
-            before, after = after, _signed(log, row + block + offset, lane, 1.0)
-            h = log[row, lane] - log[row + block, lane]
-            if h != 0.0 or row + block == last:
-                steady = monotonic(before, after, h) and (after[0] - before[0]) * rising > 0.0
-                rising = after[0] - before[0]
+        for row in range(job.log.first, job.log.last, job.log.block):
+            after = row + job.log.block
+            if int(log[after + TURNS, job.lane]) >> gauge & 1 or after == job.log.last:
                 turns[count, 0], turns[count, 1] = k, row
-                count += (not steady or row + block == last) and count + 1 < MAX_TURNS
+                count += count + 1 < MAX_TURNS
     if count + 1 == MAX_TURNS:
         shot.fault.kind = UNCHECKED
     for side in (1.0, -1.0):
@@ -92,15 +93,15 @@ def _check_gauge(work: Work, slot: int, gauge: int) -> None:
 @kernel
 def _least(work: Work, slot: int, gauge: int, side: float, count: int) -> tuple[float, int, float]:
     """The least of side * gauge over the steps in `work.turns`, its segment and its time."""
-    path, log, offset = work.shots[slot].path, work.lanes.log, 1 + GAUGES + 4 * gauge
+    path, log, offset = work.shots[slot].path, work.lanes.log, GAUGES + GAUGE_ROWS * gauge
     bar, segment, time = np.inf, 0, 0.0
     for inside in (False, True):  # the ends first, so that most insides need no search
         for turn in range(count):
             k, row = work.turns[turn, 0], work.turns[turn, 1]
             job = work.lanes.jobs[job_index(slot, k)]
             before = _signed(log, row + offset, job.lane, side)
-            after = _signed(log, row + job.block + offset, job.lane, side)
-            h, share = log[row, job.lane] - log[row + job.block, job.lane], -1.0
+            after = _signed(log, row + job.log.block + offset, job.lane, side)
+            h, share = log[row, job.lane] - log[row + job.log.block, job.lane], -1.0
             if inside and h > 0.0:
                 bar, share = lowest(before, after, h, bar, _PRECISION[min(gauge, 1)], work.stack)
             elif min(before[0], after[0]) < bar:
@@ -117,11 +118,11 @@ def _check_arc(work: Work, slot: int, first: int) -> None:
     pulling = greatest = 0.0
     for k in range(first, junction_after(shot.path, first)):
         job = work.lanes.jobs[job_index(slot, k)]
-        for row in range(job.first_row, job.last_row, job.block):
-            before, after = log[row + 1 + LIFT, job.lane], log[row + job.block + 1 + LIFT, job.lane]
+        for row in range(job.log.first, job.log.last, job.log.block):
+            before, after = log[row + LIFT, job.lane], log[row + job.log.block + LIFT, job.lane]
             if max(before, after) > 0.0:
                 share = max(before, after) / (max(before, after) - min(min(before, after), 0.0))
-                pulling += share * (log[row, job.lane] - log[row + job.block, job.lane])
+                pulling += share * (log[row, job.lane] - log[row + job.log.block, job.lane])
                 greatest = max(greatest, max(before, after))
     height = _HOP * greatest * pulling**4
     if height > CLEARANCE_SLACK:
@@ -136,19 +137,19 @@ def inspect(work: Work, slot: int) -> None:
     path, report, fault = shot.path, shot.report, shot.fault
     fault.kind = SOUND
     for k in range(path.count):
-        if work.lanes.jobs[job_index(slot, k)].first_row < 0:
+        if work.lanes.jobs[job_index(slot, k)].log.first < 0:
             fault.kind = UNCHECKED
             return
     first = work.lanes.jobs[job_index(slot, 0)]
-    report.multiplier = -log[first.first_row + 1 + HAMILTONIAN, first.lane]
+    report.multiplier = -log[first.log.first + LEAST_H, first.lane]
     report.final_angle = work.lanes.jobs[job_index(slot, path.count - 1)].end[ANGLE]
     report.error = shot.residual_norm
     drift = turning = 0.0
     for k in range(path.count):
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
-        for row in range(job.first_row + 1, job.last_row + 2, job.block):
-            drift = max(drift, abs(report.multiplier + log[row + HAMILTONIAN, job.lane]))
-            turning = max(turning, abs(log[row + STATIONARITY, job.lane]))
+        for row in (LEAST_H, GREATEST_H):
+            drift = max(drift, abs(report.multiplier + log[job.log.last + row, job.lane]))
+        turning = max(turning, log[job.log.last + STATIONARITY, job.lane])
         if path.mode[k] != FREE and (k == 0 or limit != NO_LIMIT):
             _check_arc(work, slot, k)
         if k == 0 or limit != NO_LIMIT:

@@ -9,10 +9,10 @@ followed from touch to touch.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import kernel, routine
-from lowthrust_atlas.kernels.linear import determinant
+from lowthrust_atlas.kernels.integrator import Job
+from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import BY_NODE, JUMP, STATE
+from lowthrust_atlas.kernels.sizes import BY_NODE, JUMP, LANES, STATE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
 from lowthrust_atlas.status import Conjugate
@@ -46,23 +46,27 @@ def _orthonormalise(fields: Floats, count: int, size: int) -> None:
 
 
 @kernel
-def _sign(work: Work, fields: Floats, row: int, lane: int, least: float) -> float:
-    """The sign of the determinant at a row of the log; zero where rounding could decide it."""
-    n, log, matrix = work.model.states, work.lanes.log, work.squares[2]
-    bound = 1.0
-    for a in range(n):
+def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
+    """Take up to a lane's worth of blocks of the trail from row `first` on, and count them.
+
+    Each one's determinant and the square of its largest possible value go in `work.lanes.rates`.
+    """
+    n, trail, matrices, block = work.model.states, work.lanes.trail, work.matrices, job.trail.block
+    count = min(LANES, (job.trail.last - first) // block + 1)
+    for i in range(n):
+        for sample in range(count):
+            matrices[n - 1, i, sample] = trail[first + sample * block + 1 + i, job.lane]
+    for a in range(n - 1):
         for i in range(n):
-            matrix[a, i] = 0.0 if a < n - 1 else log[row + 1 + i, lane]
-        for column in range(work.model.dimension if a < n - 1 else 0):
-            weight = fields[a, column]
-            if weight != 0.0 and work.model.drives[column]:
+            for sample in range(LANES):
+                matrices[a, i, sample] = 0.0 if work.model.drives[i] else fields[a, i]
+        for column in range(work.model.dimension):
+            weight, row = fields[a, column], first + 1 + n * (1 + column)
+            for sample in range(count if weight != 0.0 and work.model.drives[column] else 0):
                 for i in range(n):
-                    matrix[a, i] += weight * log[row + 1 + n * (1 + column) + i, lane]
-            elif column < n:
-                matrix[a, column] += weight
-        bound *= _dot(matrix[a], matrix[a], n)
-    value = determinant(matrix, n)
-    return np.sign(value) if value * value > least**2 * bound else 0.0
+                    matrices[a, i, sample] += weight * trail[row + sample * block + i, job.lane]
+    call(work.model.determinant, (matrices, work.lanes.rates))
+    return count
 
 
 @kernel
@@ -105,20 +109,20 @@ def test_conjugate(work: Work, slot: int, rough: bool) -> int:
         job = work.lanes.jobs[job_index(slot, k)]
         if path.mode[k] != FREE:
             return _ON_ARC
-        if job.first_row < 0:
+        if job.trail.first < 0:
             return _TOO_LONG
         if path.limit[k] != NO_LIMIT:
             _cross_touch(work, slot, k, fields)
             sign = 0.0
         if k > 0:
             _orthonormalise(fields, n - 1, size)
-        for row in range(job.first_row + job.block, job.last_row + 1, job.block):
-            if work.lanes.log[row, job.lane] != work.lanes.log[row - job.block, job.lane]:
-                latest = _sign(work, fields, row, job.lane, least)
-                if latest * sign < 0.0:
+        for row in range(job.trail.first, job.trail.last + 1, LANES * job.trail.block):
+            for sample in range(_determinants(work, fields, job, row)):
+                value, bound = work.lanes.rates[0, sample], work.lanes.rates[1, sample]
+                seen = value * value > least * least * bound  # else rounding could decide the sign
+                if seen and value * sign < 0.0:
                     return _FAILED
-                seen = latest != 0.0
-                sign = latest if seen else sign
+                sign = value if seen else sign
         for a in range(n - 1 if k + 1 < path.count else 0):
             for i in range(size):
                 carried[a, i] = _dot(fields[a], job.tangents[:, i], size)

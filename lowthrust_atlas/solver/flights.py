@@ -50,7 +50,7 @@ def waits_for(shot: Shot, purpose: int) -> bool:
 @routine
 def fly_segments(work: Work, count: int, purpose: int) -> None:
     """Fly the segments of the active shots, one mode at a time."""
-    work.lanes.log_used = 0
+    work.lanes.log_used = work.lanes.trail_used = 0
     # First segments need no tangents for the pinned states: worth a flight of their own, if many.
     apart = purpose >= TANGENTS and count >= LANES // 2
     for group in range(-1 if apart else 0, 1 + work.model.limit_count):

@@ -7,7 +7,7 @@ flown by themselves instead, at a loose tolerance that is tightened as far as th
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import PLAIN, ROUGH, TANGENTS, WATCH
+from lowthrust_atlas.kernels.integrator import ROUGH, TANGENTS, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
@@ -27,6 +27,7 @@ _HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make
 _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
 _TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
+_NEGLIGIBLE = 1e-9
 _FINEST = 3e-15
 
 
@@ -78,11 +79,25 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
 
 
 @kernel
-def _measure(work: Work, slot: int, watched: bool) -> None:
+def _refine(work: Work, shot: Shot) -> None:
+    """Take out what is left of the residual of a guess that needed no correction.
+
+    The predictors would multiply it many times over in the next guess.
+    """
+    change = work.changes[0]
+    solve_into(work, shot, shot.residual, -1.0, change)
+    length = np.sqrt(inner(work, shot.path, change, change))
+    if length < _NEGLIGIBLE:
+        shift(work, shot, change, 1.0)
+        shot.travelled += length
+
+
+@kernel
+def _measure(work: Work, slot: int) -> None:
     """Find a flown shot's residual. A converged shot stays active until its Jacobian is fresh."""
     shot = work.shots[slot]
     shot.residual_norm = find_residual(work, slot)
-    shot.converged = watched and shot.residual_norm < RESIDUAL_TOLERANCE
+    shot.converged = shot.residual_norm < RESIDUAL_TOLERANCE
     if shot.converged:
         inspect(work, slot)
         if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * _FINEST:
@@ -115,20 +130,21 @@ def _advance(work: Work, slot: int, sliding: bool) -> None:
     """Go on from a flight, and choose the next."""
     shot, flown = work.shots[slot], work.shots[slot].next
     if flown != TANGENTS:
-        _measure(work, slot, flown == WATCH)
+        _measure(work, slot)
     renewed = flown >= TANGENTS
     if not (shot.active and (_take_jacobian(work, slot) if renewed else shot.stale <= _FRESH)):
         shot.next = TANGENTS
         return
-    if shot.converged:
-        shot.active = False
-    else:
+    if not shot.converged:
         _correct(work, shot, sliding, flown == TANGENTS)
         pin_departure(work, shot.path)
+    elif flown == ROUGH:
+        _refine(work, shot)
     if renewed and shot.stale <= _FRESH:
         shot.report.second_order = test_conjugate(work, slot, flown == ROUGH)
         if flown == ROUGH and shot.report.second_order != _PASSED:
             shot.stale, shot.rough = np.inf, False
+    shot.active &= not shot.converged or shot.stale > _FRESH
     shot.next = ROUGH if shot.rough and shot.stale > _FRESH else WATCH
 
 
@@ -141,7 +157,7 @@ def begin(work: Work, shot: Shot) -> None:
     path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
     path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)
     shot.rough = path.tolerance == TOLERANCE
-    shot.next = ROUGH if shot.rough else PLAIN
+    shot.next = ROUGH if shot.rough else WATCH
     pin_departure(work, path)
 
 
@@ -151,7 +167,7 @@ def iterate(work: Work, count: int, sliding: bool) -> None:
 
     Shots that have only just begun share the lanes with those that are slow to converge.
     """
-    for purpose in (ROUGH, PLAIN, TANGENTS, WATCH):
+    for purpose in (ROUGH, TANGENTS, WATCH):
         fly_segments(work, count, purpose)
         for slot in range(count):
             if waits_for(work.shots[slot], purpose):

@@ -10,6 +10,7 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import (
+    LANES,
     MAX_PARAMETERS,
     MAX_RESULTS,
     MAX_SIZE,
@@ -18,7 +19,7 @@ from lowthrust_atlas.kernels.sizes import (
     RESULT_WIDTH,
 )
 
-BATCH = 64  # paths solved together, to keep the lanes full
+BATCH = 1 + 8 * LANES  # paths solved together, to keep the lanes full; the first is the tracer's
 MAX_NODES = 96
 MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
 MAX_GAUGES = MAX_LIMITS = 2
@@ -32,9 +33,6 @@ ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
 
-# What a flow watches, then each gauge with three derivatives. On a boundary arc LIFT is the SNAP:
-# the fourth derivative of the clearance, were the path set free. The limit can only cancel a fall.
-HAMILTONIAN, STATIONARITY, LIFT, GAUGES = range(4)
 # What a limit's probe gives: the clearance with three derivatives, then these.
 STIFFNESS, SNAP, PUSH = 4, 5, 6
 
@@ -67,6 +65,7 @@ class Model:
     start: int
     end: int
     audit: int
+    determinant: int
     drives: Annotated[Ints, MAX_SIZE]  # whether the rates depend on this variable
     moves: Annotated[Ints, MAX_PARAMETERS]  # whether the rates or the departure depend on it
     flows: Annotated[list[Dynamics], MAX_MODES]
@@ -161,6 +160,7 @@ class Work:
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
     squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
+    matrices: Annotated[Floats, MAX_SIZE, MAX_SIZE, LANES]
     stack: Annotated[Floats, MAX_DEPTH, STACK_WIDTH]
     turns: Annotated[Ints, MAX_TURNS, 2]  # the segment and log row of steps where a gauge turns
     stops: Annotated[Floats, MAX_STOPS]
