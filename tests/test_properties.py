@@ -152,3 +152,14 @@ def test_an_independent_flight_confirms_every_cell(case, tmp_path):
         assert report.cells == math.prod(atlas.shape)
         assert report.failures == []
         assert atlas.filter().marked == 0
+
+
+def test_a_single_cell_at_low_thrust_finds_the_family_that_begins_at_high_thrust(
+    single_study, small_study, tmp_path
+):
+    cell = single_study(spacecraft={"acceleration": "1 mm/s^2"}, transfer_angle="0.3 pi")
+    sweep = {"acceleration": ["20 mm/s^2", "1 mm/s^2"], "transfer_angle": ["-0.5 pi", "0.3 pi"]}
+    with lowthrust_atlas.build(small_study(sweep=sweep), tmp_path / "wide.h5") as wide:
+        assert not wide.summary().failures
+        expected = wide["flight_time"][1, 1]
+    assert lowthrust_atlas.solve(cell).flight_time == pytest.approx(expected, rel=1e-9)

@@ -29,7 +29,7 @@ ACCELERATION, ANGLE, FREE_ANGLE = (
 _TURN = 2 * np.pi
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _HOPELESS = 1.5  # a family that costs this many times the best is followed no further
-_LEAD_IN = 4  # rows above the highest acceleration, at most
+_LEAD_IN = 12  # rows above the highest acceleration, at most
 _SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
 
 
