@@ -159,7 +159,7 @@ def test_a_single_cell_at_low_thrust_finds_the_family_that_begins_at_high_thrust
 ):
     cell = single_study(spacecraft={"acceleration": "1 mm/s^2"}, transfer_angle="0.3 pi")
     sweep = {"acceleration": ["20 mm/s^2", "1 mm/s^2"], "transfer_angle": ["-0.5 pi", "0.3 pi"]}
-    with lowthrust_atlas.build(small_study(sweep=sweep), tmp_path / "wide.h5") as wide:
+    with build(small_study(sweep=sweep), tmp_path / "wide.h5") as wide:
         assert not wide.summary().failures
         expected = wide["flight_time"][1, 1]
-    assert lowthrust_atlas.solve(cell).flight_time == pytest.approx(expected, rel=1e-9)
+    assert solve(cell).flight_time == pytest.approx(expected, rel=1e-9)
