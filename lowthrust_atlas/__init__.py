@@ -1,4 +1,4 @@
-"""Atlases of optimal low-thrust transfers: `build`, `solve` and `open_atlas`.
+"""Atlases of optimal low-thrust transfers: `build`, `merge`, `solve` and `open_atlas`.
 
 The names below are loaded on first use, so that importing the package costs nothing.
 """
@@ -12,7 +12,16 @@ from lowthrust_atlas.errors import AtlasError, InputError, NoSolutionError
 from lowthrust_atlas.status import Status
 
 if TYPE_CHECKING:
-    from lowthrust_atlas.api import Atlas, Transfer, Transfers, build, open_atlas, solve
+    from lowthrust_atlas.api import (
+        Atlas,
+        Transfer,
+        Transfers,
+        build,
+        is_finished_shard,
+        merge,
+        open_atlas,
+        solve,
+    )
 
 __version__ = "0.1.0"
 
@@ -25,6 +34,8 @@ __all__ = [
     "Transfer",
     "Transfers",
     "build",
+    "is_finished_shard",
+    "merge",
     "open_atlas",
     "solve",
 ]

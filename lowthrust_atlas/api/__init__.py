@@ -4,7 +4,16 @@ The solver and SciPy are imported by the calls that need them, so reading an atl
 """
 
 from lowthrust_atlas.api.atlas import Atlas, open_atlas
-from lowthrust_atlas.api.making import build, solve
+from lowthrust_atlas.api.making import build, is_finished_shard, merge, solve
 from lowthrust_atlas.views.transfer import Transfer, Transfers
 
-__all__ = ["Atlas", "Transfer", "Transfers", "build", "open_atlas", "solve"]
+__all__ = [
+    "Atlas",
+    "Transfer",
+    "Transfers",
+    "build",
+    "is_finished_shard",
+    "merge",
+    "open_atlas",
+    "solve",
+]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.api.atlas import Atlas
+from lowthrust_atlas.builder.shards import checked_shard, shard_path
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable
 from lowthrust_atlas.store.writer import require_replaceable
@@ -28,31 +29,59 @@ def build(
     force: bool = False,
     progress: bool = True,
     start: PathLike | None = None,
+    shard: tuple[int, int] | None = None,
 ) -> Atlas:
-    """Solve every cell of a study, write the atlas and open it.
+    """Solve every cell of a study, write the atlas and open it. A stopped build is resumed.
 
     The file is `output`, else the study's `output.path`, else named after the study's file. Only
     an atlas of the same study is replaced without `force`. Cells that fail raise no error: see
     `Atlas.summary`. The progress bar shows only on a terminal. `start` is an atlas whose
-    solutions join the seeds of the search.
+    solutions join the seeds of the search. With `shard=(i, n)` the file gets part i of n, counted
+    from 0, for `merge` to join; if it has that already, nothing is done.
     """
     from lowthrust_atlas.builder.workers import worker_count
 
-    loaded = load_study(study)
+    loaded, part = load_study(study), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
     default = loaded.output_path or (f"{Path(source).stem}.h5" if source else "atlas.h5")
-    path = os.path.expanduser(default if output is None else output)
+    if output is None:
+        output = default if part is None else shard_path(default, part)
+    path = os.path.expanduser(output)
     require_encodable(path)
     if source:
         require_distinct(path, os.path.expanduser(source))
     if not force:
-        require_replaceable(path, loaded)
+        require_replaceable(path, loaded, part)
     workers = worker_count(workers)
 
     from lowthrust_atlas.builder.run import build_atlas
 
-    build_atlas(loaded, path, workers=workers, progress=progress, start=start)
+    build_atlas(
+        loaded, path, workers=workers, progress=progress, start=start, shard=part, force=force
+    )
     return Atlas(path)
+
+
+def merge(
+    shards: Iterable[PathLike], output: PathLike, *, force: bool = False, progress: bool = True
+) -> Atlas:
+    """Join all the shards of a build, in any order, into one atlas and open it. They are kept."""
+    from lowthrust_atlas.builder.merging import merge_shards
+
+    listed = [shards] if isinstance(shards, str | os.PathLike) else shards
+    path = os.path.expanduser(output)
+    require_encodable(path)
+    merge_shards([os.path.expanduser(one) for one in listed], path, force=force, progress=progress)
+    return Atlas(path)
+
+
+def is_finished_shard(
+    path: PathLike, study: StudyLike, shard: tuple[int, int], *, start: PathLike | None = None
+) -> bool:
+    """Whether a file is, undamaged, what `build` would write with these arguments."""
+    from lowthrust_atlas.builder.run import is_built
+
+    return is_built(os.path.expanduser(path), load_study(study), checked_shard(shard), start)
 
 
 def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = None) -> Transfer:

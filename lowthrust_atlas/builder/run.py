@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Iterator
+
 from lowthrust_atlas import __version__
-from lowthrust_atlas.builder.stored import starts_from
+from lowthrust_atlas.builder.shards import holds_shard, tiles_of
+from lowthrust_atlas.builder.stored import Start, read_start, starts_from
 from lowthrust_atlas.builder.tiles import choose_tiling
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.continuation.chart import Chart
@@ -12,60 +16,104 @@ from lowthrust_atlas.continuation.walk import fill_tile
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import Header, sample_fractions
-from lowthrust_atlas.store.writer import AtlasWriter, creating
+from lowthrust_atlas.store.chunks import Chunk
+from lowthrust_atlas.store.encoder import Encoder
+from lowthrust_atlas.store.files import PathLike, claiming
+from lowthrust_atlas.store.journal import Journal, discard_journal, journaling
+from lowthrust_atlas.store.schema import Header, Shard, sample_fractions
+from lowthrust_atlas.store.writer import AtlasWriter
 from lowthrust_atlas.study import Study
+
+_log = logging.getLogger(__name__)
 
 
 def build_atlas(
-    study: Study, path: PathLike, *, workers: int, progress: bool, start: PathLike | None = None
+    study: Study,
+    path: PathLike,
+    *,
+    workers: int,
+    progress: bool,
+    start: PathLike | None = None,
+    shard: Shard | None = None,
+    force: bool = False,
 ) -> None:
-    """Solve every cell. Each worker writes its own tiles, so nothing piles up in memory."""
-    problem = Problem(study)
-    header = header_of(problem)
-    tiling = header.tiling
-    with (
-        creating(path, header) as writer,
-        progress_bar(tiling.cell_count, "compiling and surveying", "cell", progress) as bar,
-    ):
-        families = _chart(problem, start)
+    """Solve every cell of the study or the shard that an earlier run has not saved."""
+    problem, seeds = Problem(study), read_start(start, study)
+    header = header_of(problem, shard, seeds)
+    with claiming(path) as claim:
+        if shard is not None and holds_shard(path, header):
+            _log.info("%s is shard %s already; there is nothing to do.", path, shard)
+            discard_journal(claim, header)
+            return
+        with journaling(claim, header, force) as journal:
+            tiles = tiles_of(header)
+            missing = [tile for tile in tiles if not journal.restore(tile)]
+            if saved := len(tiles) - len(missing):
+                _log.info("Resuming with %d of %d tiles done.", saved, len(tiles))
+            if missing:
+                _solve_tiles(problem, seeds, journal, missing, workers, progress)
+
+
+def _solve_tiles(
+    problem: Problem,
+    seeds: Start | None,
+    journal: Journal,
+    tiles: list[int],
+    workers: int,
+    progress: bool,
+) -> None:
+    """Each worker writes its own tiles, so nothing piles up in memory."""
+    tiling = journal.header.tiling
+    cells = sum(map(tiling.size, tiles))
+    with progress_bar(cells, "compiling and surveying", "cell", progress) as bar:
+        chart = chart_of(problem, seeds)
         bar.set_description("solving")
         bar.reset()
 
         def build_tile(tile: int) -> None:
-            write_solutions(writer, problem, tile, fill_tile(problem, families, tiling.box(tile)))
+            solutions = fill_tile(problem, chart, tiling.box(tile))
+            journal.save(tile, _chunks(journal.encoder, problem, tile, solutions))
             with bar.get_lock():
-                bar.update(len(tiling.cells(tile)))
+                bar.update(tiling.size(tile))
 
-        run_tasks(build_tile, range(len(tiling)), workers)
+        run_tasks(build_tile, tiles, workers)
+
+
+def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None) -> bool:
+    return holds_shard(path, header_of(Problem(study), shard, read_start(start, study)))
 
 
 def solve_cell(problem: Problem, start: PathLike | None = None) -> Solutions:
     """The best solution of a study with no sweep, just as a build would find it."""
-    return fill_tile(problem, _chart(problem, start), (), envelope=False).best()
+    chart = chart_of(problem, read_start(start, problem.study))
+    return fill_tile(problem, chart, (), envelope=False).best()
 
 
-def header_of(problem: Problem) -> Header:
+def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:
     study, units = problem.study, problem.units
-    tiling = choose_tiling(study.shape)
-    return Header(study, __version__, tiling, units.length, units.time, problem.node_columns)
+    tiling, digest = choose_tiling(study.shape), start.digest if start else ""
+    columns = tuple(problem.node_columns)
+    return Header(study, __version__, tiling, units.length, units.time, columns, shard, digest)
+
+
+def chart_of(problem: Problem, start: Start | None) -> Chart:
+    return survey(problem, starts_from(start, problem)) if start else survey(problem)
 
 
 def write_solutions(writer: AtlasWriter, problem: Problem, tile: int, solutions: Solutions) -> None:
     """Store a tile, with the histories of its best solutions if the study wants them."""
-    if writer.blocks is not None:
-        best = solutions.best()
+    writer.write_chunks(_chunks(writer.encoder, problem, tile, solutions))
+
+
+def history_chunks(encoder: Encoder, problem: Problem, best: Solutions) -> Iterator[Chunk]:
+    """The histories of whole blocks of cells, flown one block at a time."""
+    if encoder.blocks is not None:
         fractions = sample_fractions(problem.study.trajectory_samples)
-        for box, members in writer.blocks.group(best.rows["cell"]):
-            writer.write_histories(box, trajectories(problem, best.take(members), fractions))
-    writer.write_tile(tile, solutions)
+        for box, members in encoder.blocks.group(best.rows["cell"]):
+            yield from encoder.histories(box, trajectories(problem, best.take(members), fractions))
 
 
-def _chart(problem: Problem, start: PathLike | None) -> Chart:
-    if start is None:
-        return survey(problem)
-    with AtlasFile(start) as file:
-        starts = starts_from(file, problem)
-    return survey(problem, starts)
+def _chunks(encoder: Encoder, problem: Problem, tile: int, solutions: Solutions) -> Iterator[Chunk]:
+    if encoder.blocks is not None:
+        yield from history_chunks(encoder, problem, solutions.best())
+    yield from encoder.tile(tile, solutions)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
+from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header
+from lowthrust_atlas.study import Study
 
 _MOST_STARTS = 16
 
@@ -31,16 +36,34 @@ def problem_of(header: Header) -> Problem:
     return problem
 
 
-def starts_from(file: AtlasFile, problem: Problem) -> list[Extremal]:
+class Start(NamedTuple):
     """Optimal cells spread evenly over an atlas, as further seeds for another problem."""
-    theirs, cells = (
-        problem_of(file.header),
-        np.flatnonzero(file.read_field("status") == Status.OPTIMAL),
-    )
-    if not len(cells) or file.study.canonical != problem.study.canonical:
-        why = "is in other units than the study" if len(cells) else "has no optimal cell"
-        raise InputError(f"{file.path} {why}, so it cannot be a start; leave out --start")
-    found = file.read_cells(cells[np.linspace(0, len(cells) - 1, _MOST_STARTS, dtype=int)]).best()
+
+    header: Header
+    found: Solutions
+
+    @property
+    def digest(self) -> str:
+        """It rests on stored numbers alone, so it is the same on every machine."""
+        stored = self.found.rows["cell"], self.found.rows["flight_time"], self.found.nodes
+        parts = [self.header.study.fingerprint.encode(), *(array.tobytes() for array in stored)]
+        return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
+def read_start(path: PathLike | None, study: Study) -> Start | None:
+    if path is None:
+        return None
+    with AtlasFile(path) as file:
+        cells = np.flatnonzero(file.read_field("status") == Status.OPTIMAL)
+        if not len(cells) or file.study.canonical != study.canonical:
+            why = "is in other units than the study" if len(cells) else "has no optimal cell"
+            raise InputError(f"{file.path} {why}, so it cannot be a start; leave out --start")
+        chosen = cells[np.linspace(0, len(cells) - 1, _MOST_STARTS, dtype=int)]
+        return Start(file.header, file.read_cells(chosen).best())
+
+
+def starts_from(start: Start, problem: Problem) -> list[Extremal]:
+    theirs, found = problem_of(start.header), start.found
     starts = []
     for one in (found.take([number]) for number in range(len(found))):
         parameters, nodes = problem.adopt(theirs, theirs.parameters(one.points)[0], one.nodes)

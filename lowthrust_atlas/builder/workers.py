@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TypeVar
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import cpu_count
 from tqdm import tqdm
 
 from lowthrust_atlas.errors import InputError
@@ -32,39 +32,14 @@ def run_tasks(task: Callable[[int], Result], numbers: Iterable[int], workers: in
     """The results of `task` for each number, in order.
 
     On an error or an interrupt, no more tasks start and those running are waited for, so that the
-    caller can close the files that they use.
+    caller can close the files that they use. Even one worker gets its own thread, because the main
+    one cannot answer a signal while it runs compiled code.
     """
-    numbers = list(numbers)
-    gate = _Gate(task)
-    parallel = Parallel(max(1, min(workers, len(numbers))), backend="threading", batch_size=1)
+    pool = ThreadPoolExecutor(workers)
     try:
-        return list(parallel(delayed(gate.run)(number) for number in numbers))
+        futures = [pool.submit(task, number) for number in numbers]
+        for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+            future.result()
+        return [future.result() for future in futures]
     finally:
-        gate.close()
-
-
-class _Gate(Generic[Result]):
-    """Counts the running tasks, which joblib abandons when it stops early."""
-
-    def __init__(self, task: Callable[[int], Result]) -> None:
-        self._task = task
-        self._changed = threading.Condition()
-        self._running: set[int] = set()
-        self._closed = False
-
-    def run(self, number: int) -> Result | None:
-        try:
-            with self._changed:
-                if self._closed:
-                    return None
-                self._running.add(threading.get_ident())
-            return self._task(number)
-        finally:
-            with self._changed:
-                self._running.discard(threading.get_ident())
-                self._changed.notify_all()
-
-    def close(self) -> None:
-        with self._changed:
-            self._closed = True
-            self._changed.wait_for(lambda: self._running <= {threading.get_ident()})
+        pool.shutdown(cancel_futures=True)

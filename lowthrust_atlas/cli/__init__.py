@@ -3,7 +3,7 @@
 import click
 
 from lowthrust_atlas import __version__
-from lowthrust_atlas.cli import check, classes, cluster, make, mission, pictures, read
+from lowthrust_atlas.cli import check, classes, cluster, make, merging, mission, pictures, read
 from lowthrust_atlas.cli.failures import GuardedGroup
 
 
@@ -14,6 +14,7 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         make.init,
         make.build,
         make.solve,
+        merging.merge,
         read.info,
         read.export,
         read.query,

@@ -11,6 +11,7 @@ import click
 from lowthrust_atlas.cli import options
 from lowthrust_atlas.cli.transfers import TransferOutput, transfer_at
 from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.status import Status
 
 
 @click.command()
@@ -65,6 +66,11 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
 @options.workers
 @options.force
 @options.start
+@click.option(
+    "--shard",
+    metavar="I/N",
+    help="Build only part I of N, counted from 0. In a job array: auto, or auto/FIRST-LAST[:STEP].",
+)
 @click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
 def build(
     study: str,
@@ -72,17 +78,20 @@ def build(
     workers: int | None,
     force: bool,
     start: str | None,
+    shard: str | None,
     strict: bool,
 ) -> None:
     """Solve every cell of a study and write the atlas."""
     started = time.perf_counter()
     from lowthrust_atlas import api
+    from lowthrust_atlas.builder.arrays import parse_shard
     from lowthrust_atlas.views.text import build_text
 
-    with api.build(study, output, workers=workers, force=force, start=start) as atlas:
+    part = None if shard is None else parse_shard(shard, os.environ)
+    with api.build(study, output, workers=workers, force=force, start=start, shard=part) as atlas:
         summary = atlas.summary()
         click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
-    if strict and summary.failures:
+    if strict and summary.failures.keys() - {Status.PENDING}:
         raise NoSolutionError("not every cell is optimal, and --strict is set")
 
 

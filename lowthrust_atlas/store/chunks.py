@@ -7,13 +7,32 @@ and only the finished bytes go through that lock.
 from __future__ import annotations
 
 import zlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 #: The options of a dataset whose chunks `encode` makes.
 FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": 1, "fletcher32": True}
+
+
+class Chunk(NamedTuple):
+    """A piece of a dataset that belongs to one tile, ready to be stored.
+
+    `data` is encoded, except for a single value: a scalar, or the tile's entry in `TILE_INDEX`.
+    """
+
+    name: str
+    corner: tuple[int, ...]
+    data: bytes
+    length: int = 0  # that the last dimension of a ragged table must reach
+
+
+TILE_INDEX = ("tiles/other_count", "tiles/finished")
+
+
+def is_intact(encoded: bytes) -> bool:
+    return len(encoded) > 4 and fletcher32(encoded[:-4]) == int.from_bytes(encoded[-4:], "little")
 
 
 def encode(chunk: NDArray[Any]) -> bytes:

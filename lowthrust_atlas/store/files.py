@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import errno
+import hashlib
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from lowthrust_atlas.errors import AtlasError, InputError
+from lowthrust_atlas.store.locks import HeldError, holding
 
 PathLike = str | os.PathLike[str]
+
+_LONGEST_NAME = 240  # bytes, which leaves room for an ending
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -42,30 +48,96 @@ def cause(error: OSError) -> str:
     return os.strerror(error.errno).lower() if error.errno else str(error)
 
 
+def work_folder(path: PathLike) -> Path:
+    """Where the lock, the draft and a build's finished tiles lie until `path` is complete."""
+    target = Path(os.path.realpath(path))
+    name = os.fsencode(target.name)
+    short = target.name if len(name) <= _LONGEST_NAME else hashlib.sha256(name).hexdigest()
+    return target.parent / f"{short}.partial"
+
+
+def flush(path: Path) -> None:
+    """Wait until a file's contents are on the disk."""
+    with path.open("r+b") as stream:
+        os.fsync(stream.fileno())
+
+
+class Claim:
+    """The sole right to write one output. Get it from `claiming`."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path  # as given, for messages
+        self.target = Path(os.path.realpath(path))
+        self.folder = work_folder(path)
+        self._prefix = f"draft-{secrets.token_hex(4)}-"
+        #: What is written here takes the output's place on `publish`.
+        self.draft = self.scratch("output")
+
+    def scratch(self, name: str) -> Path:
+        """A place for a file that goes with this claim or, after a kill, with the next."""
+        return self.folder / f"{self._prefix}{name}"
+
+    def publish(self) -> None:
+        flush(self.draft)
+        with suppress(OSError):
+            shutil.copymode(self.target, self.draft)
+        self.draft.replace(self.target)
+        with suppress(OSError):  # not every system can flush a folder
+            descriptor = os.open(self.target.parent, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+    def remove_drafts(self) -> None:
+        for draft in self.folder.glob("draft-????????-*"):
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def claiming(path: PathLike) -> Iterator[Claim]:
+    """Lock an output against other writers, and clear away the drafts of any that were killed."""
+    claim = Claim(path)
+    with ExitStack() as stack:
+        try:
+            _require_writable(claim)
+            stack.enter_context(holding(claim.folder / "lock"))
+            stack.callback(claim.remove_drafts)
+            claim.remove_drafts()
+            claim.draft.touch()
+        except HeldError:
+            raise InputError(
+                f"{path} is being written by another command; "
+                "wait for it or stop it, or choose another name with -o"
+            ) from None
+        except FileNotFoundError:
+            raise InputError(
+                f"cannot write {path}: there is no folder {claim.target.parent}"
+            ) from None
+        except FileExistsError:
+            raise InputError(f"cannot write {path}: {claim.folder} is in the way") from None
+        except OSError as error:
+            kind = AtlasError if error.errno in _NO_ROOM else InputError
+            raise kind(f"cannot write {path}: {cause(error)}") from None
+        try:
+            yield claim
+        except OSError as error:
+            advice = "".join(f"; {note}" for note in getattr(error, "__notes__", ()))
+            raise AtlasError(f"cannot write {path}: {cause(error)}{advice}") from error
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """An empty draft beside `path`, which takes its place if the block ends without an error."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:50]}.{secrets.token_hex(4)}.partial"
-    try:
-        if target.exists() and not target.is_file():
-            kind = "a folder" if target.is_dir() else "not an ordinary file"
-            raise InputError(f"cannot write {path}: it is {kind}")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"cannot write {path}: it is read-only")
-        draft.touch(exist_ok=False)
-    except FileNotFoundError:
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}") from None
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {cause(error)}") from None
-    try:
-        yield draft
-        with draft.open("r+b") as finished:
-            os.fsync(finished.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise AtlasError(f"cannot write {path}: {cause(error)}") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    """An empty draft, which takes the place of `path` if the block ends without an error."""
+    with claiming(path) as claim:
+        yield claim.draft
+        claim.publish()
+
+
+def _require_writable(claim: Claim) -> None:
+    target = claim.target
+    if target.exists() and not target.is_file():
+        kind = "a folder" if target.is_dir() else "not an ordinary file"
+        raise InputError(f"cannot write {claim.path}: it is {kind}")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"cannot write {claim.path}: it is read-only")

@@ -49,6 +49,10 @@ def lay_out(file: h5py.File, header: Header) -> None:
         constant_g0_m_s2=constants.G0_M_S2,
         constant_day_s=constants.DAY_S,
     )
+    if header.shard is not None:
+        set_attributes(file, shard_index=header.shard.number, shard_count=header.shard.total)
+    if header.start_digest:
+        set_attributes(file, start_digest=header.start_digest)
     scales = [
         _scale(file, study, Variable(axis.name, axis.units, axis.path), axis.values)
         for axis in study.axes

@@ -17,8 +17,10 @@ from numpy.typing import ArrayLike, NDArray
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.store import schema
+from lowthrust_atlas.store.chunks import Chunk
+from lowthrust_atlas.store.copying import stored_chunks
 from lowthrust_atlas.store.files import PathLike, cause
-from lowthrust_atlas.store.schema import Header
+from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.tiling import Box, Tiling
 from lowthrust_atlas.study import parse_study
 
@@ -136,6 +138,11 @@ class AtlasFile:
                 changes[name] = group[name][:]
             return changes, {name: group.attrs[f"{name}_counts"].tolist() for name in schemes}
 
+    def read_chunks(self, tile: int) -> Iterator[Chunk]:
+        """What a build stored for a tile, still encoded, with every checksum tested."""
+        with self._reading():
+            yield from stored_chunks(self._dataset, self.header, self.blocks, tile)
+
     def require_intact(self) -> None:
         """Read every chunk of the file, which tests every checksum."""
 
@@ -177,6 +184,10 @@ class AtlasFile:
             attributes["length_scale"],
             attributes["time_scale"],
             tuple(_plain(self._file["tiles/nodes"].attrs["columns"]).split()),
+            Shard(attributes["shard_index"], attributes["shard_count"])
+            if "shard_index" in attributes
+            else None,
+            attributes.get("start_digest", ""),
         )
 
     @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -75,6 +76,16 @@ HISTORY_UNITS = {
 }
 
 
+class Shard(NamedTuple):
+    """One of `total` parts of a build; `number` counts from 0."""
+
+    number: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.total}"
+
+
 @dataclass(frozen=True)
 class Header:
     """What holds for a whole atlas. The scales turn the nodes' units into the study's."""
@@ -85,6 +96,26 @@ class Header:
     length_scale: float
     time_scale: float
     node_columns: tuple[str, ...]
+    shard: Shard | None = None
+    start_digest: str = ""  # of the solutions that `--start` added to the search
+
+    @property
+    def recipe(self) -> dict[str, str]:
+        """What tiles must share to go into one atlas, under the names that messages use.
+
+        No computed number is among them, since its last bits may depend on the CPU.
+        """
+        return {
+            "study": self.study.fingerprint,
+            "--start atlas": self.start_digest,
+            "release": " ".join([self.package_version, *self.node_columns]),
+            "tiling": str(self.tiling.extent),
+        }
+
+
+def first_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str | None:
+    """The name of the first entry in which two recipes differ."""
+    return next((name for name, value in ours.items() if theirs.get(name) != value), None)
 
 
 def variable_name(study: Study, field: str) -> str:

@@ -51,6 +51,9 @@ class Tiling:
             for index, step, size in zip(corner, self.extent, self.shape, strict=True)
         )
 
+    def size(self, tile: int) -> int:
+        return math.prod(box_shape(self.box(tile)))
+
     def cells(self, tile: int) -> Integers:
         """The numbers of a tile's cells, ascending."""
         cells = np.zeros(1, np.int64)
@@ -88,6 +91,10 @@ class Tiling:
             extent.insert(0, fit)
             most_cells //= fit
         return Tiling(self.shape, tuple(extent))
+
+
+def box_corner(box: Box) -> tuple[int, ...]:
+    return tuple(span.start for span in box)
 
 
 def box_shape(box: Box) -> tuple[int, ...]:
