@@ -4,7 +4,7 @@ The solver and SciPy are imported by the calls that need them, so reading an atl
 """
 
 from lowthrust_atlas.api.atlas import Atlas, open_atlas
-from lowthrust_atlas.api.making import build, is_finished_shard, merge, solve
+from lowthrust_atlas.api.making import build, estimate, is_finished_shard, merge, solve
 from lowthrust_atlas.views.transfer import Transfer, Transfers
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Transfer",
     "Transfers",
     "build",
+    "estimate",
     "is_finished_shard",
     "merge",
     "open_atlas",

@@ -62,6 +62,24 @@ def build(
     return Atlas(path)
 
 
+def estimate(
+    study: StudyLike,
+    *,
+    workers: int | None = None,
+    start: PathLike | None = None,
+    shard: tuple[int, int] | None = None,
+) -> Estimate:
+    """The cells, time and size of a build, from solving a few of its tiles. Nothing is written."""
+    from lowthrust_atlas.builder.workers import worker_count
+
+    loaded, part = load_study(study), None if shard is None else checked_shard(shard)
+    workers = worker_count(workers)
+
+    from lowthrust_atlas.builder.estimate import estimate_build
+
+    return estimate_build(loaded, workers, start, part)
+
+
 def merge(
     shards: Iterable[PathLike], output: PathLike, *, force: bool = False, progress: bool = True
 ) -> Atlas:

@@ -64,8 +64,8 @@ def _solve_tiles(
 ) -> None:
     """Each worker writes its own tiles, so nothing piles up in memory."""
     tiling = journal.header.tiling
-    cells = sum(map(tiling.size, tiles))
-    with progress_bar(cells, "compiling and surveying", "cell", progress) as bar:
+    sizes = tiling.sizes()
+    with progress_bar(int(sizes[tiles].sum()), "compiling and surveying", "cell", progress) as bar:
         chart = chart_of(problem, seeds)
         bar.set_description("solving")
         bar.reset()
@@ -74,7 +74,7 @@ def _solve_tiles(
             solutions = fill_tile(problem, chart, tiling.box(tile))
             journal.save(tile, _chunks(journal.encoder, problem, tile, solutions))
             with bar.get_lock():
-                bar.update(tiling.size(tile))
+                bar.update(int(sizes[tile]))
 
         run_tasks(build_tile, tiles, workers)
 

@@ -17,6 +17,9 @@ import click
 
 from lowthrust_atlas.errors import AtlasError
 
+_STOPS: dict[int, str] = {signal.SIGINT: "Interrupted.", signal.SIGTERM: "Terminated."}
+_GRACE = 1.5  # seconds
+
 
 class GuardedGroup(click.Group):
     """A group whose commands end without a traceback, and are listed in the order of use."""
@@ -41,6 +44,48 @@ class GuardedGroup(click.Group):
                 raise  # the reader has gone, and click leaves quietly
             _discard_output()
             _leave(f"Error: {error}", 1)
+
+
+@contextmanager
+def stopping_promptly(advice: str) -> Iterator[None]:
+    """End on Ctrl-C or SIGTERM with `advice`, for work that even a kill does not harm.
+
+    The work gets a moment to unwind. The process then exits regardless, since compiled code cannot
+    be interrupted, and a library may swallow the interrupt or turn it into another error.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+
+    def message() -> str:
+        return f"{_STOPS[received[0]]} {advice}".strip()
+
+    def abandon() -> None:
+        with suppress(OSError):
+            os.write(2, f"\n{message()}\n".encode())
+        os._exit(128 + received[0])
+
+    def stop(number: int, _: object) -> None:
+        if received:
+            abandon()
+        received.append(number)
+        deadline.start()
+        raise KeyboardInterrupt
+
+    deadline = threading.Timer(_GRACE, abandon)
+    heeded = [number for number in _STOPS if signal.getsignal(number) is not signal.SIG_IGN]
+    previous = {number: signal.signal(number, stop) for number in heeded}
+    try:
+        yield
+    except BaseException:
+        if not received:
+            raise
+        _leave(message(), 128 + received[0])
+    finally:
+        deadline.cancel()
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _leave(message: str, status: int) -> NoReturn:

@@ -9,9 +9,12 @@ import time
 import click
 
 from lowthrust_atlas.cli import options
+from lowthrust_atlas.cli.failures import stopping_promptly
 from lowthrust_atlas.cli.transfers import TransferOutput, transfer_at
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.status import Status
+
+_HOW_TO_RESUME = "Finished tiles are kept; run the same command to resume."
 
 
 @click.command()
@@ -71,6 +74,7 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
     metavar="I/N",
     help="Build only part I of N, counted from 0. In a job array: auto, or auto/FIRST-LAST[:STEP].",
 )
+@click.option("--dry-run", is_flag=True, help="Estimate the time and size, and write nothing.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
 def build(
     study: str,
@@ -79,18 +83,25 @@ def build(
     force: bool,
     start: str | None,
     shard: str | None,
+    dry_run: bool,
     strict: bool,
 ) -> None:
-    """Solve every cell of a study and write the atlas."""
+    """Solve every cell of a study and write the atlas, or resume a build that was stopped."""
     started = time.perf_counter()
-    from lowthrust_atlas import api
-    from lowthrust_atlas.builder.arrays import parse_shard
-    from lowthrust_atlas.views.text import build_text
+    with stopping_promptly("" if dry_run else _HOW_TO_RESUME):
+        from lowthrust_atlas import api
+        from lowthrust_atlas.builder.arrays import parse_shard
+        from lowthrust_atlas.views.text import build_text, estimate_text
 
-    part = None if shard is None else parse_shard(shard, os.environ)
-    with api.build(study, output, workers=workers, force=force, start=start, shard=part) as atlas:
-        summary = atlas.summary()
-        click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
+        part = None if shard is None else parse_shard(shard, os.environ)
+        if dry_run:
+            click.echo(estimate_text(api.estimate(study, workers=workers, start=start, shard=part)))
+            return
+        with api.build(
+            study, output, workers=workers, force=force, start=start, shard=part
+        ) as atlas:
+            summary = atlas.summary()
+            click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
     if strict and summary.failures.keys() - {Status.PENDING}:
         raise NoSolutionError("not every cell is optimal, and --strict is set")
 

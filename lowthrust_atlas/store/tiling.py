@@ -51,8 +51,12 @@ class Tiling:
             for index, step, size in zip(corner, self.extent, self.shape, strict=True)
         )
 
-    def size(self, tile: int) -> int:
-        return math.prod(box_shape(self.box(tile)))
+    def sizes(self) -> Integers:
+        """The number of cells in each tile."""
+        sizes = np.ones((), np.int64)
+        for size, step in zip(self.shape, self.extent, strict=True):
+            sizes = np.multiply.outer(sizes, np.minimum(step, np.arange(size, 0, -step)))
+        return sizes.ravel()
 
     def cells(self, tile: int) -> Integers:
         """The numbers of a tile's cells, ascending."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.analysis.summary import Summary
 from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import exported
@@ -16,6 +17,7 @@ from lowthrust_atlas.views.columns import exported
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
     from lowthrust_atlas.analysis.verify import Verification
+    from lowthrust_atlas.builder.estimate import Estimate
 
 _FAILURES_LISTED = 10
 
@@ -46,6 +48,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         "size_bytes": file.size,
         "format_version": file.attributes["format_version"],
         "package_version": file.header.package_version,
+        "shard": _shard_record(file),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
         "axes": [
@@ -77,6 +80,8 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
             for axis in value:
                 span = f"from {_show(axis['first'])} to {_show(axis['last'])}"
                 record[axis["column"]] = f"{_count(axis['count'], 'value')} {span}"
+        elif name == "shard" and value:
+            record[name] = f"{file.header.shard}, with {_shard_share(file)}"
         elif name not in ("cells", "solved", "status_counts"):
             record[name] = value
     return f"{as_text(record)}\n\n{coverage_text(summary)}"
@@ -84,15 +89,44 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
 
 def coverage_text(summary: Summary) -> str:
     """How many cells are solved, and for the others, why not and what to try."""
-    failed = summary.cells - summary.solved
-    lines = [f"Solved {summary.solved:,} of {_count(summary.cells, 'cell')}; {failed:,} failed."]
-    lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in summary.failures.items()]
+    failures = summary.failures
+    pending = failures.pop(Status.PENDING, 0)
+    cells, failed = summary.cells - pending, sum(failures.values())
+    lines = [f"Solved {summary.solved:,} of {_count(cells, 'cell')}; {failed:,} failed."]
+    lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in failures.items()]
+    if pending:
+        lines.append(f"Other shards have {_count(pending, 'cell')}; `atlas merge` joins them.")
     return "\n".join(lines)
 
 
 def build_text(file: AtlasFile, summary: Summary, seconds: float) -> str:
-    size = f"{file.size / 1e6:,.1f} MB" if file.size >= 1e6 else f"{file.size / 1e3:.0f} kB"
-    return f"{coverage_text(summary)}\nWrote {file.path} ({size}) in {seconds:.1f} s."
+    shard, size = file.header.shard, _size(file.size)
+    if shard is not None:
+        outcome = f"{file.path} ({size}) holds shard {shard}, with {_shard_share(file)}."
+    else:
+        outcome = f"Wrote {file.path} ({size}) in {seconds:.1f} s."
+    return f"{coverage_text(summary)}\n{outcome}"
+
+
+def estimate_text(estimate: Estimate) -> str:
+    """What `atlas build --dry-run` prints."""
+    survey = f"{_duration(estimate.survey_seconds)} on one core, in every shard and on resuming"
+    sample = f"{_count(estimate.sampled_cells, 'cell')}, solved on this machine"
+    if estimate.narrowed:
+        survey = f"more than {survey}"
+        sample += f" at the middle of {' and '.join(estimate.narrowed)}"
+    workers = _count(estimate.workers, "worker")
+    return _aligned(
+        [
+            ("cells", f"{estimate.cells:,}"),
+            ("tiles", f"{estimate.tiles:,}"),
+            ("estimated time", f"{_duration(estimate.seconds)} with {workers}"),
+            ("  survey", survey),
+            ("  tiles", f"{_duration(estimate.core_seconds)} of one core"),
+            ("estimated size", f"{_size(estimate.size_bytes)}, and twice that while building"),
+            ("sample", sample),
+        ]
+    )
 
 
 def filter_text(report: FilterReport) -> str:
@@ -130,6 +164,29 @@ def verification_text(study: Study, report: Verification) -> str:
     if len(report.failures) > _FAILURES_LISTED:
         lines.append(f"  and {len(report.failures) - _FAILURES_LISTED:,} more")
     return "\n".join(lines)
+
+
+def _shard_record(file: AtlasFile) -> dict[str, Any] | None:
+    shard, tiles = file.header.shard, file.finished.nonzero()[0].tolist()
+    return None if shard is None else {"index": shard.number, "count": shard.total, "tiles": tiles}
+
+
+def _shard_share(file: AtlasFile) -> str:
+    return f"{file.finished.sum():,} of {_count(len(file.tiling), 'tile')}"
+
+
+def _size(size: int) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if size >= scale:
+            return f"{size / scale:,.1f} {unit}"
+    return f"{size / 1e3:.0f} kB"
+
+
+def _duration(seconds: float) -> str:
+    for unit, scale in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * scale:
+            return f"{seconds / scale:,.1f} {unit}"
+    return f"{seconds:.1f} s"
 
 
 def _count(number: int, noun: str) -> str:
