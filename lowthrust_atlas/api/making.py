@@ -16,7 +16,7 @@ from lowthrust_atlas.study import Study, load_study
 from lowthrust_atlas.views.transfer import Transfer
 
 if TYPE_CHECKING:
-    pass
+    from lowthrust_atlas.builder.estimate import Estimate
 
 StudyLike = PathLike | Mapping[str, Any] | Study
 

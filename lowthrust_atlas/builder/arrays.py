@@ -26,7 +26,13 @@ class _Scheduler(NamedTuple):
 
 
 _SCHEDULERS = (
-    _Scheduler(*(f"SLURM_ARRAY_TASK_{name}" for name in ("ID", "MIN", "MAX", "STEP", "COUNT"))),
+    _Scheduler(
+        task="SLURM_ARRAY_TASK_ID",
+        first="SLURM_ARRAY_TASK_MIN",
+        last="SLURM_ARRAY_TASK_MAX",
+        step="SLURM_ARRAY_TASK_STEP",
+        size="SLURM_ARRAY_TASK_COUNT",
+    ),
     _Scheduler("SGE_TASK_ID", "SGE_TASK_FIRST", "SGE_TASK_LAST", "SGE_TASK_STEPSIZE", lowest=1),
     _Scheduler("LSB_JOBINDEX", last="LSB_JOBINDEX_END", step="LSB_JOBINDEX_STEP", lowest=1),
     _Scheduler("PBS_ARRAY_INDEX"),  # PBS Professional and OpenPBS

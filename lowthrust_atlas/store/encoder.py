@@ -47,7 +47,7 @@ class Encoder:
         for field, variable in schema.KEYS.items():
             yield from self._ragged(f"others/{variable.name}", tile, rows[field][~best])
         yield from self._ragged("tiles/nodes", tile, solutions.nodes.T)
-        for name, value in zip(TILE_INDEX, (np.count_nonzero(~best), 1), strict=True):
+        for name, value in zip(TILE_INDEX, (int(np.count_nonzero(~best)), 1), strict=True):
             yield self._value(name, (tile,), value)
 
     def histories(self, box: Box, histories: Trajectories) -> Iterator[Chunk]:

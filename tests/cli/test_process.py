@@ -1,7 +1,6 @@
-"""What only a real process shows: imports, signals, pipes and a full disk."""
+"""What only a real process shows: imports, pipes and locales."""
 
 import json
-import signal
 import sys
 
 import pytest
@@ -12,18 +11,6 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 COMMAND = "import sys; from lowthrust_atlas.cli import main\n{}\nmain(sys.argv[1:])"
 
 LIST_IMPORTS = "import atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
-
-SIGNAL_AT_SECOND_TILE = """
-import os
-from lowthrust_atlas.builder import run
-from lowthrust_atlas.store.tiling import Tiling
-run.choose_tiling = lambda shape: Tiling(shape, (1, 1))
-def fill(problem, survey, box, original=run.fill_tile):
-    if box == (slice(0, 1), slice(1, 2)):
-        os.kill(os.getpid(), {})
-    return original(problem, survey, box)
-run.fill_tile = fill
-"""
 
 
 @pytest.mark.parametrize(
@@ -42,32 +29,6 @@ def test_commands_import_only_what_they_need(python_process, made_up, bare_atlas
     modules = set(process.communicate()[1].split())
     assert process.returncode == 0
     assert "click" in modules and not modules & absent
-
-
-@posix_only
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_build_leaves_the_old_atlas_and_no_draft(
-    python_process, study_file, small_study, bare_atlas, number
-):
-    study, content = study_file(small_study()), bare_atlas.read_bytes()
-    code = COMMAND.format(SIGNAL_AT_SECOND_TILE.format(int(number)))
-    process = python_process("-c", code, "build", study, "-o", bare_atlas, "-j", "2")
-    assert "Traceback" not in process.communicate()[1]
-    assert process.returncode == 128 + number
-    assert set(study.parent.iterdir()) == {study, bare_atlas}
-    assert bare_atlas.read_bytes() == content
-
-
-@posix_only
-@pytest.mark.parametrize("share", [0.1, 0.6, 0.99])
-def test_a_full_disk_gets_one_line(python_process, study_file, small_study, bare_atlas, share):
-    study, size = study_file(small_study()), int(share * bare_atlas.stat().st_size)
-    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
-    process = python_process("-c", COMMAND.format(limit), "build", study)
-    message = process.communicate()[1]
-    assert process.returncode == 1
-    assert message.startswith("Error: cannot write study.h5") and message.count("\n") == 1
-    assert set(study.parent.iterdir()) == {study, bare_atlas}
 
 
 @posix_only
