@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -45,6 +46,14 @@ COMMANDS = {
 ROUND = ("build", "filter", "shard", "classify", "merge")
 SIGNALS = (signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT)
 KILLS_IN_A_ROW = 3
+
+
+@dataclass
+class Reference:
+    """How long a command works on its output, and the digest of the result."""
+
+    seconds: float
+    digest: str | None
 
 
 def digest(path: Path) -> str | None:
@@ -99,15 +108,22 @@ def start_writing(words: str, folder: Path) -> subprocess.Popen[str]:
     return process
 
 
-def undisturbed(root: Path, name: str) -> tuple[float, str | None]:
-    """How long a command works on its output, and the result."""
-    folder = prepare(root, name)
-    process, started = start_writing(COMMANDS[name][0], folder), time.monotonic()
-    while process.poll() is None and (folder / "out.h5.partial").exists():
+def watch(process: subprocess.Popen[str], folder: Path, seconds: float) -> float:
+    """Wait some seconds, or until the command has put its output in place; the time waited."""
+    started = time.monotonic()
+    while (waited := time.monotonic() - started) < seconds:
+        if process.poll() is not None or not (folder / "out.h5.partial").exists():
+            break
         time.sleep(0.002)
-    seconds, message = time.monotonic() - started, process.communicate()[1]
+    return waited
+
+
+def undisturbed(root: Path, name: str) -> Reference:
+    folder = prepare(root, name)
+    process = start_writing(COMMANDS[name][0], folder)
+    seconds, message = watch(process, folder, float("inf")), process.communicate()[1]
     assert process.returncode == 0, message
-    return seconds, digest(folder / "out.h5")
+    return Reference(seconds, digest(folder / "out.h5"))
 
 
 def saved_tiles(folder: Path) -> set[tuple[str, int]]:
@@ -115,15 +131,22 @@ def saved_tiles(folder: Path) -> set[tuple[str, int]]:
 
 
 def trial(
-    root: Path, name: str, seconds: float, expected: str | None, most: int, dice: random.Random
+    root: Path, name: str, reference: Reference, most: int, dice: random.Random
 ) -> list[tuple[str, float]]:
     """Kill a command up to `most` times and let it finish; each signal, and how long it took."""
     words, folder = COMMANDS[name][0], prepare(root, name)
-    output, kills = folder / "out.h5", []
+    output, expected, kills = folder / "out.h5", reference.digest, []
     old, saved = digest(output), saved_tiles(folder)
     for _ in range(most):
         number, process = dice.choice(SIGNALS), start_writing(words, folder)
-        time.sleep(dice.uniform(0, seconds))
+        delay = dice.uniform(0, reference.seconds) / (2 if saved else 1)
+        waited = watch(process, folder, delay)
+        if waited < delay:
+            if not saved:
+                reference.seconds = waited  # the machine has become less busy
+            message = process.communicate()[1]
+            assert process.returncode == 0, message
+            break
         process.send_signal(number)
         sent, message = time.monotonic(), process.communicate()[1]
         if process.returncode:
@@ -137,7 +160,8 @@ def trial(
             break
         assert saved <= saved_tiles(folder), "a saved tile was lost or solved again"
         saved = saved_tiles(folder)
-    message = finish(words, folder)
+    if process.returncode:
+        message = finish(words, folder)
     assert not saved or f"Resuming with {len(saved)} of" in message, message
     assert digest(output) == expected, "the values differ from an undisturbed run's"
     assert list(folder.iterdir()) == [output], "files were left behind"
@@ -159,11 +183,11 @@ def main() -> None:
         for shard in range(2):
             finish(f"build large.yaml -o {shard}.h5 --shard {shard}/2", root)
         references = {name: undisturbed(root, name) for name in COMMANDS}
-        assert references["merge"][1] == references["build"][1], "a merge differs from a build"
+        assert references["merge"].digest == references["build"].digest, "a merge differs"
         while tally.total() < arguments.kills:
             for name in ROUND:
                 if most := min(KILLS_IN_A_ROW, arguments.kills - tally.total()):
-                    for kill, delay in trial(root, name, *references[name], most, dice):
+                    for kill, delay in trial(root, name, references[name], most, dice):
                         tally[f"{name} {kill}"] += 1
                         slowest = max(slowest, delay)
     print(*(f"{count:3} {what}" for what, count in sorted(tally.items())), sep="\n")
