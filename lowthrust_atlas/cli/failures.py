@@ -31,7 +31,7 @@ class GuardedGroup(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            with _unwinding_on_sigterm(), _showing_notices():
+            with _unwinding_on_sigterm(), _repeating_lost_signals(), _showing_notices():
                 return super().invoke(ctx)
         except AtlasError as error:
             _leave(f"Error: {error}", error.exit_status)
@@ -127,3 +127,25 @@ def _unwinding_on_sigterm() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+@contextmanager
+def _repeating_lost_signals() -> Iterator[None]:
+    """Python drops an interrupt that lands in a finalizer, and h5py runs those all the time."""
+    previous, timers = sys.unraisablehook, []
+
+    def repeat(lost: sys.UnraisableHookArgs) -> None:
+        if not isinstance(lost.exc_value, KeyboardInterrupt | SystemExit):
+            previous(lost)
+            return
+        number = signal.SIGTERM if isinstance(lost.exc_value, SystemExit) else signal.SIGINT
+        timers.append(threading.Timer(0.02, os.kill, (os.getpid(), number)))
+        timers[-1].start()
+
+    sys.unraisablehook = repeat
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
+        for timer in timers:
+            timer.cancel()

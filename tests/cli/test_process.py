@@ -1,6 +1,7 @@
-"""What only a real process shows: imports, pipes and locales."""
+"""What only a real process shows: imports, signals, pipes and locales."""
 
 import json
+import signal
 import sys
 
 import pytest
@@ -29,6 +30,26 @@ def test_commands_import_only_what_they_need(python_process, made_up, bare_atlas
     modules = set(process.communicate()[1].split())
     assert process.returncode == 0
     assert "click" in modules and not modules & absent
+
+
+SIGNAL_IN_A_FINALIZER = """
+import signal, time
+from lowthrust_atlas import api
+signal.signal(signal.SIGINT, signal.default_int_handler)
+class Doomed:
+    def __del__(self):
+        signal.raise_signal({})
+api.merge = lambda *arguments, **options: (Doomed() is None, time.sleep(60))
+"""
+
+
+@posix_only
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_is_not_lost_in_a_finalizer(python_process, number):
+    code = COMMAND.format(SIGNAL_IN_A_FINALIZER.format(int(number)))
+    process = python_process("-c", code, "merge", "a.h5", "-o", "b.h5")
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 128 + number
 
 
 @posix_only
