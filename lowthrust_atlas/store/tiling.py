@@ -51,6 +51,13 @@ class Tiling:
             for index, step, size in zip(corner, self.extent, self.shape, strict=True)
         )
 
+    def sizes(self) -> Integers:
+        """The number of cells in each tile."""
+        sizes = np.ones((), np.int64)
+        for size, step in zip(self.shape, self.extent, strict=True):
+            sizes = np.multiply.outer(sizes, np.minimum(step, np.arange(size, 0, -step)))
+        return sizes.ravel()
+
     def cells(self, tile: int) -> Integers:
         """The numbers of a tile's cells, ascending."""
         cells = np.zeros(1, np.int64)
@@ -88,6 +95,10 @@ class Tiling:
             extent.insert(0, fit)
             most_cells //= fit
         return Tiling(self.shape, tuple(extent))
+
+
+def box_corner(box: Box) -> tuple[int, ...]:
+    return tuple(span.start for span in box)
 
 
 def box_shape(box: Box) -> tuple[int, ...]:
