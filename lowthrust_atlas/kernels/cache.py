@@ -2,13 +2,20 @@
 
 import functools
 import hashlib
+import logging
 import os
-from contextlib import suppress
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import llvmlite.binding as llvm
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_PATIENCE_S = 300.0  # far longer than a compile; the holder of the lock may be suspended
+_POLL_S = 0.5
+_PROBE_BYTES = 1 << 20
 
 
 def host_features() -> str:
@@ -54,3 +61,37 @@ def write(name: str, content: bytes) -> None:
     except OSError:  # it costs the next run a compile, nothing more
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def turn_to_compile(needed: Callable[[], bool]) -> Iterator[None]:
+    """Wait until no other process is compiling for this cache, or it has made what is `needed`.
+
+    The lock belongs to an open file, so it ends with its holder, however that dies. It only saves
+    work: where it cannot be had, or nothing can be stored, every process goes ahead.
+    """
+    with ExitStack() as held:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            _require_room()
+            lock = held.enter_context((directory() / f"{sources('kernels')[:12]}.lock").open("ab"))
+            deadline, announced = time.monotonic() + _PATIENCE_S, False
+            while needed() and time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                if not announced:
+                    announced = True
+                    logging.getLogger("lowthrust_atlas").info(
+                        "Waiting for another process that is compiling the solver."
+                    )
+                time.sleep(_POLL_S)
+        yield
+
+
+def _require_room() -> None:
+    """On a read-only or full disk, taking turns would only make all compile one after another."""
+    directory().mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=directory()) as probe:
+        probe.write(bytes(_PROBE_BYTES))

@@ -49,18 +49,33 @@ def _engine() -> Any:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine())
 
 
+def obtain(units: Sequence[Unit]) -> dict[Unit, bytes]:
+    """The units' contents: from the cache, from a process that is filling it, or newly made."""
+    found: dict[Unit, bytes] = {}
+
+    def missing() -> list[Unit]:
+        for unit in units:
+            if unit not in found and (item := cache.read(unit.key)) is not None:
+                found[unit] = item
+        return [unit for unit in units if unit not in found]
+
+    if missing():
+        with cache.turn_to_compile(lambda: bool(missing())):
+            if todo := missing():
+                from lowthrust_atlas.kernels.workshop import make
+
+                for unit, item in make(todo):
+                    cache.write(unit.key, item)
+                    found[unit] = item
+    return {unit: found[unit] for unit in units}
+
+
 def load(units: Sequence[Unit]) -> list[Contents]:
     """Link the units, making those that the cache lacks, and return their descriptions."""
     with _lock:
-        stored = {unit: cache.read(unit.key) for unit in units if unit.key not in _loaded}
-        if missing := [unit for unit, item in stored.items() if item is None]:
-            from lowthrust_atlas.kernels.workshop import make
-
-            for unit, item in make(missing):
-                cache.write(unit.key, item)
-                stored[unit] = item
-        for unit, ready in stored.items():
-            description, code = (ready or b"").split(b"\n", 1)
+        stored = obtain([unit for unit in units if unit.key not in _loaded])
+        for unit, item in stored.items():
+            description, code = item.split(b"\n", 1)
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
             _loaded[unit.key] = json.loads(description)
         if stored:
