@@ -1,0 +1,1 @@
+"""Building an atlas as a Slurm job array."""
