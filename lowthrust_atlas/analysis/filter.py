@@ -10,6 +10,7 @@ import numpy as np
 from lowthrust_atlas.analysis.thresholds import Thresholds
 from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import residuals, trajectories
 from lowthrust_atlas.solver.problem import Problem
@@ -52,6 +53,8 @@ def filter_atlas(
     """Write a copy of the atlas in which only the marks differ, and close `file`."""
     problem = problem_of(file.header)
     tiles = np.flatnonzero(file.finished).tolist()
+    if not tiles:
+        raise InputError(f"{file.path} is a shard without cells; filter the merged atlas")
     with (
         revising(file, output) as writer,
         progress_bar(len(tiles), "filtering", "tile", progress) as bar,

@@ -46,7 +46,9 @@ def summarize(file: AtlasFile) -> Summary:
     families: Counter[int] = Counter()
     highest = dict.fromkeys(("flight_time", *RESIDUALS), np.nan)
     shortest, on_a_limit = np.nan, 0
-    for box in map(file.tiling.box, range(len(file.tiling))):
+    if pending := int(file.tiling.sizes()[~file.finished].sum()):
+        statuses[Status.PENDING] = pending
+    for box in map(file.tiling.box, np.flatnonzero(file.finished).tolist()):
         status = file.read_field("status", box)
         statuses.update(_count(status))
         fields = (*highest, "conjugate", "family", "touches", "boundary_arcs")
