@@ -24,6 +24,10 @@ ROW = np.dtype(
         ("family", "i2"),  # -1 without a solution
         ("status", "i1"),  # a Status
         ("flight_time", "f8"),
+        ("final_mass", "f8"),
+        ("final_radius", "f8"),
+        ("minimum_flight_time", "f8"),  # where the flight time asked for is infeasible
+        ("burns", "i2"),
         ("swept_angle", "f8"),  # the unwrapped angle flown, also where the study leaves it free
         ("cost_multiplier", "f8"),  # with the initial costates, a point on the unit sphere
         ("min_radius", "f8"),
@@ -45,6 +49,9 @@ ROW = np.dtype(
 #: 0 on the inner and 1 on the outer limit; `mode` is 0 in free flight and 1 + limit on a boundary
 #: arc. The radial costate rises by `jump` at the inner limit and falls by it at the outer.
 NODE_HEAD = ("time", "limit", "mode", "jump")
+_POLAR = ("radius", "angle", "radial_velocity", "tangential_velocity")
+#: All the columns, for a problem whose kind is simple.
+SIMPLE_COLUMNS = (*NODE_HEAD, *_POLAR, *(f"costate_{name}" for name in _POLAR))
 
 
 @dataclass(frozen=True)
@@ -97,25 +104,18 @@ class Solutions:
         return Solutions(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
 
 
-@dataclass(frozen=True)
-class Trajectories:
-    """Histories of several transfers. Every array is (solutions, samples); NaN without a path.
+class Trajectories(dict[str, Floats]):
+    """Histories by name, which are attributes too; `Kind.history` lists them.
 
-    Times, lengths and speeds are in the study's units. The thrust angle runs from the outward
-    radial towards the prograde tangential. Costates are in scaled units, normalised together with
-    the cost multiplier.
+    For several transfers every array is (solutions, samples), and NaN without a path. Values are in
+    the study's units. The thrust angle runs from the outward radial towards the prograde
+    tangential. Costates are in scaled units, normalised together with the cost multiplier.
     """
 
-    time: Floats
-    radius: Floats
-    angle: Floats
-    radial_velocity: Floats
-    tangential_velocity: Floats
-    thrust_angle: Floats
-    costate_radius: Floats
-    costate_angle: Floats
-    costate_radial_velocity: Floats
-    costate_tangential_velocity: Floats
+    def __getattr__(self, name: str) -> Floats:
+        if name not in self:
+            raise AttributeError(f"these histories have no {name}, only {', '.join(self)}")
+        return self[name]
 
 
 def runs(starts: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:

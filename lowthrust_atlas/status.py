@@ -62,6 +62,7 @@ class Conjugate(IntEnum):
     NOT_TESTED_BOUNDARY_ARC = 3
     NOT_TESTED_ILL_CONDITIONED = 4
     NOT_TESTED_TOO_LONG = 5
+    NOT_TESTED_THIS_ENGINE = 6
 
     @property
     def label(self) -> str:

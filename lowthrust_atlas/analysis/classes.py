@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
-from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.problem import Problem
 
 Labels = NDArray[np.int8]
 Flags = NDArray[np.bool_]

@@ -13,13 +13,13 @@ from lowthrust_atlas.analysis.points import broadcast, points_from, quantities, 
 from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, fastest_of
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import Floats, Solutions
-from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.solutions import SIMPLE_COLUMNS, Floats, Solutions
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension
 
 ACCELERATION = "spacecraft.acceleration"
-_TIME, _ANGLE, _ANGLE_COSTATE = map(Problem.node_columns.index, ("time", "angle", "costate_angle"))
+_TIME, _ANGLE, _ANGLE_COSTATE = map(SIMPLE_COLUMNS.index, ("time", "angle", "costate_angle"))
 _COLUMNS = 48  # of the angle, at most, that are scanned for the fastest
 _PRECISION = 1e-11
 

@@ -16,7 +16,7 @@ from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.continuation.survey import survey
 from lowthrust_atlas.continuation.walk import fill_point
 from lowthrust_atlas.solutions import Floats, Solutions
-from lowthrust_atlas.solver.problem import INDEX, PARAMETERS
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best

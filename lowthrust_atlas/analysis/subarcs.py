@@ -6,7 +6,7 @@ section 3.5), so it can seed an atlas of transfers between two of the free orbit
 
 from __future__ import annotations
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from lowthrust_atlas.builder.run import header_of, write_solutions
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
+from lowthrust_atlas.solutions import NODE_HEAD, SIMPLE_COLUMNS, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -23,7 +23,7 @@ from lowthrust_atlas.store.writer import creating
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.model import FixedValues
 
-_TIME, _MODE, _ANGLE = map(Problem.node_columns.index, ("time", "mode", "angle"))
+_TIME, _MODE, _ANGLE = map(SIMPLE_COLUMNS.index, ("time", "mode", "angle"))
 _ADVICE = """\
 # A part of an optimal transfer. To make an atlas around it, move fields into a `sweep:`, and give
 # the .start.h5 file beside this one to `atlas build --start`.
@@ -41,7 +41,7 @@ def subarc(
     units, (start, end) = problem.units, ends.time[0] / problem.units.time
     earlier = whole.nodes[whole.nodes[:, _TIME] <= start]
     later = whole.nodes[(whole.nodes[:, _TIME] > start) & (whole.nodes[:, _TIME] < end)]
-    _, radius, angle, radial, tangential, _, *costates = (column[0, 0] for column in astuple(ends))
+    _, radius, angle, radial, tangential, _, *costates = (column[0, 0] for column in ends.values())
     state = [radius / units.length, angle, radial / units.speed, tangential / units.speed]
     head = {"time": start, "limit": -1, "mode": earlier[-1, _MODE], "jump": 0}
     nodes = np.vstack([[*(head[name] for name in NODE_HEAD), *state, *costates], later])

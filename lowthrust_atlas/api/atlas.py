@@ -55,7 +55,9 @@ class Atlas:
         self.study = self.file.study
         self.shape = self.study.shape
         self.axes: dict[str, Floats] = {axis.name: axis.values for axis in self.study.axes}
-        self._fields = {schema.variable_name(self.study, name): name for name in schema.VARIABLES}
+        self._fields = {
+            schema.variable_name(self.study, name): name for name in schema.variables(self.study)
+        }
         self.variables = tuple(self._fields)
 
     def close(self) -> None:

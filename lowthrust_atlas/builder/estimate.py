@@ -91,7 +91,7 @@ def _narrowed(study: Study) -> Study:
 def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float, int]:
     """The survey's seconds, the seconds and bytes of an average cell, and the cells solved."""
     header = header_of(problem)
-    workspace()  # compiles, if need be, before the clock runs
+    workspace(kind=problem.kind)  # compiles, if need be, before the clock runs
     started = time.perf_counter()
     chart = chart_of(problem, seeds)
     survey = time.perf_counter() - started

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.continuation.lattice import Node, Ruler
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.solver.problem import INDEX
+from lowthrust_atlas.solver.parameters import INDEX
 
 #: A family that costs this many times a cell's best is no competitor there, short of a jump.
 OUTCLASSED = 1.25

@@ -12,8 +12,8 @@ from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
-from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
+from lowthrust_atlas.kernels.sizes import JUMP, STATE
+from lowthrust_atlas.solver.records import COST, JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Conjugate
 
@@ -65,7 +65,7 @@ class Extremal:
 
     @property
     def cost(self) -> float:
-        return float(self.nodes[-1, TIME])
+        return float(self.nodes[-1, COST])
 
     def same_as(self, other: Extremal) -> bool:
         close = abs(self.cost - other.cost) < 1e-6 * self.cost

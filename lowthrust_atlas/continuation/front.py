@@ -69,6 +69,7 @@ class Walk:
     grid: Grid
     method: int
     tallies: Annotated[list[Tally], len(METHODS)]
+    geometric: bool  # LGC and DC can be used
     opening: bool  # a new seed is being spread; afterwards only gaps are filled
     head: int
     tail: int
@@ -117,7 +118,7 @@ def _shoot(work: Work, walk: Walk, pool: Pool, slot: int, again: bool) -> None:
     method = LGC if walk.opening and not (in_line and axis == grid.line_axis) else walk.method
     if method == DC and not (in_line and pool.entries[source.parent].mesh == source.mesh):
         method = LGC
-    walk.methods[slot] = method = LODC if again else method
+    walk.methods[slot] = method = LODC if again or not walk.geometric else method
     set_parameters(work, grid, pool, cell, walk.target)
     if method == LODC:
         unpack_nodes(work, pool, number, path)

@@ -20,7 +20,7 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE
-from lowthrust_atlas.solver.paths import SPARE_JOB, copy, enqueue
+from lowthrust_atlas.solver.paths import SPARE_JOB, copy, derive, enqueue
 from lowthrust_atlas.solver.records import (
     FREE,
     MAX_NODES,
@@ -152,8 +152,7 @@ def _gather(work: Work, sketch: Sketch, path: Path) -> int:
         for i in range(LANES):
             sketch.normal[lane * LANES + i] = 0.0
             basis[i % _N, lane] = i % _N == lane
-        for i in range(work.model.flows[FREE].parameters):
-            work.lanes.parameters[i, lane] = path.parameters[i]
+        derive(work, path.parameters, work.lanes.parameters[:, lane])
     for k in range(path.count):
         if path.mode[k] != FREE or (path.limit[k] != NO_LIMIT and count == LANES):
             return 0

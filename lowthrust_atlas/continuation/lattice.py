@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lowthrust_atlas.kernels.records import Floats, Ints
-from lowthrust_atlas.solver.problem import PARAMETERS
+from lowthrust_atlas.solver.parameters import PARAMETERS
 
 Node = tuple[int, ...]  # a station on each ruler
 

@@ -21,10 +21,12 @@ from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.newton import converge, find_slopes
+from lowthrust_atlas.solver.parameters import PARAMETERS
 from lowthrust_atlas.solver.paths import copy, renumber
-from lowthrust_atlas.solver.problem import PARAMETERS, Problem
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import (
     BATCH,
+    COST,
     JACOBIAN_TOLERANCE,
     MAX_NODES,
     TOLERANCE,
@@ -32,7 +34,7 @@ from lowthrust_atlas.solver.records import (
     Work,
 )
 from lowthrust_atlas.solver.repair import normalise
-from lowthrust_atlas.solver.verdict import Candidates, judge
+from lowthrust_atlas.solver.verdict import Candidates, costs, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
 
 _TIME, _LIMIT, _MODE, _JUMP = map(NODE_HEAD.index, ("time", "limit", "mode", "jump"))
@@ -47,6 +49,7 @@ class _Starts(NamedTuple):
     target: Matrix
     family: IntVector
     duration: Vector
+    cost: Vector
     first_node: IntVector
     node_count: IntVector
     nodes: Matrix
@@ -61,9 +64,12 @@ def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
         node = starts.nodes[starts.first_node[start] + k]
         path.nodes[k, TIME], path.nodes[k, JUMP] = node[_TIME], node[_JUMP]
         path.limit[k] = min(max(int(node[_LIMIT]), -1), work.model.limit_count - 1)
-        path.mode[k] = min(max(int(node[_MODE]), 0), work.model.limit_count)
+        path.mode[k] = min(max(int(node[_MODE]), 0), work.model.mode_count - 1)
         copy(path.nodes[k, STATE:], node[_HEAD:], work.model.dimension)
-    path.nodes[path.count, TIME] = starts.duration[start]
+    path.nodes[path.count, TIME], path.nodes[path.count, COST] = (
+        starts.duration[start],
+        starts.cost[start],
+    )
     path.limit[0] = path.limit[path.count] = -1
     normalise(work, path)
     renumber(work, path)
@@ -129,7 +135,10 @@ def polish(
     Each of `near` solves the parameters in its row of `origin`, and is taken to those in `target`,
     which belong to the point that `owner` names. The order is the order in which they are tried.
     """
-    work, walk = workspace([i for i in problem.swept if i < len(PARAMETERS)]), scratch(Walk)
+    work, walk = (
+        workspace([i for i in problem.swept if i < len(PARAMETERS)], problem.kind),
+        scratch(Walk),
+    )
     rows, count, room = near.rows, len(points), 2
     starts = _Starts(
         owner,
@@ -137,6 +146,7 @@ def polish(
         target,
         rows["family"].astype(np.int64),
         rows["flight_time"] / problem.units.time,
+        costs(problem, near),
         near.node_starts,
         rows["node_count"].astype(np.int64),
         near.nodes,

@@ -5,7 +5,7 @@ import numpy as np
 from lowthrust_atlas.continuation.extremal import Extremal, moved
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.solver.problem import INDEX
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 from lowthrust_atlas.solver.seed import End, gravity_free
 

@@ -20,7 +20,8 @@ from lowthrust_atlas.continuation.families import number_families
 from lowthrust_atlas.continuation.lattice import Node, Ruler
 from lowthrust_atlas.continuation.seeding import fastest_seed, seed
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.solver.problem import INDEX, PARAMETERS, Problem
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.workspace import workspace
 
 ACCELERATION, ANGLE, FREE_ANGLE = (
@@ -248,6 +249,7 @@ def _contested(search: _Search, cost: Floats) -> NDArray[np.bool_]:
 
 def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
     """Search the study's lattice, from its own seeds and any `starts`. This is deterministic."""
+    workspace(kind=problem.kind)
     search = _Search(problem)
     search.run(starts)
     minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]

@@ -15,9 +15,9 @@ from lowthrust_atlas.kernels.records import (
     dtype_of,
     record,
 )
-from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE, TIME
+from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE
 from lowthrust_atlas.solver.paths import copy
-from lowthrust_atlas.solver.records import Path, Report, Shot, Work
+from lowthrust_atlas.solver.records import COST, Path, Report, Shot, Work
 from lowthrust_atlas.status import Status
 
 MAX_AXES = 5  # the sweep, and the angle of a further winding
@@ -133,10 +133,10 @@ def unpack_nodes(work: Work, pool: Pool, number: int, path: Path) -> None:
 @kernel
 def lookup(work: Work, pool: Pool, cell: int, path: Path) -> int:
     """The cell's entry that is this very solution, if any."""
-    number, cost = pool.first[cell], path.nodes[path.count, TIME]
+    number, cost = pool.first[cell], path.nodes[path.count, COST]
     while number != NONE:
         entry = pool.entries[number]
-        apart = 100.0 * abs(pool.nodes[entry.offset + entry.count, TIME] / cost - 1.0)
+        apart = 100.0 * abs(pool.nodes[entry.offset + entry.count, COST] / cost - 1.0)
         for i in range(STATE + work.model.states, STATE + work.model.dimension):
             apart = max(apart, abs(pool.nodes[entry.offset, i] - path.nodes[0, i]))
         if apart < 1e-4:
@@ -150,7 +150,7 @@ def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int)
     """Store a new solution, and return its entry; NONE if the cell has enough better ones."""
     path = shot.path
     grid.full |= grid.entries == len(pool.entries) or grid.rows + path.count >= len(pool.nodes)
-    if grid.full or cheaper_than(pool, cell, path.nodes[path.count, TIME]) >= MAX_PER_CELL:
+    if grid.full or cheaper_than(pool, cell, path.nodes[path.count, COST]) >= MAX_PER_CELL:
         return NONE
     number, entry = grid.entries, pool.entries[grid.entries]
     entry.cell, entry.sibling, entry.parent, entry.family = cell, pool.first[cell], NONE, family
@@ -188,7 +188,7 @@ def continuation_in(work: Work, pool: Pool, number: int, cell: int) -> int:
     entry, other = pool.entries[number], pool.first[cell]
     while other != NONE:
         a, b = entry.offset, pool.entries[other].offset
-        change, miss = _trapezoid(work, pool, a + entry.count, b + pool.entries[other].count, TIME)
+        change, miss = _trapezoid(work, pool, a + entry.count, b + pool.entries[other].count, COST)
         changes, misses = (change / cost_of(pool, number)) ** 2, (miss / cost_of(pool, number)) ** 2
         for i in range(STATE + work.model.states, STATE + work.model.dimension):
             change, miss = _trapezoid(work, pool, a, b, i)
@@ -213,14 +213,14 @@ def may_win(work: Work, pool: Pool, number: int, cell: int) -> bool:
     """Whether an entry's cost and slopes leave it a chance in a cell `work.direction` away."""
     entry, change = pool.entries[number], 0.0
     for a in range(work.varied_count):
-        part = work.direction[a] * pool.slopes[entry.offset + entry.count, a, TIME]
+        part = work.direction[a] * pool.slopes[entry.offset + entry.count, a, COST]
         change += part - 0.5 * abs(part) - _DOUBT * abs(work.direction[a]) * cost_of(pool, number)
     return cheaper_than(pool, cell, cost_of(pool, number) + change) == 0
 
 
 @kernel
 def cost_of(pool: Pool, number: int) -> float:
-    return pool.nodes[pool.entries[number].offset + pool.entries[number].count, TIME]
+    return pool.nodes[pool.entries[number].offset + pool.entries[number].count, COST]
 
 
 @kernel
@@ -240,7 +240,7 @@ def foretelling(work: Work, grid: Grid, pool: Pool, cell: int, path: Path) -> in
         entry, changes, misses = pool.entries[number], 0.0, 0.0
         for item in range(states + 1):
             k, row = (0, entry.offset) if item else (path.count, entry.offset + entry.count)
-            i, unit = (STATE + states + item - 1, 1.0) if item else (TIME, path.nodes[k, TIME])
+            i, unit = (STATE + states + item - 1, 1.0) if item else (COST, path.nodes[k, COST])
             miss = change = path.nodes[k, i] - pool.nodes[row, i]
             for axis in range(work.varied_count):
                 value = path.parameters[work.varied[axis]]

@@ -15,9 +15,10 @@ from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
-from lowthrust_atlas.kernels.sizes import TIME
 from lowthrust_atlas.solutions import Solutions, twin_columns
-from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.records import COST
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Status
@@ -78,7 +79,7 @@ def _start(problem: Problem, base: Floats, shape: tuple[int, ...]) -> Walk:
     grid.line_axis = max(range(len(shape)), key=lambda axis: (shape[axis], axis), default=0)
     grid.entries = grid.rows = walk.head = walk.tail = 0
     grid.full = False
-    walk.method = METHODS.index(problem.study.continuation)
+    walk.method, walk.geometric = METHODS.index(problem.study.continuation), problem.kind.simple
     return walk
 
 
@@ -96,7 +97,7 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     """Every competing local minimum in a block's cells."""
     landings = _landings(block, chart.seeds_around(block.patch))
     contested = block.by_cell(chart.contested_in(block.patch)).astype(np.int64)
-    work, room = workspace(block.swept), 3
+    work, room = workspace(block.swept, problem.kind), 3
     while True:
         walk = _start(problem, block.base, block.shape)
         pool = empty_pool(work, len(contested), room)._replace(
@@ -114,7 +115,7 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     ceiling = block.by_cell(chart.ceiling_in(block.patch))
     pool.reason[np.isfinite(ceiling)] = Status.BOUNDARY_ARC
     entries = np.asarray(pool.entries)[: walk.grid.entries]
-    cost = pool.nodes[entries["offset"] + entries["count"], TIME]
+    cost = pool.nodes[entries["offset"] + entries["count"], COST]
     found = Candidates(entries[cost < ceiling[entries["cell"]]], pool.marks, pool.nodes)
     return judge(problem, found, block.cells, block.points, block.turns, pool.reason)
 

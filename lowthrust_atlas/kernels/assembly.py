@@ -13,14 +13,16 @@ from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, RESULT_WIDTH, V
 class Assembly:
     """Each method adds functions and returns their names. Equal requests share their code."""
 
-    def __init__(self, node: Sequence[sympy.Symbol], parameters: Sequence[sympy.Symbol]):
-        self.module = ir.Module()
+    def __init__(
+        self, prefix: str, node: Sequence[sympy.Symbol], parameters: Sequence[sympy.Symbol]
+    ):
+        self.module = ir.Module(prefix)
         self._node, self._parameters = tuple(node), tuple(parameters)
         self._names: dict[object, str] = {}
 
     def _name(self, request: object) -> tuple[str, bool]:
         fresh = request not in self._names
-        return self._names.setdefault(request, f"f{len(self._names)}"), fresh
+        return self._names.setdefault(request, f"{self.module.name}.{len(self._names)}"), fresh
 
     def add(self, emit: Callable[..., object], *arguments: object) -> str:
         """The function that `emit(module, name, *arguments)` writes."""

@@ -9,29 +9,26 @@ the trajectory they still give Newton's method about four digits.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-import sympy
 from llvmlite import ir
 from scipy.integrate import DOP853
 
 from lowthrust_atlas.kernels.emit import INTEGER, POINTER, Emitter, Value
-from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
 from lowthrust_atlas.kernels.sizes import (
     DUE,
     LANES,
     LEFT,
-    MAX_PARAMETERS,
+    MAX_CONSTANTS,
     MAX_SIZE,
     PATIENCE,
     STEP,
     STEPS,
     TOLERANCE,
 )
+from lowthrust_atlas.kernels.switches import Switch
 
-Vector = list[Value]
-_INLINE_OPERATIONS = 400  # larger right-hand sides are called, not copied into all twelve stages
 _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
 
 
@@ -64,54 +61,6 @@ def _fourth_order(second: int, third: int) -> _Method:
 
 _PAIR = _Method(DOP853.A, DOP853.B, range(DOP853.n_stages))
 _CARRIERS = {"none": _Method((), (), ()), "rough": _fourth_order(5, 8), "fine": _PAIR}
-
-
-@dataclass(frozen=True)
-class Flow:
-    """An autonomous system: the rates of `variables`, given `parameters`."""
-
-    variables: tuple[sympy.Symbol, ...]
-    parameters: tuple[sympy.Symbol, ...]
-    rates: tuple[sympy.Expr, ...]
-
-
-def emit_evaluation(module: ir.Module, name: str, flow: Flow, program: Program) -> ir.Function:
-    """name(z, parameters, out): the program's results at z, in every lane."""
-    code = Emitter(module, name, [POINTER] * 3, LANES)
-    z, parameters, out = code.function.args
-    values = code.load_all(z, len(flow.variables)) + code.load_all(parameters, len(flow.parameters))
-    inputs = dict(zip(flow.variables + flow.parameters, values, strict=True))
-    for index, value in enumerate(code.run(program, inputs)):
-        code.store(value, out, index)
-    code.finish()
-    return code.function
-
-
-def _evaluator(
-    code: Emitter, into: Emitter, flow: Flow, program: Program, parameters: Value
-) -> Callable[[Vector], Vector]:
-    """From a point in double precision to a program's results in the precision of `into`."""
-    size = sum(sympy.count_ops(e) for e in (*dict(program.steps).values(), *program.results))
-    if size <= _INLINE_OPERATIONS:
-        constants = code.load_all(parameters, len(flow.parameters))
-        symbols = flow.variables + flow.parameters
-        return lambda z: into.run(
-            program, dict(zip(symbols, map(into.cast, z + constants), strict=True))
-        )
-    name = f"{code.function.name}_stage_{len(program.results)}"
-    callee = emit_evaluation(code.function.module, name, flow, program)
-
-    def evaluate(z: Vector) -> Vector:
-        point, out = code.scratch(len(z)), code.scratch(len(program.results))
-        for index, value in enumerate(z):
-            code.store(value, point, index)
-        code.builder.call(callee, [point, parameters, out])
-        return [
-            into.number(result) if result.is_number else into.cast(code.load(out, index))
-            for index, result in enumerate(program.results)
-        ]
-
-    return evaluate
 
 
 def _blend(code: Emitter, weights: Sequence[float], slopes: list[Vector], index: int) -> Value:
@@ -185,30 +134,36 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     """name(z, parameters, clock, tangents, forcing, columns, count): try a step in every lane.
 
     Accepted lanes have z and their time left updated in place. With tangents, the `count` columns
-    listed are carried along by the variational equations, each driven by its row of `forcing`:
-    the derivative of the parameters in that column's direction.
+    listed are carried along by the variational equations, each driven by its rows of `forcing`:
+    the derivatives of the parameters in that column's direction.
     """
     code = Emitter(module, name, [POINTER] * 5 + [INTEGER.as_pointer(), INTEGER], LANES)
     z, parameters, clock, tangents, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
-    program, carrier = Program.of(flow.rates), _CARRIERS[carried]
-    single = code.in_single_precision()
-    carry = single if carried == "rough" else code
+    carrier, single = _CARRIERS[carried], code.in_single_precision()
+    start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
+    length = code.least(proposed, code.apply("fabs", left))
+    switch = Switch(code, flow, parameters, clock, start) if flow.switch else None
+    if switch:
+        start, length = switch.flipped_start, code.least(length, switch.reach)
     points: list[Vector] = []
-    evaluate = _evaluator(code, code, flow, program, parameters)
+    evaluate = evaluator(code, code, flow, flow.program, parameters)
 
     def rates(_: int, point: Vector) -> Vector:
         points.append(point)
         return evaluate(point)
 
-    start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
-    distance = code.apply("fabs", left)
-    length = code.choose(proposed, "<", distance, proposed, distance)
     h = code.apply("copysign", length, left)
     end, slopes = _stages(code, _PAIR, start, h, rates)
-    error = code.cast(
-        _error(code, single, start, slopes, code.divide(length, code.load(clock, TOLERANCE)))
-    )
+    scale = code.divide(length, code.load(clock, TOLERANCE))
+    error = code.cast(_error(code, single, start, slopes, scale))
+    following = code.multiply(length, code.cast(_growth(single, single.cast(error))))
+    if switch:
+        share = switch.share_allowed(end, h)
+        error = code.choose(share, "<", one, code.number(2), error)
+        following = code.choose(
+            share, "<", one, code.least(following, code.multiply(share, length)), following
+        )
 
     def commit(pointer: Value, old: Vector, new: Vector) -> None:
         for index, (before, after) in enumerate(zip(old, new, strict=True)):
@@ -216,43 +171,33 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
 
     commit(z, start, end)
     taken = code.choose(error, "<=", one, h, zero)
-    following = code.multiply(length, code.cast(_growth(single, single.cast(error))))
-    # A step cut short to land on a stop says little about the next one.
-    kept = code.choose(taken, "==", left, code.apply("maxnum", following, proposed), following)
-    _tick(code, clock, taken, code.subtract(left, taken), kept)
+    # A step cut short to land on a stop or a switch says little about the next one.
+    kept = code.choose(length, "<", proposed, code.greatest(following, proposed), following)
+    _tick(
+        code,
+        clock,
+        taken,
+        code.subtract(left, taken),
+        code.choose(error, "<=", one, kept, following),
+    )
 
     if carrier.stages:
-        program = program.with_jacobian(flow.variables + flow.parameters)
-        program = Program(program.steps, program.results[size:])
-        linearise = _evaluator(code, carry, flow, program, parameters)
-        jacobians, length = (
-            {stage: linearise(points[stage]) for stage in carrier.stages},
-            carry.cast(h),
-        )
+        carry = single if carried == "rough" else code
+        linearise = evaluator(code, carry, flow, flow.jacobian, parameters)
+        jacobians = {stage: linearise(points[stage]) for stage in carrier.stages}
+        h, salted = carry.cast(h), switch.saltation() if switch else None
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
             tangent, drive = (
-                code.builder.gep(pointer, [code.builder.mul(column, INTEGER(stride))])
-                for pointer, stride in ((tangents, MAX_SIZE * LANES), (forcing, MAX_PARAMETERS))
+                code.builder.gep(pointer, [code.builder.mul(column, INTEGER(rows * LANES))])
+                for pointer, rows in ((tangents, MAX_SIZE), (forcing, MAX_CONSTANTS))
             )
-            drives = [carry.cast(code.broadcast(drive, i)) for i in range(len(flow.parameters))]
-            old = code.load_all(tangent, size)
-            new, _ = _stages(
-                carry,
-                carrier,
-                list(map(carry.cast, old)),
-                length,
-                lambda stage, vector: _product(carry, jacobians[stage], vector + drives),
-            )
+            old, drives = code.load_all(tangent, size), code.load_all(drive, len(flow.parameters))
+            old, drives = salted(old, drives) if salted else old, list(map(carry.cast, drives))
+
+            def varied(stage: int, vector: Vector) -> Vector:
+                return product(carry, jacobians[stage], vector + drives)
+
+            new, _ = _stages(carry, carrier, list(map(carry.cast, old)), h, varied)
             commit(tangent, old, list(map(code.cast, new)))
     code.finish()
-
-
-def _product(code: Emitter, matrix: Vector, vector: Vector) -> Vector:
-    """A matrix, stored row by row, times a vector; structural zeros cost nothing."""
-    rows = [matrix[first : first + len(vector)] for first in range(0, len(matrix), len(vector))]
-    zero = code.number(0)
-    return [
-        code.total(code.multiply(a, v) for a, v in zip(row, vector, strict=True) if a is not zero)
-        for row in rows
-    ]

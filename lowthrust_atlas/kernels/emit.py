@@ -6,6 +6,7 @@ aliasing, and it gives up on that well before the number of arrays that a step t
 
 import copy
 import functools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,19 +14,14 @@ from typing import Any
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.program import Floor, Program, Ramp, Step
 
 Value = Any  # an llvmlite value
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
 POINTER = DOUBLE.as_pointer()
 _FUSE = ("contract",)
-_INTRINSICS = {
-    sympy.sin: "sin",
-    sympy.cos: "cos",
-    sympy.exp: "exp",
-    sympy.log: "log",
-    sympy.Abs: "fabs",
-}
+_INTRINSICS = {sympy.exp: "exp", sympy.log: "log", sympy.Abs: "fabs", Floor: "floor"}
+_PI = (3.141592653468251, 1.2154201012607932e-10, 4.044532497591901e-21)  # in three parts
 
 
 class Emitter:
@@ -116,13 +112,6 @@ class Emitter:
     def scratch(self, count: int) -> Value:
         return self.builder.bitcast(self.builder.alloca(self.type, count), POINTER)
 
-    def broadcast(self, pointer: Value, index: int) -> Value:
-        """One number from memory, in every lane."""
-        scalar = self.builder.load(self.builder.gep(pointer, [INTEGER(index)]))
-        first = self.builder.insert_element(self.number(0), scalar, ir.IntType(32)(0))
-        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), self.lanes), [0] * self.lanes)
-        return self.builder.shuffle_vector(first, first, everywhere)
-
     @contextmanager
     def loop(self, count: Value) -> Iterator[Value]:
         """Repeat the instructions emitted inside `count` times, and at least once."""
@@ -166,7 +155,25 @@ class Emitter:
             return self.total(operands)
         if expression.is_Mul:
             return functools.reduce(self.multiply, operands)
+        if expression.func in (sympy.sin, sympy.cos):
+            return self._circular(operands[0], odd=expression.func is sympy.sin)
+        if expression.func in (Step, Ramp):
+            above = self.number(1) if expression.func is Step else operands[0]
+            return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
+
+    def _circular(self, angle: Value, odd: bool) -> Value:
+        """Sine or cosine by Taylor's series. LLVM's would call the C library once for each lane."""
+        halves = self.apply("rint", self.multiply(angle, self.number(1 / math.pi)))
+        for part in _PI:
+            angle = self.subtract(angle, self.multiply(halves, self.number(part)))
+        square, series = self.multiply(angle, angle), self.number(0)
+        for k in range(10, -1, -1):
+            term = self.number((-1) ** k / math.factorial(2 * k + odd))
+            series = self.add(self.multiply(series, square), term)
+        half = self.multiply(halves, self.number(0.5))
+        sign = self.choose(self.apply("floor", half), "==", half, self.number(1), self.number(-1))
+        return self.multiply(self.multiply(sign, angle) if odd else sign, series)
 
     def _power(self, base: Value, exponent: sympy.Expr) -> Value:
         """All powers of one base share a single square root and a single division."""

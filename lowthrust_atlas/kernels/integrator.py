@@ -15,11 +15,14 @@ from lowthrust_atlas.kernels.records import (
 from lowthrust_atlas.kernels.sizes import (
     CLOCK_ROWS,
     DUE,
+    FLIPS,
     LANES,
     LEFT,
+    LIT,
     MAX_COLUMNS,
-    MAX_PARAMETERS,
+    MAX_CONSTANTS,
     MAX_SIZE,
+    MAX_VARIED,
     PATIENCE,
     STEP,
     STEPS,
@@ -73,6 +76,8 @@ class Job:
     stop_count: int
     finished: bool
     steps: int
+    flips: int
+    lit: bool
     lane: int
     log: Stretch
     trail: Stretch
@@ -80,7 +85,8 @@ class Job:
     end: Annotated[Floats, MAX_SIZE]
     start_rate: Annotated[Floats, MAX_SIZE]
     end_rate: Annotated[Floats, MAX_SIZE]
-    parameters: Annotated[Floats, MAX_PARAMETERS]
+    parameters: Annotated[Floats, MAX_CONSTANTS]
+    forcing: Annotated[Floats, MAX_VARIED, MAX_CONSTANTS]  # of the columns past the variables'
     tangents: Annotated[Floats, MAX_COLUMNS, MAX_SIZE]  # given at the start, replaced at the end
 
 
@@ -90,12 +96,12 @@ class Integrator:
 
     z: Annotated[Floats, MAX_SIZE, LANES]
     rates: Annotated[Floats, MAX_SIZE, LANES]
-    parameters: Annotated[Floats, MAX_PARAMETERS, LANES]
+    parameters: Annotated[Floats, MAX_CONSTANTS, LANES]
     clock: Annotated[Floats, CLOCK_ROWS, LANES]
     tangents: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
     log: Annotated[Floats, LOG_ROWS, LANES]
     trail: Annotated[Floats, LOG_ROWS, LANES]
-    forcing: Annotated[Floats, MAX_COLUMNS, MAX_PARAMETERS]
+    forcing: Annotated[Floats, MAX_COLUMNS, MAX_CONSTANTS, LANES]
     job_in: Annotated[Ints, LANES]  # -1 in an idle lane
     stops_made: Annotated[Ints, LANES]
     columns: Annotated[Ints, MAX_COLUMNS]  # the tangents to carry
@@ -123,7 +129,10 @@ def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: in
             column = lanes.columns[position]
             for i in range(flow.dimension):
                 lanes.tangents[column, i, lane] = job.tangents[column, i]
-    lanes.clock[TOLERANCE, lane] = job.tolerance
+            for i in range(flow.parameters):
+                drive = job.forcing[column - flow.dimension, i] if column >= flow.dimension else 0.0
+                lanes.forcing[column, i, lane] = drive
+    lanes.clock[TOLERANCE, lane], lanes.clock[FLIPS, lane] = job.tolerance, 0.0
 
 
 @kernel
@@ -162,6 +171,7 @@ def _close(stretch: Stretch, used: int, block: int) -> None:
 def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
     job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
+    job.flips, job.lit = int(lanes.clock[FLIPS, lane]), lanes.clock[LIT, lane] > 0.0
     lanes.effort[purpose, 2] += job.steps
     lanes.effort[purpose, 3] += 1
     _close(job.log, lanes.log_used, flow.watched)

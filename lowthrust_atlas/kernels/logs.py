@@ -4,8 +4,8 @@ import functools
 
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.dop853 import Flow, Vector
 from lowthrust_atlas.kernels.emit import POINTER, Emitter, Value
+from lowthrust_atlas.kernels.flows import Flow, Vector
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import (
     CLOCK,

@@ -2,8 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy
+
+
+class Step(sympy.Function):
+    """1 above zero, else 0. The jump has no part in any derivative."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.Zero
+
+
+class Floor(Step):
+    """The greatest whole number that is not larger."""
+
+
+class Ramp(sympy.Function):
+    """The argument above zero, else 0."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return Step(self.args[0])
 
 
 @dataclass(frozen=True)
@@ -17,6 +36,14 @@ class Program:
     def of(expressions: Sequence[sympy.Expr]) -> "Program":
         steps, results = sympy.cse([sympy.sympify(e) for e in expressions], order="none")
         return Program(tuple(steps), tuple(results))
+
+    @cached_property
+    def symbols(self) -> set[sympy.Symbol]:
+        return set().union(*(e.free_symbols for e in (*dict(self.steps).values(), *self.results)))
+
+    @cached_property
+    def operations(self) -> int:
+        return sum(sympy.count_ops(e) for e in (*dict(self.steps).values(), *self.results))
 
     def with_jacobian(self, variables: Sequence[sympy.Symbol]) -> "Program":
         """The results followed by their Jacobian, row by row.

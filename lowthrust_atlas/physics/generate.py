@@ -7,91 +7,123 @@ import llvmlite.binding as llvm
 import sympy
 
 from lowthrust_atlas.kernels.assembly import Assembly
-from lowthrust_atlas.kernels.dop853 import Flow, emit_evaluation, emit_step
+from lowthrust_atlas.kernels.dop853 import emit_step
+from lowthrust_atlas.kernels.flows import Flow, emit_evaluation
 from lowthrust_atlas.kernels.logs import emit_determinant, emit_trail, emit_watch
 from lowthrust_atlas.kernels.native import package
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import GAUGE_ROWS, GAUGES
-from lowthrust_atlas.physics.planar import planar_system
-from lowthrust_atlas.physics.system import JUMP, TIME, Formulas, Limit, System
+from lowthrust_atlas.physics.calculus import Formulas, substitution
+from lowthrust_atlas.physics.system import JUMP, TIME, Limit, System
+from lowthrust_atlas.physics.transfer import transfer
 
 
-def _flow(system: System, code: Assembly, rates: Formulas, lift: sympy.Expr) -> dict[str, Any]:
-    flow = Flow(system.variables, system.parameters, rates)
-    watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), lift]
-    for gauge in system.gauges:
-        watched += system.derivatives(gauge, 3)
-    return {
-        "step": code.add(emit_step, flow, "none"),
-        # Boundary arcs are too rare to repay compiling a third kind of step.
-        "rough_step": code.add(emit_step, flow, "rough" if lift == 0 else "fine"),
-        "tangent_step": code.add(emit_step, flow, "fine"),
-        "rates": code.add(emit_evaluation, flow, Program.of(rates)),
-        "watch": code.add(emit_watch, flow, Program.of(watched)),
-        "trail": code.add(emit_trail, len(system.states)),
-        "dimension": len(system.variables),
-        "states": len(system.states),
-        "watched": GAUGES + GAUGE_ROWS * len(system.gauges),
-        "parameters": len(system.parameters),
-    }
+class _Generator:
+    def __init__(self, system: System, prefix: str):
+        self.system, self.code = (
+            system,
+            Assembly(prefix, (TIME, JUMP, *system.variables), system.parameters),
+        )
+        self.spelt_out = substitution(system.constants)
+
+    def at_node(self, formulas: Sequence[sympy.Expr], with_jacobian: bool = True) -> str:
+        return self.code.at_node(list(map(self.spelt_out, formulas)), with_jacobian)
+
+    def in_lanes(self, variables: Sequence[sympy.Symbol], formulas: Sequence[sympy.Expr]) -> str:
+        """A function of some variables and all the parameters."""
+        flow = Flow(tuple(variables), self.system.parameters, ())
+        return self.code.add(emit_evaluation, flow, Program.of(list(map(self.spelt_out, formulas))))
+
+    def flow(self, rates: Formulas, lift: sympy.Expr) -> tuple[Flow, dict[str, Any]]:
+        system, add = self.system, self.code.add
+        switch = () if system.switch is None else system.derivatives(system.switch, 1)
+        flow = Flow(system.variables, tuple(system.constants), rates, switch)
+        watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), lift]
+        for gauge in system.gauges:
+            watched += system.derivatives(gauge, 3)
+        return flow, {
+            "step": add(emit_step, flow, "none"),
+            # Boundary arcs are too rare to repay compiling a third kind of step.
+            "rough_step": add(emit_step, flow, "rough" if lift == 0 else "fine"),
+            "tangent_step": add(emit_step, flow, "fine"),
+            "rates": add(emit_evaluation, flow, flow.program),
+            "watch": add(emit_watch, flow, Program.of(watched)),
+            "trail": add(emit_trail, len(system.states)),
+            "dimension": len(system.variables),
+            "states": len(system.states),
+            "watched": GAUGES + GAUGE_ROWS * len(system.gauges),
+            "parameters": len(system.constants),
+        }
+
+    def limit(self, limit: Limit) -> dict[str, Any]:
+        """A junction gives the point just before its jump, then two conditions.
+
+        A touch, or the entry of an arc, lies on the limit with zero rate. The exit of an arc has
+        no second or third derivative; the entry takes those two when the arc runs to the arrival.
+        """
+        system = self.system
+        g = system.derivatives(system.clearance(limit), 3)
+        push, stiffness = system.push(limit), system.stiffness(limit)
+        before = [v - JUMP * p for v, p in zip(system.variables, push, strict=True)]
+        conditions = {"touch": [g[0], g[1]]}
+        if system.arcs:
+            conditions |= {"exit": [g[2], g[3] - JUMP * stiffness], "last_entry": [g[2], g[3]]}
+        return {
+            **{name: self.at_node(before + pair) for name, pair in conditions.items()},
+            "probe": self.at_node([*g, stiffness, system.snap(limit), *push], False),
+            "gauge": limit.gauge,
+            "side": limit.side,
+            "bound": system.parameters.index(limit.bound),
+        }
 
 
-def _limit(system: System, code: Assembly, limit: Limit) -> dict[str, Any]:
-    """A junction gives the point just before its jump, then two conditions.
+def generate(system: System, prefix: str) -> tuple[str, dict[str, Any]]:
+    """LLVM source, and the contents of a `solver.records.Model` with functions given by name.
 
-    A touch, or the entry of an arc, lies on the limit with zero rate. The exit of an arc has no
-    second or third derivative; the entry takes those two when the arc runs on to the arrival.
+    `columns` and `controls` name the results of `describe` and the extra variables of `audit`.
     """
-    g = system.derivatives(system.clearance(limit), 3)
-    push, stiffness = system.push(limit), system.stiffness(limit)
-    before = [v - JUMP * p for v, p in zip(system.variables, push, strict=True)]
-    conditions = {
-        "touch": [g[0], g[1]],
-        "exit": [g[2], g[3] - JUMP * stiffness],
-        "last_entry": [g[2], g[3]],
-    }
-    return {
-        **{name: code.at_node(before + pair, True) for name, pair in conditions.items()},
-        "probe": code.at_node([*g, stiffness, system.snap(limit), *push], False),
-        "gauge": limit.gauge,
-        "side": limit.side,
-        "bound": system.parameters.index(limit.bound),
-    }
-
-
-def generate(system: System) -> tuple[str, dict[str, Any]]:
-    """LLVM source, and the contents of a `solver.records.Model` with functions given by name."""
-    controls = tuple(system.control_law)
-    code = Assembly((TIME, JUMP, *system.variables), system.parameters)
-    flows = [_flow(system, code, system.rates, sympy.S.Zero)]
-    flows += [_flow(system, code, system.riding(k), system.snap(k)) for k in system.limits]
-    at_departure = dict(zip(system.states, system.pinned, strict=False))
-    start = [*system.pinned, *(condition.xreplace(at_departure) for condition in system.start)]
-    driving = sympy.Tuple(*system.rates).free_symbols
-    moving = driving | sympy.Tuple(*system.pinned).free_symbols
-    steered = Flow(system.variables + controls, system.parameters, ())
-    contents = {
+    make, limits = _Generator(system, prefix), system.limits if system.arcs else ()
+    free, flight = make.flow(system.rates, sympy.S.Zero)
+    flows = [flight, *(make.flow(system.riding(k), system.snap(k))[1] for k in limits)]
+    at_departure = substitution(dict(zip(system.states, system.pinned, strict=False)))
+    moving = Program.of([*system.constants.values(), *system.pinned]).symbols
+    rest = substitution(
+        {s: law for s, law in system.control_law.items() if s not in system.controls}
+    )
+    audited = [rest(system.hamiltonian), system.stationarity]
+    multiplier = sympy.S.Zero if system.multiplier is None else system.multiplier
+    model = {
         "dimension": len(system.variables),
         "states": len(system.states),
+        "steered": system.steered_states,
         "pinned": len(system.pinned),
         "start_count": len(system.start),
         "end_count": len(system.end),
         "gauge_count": len(system.gauges),
         "limit_count": len(system.limits),
-        "start": code.at_node(start, True),
-        "end": code.at_node(system.end, True),
-        "audit": code.add(
-            emit_evaluation, steered, Program.of([system.hamiltonian, system.stationarity])
+        "mode_count": len(flows),
+        "free_time": int(system.multiplier is None),
+        "switching": int(system.switch is not None),
+        "constants": make.at_node(list(system.constants.values())),
+        "start": make.at_node([*system.pinned, *map(at_departure, system.start)]),
+        "end": make.at_node([*system.end, system.cost, multiplier]),
+        "audit": make.in_lanes(system.variables + system.controls, audited),
+        "describe": make.in_lanes(
+            system.variables, list(map(system.steered, system.outputs.values()))
         ),
-        "determinant": code.add(emit_determinant, len(system.states)),
-        "drives": [int(variable in driving) for variable in system.variables],
+        "determinant": make.code.add(emit_determinant, max(system.steered_states, 1)),
+        "drives": [int(variable in free.program.symbols) for variable in system.variables],
         "moves": [int(parameter in moving) for parameter in system.parameters],
         "flows": flows,
-        "limits": [_limit(system, code, limit) for limit in system.limits],
+        "limits": [make.limit(limit) for limit in system.limits],
     }
-    return str(code.module), contents
+    names = {"columns": list(system.outputs), "controls": list(map(str, system.controls))}
+    return str(make.code.module), {"model": model, **names}
 
 
-def compile_system(parameter_names: Sequence[str]) -> bytes:
-    source, contents = generate(planar_system(parameter_names))
+def compile_system(
+    prefix: str, choices: tuple[str, str, str], parameters: Sequence[tuple[str, float | None]]
+) -> bytes:
+    """`prefix` keeps the names of the functions apart from those of other systems."""
+    source, contents = generate(transfer(*choices, dict(parameters)), prefix)
     return package(llvm.parse_assembly(source), contents)

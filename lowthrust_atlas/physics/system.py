@@ -1,12 +1,19 @@
 """An optimal control problem as formulas, and the equations of its extremals."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
 
-Formulas = tuple[sympy.Expr, ...]
-Symbols = tuple[sympy.Symbol, ...]
+from lowthrust_atlas.physics.calculus import (
+    Formulas,
+    Operator,
+    Symbols,
+    along,
+    gradient,
+    substitution,
+)
 
 TIME, JUMP = sympy.symbols("time jump", real=True)
 
@@ -25,47 +32,58 @@ class System:
     """What must be said about a problem; everything else is derived.
 
     `hamiltonian` is costates . rates without the cost multiplier, with the control still free, and
-    `control_law` is the control that minimises it. `pinned` gives the leading states at departure.
-    `start` and `end` are the remaining boundary conditions, each zero on a solution.
+    `control_law` is the control that minimises it. It depends on the parameters only through
+    `constants`. `pinned` gives the leading states at departure. `start` and `end` are the remaining
+    boundary conditions, each zero on a solution.
     """
 
     states: Symbols
     costates: Symbols
     parameters: Symbols
+    constants: Mapping[sympy.Symbol, sympy.Expr]
     hamiltonian: sympy.Expr
-    control_law: dict[sympy.Symbol, sympy.Expr]
+    control_law: Mapping[sympy.Symbol, sympy.Expr]
+    controls: Symbols  # those of the law that a sampled history states
     stationarity: sympy.Expr  # dH/du, for the control left free
+    switch: sympy.Expr | None  # where it is positive, the last constant is 1; elsewhere 0
     pinned: Formulas
     start: Formulas
     end: Formulas
+    cost: sympy.Expr  # at the arrival; positive
+    multiplier: sympy.Expr | None  # of the cost, at the arrival; None where it is -H
     gauges: Formulas  # quantities whose extremes along a path are found and kept
     limits: tuple[Limit, ...]
+    arcs: bool  # whether a path may ride along a limit, or only touch it
+    steered_states: int  # the leading states that the conjugate-point test spans; 0 for no test
+    outputs: Mapping[str, sympy.Expr]  # the columns of a history
 
     @property
     def variables(self) -> Symbols:
         return self.states + self.costates
 
-    def steered(self, formula: sympy.Expr) -> sympy.Expr:
-        return formula.xreplace(self.control_law)
+    @cached_property
+    def steered(self) -> Operator:
+        return substitution(self.control_law)
 
     def _field(self, function: sympy.Expr) -> Formulas:
         """Hamilton's equations for a function of state and costate."""
-        forward = [function.diff(costate) for costate in self.costates]
-        return (*forward, *(-function.diff(state) for state in self.states))
+        slopes, n = gradient(function, self.variables), len(self.states)
+        return (*slopes[n:], *(-slope for slope in slopes[:n]))
 
     @cached_property
     def rates(self) -> Formulas:
         """Free flight. The control is a minimiser, so it may be put in after differentiating."""
         return tuple(self.steered(rate) for rate in self._field(self.hamiltonian))
 
-    def derivative(self, formula: sympy.Expr, rates: Formulas) -> sympy.Expr:
-        return sympy.Add(*(formula.diff(v) * r for v, r in zip(self.variables, rates, strict=True)))
+    @cached_property
+    def _in_flight(self) -> Operator:
+        return along(self.variables, self.rates)
 
     def derivatives(self, formula: sympy.Expr, order: int) -> Formulas:
         """A formula and its time derivatives in free flight."""
         found = [formula]
         for _ in range(order):
-            found.append(self.derivative(found[-1], self.rates))
+            found.append(self._in_flight(found[-1]))
         return tuple(found)
 
     def clearance(self, limit: Limit) -> sympy.Expr:
@@ -77,18 +95,16 @@ class System:
 
     def stiffness(self, limit: Limit) -> sympy.Expr:
         """By how much a unit jump raises the third derivative of the clearance."""
-        return self.derivative(self.derivatives(self.clearance(limit), 3)[3], self.push(limit))
+        third = self.derivatives(self.clearance(limit), 3)[3]
+        return along(self.variables, self.push(limit))(third)
 
     def snap(self, limit: Limit) -> sympy.Expr:
-        """The fourth derivative of the clearance in free flight."""
+        """The fourth derivative of the clearance in free flight. It matters only for arcs."""
+        if not self.arcs:
+            return sympy.S.Zero
         return limit.side * self.derivatives(self.gauges[limit.gauge], 4)[4]
 
-    def reaction(self, limit: Limit) -> sympy.Expr:
-        """The jump per unit time that holds a path on a limit; not negative on an optimum."""
-        free = self.derivatives(self.gauges[limit.gauge], 4)[4]
-        return -limit.side * (free / self.stiffness(limit))
-
     def riding(self, limit: Limit) -> Formulas:
-        """The rates on a boundary arc."""
-        reaction = self.reaction(limit)
+        """The rates on a boundary arc. The jump per unit time is not negative on an optimum."""
+        reaction = -self.snap(limit) / self.stiffness(limit)
         return tuple(r + reaction * p for r, p in zip(self.rates, self.push(limit), strict=True))

@@ -21,6 +21,7 @@ _SIGNIFICANT, _ROUGHLY_SIGNIFICANT = 1e-8, 1e-5  # of the determinant against it
 _PASSED, _FAILED = int(Conjugate.PASSED), int(Conjugate.FAILED)
 _ON_ARC = int(Conjugate.NOT_TESTED_BOUNDARY_ARC)
 _ILL_CONDITIONED = int(Conjugate.NOT_TESTED_ILL_CONDITIONED)
+NOT_FOR_THIS_ENGINE = int(Conjugate.NOT_TESTED_THIS_ENGINE)
 _TOO_LONG = int(Conjugate.NOT_TESTED_TOO_LONG)
 
 
@@ -51,7 +52,7 @@ def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
 
     Each one's determinant and the square of its largest possible value go in `work.lanes.rates`.
     """
-    n, trail, matrices, block = work.model.states, work.lanes.trail, work.matrices, job.trail.block
+    n, trail, matrices, block = work.model.steered, work.lanes.trail, work.matrices, job.trail.block
     count = min(LANES, (job.trail.last - first) // block + 1)
     for i in range(n):
         for sample in range(count):
@@ -61,7 +62,7 @@ def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
             for sample in range(LANES):
                 matrices[a, i, sample] = 0.0 if work.model.drives[i] else fields[a, i]
         for column in range(work.model.dimension):
-            weight, row = fields[a, column], first + 1 + n * (1 + column)
+            weight, row = fields[a, column], first + 1 + work.model.states * (1 + column)
             for sample in range(count if weight != 0.0 and work.model.drives[column] else 0):
                 for i in range(n):
                     matrices[a, i, sample] += weight * trail[row + sample * block + i, job.lane]
@@ -71,7 +72,7 @@ def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
 
 @kernel
 def _cross_touch(work: Work, slot: int, node: int, fields: Floats) -> None:
-    size, count, results = work.model.dimension, work.model.states - 1, work.results
+    size, count, results = work.model.dimension, work.model.steered - 1, work.results
     evaluate_junction(work, work.shots[slot].path, node)
     clearance, rate = results[size, BY_NODE + STATE :], results[size + 1, BY_NODE + STATE :]
     before = work.lanes.jobs[job_index(slot, node - 1)].end_rate
@@ -95,15 +96,18 @@ def _cross_touch(work: Work, slot: int, node: int, fields: Floats) -> None:
 @routine
 def test_conjugate(work: Work, slot: int, rough: bool) -> int:
     """A Conjugate code. The shot's segments must just have been flown with their tangents."""
-    path, size, n = work.shots[slot].path, work.model.dimension, work.model.states
+    path, size, n = work.shots[slot].path, work.model.dimension, work.model.steered
+    if n == 0 or work.seeding:
+        return NOT_FOR_THIS_ENGINE
+    costates = path.nodes[0, STATE + work.model.states :]
     fields, carried = work.squares[0], work.squares[1]
     longest = 0  # scaling the costates moves nothing, so one of their directions is left out
     for i in range(n):
-        if abs(path.nodes[0, STATE + n + i]) > abs(path.nodes[0, STATE + n + longest]):
+        if abs(costates[i]) > abs(costates[longest]):
             longest = i
     for a in range(n - 1):
         for i in range(size):
-            fields[a, i] = i == n + a + (a >= longest)
+            fields[a, i] = i == work.model.states + a + (a >= longest)
     sign, seen, least = 0.0, False, _ROUGHLY_SIGNIFICANT if rough else _SIGNIFICANT
     for k in range(path.count):
         job = work.lanes.jobs[job_index(slot, k)]

@@ -12,7 +12,7 @@ from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
-from lowthrust_atlas.solver.records import NO_LIMIT, Path, Shot, Work
+from lowthrust_atlas.solver.records import COST, NO_LIMIT, Path, Shot, Work
 
 
 @kernel
@@ -63,6 +63,9 @@ def find_residual(work: Work, slot: int) -> float:
     for i in range(model.end_count):
         residual[row + i] = results[i, VALUE]
         worst = max(worst, abs(residual[row + i]))
+    path.nodes[path.count, COST] = results[model.end_count, VALUE]
+    if not model.free_time:
+        shot.report.multiplier = results[model.end_count + 1, VALUE]
     for i in range(row + model.end_count):
         total += residual[i]
     return worst if np.isfinite(total) else np.inf
@@ -158,6 +161,26 @@ def solve_into(work: Work, shot: Shot, vector: Floats, scale: float, change: Flo
             change[k, i] = scale * vector[place] if 0 <= place < shot.unknowns else 0.0
 
 
+@kernel
+def _find_cost_slopes(work: Work, slot: int) -> None:
+    """For a cost that is not the flight time, through the change of the arrival's state."""
+    shot, size, cost = work.shots[slot], work.model.dimension, work.results[work.model.end_count]
+    last = shot.path.count - 1
+    job = work.lanes.jobs[job_index(slot, last)]
+    _evaluate_arrival(work, slot)
+    for a in range(work.varied_count):
+        index, before, after = work.varied[a], shot.slopes[last, a], shot.slopes[last + 1, a]
+        unit = shot.path.parameters[index] if work.logarithmic[index] else 1.0
+        after[COST] = unit * cost[BY_PARAMETER + index] + cost[BY_NODE + TIME] * after[TIME]
+        for i in range(size):
+            change = unit * job.tangents[size + a, i] + job.end_rate[i] * (
+                after[TIME] - before[TIME]
+            )
+            for column in range(0 if last else work.model.pinned, size):
+                change += job.tangents[column, i] * before[STATE + column]
+            after[COST] += cost[BY_NODE + STATE + i] * change
+
+
 @routine
 def linearise(work: Work, slot: int) -> bool:
     """Factor the Jacobian, and find how the solution moves with each varied coordinate."""
@@ -174,6 +197,7 @@ def linearise(work: Work, slot: int) -> bool:
         for i in range(model.dimension):
             if results[e, BY_NODE + STATE + i] != 0.0:
                 _add_flight(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
+    timely = results[model.end_count, BY_NODE + TIME] == 1.0
     call(model.start, (path.nodes[0], path.parameters, results))
     for row in range(model.start_count):
         _add_result(work, shot, row, model.pinned + row, 0)
@@ -185,4 +209,7 @@ def linearise(work: Work, slot: int) -> bool:
         solve_into(work, shot, work.vectors[1 + a], -unit, shot.slopes[:, a])
         for i in range(model.pinned):
             shot.slopes[0, a, STATE + i] = unit * results[i, BY_PARAMETER + index]
+        shot.slopes[path.count, a, COST] = shot.slopes[path.count, a, TIME]
+    if not timely:
+        _find_cost_slopes(work, slot)
     return True

@@ -2,7 +2,7 @@
 
 from lowthrust_atlas.kernels.integrator import TANGENTS, fly
 from lowthrust_atlas.kernels.jit import kernel, routine
-from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES, MAX_PARAMETERS
+from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES
 from lowthrust_atlas.solver.equations import pin_departure
 from lowthrust_atlas.solver.paths import enqueue, job_index
 from lowthrust_atlas.solver.records import FREE, Shot, Work
@@ -14,8 +14,6 @@ def _list_columns(work: Work, first: int) -> None:
     lanes, size = work.lanes, work.model.dimension
     lanes.column_count = 0
     for column in range(first, size + work.varied_count):
-        for i in range(MAX_PARAMETERS):
-            lanes.forcing[column, i] = column >= size and i == work.varied[column - size]
         if (
             work.model.drives[column]
             if column < size
@@ -35,6 +33,9 @@ def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
     for column in range(size + work.varied_count):
         for i in range(size):
             job.tangents[column, i] = i == column
+    for a in range(work.varied_count):
+        for i in range(work.model.flows[FREE].parameters):
+            job.forcing[a, i] = work.constants[i, BY_PARAMETER + work.varied[a]]
     if segment == 0:
         pin_departure(work, path)
         for a in range(work.varied_count):
@@ -53,7 +54,7 @@ def fly_segments(work: Work, count: int, purpose: int) -> None:
     work.lanes.log_used = work.lanes.trail_used = 0
     # First segments need no tangents for the pinned states: worth a flight of their own, if many.
     apart = purpose >= TANGENTS and count >= LANES // 2
-    for group in range(-1 if apart else 0, 1 + work.model.limit_count):
+    for group in range(-1 if apart else 0, work.model.mode_count):
         mode = max(group, 0)
         for slot in range(count):
             shot = work.shots[slot]

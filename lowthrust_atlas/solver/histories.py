@@ -13,12 +13,12 @@ from lowthrust_atlas.kernels.records import (
     Matrix,
     Vector,
 )
-from lowthrust_atlas.kernels.sizes import LANES, STATE, VALUE
+from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
-from lowthrust_atlas.solver.paths import copy
+from lowthrust_atlas.solver.paths import copy, derive
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import FREE, TOLERANCE, Work
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.solver.records import TOLERANCE, Work
+from lowthrust_atlas.solver.workspace import model_of, workspace
 
 _MODE = NODE_HEAD.index("mode")
 
@@ -43,7 +43,7 @@ class _Segments(NamedTuple):
 @routine
 def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> None:
     lanes = work.lanes
-    for mode in range(1 + work.model.limit_count):
+    for mode in range(work.model.mode_count):
         for k in range(len(segments.mode)):
             if segments.mode[k] == mode and segments.stop_count[k]:
                 job = lanes.jobs[lanes.queued]
@@ -53,7 +53,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                     segments.tolerance[k],
                 )
                 copy(job.start, segments.start[k], work.model.dimension)
-                copy(job.parameters, segments.parameters[k], segments.parameters.shape[1])
+                derive(work, segments.parameters[k], job.parameters)
                 lanes.queue[lanes.queued] = lanes.queued
                 lanes.queued += 1
             if lanes.queued == MAX_JOBS // 16 or k == len(segments.mode) - 1:
@@ -84,20 +84,46 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
         stop_count,
     )
     samples = np.full((times.size, segments.start.shape[1]), np.nan)
-    _sample(workspace(), segments, stops.ravel(), samples)
+    _sample(workspace(kind=problem.kind), segments, stops.ravel(), samples)
     return samples.reshape(*times.shape, samples.shape[1])
+
+
+@routine
+def _evaluate(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
+    """Call a generated function of some variables and the parameters at each solution's samples."""
+    given, results, count = work.matrices, work.lanes.tangents, samples.shape[1]
+    for s in range(len(samples)):
+        for i in range(parameters.shape[1]):
+            for lane in range(LANES):
+                work.spread[i, lane] = parameters[s, i]
+        for first in range(0, count, LANES):
+            for lane in range(min(LANES, count - first)):
+                for i in range(samples.shape[2]):
+                    given[i // MAX_SIZE, i % MAX_SIZE, lane] = samples[s, first + lane, i]
+            call(function, (given, work.spread, results))
+            for lane in range(min(LANES, count - first)):
+                for i in range(len(out)):
+                    out[i, s, first + lane] = results[i // MAX_SIZE, i % MAX_SIZE, lane]
 
 
 def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
     """Histories at ascending fractions of the flight time: (samples,) or (solutions, samples)."""
-    units = problem.units
     times = solutions.rows["flight_time"][:, None] * np.asarray(fractions, float)
-    r, angle, v_r, v_t, *costates = np.moveaxis(
-        _scaled_samples(problem, solutions, times / units.time), -1, 0
-    )
-    thrust = np.arctan2(-costates[3], -costates[2])
+    samples = _scaled_samples(problem, solutions, times / problem.units.time)
+    work, names = workspace(kind=problem.kind), model_of(problem.kind)["columns"]
+    derived = np.empty((len(names), *times.shape))
+    parameters = problem.parameters(solutions.points, solutions.rows["turns"])
+    _evaluate(work, work.model.describe, samples, parameters, derived)
+    derived[:, np.isnan(samples[..., 0])] = np.nan
+    variables = problem.node_columns[len(NODE_HEAD) :]
+    scaled = dict(zip((*variables, *names), (*np.moveaxis(samples, -1, 0), *derived), strict=True))
+    scaled["thrust_angle"] = np.arctan2(scaled["tangential"], scaled["radial"])
+    if "normal" in scaled:
+        level = np.hypot(scaled["radial"], scaled["tangential"])
+        scaled["thrust_elevation"] = np.arctan2(scaled["normal"], level)
     return Trajectories(
-        times, r * units.length, angle, v_r * units.speed, v_t * units.speed, thrust, *costates
+        (name, times if name == "time" else scaled[name] * problem.units.of(dimension))
+        for name, dimension in problem.kind.history.items()
     )
 
 
@@ -107,47 +133,42 @@ def _worst(worst: float, value: float) -> float:
 
 
 @routine
-def _audit(
-    work: Work, samples: Block, parameters: Matrix, multipliers: Vector, out: Matrix
+def _find_misses(
+    work: Work, samples: Block, durations: Vector, parameters: Matrix, out: Vector
 ) -> None:
-    """`samples` are (solutions, samples, state + costate + control), in scaled units."""
-    lanes, model, count = work.lanes, work.model, samples.shape[1]
+    model = work.model
     for s in range(len(samples)):
-        for i in range(model.flows[FREE].parameters):
-            for lane in range(LANES):
-                lanes.parameters[i, lane] = parameters[s, i]
-        for first in range(0, count, LANES):
-            for lane in range(LANES):
-                copy(lanes.z[:, lane], samples[s, min(first + lane, count - 1)], samples.shape[2])
-            call(model.audit, (lanes.z, lanes.parameters, lanes.rates))
-            for lane in range(LANES):
-                out[0, s] = _worst(out[0, s], multipliers[s] + lanes.rates[0, lane])
-                out[1, s] = _worst(out[1, s], lanes.rates[1, lane])
-        copy(work.node[STATE:], samples[s, count - 1], model.dimension)
+        work.node[TIME] = durations[s]
+        copy(work.node[STATE:], samples[s, samples.shape[1] - 1], model.dimension)
         call(model.end, (work.node, parameters[s], work.results))
         for i in range(model.end_count):
-            out[2, s] = _worst(out[2, s], work.results[i, VALUE])
+            out[s] = _worst(out[s], work.results[i, VALUE])
         call(model.start, (work.node, parameters[s], work.results))
         for i in range(model.pinned):
-            out[2, s] = _worst(out[2, s], work.results[i, VALUE] - samples[s, 0, i])
+            out[s] = _worst(out[s], work.results[i, VALUE] - samples[s, 0, i])
 
 
 def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -> Residuals:
-    """The residuals of samples as they are given: the thrust is not derived from the costates."""
-    units, h = problem.units, histories
-    columns = (
-        *(h.radius / units.length, h.angle),
-        *(h.radial_velocity / units.speed, h.tangential_velocity / units.speed),
-        *(h.costate_radius, h.costate_angle),
-        *(h.costate_radial_velocity, h.costate_tangential_velocity),
-        *(np.cos(h.thrust_angle), np.sin(h.thrust_angle)),
-    )
-    out, multipliers = np.zeros((3, len(solutions))), solutions.rows["cost_multiplier"].copy()
-    _audit(
-        workspace(),
-        np.stack(columns, axis=-1),
-        problem.parameters(solutions.points, solutions.rows["turns"]),
-        multipliers,
-        out,
-    )
-    return Residuals(*out)
+    """The residuals of samples as they are given: the thrust is not derived from the costates.
+
+    Where the flight time is fixed, H is compared with its own first value.
+    """
+    kind, ones = problem.kind, np.ones_like(histories.time)
+    scaled = {
+        "mass": ones,
+        "costate_mass": 0 * ones,
+        "throttle": ones,
+        "thrust_elevation": 0 * ones,
+    }
+    scaled |= {name: histories[name] / problem.units.of(d) for name, d in kind.history.items()}
+    level, scaled["normal"] = np.cos(scaled["thrust_elevation"]), np.sin(scaled["thrust_elevation"])
+    scaled["radial"] = level * np.cos(histories.thrust_angle)
+    scaled["tangential"] = level * np.sin(histories.thrust_angle)
+    names = (*problem.node_columns[len(NODE_HEAD) :], *model_of(kind)["controls"])
+    samples = np.stack([scaled[name] for name in names], axis=-1)
+    parameters = problem.parameters(solutions.points, solutions.rows["turns"])
+    work, out, misses = workspace(kind=kind), np.empty((2, *ones.shape)), np.zeros(len(solutions))
+    _evaluate(work, work.model.audit, samples, parameters, out)
+    _find_misses(work, samples, scaled["time"][:, -1].copy(), parameters, misses)
+    out[0] += solutions.rows["cost_multiplier"][:, None] if work.model.free_time else -out[0, :, :1]
+    return Residuals(np.abs(out[0]).max(axis=1), np.abs(out[1]).max(axis=1), misses)

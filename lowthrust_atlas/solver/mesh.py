@@ -6,7 +6,7 @@ on the grid has good guesses and neighbours to share the lanes with, so it keeps
 
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
-from lowthrust_atlas.solver.paths import copy, insert_node, job_index, remove_node
+from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, remove_node
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
 _GREATEST_GROWTH = 300.0  # of an error over one segment
@@ -20,7 +20,7 @@ def _pace(work: Work, path: Path, node: int) -> float:
     """The fastest relative rate at a node."""
     lanes, flow, pace = work.lanes, work.model.flows[path.mode[node]], 0.0
     copy(lanes.z[:, 0], path.nodes[node, STATE:], flow.dimension)
-    copy(lanes.parameters[:, 0], path.parameters, flow.parameters)
+    derive(work, path.parameters, lanes.parameters[:, 0])
     call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
     for i in range(flow.states):
         pace = max(pace, abs(lanes.rates[i, 0]) / (1.0 + abs(lanes.z[i, 0])))

@@ -12,7 +12,7 @@ from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
-from lowthrust_atlas.solver.conjugate import test_conjugate
+from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
 from lowthrust_atlas.solver.flights import fly_segments, tangent_error, waits_for
 from lowthrust_atlas.solver.paths import inner, job_index, slide
@@ -142,7 +142,7 @@ def _advance(work: Work, slot: int, sliding: bool) -> None:
         _refine(work, shot)
     if renewed and shot.stale <= _FRESH:
         shot.report.second_order = test_conjugate(work, slot, flown == ROUGH)
-        if flown == ROUGH and shot.report.second_order != _PASSED:
+        if flown == ROUGH and shot.report.second_order not in (_PASSED, NOT_FOR_THIS_ENGINE):
             shot.stale, shot.rough = np.inf, False
     shot.active &= not shot.converged or shot.stale > _FRESH
     shot.next = ROUGH if shot.rough and shot.stale > _FRESH else WATCH

@@ -5,8 +5,8 @@ import numpy as np
 from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, fly
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME
-from lowthrust_atlas.solver.records import BATCH, FREE, NO_LIMIT, Path, Work
+from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE
+from lowthrust_atlas.solver.records import ANGLE, BATCH, FREE, NO_LIMIT, Path, Work
 
 SPARE_JOB = MAX_JOBS - 1
 
@@ -49,12 +49,20 @@ def remove_node(work: Work, path: Path, node: int) -> None:
 
 
 @kernel
+def derive(work: Work, parameters: Floats, constants: Floats) -> None:
+    """The flow's constants. Their derivatives by the parameters are left in `work.constants`."""
+    call(work.model.constants, (work.node, parameters, work.constants))
+    for i in range(work.model.flows[FREE].parameters):
+        constants[i] = work.constants[i, VALUE]
+
+
+@kernel
 def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) -> Job:
     job = work.lanes.jobs[index]
     job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
     job.tolerance, job.stop_count = tolerance, 0
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
-    copy(job.parameters, path.parameters, work.model.flows[FREE].parameters)
+    derive(work, path.parameters, job.parameters)
     work.lanes.queue[work.lanes.queued] = index
     work.lanes.queued += 1
     return job
@@ -140,6 +148,9 @@ def inner(work: Work, path: Path, first: Floats, second: Floats) -> float:
     total = 0.0
     for k in range(path.count):
         for i in range(STATE, STATE + work.model.dimension):
-            total += first[k, i] * second[k, i] / (1.0 + path.nodes[k, i] ** 2)
+            phase = (
+                i == STATE + ANGLE and work.model.drives[ANGLE]
+            )  # matters as much after many turns
+            total += first[k, i] * second[k, i] / (1.0 if phase else 1.0 + path.nodes[k, i] ** 2)
     last = path.count
     return total / last + first[last, TIME] * second[last, TIME] / path.nodes[last, TIME] ** 2

@@ -1,86 +1,81 @@
 """A study in the solver's terms: scaled units, and a vector of parameters for each point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.solutions import NODE_HEAD, Floats
-from lowthrust_atlas.study import Study
+from lowthrust_atlas.solver.elements import equinoctial_elements
+from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS, SIMPLE, Parameter
+from lowthrust_atlas.study import Dimension, Study
 
-NO_OUTER_LIMIT = 1e9
-
-
-class Parameter(NamedTuple):
-    """A number in the equations, the study field that sets it, and its powers of length and time.
-
-    `spacing` is the widest gap between the survey's stations, in the logarithm if `logarithmic`.
-    """
-
-    name: str
-    field: str = ""
-    length: int = 0
-    time: int = 0
-    default: float = 0.0
-    logarithmic: bool = False
-    spacing: float = 0.15
-
-
-PARAMETERS = (
-    Parameter("acceleration", "spacecraft.acceleration", 1, -2, logarithmic=True, spacing=0.24),
-    Parameter("transfer_angle", "transfer_angle", spacing=0.32),
-    Parameter("mu", "central_body.mu", 3, -2, logarithmic=True, spacing=0.24),
-    Parameter("gravity", default=1.0),
-    Parameter("free_angle"),
-    Parameter("frame_rate", time=-1),
-    Parameter("min_radius", "limits.min_radius", 1, logarithmic=True),
-    Parameter("max_radius", "limits.max_radius", 1, default=NO_OUTER_LIMIT, logarithmic=True),
-    *(
-        parameter
-        for end in ("departure", "arrival")
-        for parameter in (
-            Parameter(f"{end}_radius", f"{end}.radius", 1, logarithmic=True),
-            Parameter(f"{end}_radial_velocity", f"{end}.radial_velocity", 1, -1),
-            Parameter(f"{end}_tangential_velocity", f"{end}.tangential_velocity", 1, -1),
-            Parameter(f"{end}_circular"),
-        )
-    ),
-)
-INDEX = {parameter.name: index for index, parameter in enumerate(PARAMETERS)}
+_SIZES = ("radius", "semi_major_axis", "periapsis", "equinoctial.p")
+_POWERS = {
+    Dimension.LENGTH: (1, 0, 0),
+    Dimension.TIME: (0, 1, 0),
+    Dimension.SPEED: (1, -1, 0),
+    Dimension.ACCELERATION: (1, -2, 0),
+    Dimension.MASS: (0, 0, 1),
+}
+_UNBOUNDED = 1e9
 
 
 @dataclass(frozen=True)
 class Units:
-    """The scaled units of length and time, in the study's units."""
+    """The scaled units of length, time and mass, in the study's units."""
 
     length: float
     time: float
+    mass: float = 1.0
 
     @property
     def speed(self) -> float:
         return self.length / self.time
 
+    def of(self, what: Parameter | Dimension | None) -> float:
+        if isinstance(what, Parameter):
+            powers = what.length, what.time, what.mass
+        else:
+            powers = _POWERS.get(what, (0, 0, 0)) if what else (0, 0, 0)
+        return self.length ** powers[0] * self.time ** powers[1] * self.mass ** powers[2]
+
 
 class Problem:
-    """Scales a study so that its departure radius and gravitational parameter are about one."""
-
-    node_columns = (
-        *NODE_HEAD,
-        *("radius", "angle", "radial_velocity", "tangential_velocity"),
-        *("costate_radius", "costate_angle"),
-        *("costate_radial_velocity", "costate_tangential_velocity"),
-    )
+    """Scales a study so that its departure radius, gravitational parameter and mass are about 1."""
 
     def __init__(self, study: Study):
-        self.study = study
+        self.study, self.kind = study, study.kind
         self._axes = {axis.path: number for number, axis in enumerate(study.axes)}
-        length, mu = self._typical("departure.radius"), self._typical("central_body.mu")
-        self.units = Units(length, float(np.sqrt(length**3 / mu)))
-        self._fields = [parameter.field for parameter in PARAMETERS]
+        sizes = [
+            self._typical(f"departure.{key}") for key in _SIZES if self.has(f"departure.{key}")
+        ]
+        length = sizes[0] if sizes else float(np.linalg.norm(self._vector("departure.position")))
+        mass = self._typical("spacecraft.mass") if self.kind.burns_mass else 1.0
+        self.units = Units(
+            length, float(np.sqrt(length**3 / self._typical("central_body.mu"))), mass
+        )
+        states = tuple(self.kind.states)
+        self.node_columns = (*NODE_HEAD, *states, *(f"costate_{name}" for name in states))
+        self._fields = [
+            parameter.field for parameter in (SIMPLE if self.kind.simple else PARAMETERS)
+        ]
         if not self.has("limits.min_radius"):
             self._fields[INDEX["min_radius"]] = "central_body.radius"
+        idle = (
+            []
+            if self.kind.burns_mass
+            else ["spacecraft.mass", "spacecraft.isp", "spacecraft.exhaust_velocity"]
+        )
+        idle += ["flight_time"] * (self.kind.objective == "time")
+        self._fields = ["" if path in idle else path for path in self._fields]
+
+    @cached_property
+    def quickest(self) -> "Problem":
+        """The least time between the same ends, over the same sweep."""
+        return Problem(replace(self.study, minimize="time"))
 
     def has(self, path: str) -> bool:
         return path in self._axes or path in self.study.values
@@ -90,6 +85,9 @@ class Problem:
             values = self.study.axes[self._axes[path]].values
             return float(np.sqrt(values.min() * values.max()))
         return self.study.values[path]
+
+    def _vector(self, path: str) -> Floats:
+        return np.array([self.study.values[f"{path}.{axis}"] for axis in "xyz"])
 
     def field(self, path: str, points: Floats) -> Floats:
         """A study field at each row of swept values; NaN if the study leaves it out."""
@@ -109,15 +107,19 @@ class Problem:
         """Values of a parameter's study field, in scaled units."""
         if index >= len(PARAMETERS):
             return np.zeros_like(values)
-        parameter = PARAMETERS[index]
-        return values / (self.units.length**parameter.length * self.units.time**parameter.time)
+        return PARAMETERS[index].factor * values / self.units.of(PARAMETERS[index])
 
     def adopt(self, other: "Problem", parameters: Floats, nodes: Floats) -> tuple[Floats, Floats]:
         """Another problem's parameters and stored nodes, in this one's scaled units."""
-        length, time = other.units.length / self.units.length, other.units.time / self.units.time
-        factors = [length**parameter.length * time**parameter.time for parameter in PARAMETERS]
-        states = np.array([length, 1.0, length / time, length / time])
-        head = [{"time": time, "jump": 1 / length}.get(name, 1.0) for name in NODE_HEAD]
+
+        def factor(what: Parameter | Dimension | None) -> float:
+            return other.units.of(what) / self.units.of(what)
+
+        factors = list(map(factor, PARAMETERS[: len(self._fields)]))
+        states = np.array(list(map(factor, self.kind.states.values())))
+        head = [
+            {"time": factor(Dimension.TIME), "jump": 1 / states[0]}.get(n, 1.0) for n in NODE_HEAD
+        ]
         return parameters * factors, nodes * np.array([*head, *states, *(1 / states)])
 
     def parameters(self, points: Floats, turns: ArrayLike = 0) -> Floats:
@@ -131,11 +133,57 @@ class Problem:
 
     @cached_property
     def _fixed(self) -> Floats:
-        table = np.array([[parameter.default for parameter in PARAMETERS]])
+        table = np.array([[parameter.default for parameter in PARAMETERS[: len(self._fields)]]])
         for index, path in enumerate(self._fields):
             if path in self.study.values:
                 table[:, index] = self.scaled(index, self.field(path, table))
-        table[:, INDEX["free_angle"]] = not self.has("transfer_angle")
-        for end in ("departure", "arrival"):
-            table[:, INDEX[f"{end}_circular"]] = not self.has(f"{end}.tangential_velocity")
+        settings = {"free_angle": float(not self.has("transfer_angle"))}
+        for end in ENDS:
+            settings[f"{end}_circular"] = not self.has(f"{end}.tangential_velocity")
+        if not self.kind.simple:
+            settings |= self._engine_settings()
+        if self.kind.coordinates == "equinoctial":
+            settings |= self._orbit_settings()
+        table[0, [INDEX[name] for name in settings]] = list(settings.values())
         return table
+
+    def _engine_settings(self) -> dict[str, float]:
+        kind = self.kind
+        settings = {
+            "timed": float(kind.objective == "propellant"),
+            "outward": float(kind.objective == "radius"),
+            "au": (1.0 if self.study.canonical else AU_M) / self.units.length,
+        }
+        if kind.engine == "acceleration":
+            settings |= {"burning": 0.0, "exhaust_velocity": 1.0}
+        if kind.engine == "unbounded":  # the exhaust velocity is then only the throttle's unit
+            settings |= {"softness": 1.0, "headroom": _UNBOUNDED, "exhaust_velocity": 1.0}
+        return settings
+
+    def _orbit_settings(self) -> dict[str, float]:
+        """How each end is stated, and the elements of those stated by position and velocity."""
+        flipped = sum(map(self._pole, ENDS)) < -1e-9
+        settings, mirror = {"flipped": float(flipped)}, np.array([1, *[1 - 2 * flipped] * 2])
+        for end in ENDS:
+            by_vectors = self.has(f"{end}.position.x")
+            settings[f"{end}_classical"] = not (by_vectors or self.has(f"{end}.equinoctial.p"))
+            if by_vectors:
+                position = mirror * self._vector(f"{end}.position") / self.units.length
+                velocity = mirror * self._vector(f"{end}.velocity") / self.units.speed
+                elements = equinoctial_elements(position, velocity, 1.0)
+                settings |= {f"{end}_{name}": value for name, value in elements.items()}
+        place = self.has("arrival.true_anomaly") or self.has("arrival.position.x")
+        placed, counted = place or self.has("arrival.equinoctial.l"), self.has("revolutions")
+        settings |= {"placed": placed, "counted": counted, "wrapped": place and not counted}
+        return settings | {"free_angle": not (placed or self.has("transfer_angle"))}
+
+    def _pole(self, end: str) -> float:
+        """The cosine of an end's inclination. Equinoctial elements are never to be flipped."""
+        if self.has(f"{end}.equinoctial.p"):
+            return 1.0
+        if self.has(f"{end}.position.x"):
+            momentum = np.cross(self._vector(f"{end}.position"), self._vector(f"{end}.velocity"))
+            return float(momentum[2] / np.linalg.norm(momentum))
+        path = f"{end}.inclination"
+        swept = self.study.axes[self._axes[path]].values if path in self._axes else None
+        return float(np.mean(np.cos(self.study.values.get(path, 0.0) if swept is None else swept)))

@@ -10,7 +10,9 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import (
+    JUMP,
     LANES,
+    MAX_CONSTANTS,
     MAX_PARAMETERS,
     MAX_RESULTS,
     MAX_SIZE,
@@ -29,6 +31,7 @@ MAX_TURNS = 16384
 
 TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at the loosest
 
+COST = JUMP  # the last node has no jump, and holds the cost there
 ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
@@ -57,13 +60,19 @@ class Model:
 
     dimension: int  # of state and costate together
     states: int
+    steered: int
     pinned: int
     start_count: int
     end_count: int
     gauge_count: int
     limit_count: int
+    mode_count: int
+    free_time: bool
+    switching: bool
+    constants: int
     start: int
     end: int
+    describe: int
     audit: int
     determinant: int
     drives: Annotated[Ints, MAX_SIZE]  # whether the rates depend on this variable
@@ -74,7 +83,7 @@ class Model:
 
 @record
 class Path:
-    """A trajectory in `count` segments. Node k starts segment k; node `count` is only a time."""
+    """A trajectory in `count` segments. Node k starts segment k; the last has a time and a COST."""
 
     count: int
     mesh: int  # paths with the same number have corresponding nodes
@@ -95,6 +104,9 @@ class Report:
     hamiltonian: float
     stationarity: float
     final_angle: float
+    final_radius: float
+    final_mass: float
+    burns: int
     least: Annotated[Floats, MAX_GAUGES]
     greatest: Annotated[Floats, MAX_GAUGES]
     second_order: int  # a Conjugate
@@ -153,9 +165,12 @@ class Work:
     direction: Annotated[Floats, MAX_VARIED]  # of the line being followed, of unit length
     meshes: int
     iterations: int  # Newton corrections so far
+    seeding: bool  # the paths are only steps towards a seed, and get no second-order test
     arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
     opened: Fault  # the last fault mended, whose slack a walk must make grow
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
+    constants: Annotated[Floats, MAX_CONSTANTS, RESULT_WIDTH]
+    spread: Annotated[Floats, MAX_PARAMETERS, LANES]
     node: Annotated[Floats, NODE_WIDTH]
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]

@@ -159,6 +159,9 @@ def _mend_crossing(work: Work, path: Path, fault: Fault) -> bool:
     first, last = junction_before(path, fault.node), junction_after(path, fault.node)
     before, after = _curvature(work, path, limit, first), _curvature(work, path, limit, last)
     if before < _FLAT and after < _FLAT and last - first < path.count:
+        if work.model.mode_count == 1:
+            work.arc_failed = True
+            return False
         _clear_between(work, path, first, last)
         path.mode[first] = 1 + limit
         _drop_if_inside_arc(work, path, first)

@@ -11,8 +11,9 @@ from lowthrust_atlas.kernels.records import (
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions, runs
-from lowthrust_atlas.solver.problem import INDEX, Problem
-from lowthrust_atlas.solver.records import FREE, NO_LIMIT
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
 from lowthrust_atlas.status import Conjugate, Status
 
 TOLERANCE = 1e-8  # of the boundary error and both residuals
@@ -58,6 +59,9 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         report["final_angle"],
         report["multiplier"] / norm,
     )
+    rows["final_mass"] = report["final_mass"] * units.mass if problem.kind.burns_mass else np.nan
+    rows["final_radius"], rows["burns"] = report["final_radius"] * units.length, report["burns"]
+    rows["minimum_flight_time"] = np.nan
     least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
     rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
     speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed
@@ -85,6 +89,16 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     return Solutions(rows, points, nodes)
 
 
+def costs(problem: Problem, found: Solutions) -> Floats:
+    """What the solver minimises, in its own units."""
+    rows, units = found.rows, problem.units
+    if problem.kind.objective == "propellant":
+        return (problem.field("spacecraft.mass", found.points) - rows["final_mass"]) / units.mass
+    if problem.kind.objective == "radius":
+        return units.length / rows["final_radius"]
+    return rows["flight_time"] / units.time
+
+
 def _nothing_to_fly(table: Floats) -> NDArray[np.bool_]:
     same = np.abs(table[:, INDEX["transfer_angle"]]) < 1e-12
     for part in ("radius", "radial_velocity", "tangential_velocity", "circular"):
@@ -101,7 +115,7 @@ def judge(
     A cell whose fastest path fails a check is failed: a slower path is not offered in its place.
     """
     entries = found.entries
-    cost = found.nodes[entries["offset"] + entries["count"], TIME]
+    cost = found.nodes[entries["offset"] + entries["count"], COST]
     entries = entries[np.lexsort((cost, cells[entries["cell"]]))]
     local = entries["cell"]
     table = _tabulate(problem, found._replace(entries=entries), points[local])
@@ -112,7 +126,8 @@ def judge(
     status = reasons.copy()
     status[local[rows["rank"] == 0]] = rows["status"][rows["rank"] == 0]
     if (status != Status.OPTIMAL).any() or rows["status"].any():
-        status[_nothing_to_fly(problem.parameters(points, turns))] = Status.NO_TRANSFER
+        if problem.kind.coordinates == "polar" and problem.kind.objective == "time":
+            status[_nothing_to_fly(problem.parameters(points, turns))] = Status.NO_TRANSFER
         failed = np.flatnonzero(status != Status.OPTIMAL)
         blanks = Solutions(_blank_rows(len(failed)), points[failed], table.nodes[:0])
         blanks.rows["cell"], blanks.rows["status"] = cells[failed], status[failed]

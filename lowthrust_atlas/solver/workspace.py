@@ -10,19 +10,29 @@ from lowthrust_atlas.kernels import cache
 from lowthrust_atlas.kernels.jit import prepare
 from lowthrust_atlas.kernels.native import Contents, Unit, address
 from lowthrust_atlas.kernels.records import allocate
-from lowthrust_atlas.solver.problem import PARAMETERS
+from lowthrust_atlas.solver.parameters import PARAMETERS, SIMPLE
 from lowthrust_atlas.solver.records import Work
+from lowthrust_atlas.study.kinds import Kind
 
 Record = TypeVar("Record")
 _local = threading.local()
 
 
 @functools.cache
-def _model() -> Contents:
-    names = tuple(parameter.name for parameter in PARAMETERS)
-    parts = repr((names, cache.sources("physics"), cache.sources("kernels")))
-    key = "planar-" + hashlib.sha256(parts.encode()).hexdigest()[:20]
-    return prepare(Unit(key, "lowthrust_atlas.physics.generate:compile_system", (names,), 1000))[0]
+def model_of(kind: Kind) -> Contents:
+    """The generated code of a kind of problem. See `physics.generate`."""
+    engine = (
+        "thrifty" if kind.objective == "propellant" else "steady" if kind.simple else "flat_out"
+    )
+    choices, count = (
+        (kind.coordinates, engine, kind.power_model),
+        len(SIMPLE if kind.simple else PARAMETERS),
+    )
+    given = tuple((p.name, None if i < count else p.default) for i, p in enumerate(PARAMETERS))
+    parts = repr((choices, given, cache.sources("physics"), cache.sources("kernels")))
+    key = "-".join((*choices, hashlib.sha256(parts.encode()).hexdigest()[:20]))
+    maker = "lowthrust_atlas.physics.generate:compile_system"
+    return prepare(Unit(key, maker, (key, choices, given), 1000))[0]
 
 
 def _fill(target: Any, contents: Contents) -> None:
@@ -33,6 +43,7 @@ def _fill(target: Any, contents: Contents) -> None:
             for index, item in enumerate(value):
                 _fill(getattr(target, name)[index], item)
         else:
+            getattr(target, name)[:] = 0
             getattr(target, name)[: len(value)] = value
 
 
@@ -44,12 +55,15 @@ def scratch(cls: type[Record]) -> Record:
     return records[cls.__name__]  # type: ignore[no-any-return]
 
 
-def workspace(varied: Sequence[int] | None = None) -> Work:
-    """This thread's solver, set to carry sensitivities to the parameters listed, if any are."""
+def workspace(varied: Sequence[int] | None = None, kind: Kind | None = None) -> Work:
+    """This thread's solver. Its kind of problem, and the parameters to which it carries
+    sensitivities, stay as they were unless they are given."""
     work = scratch(Work)
-    if not work.model.dimension:
-        _fill(work.model, _model())
+    if kind is not None and kind != getattr(_local, "kind", None):
+        _fill(work.model, model_of(kind)["model"])
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
+        work.results[:] = work.constants[:] = 0.0
+        _local.kind = kind
     if varied is not None:
         work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
 
 import h5py
 
-from lowthrust_atlas.solutions import Trajectories
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import TILE_INDEX, Chunk, is_intact
 from lowthrust_atlas.store.schema import Header
@@ -34,16 +32,16 @@ def stored_chunks(
             yield chunk(name, (tile, *[0] * len(middle), start), length)
 
     box, others = header.tiling.box(tile), int(dataset("tiles/other_count")[tile])
-    for field in schema.VARIABLES:
+    for field in schema.variables(header.study):
         name = schema.variable_name(header.study, field)
         yield chunk(name, box_corner(box)) if box else value(name, ())
-    for variable in (schema.KEYS | schema.VARIABLES).values():
+    for variable in (schema.KEYS | schema.variables(header.study)).values():
         yield from ragged(f"others/{variable.name}", others)
     nodes = dataset("node_count")[box].sum() + dataset("others/node_count")[tile, :others].sum()
     yield from ragged("tiles/nodes", int(nodes))
     if blocks is not None:
         for corner in (box_corner(blocks.box(block)) for block in blocks.tiles_in(box)):
-            for history in fields(Trajectories):
-                yield chunk(f"trajectories/{history.name}", (*corner, 0))
+            for history in header.study.kind.history:
+                yield chunk(f"trajectories/{history}", (*corner, 0))
     for name in TILE_INDEX:
         yield value(name, (tile,))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import h5py
@@ -42,7 +41,7 @@ class Encoder:
         best = schema.is_best(rows)
         if not np.array_equal(rows["cell"][best], self._header.tiling.cells(tile)):
             raise ValueError(f"tile {tile} needs exactly one best solution for each of its cells")
-        for field in schema.VARIABLES:
+        for field in schema.variables(self._header.study):
             yield from self.field(tile, field, rows[field], best)
         for field, variable in schema.KEYS.items():
             yield from self._ragged(f"others/{variable.name}", tile, rows[field][~best])
@@ -52,7 +51,7 @@ class Encoder:
 
     def histories(self, box: Box, histories: Trajectories) -> Iterator[Chunk]:
         """The histories of the best solutions of one of `blocks`."""
-        for name in (field.name for field in fields(Trajectories)):
+        for name in histories:
             values = getattr(histories, name).reshape(*box_shape(box), -1)
             yield self._chunk(f"trajectories/{name}", (*box_corner(box), 0), values)
 

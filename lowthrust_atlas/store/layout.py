@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 import h5py
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from lowthrust_atlas import constants
-from lowthrust_atlas.solutions import ROW, Trajectories
+from lowthrust_atlas.solutions import ROW
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import FILTERS
 from lowthrust_atlas.store.schema import Header, Variable
@@ -57,7 +56,7 @@ def lay_out(file: h5py.File, header: Header) -> None:
         _scale(file, study, Variable(axis.name, axis.units, axis.path), axis.values)
         for axis in study.axes
     ]
-    for field, variable in schema.VARIABLES.items():
+    for field, variable in schema.variables(study).items():
         named = variable._replace(name=schema.variable_name(study, field))
         dense = _dataset(file, study, named, ROW[field], tiling.shape, tiling.extent)
         _attach(dense, scales)
@@ -128,7 +127,7 @@ def _lay_out_tables(file: h5py.File, header: Header) -> None:
 
     others = file.create_group("others")
     chunk = min(_RAGGED_CHUNK, header.tiling.cell_count)
-    for field, variable in (schema.KEYS | schema.VARIABLES).items():
+    for field, variable in (schema.KEYS | schema.variables(study)).items():
         _dataset(others, study, variable, ROW[field], (tiles, None), (1, chunk))
 
     width = len(header.node_columns)
@@ -142,8 +141,8 @@ def _lay_out_histories(group: h5py.Group, header: Header, scales: list[h5py.Data
     blocks = header.tiling.divided(_HISTORY_CHUNK // samples)
     variable = Variable("fraction", "1", "fraction of the flight time")
     fraction = _scale(group, study, variable, schema.sample_fractions(samples))
-    for name in (field.name for field in fields(Trajectories)):
-        variable = Variable(name, schema.HISTORY_UNITS.get(name, "1"), name.replace("_", " "))
+    for name, dimension in study.kind.history.items():
+        variable = Variable(name, dimension.units if dimension else "1", name.replace("_", " "))
         shape, chunks = (*blocks.shape, samples), (*blocks.extent, samples)
         _attach(_dataset(group, study, variable, "f8", shape, chunks), [*scales, fraction])
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Self
@@ -72,11 +72,11 @@ class AtlasFile:
         rows = schema.blank_rows(len(cells) + self.other_counts[tile])
         best, others = rows[: len(cells)], rows[len(cells) :]
         best["cell"] = cells
-        for field in schema.VARIABLES:
+        for field in schema.variables(self.study):
             best[field] = self.read_field(field, box).ravel()
         if not len(others):
             return rows
-        for field, variable in (schema.KEYS | schema.VARIABLES).items():
+        for field, variable in (schema.KEYS | schema.variables(self.study)).items():
             others[field] = self._read(f"others/{variable.name}", np.s_[tile, : len(others)])
         if not np.isin(others["cell"], cells).all():
             raise self._damaged(f"tile {tile} lists cells that are not its own")
@@ -116,8 +116,8 @@ class AtlasFile:
 
     def read_histories(self, box: Box) -> Trajectories:
         """The stored histories of the best solutions in a box, in the order of their cells."""
-        arrays = (self._read(f"trajectories/{field.name}", box) for field in fields(Trajectories))
-        return Trajectories(*(values.reshape(-1, values.shape[-1]) for values in arrays))
+        arrays = {name: self._read(f"trajectories/{name}", box) for name in self.study.kind.history}
+        return Trajectories({name: a.reshape(-1, a.shape[-1]) for name, a in arrays.items()})
 
     def read_labels(self, scheme: str, box: Box = ()) -> NDArray[Any] | None:
         """The best solutions' labels in one scheme; None if the atlas was never classified."""

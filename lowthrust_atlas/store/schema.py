@@ -28,7 +28,7 @@ class Variable(NamedTuple):
 
 
 #: By field of `ROW`. The radii and the speed are renamed because the limits can be axes.
-VARIABLES = {
+_COMMON = {
     "status": Variable("status", "1", "verdict on the cell", Status.PENDING),
     "flight_time": Variable("flight_time", "s", "flight time"),
     "swept_angle": Variable("swept_angle", "rad", "unwrapped angle flown"),
@@ -50,6 +50,15 @@ VARIABLES = {
     "node_count": Variable("node_count", "1", "shooting nodes", 0),
 }
 
+#: Those that only some kinds of problem have.
+_OCCASIONAL = {
+    "final_mass": Variable("final_mass", "kg", "mass at the arrival"),
+    "final_radius": Variable("final_radius", "m", "radius reached"),
+    "minimum_flight_time": Variable("minimum_flight_time", "s", "least time, where infeasible"),
+    "burns": Variable("burns", "1", "separate burns", 0),
+}
+VARIABLES = _COMMON | _OCCASIONAL
+
 #: The fields that place a solution. A cell's best is placed by its position in the grid instead.
 KEYS = {
     "cell": Variable("cell", "1", "C-order index of the cell", -1),
@@ -64,16 +73,6 @@ FLAGS: dict[str, type[Status] | type[Conjugate]] = {"status": Status, "conjugate
 
 #: The group with the branching points and boundaries, once `atlas classify` has run.
 CLASSIFICATION = "classification"
-
-#: The units of the fields of `Trajectories`; those not listed are scaled.
-HISTORY_UNITS = {
-    "time": "s",
-    "radius": "m",
-    "angle": "rad",
-    "radial_velocity": "m/s",
-    "tangential_velocity": "m/s",
-    "thrust_angle": "rad",
-}
 
 
 class Shard(NamedTuple):
@@ -116,6 +115,18 @@ class Header:
 def first_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str | None:
     """The name of the first entry in which two recipes differ."""
     return next((name for name, value in ours.items() if theirs.get(name) != value), None)
+
+
+def variables(study: Study) -> dict[str, Variable]:
+    """The fields that are stored for a study."""
+    kind = study.kind
+    wanted = {
+        "final_mass": kind.burns_mass,
+        "final_radius": kind.objective == "radius",
+        "minimum_flight_time": kind.objective == "propellant",
+        "burns": kind.objective == "propellant",
+    }
+    return _COMMON | {field: _OCCASIONAL[field] for field, kept in wanted.items() if kept}
 
 
 def variable_name(study: Study, field: str) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.flaws import quote
+from lowthrust_atlas.study.kinds import Kind
 
 _FINGERPRINT_BITS = 40
 
@@ -95,6 +96,13 @@ class Study:
     trajectory_samples: int
     values: Mapping[str, float] = field(hash=False)
     axes: tuple[Axis, ...]
+    power_model: str = "constant"
+    unbounded: bool = False  # the specific impulse
+
+    @cached_property
+    def kind(self) -> Kind:
+        paths = [*self.values, *(axis.path for axis in self.axes)]
+        return Kind.of(paths, self.minimize, self.power_model, self.unbounded)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -17,15 +16,6 @@ from lowthrust_atlas.study import Dimension, Study
 
 #: Arrays of one length, by exported name. An entry that is masked or not finite has no value.
 Columns = dict[str, NDArray[Any]]
-
-_HISTORY_DIMENSIONS = {
-    "time": Dimension.TIME,
-    "radius": Dimension.LENGTH,
-    "angle": Dimension.ANGLE,
-    "radial_velocity": Dimension.SPEED,
-    "tangential_velocity": Dimension.SPEED,
-    "thrust_angle": Dimension.ANGLE,
-}
 
 
 def exported(study: Study, name: str, dimension: Dimension | None, values: Any) -> tuple[str, Any]:
@@ -64,8 +54,8 @@ def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns
 def history_columns(study: Study, history: Trajectories) -> Columns:
     """A row for each sample of one transfer. The costates stay in scaled units."""
     return dict(
-        exported(study, name, _HISTORY_DIMENSIONS.get(name), getattr(history, name).ravel())
-        for name in (field.name for field in fields(Trajectories))
+        exported(study, name, dimension, history[name].ravel())
+        for name, dimension in study.kind.history.items()
     )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -166,10 +165,9 @@ def _histories(
     count = (study.trajectory_samples or _SAMPLES) if samples is None else samples
     require_sample_count(count)
     history = trajectories(problem(), solutions, sample_fractions(count))
-    arrays = [getattr(history, field.name) for field in fields(history)]
-    for array in arrays:
+    for array in history.values():
         array[solutions.rows["status"] != Status.OPTIMAL] = np.nan
-    return Trajectories(*(array.reshape(*shape, count) for array in arrays))
+    return Trajectories({name: array.reshape(*shape, count) for name, array in history.items()})
 
 
 def require_sample_count(samples: int) -> None:

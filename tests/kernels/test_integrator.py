@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, fly
 from lowthrust_atlas.kernels.sizes import LANES
-from lowthrust_atlas.solver.problem import INDEX
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.records import FREE
 from lowthrust_atlas.solver.workspace import workspace
 

@@ -3,7 +3,8 @@
 import pytest
 
 from lowthrust_atlas.continuation.survey import survey
-from lowthrust_atlas.solver.problem import INDEX, Problem
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.study import load_study
 
 

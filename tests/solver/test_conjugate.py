@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import crossings
-from lowthrust_atlas.solver.problem import INDEX
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.status import Conjugate
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.solver.problem import INDEX, PARAMETERS
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.records import NO_LIMIT
 from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.solver.workspace import workspace

@@ -1,0 +1,118 @@
+"""The part of a step that finds the zeros of a flow's switch, and crosses them.
+
+A step never passes a zero: one that would is rejected, and cut to the root of the cubic through its
+ends. Once a lane is as good as on the zero, a step of no length flips the switch and gives the
+tangents the jump that the moving switch time implies.
+"""
+
+import functools
+from collections.abc import Callable
+
+from lowthrust_atlas.kernels.emit import Emitter, Value
+from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
+from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.sizes import FLIPS, LEFT, LIT
+
+_NEAR = 1e-7  # in time. The rest of the way is taken to first order, which leaves its square
+_SHALLOW = 1e-13  # a dip below zero that is no deeper is rounding
+_HALVINGS = 22
+
+
+@functools.cache
+def _programs(flow: Flow) -> tuple[Program, Program]:
+    """The switch with its rate, and its gradient."""
+    both = Program.of(flow.switch[:1]).with_jacobian(flow.variables + flow.parameters)
+    return Program.of(flow.switch), Program(both.steps, both.results[1:])
+
+
+class Switch:
+    """Flips the lanes that are due. `reach` is then as far as each lane should try to go."""
+
+    def __init__(self, code: Emitter, flow: Flow, parameters: Value, clock: Value, start: Vector):
+        self._code, self._flow, self._parameters, self._start = code, flow, parameters, start
+        zero, one, far = code.number(0), code.number(1), code.number(1e30)
+        place = len(flow.parameters) - 1
+        self._measure = evaluator(code, code, flow, _programs(flow)[0], parameters)
+        (value, self._rate), given = self._measure(start), code.load(parameters, place)
+        on = code.choose(given, "<", zero, code.choose(value, ">", zero, one, zero), given)
+        code.store(code.choose(given, "<", zero, on, code.load(clock, LIT)), clock, LIT)
+        self._side = code.subtract(code.add(on, on), one)
+        self._margin, left = code.multiply(self._side, value), code.load(clock, LEFT)
+        closing = code.multiply(
+            code.multiply(self._side, self._rate), code.apply("copysign", one, left)
+        )
+        time = code.divide(self._margin, code.subtract(zero, closing))
+        time = code.choose(left, "==", zero, far, code.choose(closing, "<", zero, time, far))
+        self._flips = code.choose(time, "<", code.number(_NEAR), one, zero)
+        self.reach = self._if_flipped(zero, time)
+        code.store(code.add(code.load(clock, FLIPS), self._flips), clock, FLIPS)
+
+        rates = []
+        for setting in (on, self._if_flipped(code.subtract(one, on), on)):
+            code.store(setting, parameters, place)
+            rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
+        self._jump = list(map(code.subtract, *rates))
+        self.flipped_start = self._delayed(start, value)
+
+    def _if_flipped(self, then: Value, otherwise: Value) -> Value:
+        return self._code.choose(self._flips, ">", self._code.number(0), then, otherwise)
+
+    def _delayed(self, vector: Vector, excess: Value) -> Vector:
+        """A vector after the old rates have run on until an excess of the switch is gone."""
+        code = self._code
+        delay = self._if_flipped(code.divide(excess, self._rate), code.number(0))
+        pairs = zip(vector, self._jump, strict=True)
+        return [code.subtract(value, code.multiply(delay, jump)) for value, jump in pairs]
+
+    def saltation(self) -> Callable[[Vector, Vector], Vector]:
+        """From a tangent and its forcing to the tangent after the flip."""
+        code, flow = self._code, self._flow
+        gradient = evaluator(code, code, flow, _programs(flow)[1], self._parameters)(self._start)
+        return lambda old, drives: self._delayed(old, product(code, gradient, old + drives)[0])
+
+    def share_allowed(self, end: Vector, h: Value) -> Value:
+        """How much of a step should have been taken: 1, or up to a zero or a near miss."""
+        code, number = self._code, self._code.number
+        zero, one = number(0), number(1)
+        value, rate = (code.multiply(self._side, part) for part in self._measure(end))
+        first, last = (
+            code.multiply(code.multiply(self._side, self._rate), h),
+            code.multiply(rate, h),
+        )
+        change = code.subtract(value, self._margin)
+        cubed = code.subtract(code.add(first, last), code.add(change, change))
+        squared = code.subtract(code.subtract(change, first), cubed)
+        cubic = [self._margin, first, squared, cubed]
+        fall = [code.multiply(number(-n), c) for n, c in enumerate(cubic)][1:]
+
+        # The cubic is not accurate enough to rule out a shallow dip inside, so steps end on those.
+        bottom = code.choose(
+            first, "<", zero, code.choose(last, ">", zero, self._root(fall, one), one), one
+        )
+        depth = self._polynomial(cubic, bottom)
+        doubt = code.multiply(number(0.05), code.subtract(last, first))
+        inside = code.apply("fabs", code.subtract(bottom, number(0.5)))
+        share = code.choose(
+            depth, "<", doubt, code.choose(inside, "<", number(0.48), bottom, one), one
+        )
+
+        floor = code.subtract(code.least(self._margin, zero), number(_SHALLOW))
+        passed = code.add(value, code.multiply(number(_NEAR), code.apply("fabs", rate)))
+        lowest = code.choose(bottom, "<", one, code.least(depth, passed), passed)
+        root = code.least(self._root(cubic, bottom), number(1 - 1e-9))
+        return self._if_flipped(one, code.choose(lowest, "<", floor, root, share))
+
+    def _polynomial(self, coefficients: Vector, at: Value) -> Value:
+        code = self._code
+        return functools.reduce(lambda a, c: code.add(code.multiply(a, at), c), coefficients[::-1])
+
+    def _root(self, coefficients: Vector, high: Value) -> Value:
+        """Where a polynomial falls through zero below `high`, by halving."""
+        code, low, width = self._code, self._code.number(0), high
+        for _ in range(_HALVINGS):
+            width = code.multiply(width, code.number(0.5))
+            middle = code.add(low, width)
+            low = code.choose(
+                self._polynomial(coefficients, middle), ">", code.number(0), middle, low
+            )
+        return code.add(low, code.multiply(width, code.number(0.5)))

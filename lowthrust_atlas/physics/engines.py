@@ -1,0 +1,99 @@
+"""Engines: each one's term of the Hamiltonian, and the throttle that minimises it.
+
+`softness` makes the throttle a smooth function of the primer vector, and at 1 a linear one. The
+search for a first solution begins there. A finished solution has none, unless the specific impulse
+is unbounded, whose throttle is linear by nature.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy
+
+from lowthrust_atlas.kernels.program import Ramp, Step
+from lowthrust_atlas.physics.geometry import Parameters
+from lowthrust_atlas.physics.power import POWER_MODELS
+
+MASS, MASS_COSTATE, THROTTLE = sympy.symbols("mass costate_mass throttle", real=True)
+FORCE, FLOW, SOFTNESS, DIMMING, AU = sympy.symbols("force flow softness dimming au", real=True)
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Its term of the Hamiltonian is `acceleration` * (primer . direction) + `rest`."""
+
+    constants: Mapping[sympy.Symbol, sympy.Expr]
+    acceleration: sympy.Expr
+    rest: sympy.Expr = sympy.S.Zero
+    control_law: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+    switch: sympy.Expr | None = None
+
+
+def steady(p: Parameters) -> Engine:
+    """Constant acceleration, with no mass."""
+    return Engine({FORCE: p["acceleration"]}, FORCE)
+
+
+def _rating(p: Parameters) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
+    """Force and mass flow at the highest specific impulse, and the most throttle beyond that.
+
+    Each way of stating an engine adds its part, and the others' parameters are zero.
+    """
+    speed = p["exhaust_velocity"] + p["isp"] + p["isp_max"]
+    force = p["acceleration"] * p["mass"] + p["thrust"] + 2 * p["efficiency"] * p["power"] / speed
+    ceiling = (p["isp_max"] + 1e-100) / (p["isp_min"] + 1e-100)
+    return p["boost"] * force, p["boost"] * p["burning"] * force / speed, ceiling
+
+
+def _supply(
+    p: Parameters, model: str, radius: sympy.Expr
+) -> tuple[sympy.Expr, dict[sympy.Symbol, sympy.Expr]]:
+    share = POWER_MODELS[model](radius / AU)
+    if share == 1:
+        return share, {}
+    return 1 + DIMMING * (share - 1), {DIMMING: p["dimming"], AU: p["au"]}
+
+
+def flat_out(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -> Engine:
+    """Always at its greatest thrust, as the least time demands."""
+    gain, (force, flow, ceiling) = sympy.Symbol("gain", real=True), _rating(p)
+    (supply, constants), effort = _supply(p, model, radius), sympy.Symbol("effort", real=True)
+    full = FORCE * supply / MASS
+    return Engine(
+        {FORCE: force * ceiling, FLOW: flow * ceiling**2, SOFTNESS: p["softness"], gain: p["gain"]}
+        | constants,
+        acceleration=full * THROTTLE,
+        rest=full * SOFTNESS * gain * effort**2 / 2 - MASS_COSTATE * FLOW * supply,
+        control_law={THROTTLE: 1 + SOFTNESS * (gain * primer - 1), effort: primer},
+    )
+
+
+def thrifty(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -> Engine:
+    """Burns where it pays. The throttle is the thrust over that at the highest specific impulse.
+
+    Up to 1 the mass flow is in proportion, so the engine is off or on. Above 1 the power is spent
+    on a lower specific impulse, and the flow goes with the square (Ranieri and Ocampo 2005).
+    """
+    top, on = sympy.symbols("top on", real=True)
+    (force, flow, ceiling), (supply, constants) = _rating(p), _supply(p, model, radius)
+    surplus = primer * FORCE / MASS + MASS_COSTATE * FLOW
+    worth = primer * FORCE / (MASS * FLOW * (Ramp(-MASS_COSTATE) + 1e-12))
+    soft = Step(SOFTNESS)
+    ramp = (worth - 1 + SOFTNESS) / (2 * SOFTNESS + 1 - soft)
+    lit = Ramp(on) + Step(-on) * Step(surplus)
+    low = _clip(THROTTLE, 1)
+    burnt = low + SOFTNESS * low * (low - 1) + (THROTTLE - low) * (THROTTLE + low)
+    throttle = (1 - soft) * lit + soft * _clip(ramp, 1) + _clip(worth / 2 - 1, top - 1)
+    return Engine(
+        {FORCE: force, FLOW: flow, SOFTNESS: p["softness"], top: ceiling * p["headroom"]}
+        | constants
+        | {on: sympy.S.NegativeOne},
+        acceleration=FORCE * supply * THROTTLE / MASS,
+        rest=-MASS_COSTATE * FLOW * supply * burnt,
+        control_law={THROTTLE: throttle},
+        switch=(1 - soft) * surplus + soft,
+    )
+
+
+def _clip(value: sympy.Expr, most: sympy.Expr) -> sympy.Expr:
+    return Step(most - value) * Ramp(value) + (1 - Step(most - value)) * most

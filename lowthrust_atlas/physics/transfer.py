@@ -1,0 +1,86 @@
+"""A transfer problem, put together from coordinates, an engine and an objective."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from lowthrust_atlas.physics import engines
+from lowthrust_atlas.physics.engines import MASS, MASS_COSTATE, THROTTLE
+from lowthrust_atlas.physics.equinoctial import equinoctial
+from lowthrust_atlas.physics.polar import polar
+from lowthrust_atlas.physics.system import TIME, Limit, System
+
+GEOMETRIES = {"polar": polar, "equinoctial": equinoctial}
+
+
+def transfer(
+    coordinates: str, engine: str, power_model: str, parameters: Mapping[str, float | None]
+) -> System:
+    """`parameters` are None, or a number for those that the problem leaves at their default."""
+    symbols = {n: sympy.Symbol(f"given_{n}", real=True) for n, v in parameters.items() if v is None}
+    p: dict[str, Any] = {n: symbols.get(n, sympy.nsimplify(v or 0)) for n, v in parameters.items()}
+    place = GEOMETRIES[coordinates](p)
+    states, departure = place.states, place.departure
+    costates = sympy.symbols([f"costate_{state}" for state in states], real=True)
+    primer = [_dot(costates, rates) for rates in place.steering]
+    size = sympy.sqrt(_dot(primer, primer))
+    direction = sympy.symbols("radial tangential normal", real=True)[: len(primer)]
+
+    free = p["free_angle"]  # 0 fixes the angle, 1 frees it, and a homotopy joins the two
+    end = list(place.misses)
+    end[1] = (1 - free) * end[1] - free * costates[1]
+    hamiltonian, cost, multiplier = _dot(costates, place.drift), TIME, None
+    if engine == "steady":
+        drive = engines.steady(p)
+    else:
+        drive = getattr(engines, engine)(p, power_model, place.radius, size)
+        states, costates, departure = (
+            (*states, MASS),
+            (*costates, MASS_COSTATE),
+            (*departure, p["mass"]),
+        )
+        end.append(p["timed"] * (TIME - p["flight_time"]) + (1 - p["timed"]) * MASS_COSTATE)
+        cost = (1 - p["outward"]) * TIME + p["outward"] / place.radius
+    if engine == "thrifty":
+        cost, multiplier = p["mass"] - MASS, -MASS_COSTATE
+
+    turning = [
+        direction[i - 1] * primer[i] - direction[i] * primer[i - 1] for i in range(len(primer))
+    ]
+    steered = 0 if engine == "thrifty" or power_model != "constant" else len(place.states)
+    controls = (*direction, THROTTLE) if drive.control_law else direction
+    return System(
+        states=states,
+        costates=tuple(costates),
+        parameters=tuple(symbols.values()),
+        constants={**place.constants, **drive.constants},
+        hamiltonian=hamiltonian + drive.acceleration * _dot(primer, direction) + drive.rest,
+        control_law={u: -part / size for u, part in zip(direction, primer, strict=True)}
+        | dict(drive.control_law),
+        controls=controls,
+        stationarity=drive.acceleration
+        * (turning[0] if len(primer) == 2 else sympy.sqrt(_dot(turning, turning))),
+        switch=drive.switch,
+        pinned=departure,
+        # The costates lie on the unit sphere, so a path stays regular where a family ends and
+        # the cost multiplier passes through zero.
+        start=((_dot(costates, costates) - 1) / 2,),
+        # Any path is a solution with its own misses in full `relief`, and a homotopy takes it away.
+        end=tuple(miss - p["relief"] * p[f"miss_{i}"] for i, miss in enumerate(end)),
+        cost=cost,
+        multiplier=multiplier,
+        gauges=(place.radius, place.speed_squared),
+        limits=(Limit(0, +1, p["min_radius"]), Limit(0, -1, p["max_radius"])),
+        arcs=coordinates == "polar" and engine != "thrifty",
+        steered_states=steered,
+        outputs={
+            **place.outputs,
+            **{str(control): control for control in controls},
+            "thrust_acceleration": drive.acceleration,
+        },
+    )
+
+
+def _dot(first: Any, second: Any) -> sympy.Expr:
+    return sympy.Add(*(a * b for a, b in zip(first, second, strict=True)))
