@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,9 +14,14 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.paths import job_index
 from lowthrust_atlas.solver.records import COST, JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
+from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Conjugate
+
+_MOST_CROSSINGS = 12  # a family may be a closed loop
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,8 @@ class Extremal:
     mode: Ints
     is_minimum: bool = False
     final_angle: float = np.nan
+    multiplier: float = np.nan
+    arrival: Floats = field(default_factory=lambda: np.zeros(0))  # state and costate
 
     @staticmethod
     def read(work: Work) -> Extremal:
@@ -42,6 +50,8 @@ class Extremal:
             path.mode[:rows].copy(),
             bool(report.multiplier > 0 and report.second_order != Conjugate.FAILED),
             float(report.final_angle),
+            float(report.multiplier),
+            work.lanes.jobs[job_index(0, path.count - 1)].end[: work.model.dimension].copy(),
         )
 
     @staticmethod
@@ -76,6 +86,21 @@ class Extremal:
         parameters[index] = value
         return replace(self, parameters=parameters)
 
+    def with_settings(self, **values: float) -> Extremal:
+        return replace(self, parameters=with_settings(self.parameters, **values))
+
+    def settled(self) -> Extremal | None:
+        """The solution that Newton's method finds from this guess."""
+        work = workspace([])
+        self.load(work)
+        return Extremal.read(work) if settle(work, False) else None
+
+
+def with_settings(parameters: Floats, **values: float) -> Floats:
+    changed = parameters.copy()
+    changed[[INDEX[name] for name in values]] = list(values.values())
+    return changed
+
 
 def coordinate(index: int, values: Floats) -> Floats:
     """Where values of a parameter lie on the scale along which it is followed."""
@@ -107,14 +132,15 @@ def crossings(
         below += 1 if outcome == AT_HIGH else -1
 
 
-def moved(start: Extremal, index: int, value: float) -> Extremal | None:
-    """The family's first local minimum at another value of one parameter."""
+def moved(start: Extremal, index: int, value: float, minimum: bool = True) -> Extremal | None:
+    """The family's first local minimum, or any extremal, at another value of one parameter."""
     here, there = coordinate(index, np.array([start.parameters[index], value]))
     if abs(here - there) < 1e-10:
         return start.with_parameter(index, value)
     reach = abs(here - there) + 1.0
     stations = [there - reach, there, there + reach]
-    for station, found, _ in crossings(start, index, stations, 1 if there > here else -1):
-        if station == 1 and found.is_minimum:
+    trace = crossings(start, index, stations, 1 if there > here else -1)
+    for station, found, _ in itertools.islice(trace, _MOST_CROSSINGS):
+        if station == 1 and (found.is_minimum or not minimum):
             return found.with_parameter(index, value)
     return None

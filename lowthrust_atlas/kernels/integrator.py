@@ -31,7 +31,7 @@ from lowthrust_atlas.kernels.sizes import (
 
 MAX_JOBS = 8192
 LOG_ROWS = 1 << 20
-MAX_ATTEMPTS = 4000  # steps tried between two stops before a job is given up
+MAX_ATTEMPTS = 2000  # steps tried between two stops before a job is given up
 
 # What a flight is for. The log and the trail have a block of rows per round, and a column per lane.
 PLAIN = 0  # the end point, and samples at the stops

@@ -10,6 +10,10 @@ import sympy
 class Step(sympy.Function):
     """1 above zero, else 0. The jump has no part in any derivative."""
 
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        return sympy.Integer(bool(x > 0)) if x.is_Number else None
+
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return sympy.S.Zero
 
@@ -17,9 +21,17 @@ class Step(sympy.Function):
 class Floor(Step):
     """The greatest whole number that is not larger."""
 
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        return sympy.floor(x) if x.is_Number else None
+
 
 class Ramp(sympy.Function):
     """The argument above zero, else 0."""
+
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        return max(x, sympy.S.Zero) if x.is_Number else None
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return Step(self.args[0])

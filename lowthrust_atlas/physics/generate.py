@@ -62,15 +62,17 @@ class _Generator:
         no second or third derivative; the entry takes those two when the arc runs to the arrival.
         """
         system = self.system
-        g = system.derivatives(system.clearance(limit), 3)
-        push, stiffness = system.push(limit), system.stiffness(limit)
+        g = system.derivatives(system.clearance(limit), 3 if system.arcs else 2)
+        push, stiffness = system.push(limit), sympy.S.Zero
         before = [v - JUMP * p for v, p in zip(system.variables, push, strict=True)]
         conditions = {"touch": [g[0], g[1]]}
         if system.arcs:
+            stiffness = system.stiffness(limit)
             conditions |= {"exit": [g[2], g[3] - JUMP * stiffness], "last_entry": [g[2], g[3]]}
+        shape = [*g, 0][:4]  # only an arc or a split needs more than the curvature
         return {
             **{name: self.at_node(before + pair) for name, pair in conditions.items()},
-            "probe": self.at_node([*g, stiffness, system.snap(limit), *push], False),
+            "probe": self.at_node([*shape, stiffness, system.snap(limit), *push], False),
             "gauge": limit.gauge,
             "side": limit.side,
             "bound": system.parameters.index(limit.bound),

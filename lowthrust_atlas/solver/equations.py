@@ -12,7 +12,7 @@ from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
-from lowthrust_atlas.solver.records import COST, NO_LIMIT, Path, Shot, Work
+from lowthrust_atlas.solver.records import ANGLE, COST, NO_LIMIT, Path, Shot, Work
 
 
 @kernel
@@ -102,6 +102,16 @@ def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: f
 
 
 @kernel
+def _winds(work: Work, path: Path) -> bool:
+    """Whether the rates go round with the angle, much of a turn in each segment.
+
+    Nodes then keep their angles, or the slightest change would spin them round their orbits.
+    """
+    swept = path.nodes[path.count - 1, STATE + ANGLE] - path.nodes[0, STATE + ANGLE]
+    return work.model.drives[ANGLE] != 0 and swept > 0.8 * path.count
+
+
+@kernel
 def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     shot, size = work.shots[slot], work.model.dimension
     path, width = shot.path, STATE + size
@@ -117,7 +127,10 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
         shot.matrix[origin + i * shot.pitch + STATE + i] += 1.0
     origin += size * shot.pitch
     shot.matrix[origin + JUMP] = 1.0
-    # A plain node keeps its share of the time between its neighbours.
+    if k + 1 < path.count and _winds(work, path):
+        shot.matrix[origin + shot.pitch + STATE + ANGLE] = 1.0
+        return
+    # Otherwise a plain node keeps its share of the time between its neighbours.
     before = path.nodes[k - 1, TIME]
     share = (path.nodes[k, TIME] - before) / (path.nodes[k + 1, TIME] - before)
     origin += shot.pitch

@@ -9,6 +9,7 @@ from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import (
     Block,
     Floats,
+    Ints,
     IntVector,
     Matrix,
     Vector,
@@ -18,7 +19,7 @@ from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.paths import copy, derive
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import TOLERANCE, Work
-from lowthrust_atlas.solver.workspace import model_of, workspace
+from lowthrust_atlas.solver.workspace import model_of, output_names, workspace
 
 _MODE = NODE_HEAD.index("mode")
 
@@ -110,7 +111,7 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
     """Histories at ascending fractions of the flight time: (samples,) or (solutions, samples)."""
     times = solutions.rows["flight_time"][:, None] * np.asarray(fractions, float)
     samples = _scaled_samples(problem, solutions, times / problem.units.time)
-    work, names = workspace(kind=problem.kind), model_of(problem.kind)["columns"]
+    work, names = workspace(kind=problem.kind), output_names()
     derived = np.empty((len(names), *times.shape))
     parameters = problem.parameters(solutions.points, solutions.rows["turns"])
     _evaluate(work, work.model.describe, samples, parameters, derived)
@@ -125,6 +126,26 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
         (name, times if name == "time" else scaled[name] * problem.units.of(dimension))
         for name, dimension in problem.kind.history.items()
     )
+
+
+def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
+    """The system's outputs at even times along a path in the solver's own form."""
+    work, starts = workspace(), nodes[:-1, TIME]
+    times = (np.arange(count) + 0.5) * nodes[-1, TIME] / count
+    first = np.searchsorted(times, nodes[:, TIME])
+    segments = _Segments(
+        modes[:-1].copy(),
+        nodes[:-1, STATE:].copy(),
+        np.tile(parameters, (len(starts), 1)),
+        np.full(len(starts), 1e-8),
+        first[:-1],
+        np.diff(first),
+    )
+    samples, names = np.empty((1, count, work.model.dimension)), output_names()
+    _sample(work, segments, times - starts.repeat(np.diff(first)), samples[0])
+    outputs = np.empty((len(names), 1, count))
+    _evaluate(work, work.model.describe, samples, parameters[np.newaxis], outputs)
+    return dict(zip(names, outputs[:, 0], strict=True))
 
 
 @kernel

@@ -67,3 +67,8 @@ def workspace(varied: Sequence[int] | None = None, kind: Kind | None = None) -> 
     if varied is not None:
         work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work
+
+
+def output_names() -> list[str]:
+    """Those of the results of `describe`, for this thread's kind of problem."""
+    return list(model_of(_local.kind)["columns"])
