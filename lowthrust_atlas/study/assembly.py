@@ -2,9 +2,11 @@
 
 from lowthrust_atlas.study.checks import check_study
 from lowthrust_atlas.study.document import Tree, as_key
+from lowthrust_atlas.study.ends import end_defaults
 from lowthrust_atlas.study.flaws import StudyError
+from lowthrust_atlas.study.given import Given
 from lowthrust_atlas.study.model import FixedValues, Study
-from lowthrust_atlas.study.schema import QUANTITIES, Output, StudyFile
+from lowthrust_atlas.study.schema import QUANTITIES, VECTORS, Output, Spacecraft, StudyFile
 from lowthrust_atlas.study.sweep import read_sweep
 from lowthrust_atlas.study.validation import validate
 
@@ -18,32 +20,48 @@ def assemble(tree: Tree, text: str, default_name: str) -> Study:
     canonical = isinstance(units, str) and as_key(units) == "canonical"
     file = validate(StudyFile, tree, canonical)
     values = _fixed_values(file)
-    axes = {} if file.sweep is None else read_sweep(file.sweep, canonical)
-    check_study(values, axes, canonical)
-    if file.minimize is None:
-        raise StudyError("it is missing. Add 'minimize: time'", ("minimize",))
+    axes = {} if file.sweep is None else read_sweep(file.sweep, canonical, values)
+    if file.minimize and file.maximize:
+        raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
+    objective, spacecraft = file.minimize or file.maximize, file.spacecraft or Spacecraft()
+    given, unbounded = Given(values, axes), spacecraft.isp == "unbounded"
+    check_study(given, objective, spacecraft.power_model, unbounded, canonical)
+    values |= end_defaults(given)
+    if flow := values.pop("spacecraft.mass_flow", None):
+        values["spacecraft.exhaust_velocity"] = values["spacecraft.thrust"] / flow
     if canonical:
         values["central_body.mu"] = 1.0
     output = file.output or Output()
-    return Study(
+    study = Study(
         name=file.name or default_name,
         text=text,
         canonical=canonical,
-        minimize=file.minimize,
+        minimize=str(objective),
         continuation=file.continuation,
         output_path=output.path,
         trajectory_samples=output.trajectory_samples,
         values=FixedValues(values),
         axes=tuple(axes.values()),
+        power_model=spacecraft.power_model or "constant",
+        unbounded=unbounded,
     )
+    if study.continuation != "lodc" and not study.kind.simple:
+        raise StudyError(
+            f"'{study.continuation}' is only for the least time at constant acceleration between"
+            " ends given by radius. Use 'lodc', or remove the key",
+            ("continuation",),
+        )
+    return study
 
 
 def _fixed_values(file: StudyFile) -> dict[str, float]:
     values = {}
-    for path in QUANTITIES:
+    for path in (*QUANTITIES, *VECTORS):
         part: object = file
         for key in path.split("."):
             part = getattr(part, key, None)
         if isinstance(part, float):
             values[path] = part
+        elif isinstance(part, tuple):
+            values |= {f"{path}.{axis}": value for axis, value in zip("xyz", part, strict=True)}
     return values

@@ -31,12 +31,24 @@ class Dimension(Enum):
     MASS = ("a mass", "kg", "kg", 1.0)
     SPECIFIC_IMPULSE = ("a specific impulse", "s", "s", 1.0)
     GRAVITATIONAL_PARAMETER = ("a gravitational parameter", "m^3/s^2", "km3_s2", 1e9)
+    FORCE = ("a force", "N", "n", 1.0)
+    POWER = ("a power", "W", "kw", 1e3)
+    MASS_FLOW = ("a mass flow", "kg/s", "kg_s", 1.0)
+    NUMBER = ("a pure number", "1", "", 1.0)
 
     def __init__(self, noun: str, units: str, suffix: str, column_scale: float) -> None:
         self.noun = noun
         self.units = units
         self.suffix = suffix
         self.column_scale = column_scale
+
+    def column(self, name: str) -> str:
+        """The name with its unit, as in exports."""
+        return f"{name}_{self.suffix}" if self.suffix else name
+
+    def written(self, value: float) -> str:
+        """An SI value as text that reads back exactly."""
+        return repr(float(value)) + ("" if self is Dimension.NUMBER else f" {self.units}")
 
 
 # Each row is one unit: its spellings, the one shown in messages first, and its size in SI.
@@ -81,6 +93,17 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
         "m^3/s^2": 1,
         "AU^3/d^2 AU^3/day^2": _AU**3 / _DAY**2,
     },
+    # MN and mW are here so that neither is taken for mN or MW in another letter case.
+    Dimension.FORCE: {
+        "N newton newtons": 1,
+        "mN": Fraction(1, 1000),
+        "uN μN": Fraction(1, 10**6),
+        "kN": 1000,
+        "MN": 10**6,
+    },
+    Dimension.POWER: {"kW": 1000, "W watt watts": 1, "MW": 10**6, "mW": Fraction(1, 1000)},
+    Dimension.MASS_FLOW: {"kg/s": 1, "g/s": Fraction(1, 1000), "mg/s": Fraction(1, 10**6)},
+    Dimension.NUMBER: {"% percent": Fraction(1, 100)},
 }
 
 

@@ -1,5 +1,6 @@
 """The kinds of field that the schema is declared with. Each reads the text of one value."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -9,7 +10,7 @@ from pydantic_core import core_schema
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.document import Tree, as_key
-from lowthrust_atlas.study.flaws import NOT_SUPPORTED, quote, suggest
+from lowthrust_atlas.study.flaws import quote, suggest
 from lowthrust_atlas.study.quantities import parse_count, parse_quantity
 
 
@@ -44,23 +45,47 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class Quantity:
-    """Marks a numeric field, which may be swept. It is positive unless `signed`."""
+    """Marks a numeric field, which may be swept. It is positive unless `signed`.
+
+    A value that `allows` does not hold for is refused with `otherwise`.
+    """
 
     dimension: Dimension
     signed: bool = False
-    unsupported: tuple[str, ...] = ()  # words or keys of forms that cannot be solved
+    allows: Callable[[float], bool] = lambda value: True
+    otherwise: str = ""
+    whole: bool = False
 
     def read(self, tree: Tree, canonical: bool) -> float:
         """The value in SI, or in canonical units."""
-        for word in tree if isinstance(tree, dict) else [tree]:
-            if self.unsupported and as_key(str(word)) in self.unsupported:
-                raise InputError(f"{quote(str(word))} is {NOT_SUPPORTED}. Give one value")
         if not isinstance(tree, str):
             raise InputError("one value is needed here. Several make an axis under 'sweep'")
         value = parse_quantity(single(tree), self.dimension, canonical)
         if value <= 0 and not self.signed:
             raise InputError(f"{quote(tree)} is not positive. Give a value above zero")
+        if not self.allows(value):
+            raise InputError(f"{quote(tree)} {self.otherwise}")
+        if self.whole and not value.is_integer():
+            raise InputError(f"{quote(tree)} is not a whole number. Round it")
         return value
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda tree, info: self.read(tree, _is_canonical(info))
+        )
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Marks a list of three components, which cannot be swept."""
+
+    dimension: Dimension
+
+    def read(self, tree: Tree, canonical: bool) -> tuple[float, ...]:
+        if not (isinstance(tree, list) and [type(item) for item in tree] == [str] * 3):
+            unit = "" if canonical else f" {self.dimension.units}"
+            raise InputError(f"three components are needed. Write [x{unit}, y{unit}, z{unit}]")
+        return tuple(parse_quantity(single(item), self.dimension, canonical) for item in tree)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.with_info_plain_validator_function(
@@ -77,13 +102,11 @@ def single(tree: Tree) -> str:
     return tree
 
 
-def choice(*words: str, unsupported: tuple[str, ...] = ()) -> BeforeValidator:
+def choice(*words: str) -> BeforeValidator:
     """One of a few words, in any letter case."""
 
     def read(tree: Tree) -> str:
         word = as_key(single(tree))
-        if word in unsupported:
-            raise InputError(f"{quote(word)} is {NOT_SUPPORTED}. Use {' or '.join(words)}")
         if word not in words:
             raise InputError(f"{quote(str(tree))} is unknown. {suggest(word, words, 'choices')}")
         return word

@@ -6,10 +6,7 @@ from collections.abc import Iterable
 Place = tuple[str | int, ...]
 """The keys and list positions that lead from the top of a study to one of its parts."""
 
-NOT_SUPPORTED = (
-    "not supported by this version, which solves planar minimum-time transfers"
-    " at constant acceleration"
-)
+NOT_SUPPORTED = "not supported by this version, which has no dates or ephemerides"
 
 
 class StudyError(Exception):

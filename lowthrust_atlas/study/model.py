@@ -42,7 +42,7 @@ class Axis:
     @property
     def column(self) -> str:
         """The name in exports, with its unit."""
-        return self.name if self.canonical else f"{self.name}_{self.dimension.suffix}"
+        return self.name if self.canonical else self.dimension.column(self.name)
 
     @property
     def column_scale(self) -> float:
@@ -84,7 +84,8 @@ class Study:
     """What to solve and where to put it.
 
     `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
-    is absent. `text` is YAML that reads as this study again.
+    is absent. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
+    study again.
     """
 
     name: str
@@ -113,7 +114,10 @@ class Study:
     def fingerprint(self) -> str:
         """A hash of what is computed, whatever its spelling, name and output path."""
         paths = sorted(self.values)
+        settings: tuple[object, ...]
         settings = (self.canonical, self.minimize, self.continuation, self.trajectory_samples)
+        if self.power_model != "constant" or self.unbounded:  # Stored hashes lack the defaults.
+            settings += (self.power_model, self.unbounded)
         layout = (paths, [axis.path for axis in self.axes], self.shape)
         digest = hashlib.sha256(repr((settings, layout)).encode())
         digest.update(_rounded([self.values[path] for path in paths]))
@@ -138,7 +142,7 @@ class Study:
         output path, so that it cannot overwrite the atlas that it came from.
         """
         from lowthrust_atlas.study.reader import load_study
-        from lowthrust_atlas.study.schema import QUANTITIES
+        from lowthrust_atlas.study.schema import QUANTITIES, VECTORS
 
         point = {
             key if key in self.values else self.axis(key).path: value
@@ -149,17 +153,33 @@ class Study:
         tree: dict[str, Any] = {
             "name": self.name,
             "units": "canonical" if self.canonical else None,
-            "minimize": self.minimize,
+            "maximize" if self.minimize == "radius" else "minimize": self.minimize,
             "continuation": self.continuation,
             "output": {"trajectory_samples": self.trajectory_samples},
         }
-        for path, value in {**self.values, **point}.items():
+        numbers = {**self.values, **point}
+
+        def written(path: str, dimension: Dimension) -> float | str:
+            return float(numbers[path]) if self.canonical else dimension.written(numbers[path])
+
+        entries: dict[str, object] = {
+            path: written(path, QUANTITIES[path].dimension)
+            for path in numbers
+            if path in QUANTITIES
+        }
+        for path, vector in VECTORS.items():
+            if f"{path}.x" in numbers:
+                entries[path] = [written(f"{path}.{axis}", vector.dimension) for axis in "xyz"]
+        if self.power_model != "constant":
+            entries["spacecraft.power_model"] = self.power_model
+        if self.unbounded:
+            entries["spacecraft.isp"] = "unbounded"
+        for path, entry in entries.items():
             *sections, key = path.split(".")
             holder = tree
             for section in sections:
                 holder = holder.setdefault(section, {})
-            units = QUANTITIES[path].dimension.units
-            holder[key] = float(value) if self.canonical else f"{float(value)!r} {units}"
+            holder[key] = entry
         return load_study(tree)
 
 

@@ -18,7 +18,7 @@ _QUANTITY = re.compile(
     (?: (?(digits)\ *[*x]\ *) 10\ *\^\ * (?P<open>\()? (?P<power>[+-]?{_DECIMAL}) (?(open)\)) )?
     (?: \ */\ * (?P<divisor>{_DECIMAL}) )?
     (?: [ *]* (?P<pi>pi) (?![a-z]) (?:\ */\ * (?P<pi_divisor>{_DECIMAL}))? )?
-    [ *]* (?P<unit>(?:[^\W\d_]|°).*)?
+    [ *]* (?P<unit>(?:[^\W\d_]|[°%]).*)?
     """,
     re.VERBOSE | re.IGNORECASE,
 )
@@ -45,14 +45,14 @@ def parse_quantity(text: str, dimension: Dimension, canonical: bool = False) -> 
     text = str(text)
     number, unit = _split(text)
     if not unit:
-        if canonical:
+        if canonical or dimension is Dimension.NUMBER:
             return float(number)
         units = unit_names(dimension)
         raise InputError(
             f"{quote(text)} has no unit. Write {dimension.noun} with one of {', '.join(units)},"
             f" as in {quote(f'{text.strip()} {units[0]}')}"
         )
-    if canonical and dimension is not Dimension.ANGLE:
+    if canonical and dimension not in (Dimension.ANGLE, Dimension.NUMBER):
         raise InputError(
             f"{quote(text)} has a unit, but the study says 'units: canonical'. Write a bare number"
         )
@@ -136,6 +136,8 @@ def _number(match: re.Match[str], text: str) -> Fraction:
 
 def _wrong_unit(text: str, unit: str, dimension: Dimension) -> str:
     mend = f"Use one of {', '.join(unit_names(dimension))}"
+    if dimension is Dimension.NUMBER:
+        mend = "Write it with no unit"
     for other in Dimension:
         if unit_size(unit, other) is not None:
             return f"{quote(text)} is {other.noun}, but {dimension.noun} is needed. {mend}"

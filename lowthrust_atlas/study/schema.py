@@ -4,23 +4,52 @@ A field marked with `Quantity` is parsed, can be swept, and appears in `Study.va
 fingerprint with no further code. Rules that relate fields to each other are in `checks`.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, WrapValidator, field_validator
 
 from lowthrust_atlas.bodies import BODIES
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.bounds import MAX_AXIS_VALUES, MAX_TRAJECTORY_SAMPLES
 from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.document import Tree, as_key
-from lowthrust_atlas.study.fields import Quantity, Section, choice, single, whole_number
+from lowthrust_atlas.study.fields import Quantity, Section, Vector, choice, single, whole_number
 from lowthrust_atlas.study.flaws import quote, suggest
 
 Length = Annotated[float | None, Quantity(Dimension.LENGTH)]
 Velocity = Annotated[float | None, Quantity(Dimension.SPEED, signed=True)]
+Angle = Annotated[float | None, Quantity(Dimension.ANGLE, signed=True)]
+Number = Annotated[float | None, Quantity(Dimension.NUMBER, signed=True)]
+Impulse = Annotated[float | None, Quantity(Dimension.SPECIFIC_IMPULSE)]
 Text = Annotated[str | None, BeforeValidator(single)]
+
+_ECCENTRICITY = Quantity(
+    Dimension.NUMBER,
+    signed=True,
+    allows=lambda value: 0 <= value < 1,
+    otherwise="is not that of a circle or an ellipse. Give at least 0 and less than 1",
+)
+_INCLINATION = Quantity(
+    Dimension.ANGLE,
+    signed=True,
+    allows=lambda value: 0 <= value <= math.pi,
+    otherwise="is out of range. Give 0 to 180 deg, and turn the plane with 'node'",
+)
+_EFFICIENCY = Quantity(
+    Dimension.NUMBER,
+    allows=lambda value: value <= 1,
+    otherwise="is above 1. Give a fraction, such as 0.6 or 60 %",
+)
+_REVOLUTIONS = Quantity(
+    Dimension.NUMBER,
+    signed=True,
+    allows=lambda value: value >= 0,
+    otherwise="is negative. Give 0 or more",
+    whole=True,
+)
 
 
 class CentralBody(Section):
@@ -45,31 +74,74 @@ class CentralBody(Section):
         return {"mu": f"{body.mu_m3_s2!r} m^3/s^2", "radius": f"{body.radius_m!r} m"}
 
 
+class Equinoctial(Section):
+    """Modified equinoctial elements. Keys are read in lower case, so `L` is `l`."""
+
+    example = "{p: 11625 km, f: 0.75, g: 0, h: 0.06, k: 0, L: 180 deg}"
+
+    p: Length = None
+    f: Number = None
+    g: Number = None
+    h: Number = None
+    k: Number = None
+    l: Angle = None  # noqa: E741
+
+
 class End(Section):
-    """A circular orbit, or with both velocities a state at that radius."""
+    """An orbit or a state. `ends` says which keys go together."""
 
     example = "{radius: 1 AU}"
-    unsupported = (
-        *("periapsis", "apoapsis", "semi_major_axis", "eccentricity", "inclination", "node"),
-        *("argument_of_periapsis", "true_anomaly", "position", "velocity", "equinoctial", "body"),
-    )
+    unsupported = ("body",)
 
     radius: Length = None
     radial_velocity: Velocity = None
     tangential_velocity: Velocity = None
+    periapsis: Length = None
+    apoapsis: Length = None
+    semi_major_axis: Length = None
+    eccentricity: Annotated[float | None, _ECCENTRICITY] = None
+    inclination: Annotated[float | None, _INCLINATION] = None
+    node: Angle = None
+    argument_of_periapsis: Angle = None
+    true_anomaly: Angle = None
+    equinoctial: Equinoctial | None = None
+    position: Annotated[tuple[float, ...] | None, Vector(Dimension.LENGTH)] = None
+    velocity: Annotated[tuple[float, ...] | None, Vector(Dimension.SPEED)] = None
+
+
+class ImpulseRange(Section):
+    """The bounds of a variable specific impulse."""
+
+    example = "{min: 3000 s, max: 30000 s}"
+
+    min: Impulse = None
+    max: Impulse = None
+
+
+def _impulse(tree: Tree, number: Callable[[Tree], float], info: ValidationInfo) -> object:
+    if tree and isinstance(tree, dict):
+        return ImpulseRange.model_validate(tree, context=info.context)
+    return "unbounded" if isinstance(tree, str) and as_key(tree) == "unbounded" else number(tree)
 
 
 class Spacecraft(Section):
-    """Constant acceleration. The specific impulse and the mass only report propellant."""
+    """A constant acceleration, or a mass and an engine. `engines` says which keys go together."""
 
-    example = "{acceleration: 3 mm/s^2}"
-    unsupported = ("thrust", "exhaust_velocity", "power", "efficiency", "power_model")
+    example = "{acceleration: 3 mm/s^2} or {mass: 1000 kg, thrust: 0.5 N, isp: 2000 s}"
 
     acceleration: Annotated[float | None, Quantity(Dimension.ACCELERATION)] = None
-    isp: Annotated[
-        float | None, Quantity(Dimension.SPECIFIC_IMPULSE, unsupported=("unbounded", "min", "max"))
-    ] = None
     mass: Annotated[float | None, Quantity(Dimension.MASS)] = None
+    thrust: Annotated[float | None, Quantity(Dimension.FORCE)] = None
+    power: Annotated[float | None, Quantity(Dimension.POWER)] = None
+    efficiency: Annotated[float | None, _EFFICIENCY] = None
+    isp: Annotated[
+        float | ImpulseRange | str | None,
+        Quantity(Dimension.SPECIFIC_IMPULSE),
+        WrapValidator(_impulse),
+    ] = None
+    exhaust_velocity: Annotated[float | None, Quantity(Dimension.SPEED)] = None
+    mass_flow: Annotated[float | None, Quantity(Dimension.MASS_FLOW)] = None
+    power_model: Annotated[str | None, choice("constant", "inverse_square", "solar_array")] = None
 
 
 class Limits(Section):
@@ -124,7 +196,7 @@ class StudyFile(Section):
     """The top level of a study."""
 
     example = "the study that 'atlas init' writes"
-    unsupported = ("flight_time", "revolutions", "departure_date")
+    unsupported = ("departure_date",)
 
     name: Annotated[str, BeforeValidator(lambda tree: single(tree) if tree else "")] = ""
     units: Annotated[str, choice("si", "canonical")] = "si"
@@ -132,8 +204,11 @@ class StudyFile(Section):
     departure: End | None = None
     arrival: End | None = None
     spacecraft: Spacecraft | None = None
-    minimize: Annotated[str | None, choice("time", unsupported=("propellant",))] = None
-    transfer_angle: Annotated[float | None, Quantity(Dimension.ANGLE, signed=True)] = None
+    minimize: Annotated[str | None, choice("time", "propellant")] = None
+    maximize: Annotated[str | None, choice("radius")] = None
+    flight_time: Annotated[float | None, Quantity(Dimension.TIME)] = None
+    transfer_angle: Angle = None
+    revolutions: Annotated[float | None, _REVOLUTIONS] = None
     limits: Limits | None = None
     sweep: Any = None
     continuation: Annotated[str, choice("lodc", "lgc", "dc")] = "lodc"
@@ -158,11 +233,15 @@ def _sections(section: type[Section], prefix: str) -> Iterator[tuple[str, type[S
 SECTIONS = dict(_sections(StudyFile, ""))
 """Each section by the prefix of its fields' dotted paths."""
 
-QUANTITIES = {
-    prefix + key: marker
+_MARKERS = [
+    (prefix + key, marker)
     for prefix, section in SECTIONS.items()
     for key, field in section.model_fields.items()
     for marker in field.metadata
-    if isinstance(marker, Quantity)
-}
+]
+
+QUANTITIES = {path: marker for path, marker in _MARKERS if isinstance(marker, Quantity)}
 """Each numeric field by its dotted path."""
+
+VECTORS = {path: marker for path, marker in _MARKERS if isinstance(marker, Vector)}
+"""Each list of components by its dotted path. `Study.values` has them as `.x`, `.y` and `.z`."""

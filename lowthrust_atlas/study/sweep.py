@@ -1,7 +1,7 @@
 """The `sweep` section: which fields are swept, and over which values."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -12,16 +12,17 @@ from lowthrust_atlas.study import spacing
 from lowthrust_atlas.study.bounds import MAX_AXES, MAX_CELLS
 from lowthrust_atlas.study.document import Tree
 from lowthrust_atlas.study.fields import Quantity
-from lowthrust_atlas.study.flaws import NOT_SUPPORTED, Place, StudyError, quote, suggest
+from lowthrust_atlas.study.flaws import Place, StudyError, quote
 from lowthrust_atlas.study.model import Axis
+from lowthrust_atlas.study.names import axis_name, field_path, fields_called
 from lowthrust_atlas.study.quantities import parse_quantity
-from lowthrust_atlas.study.schema import QUANTITIES, SECTIONS, Range
+from lowthrust_atlas.study.schema import QUANTITIES, Range
 from lowthrust_atlas.study.validation import validate
 
 _FORMS = "{from, to, count}, {from, to, step} or a list [a, b, ...]"
 
 
-def read_sweep(tree: Tree, canonical: bool) -> dict[Place, Axis]:
+def read_sweep(tree: Tree, canonical: bool, fixed: Collection[str]) -> dict[Place, Axis]:
     """The axes in the order written, each under its place in the study."""
     if not tree:
         raise StudyError(
@@ -32,16 +33,19 @@ def read_sweep(tree: Tree, canonical: bool) -> dict[Place, Axis]:
         raise StudyError(f"write each axis as 'field: values', with values {_FORMS}", ("sweep",))
     if len(tree) > MAX_AXES:
         raise StudyError(f"it has {len(tree)} axes. Keep at most {MAX_AXES}", ("sweep",))
+    known = [*fixed, *(paths[0] for key in tree if len(paths := fields_called(key)) == 1)]
     axes: dict[Place, Axis] = {}
     for key, form in tree.items():
         place = ("sweep", key)
         with _at(place):
-            path = _field_path(key)
+            path = field_path(key, known)
             if any(axis.path == path for axis in axes.values()):
                 raise InputError(f"{path} is swept twice. Keep one axis")
             values = _values(form, QUANTITIES[path], canonical, place)
         values.setflags(write=False)
-        axes[place] = Axis(path, _axis_name(path), QUANTITIES[path].dimension, values, canonical)
+        axes[place] = Axis(
+            path, axis_name(path, known), QUANTITIES[path].dimension, values, canonical
+        )
     cells = math.prod(axis.values.size for axis in axes.values())
     if cells > MAX_CELLS:
         raise StudyError(
@@ -59,27 +63,6 @@ def _at(place: Place) -> Iterator[None]:
         raise StudyError(str(error), place) from None
 
 
-def _fields_called(key: str) -> list[str]:
-    return [p for p in QUANTITIES if key in (p, p.replace(".", "_"), p.rpartition(".")[2])]
-
-
-def _axis_name(path: str) -> str:
-    last = path.rpartition(".")[2]
-    return last if _fields_called(last) == [path] else path.replace(".", "_")
-
-
-def _field_path(key: str) -> str:
-    paths = _fields_called(key) or [path for path in QUANTITIES if path.startswith(f"{key}.")]
-    if len(paths) == 1:
-        return paths[0]
-    if paths:
-        raise InputError(f"this name is ambiguous. Write one of {', '.join(paths)}")
-    if any(set(key.split(".")) & set(section.unsupported) for section in SECTIONS.values()):
-        raise InputError(f"this field is {NOT_SUPPORTED}. Sweep one of {', '.join(QUANTITIES)}")
-    names = map(_axis_name, QUANTITIES)
-    raise InputError(f"unknown numeric field. {suggest(key, names, 'fields to sweep')}")
-
-
 def _values(form: Tree, field: Quantity, canonical: bool, place: Place) -> NDArray[np.float64]:
     if not form:
         raise InputError(f"the sweep is empty along this axis. Give {_FORMS}")
@@ -88,6 +71,10 @@ def _values(form: Tree, field: Quantity, canonical: bool, place: Place) -> NDArr
     if isinstance(form, list):
         return _listed(form, field, canonical, place)
     values = _ranged(validate(Range, form, canonical, place), field, canonical, place)
+    if field.whole:
+        if not np.allclose(values, values.round(), rtol=1e-12, atol=0):
+            raise InputError("its values are not all whole. Give a whole 'step', or a list")
+        values = values.round()
     if np.any(np.diff(values) == 0):
         raise InputError("its values repeat. Move 'from' and 'to' apart, or take fewer values")
     return values

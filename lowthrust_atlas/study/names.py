@@ -1,0 +1,54 @@
+"""The names that a swept field goes by, in a study and in what is built from it."""
+
+from collections.abc import Collection
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.study.ends import FORMS, forms_of
+from lowthrust_atlas.study.flaws import NOT_SUPPORTED, suggest
+from lowthrust_atlas.study.schema import QUANTITIES, SECTIONS
+
+# An end takes these keys only in one form, so the forms can tell which end is meant.
+_SHAPES = {key: form for form in ("apsides", "ellipse") for key in FORMS[form]}
+
+
+def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
+    """The fields that a key may mean, in a study that has the `known` paths."""
+    paths = [path for path in QUANTITIES if key in _spellings(path)]
+    if key in _SHAPES:
+        fitting = [p for p in paths if set(forms_of(p.split(".")[0], known)) <= {_SHAPES[key]}]
+        return fitting or paths
+    return paths
+
+
+def axis_name(path: str, known: Collection[str] = ()) -> str:
+    """The last part of the path where that is unambiguous, and otherwise all of it."""
+    last = path.removeprefix("spacecraft.").replace("isp.", "isp_").rpartition(".")[2]
+    return last if fields_called(last, known) == [path] else path.replace(".", "_")
+
+
+def field_path(key: str, known: Collection[str]) -> str:
+    """The one field that a key under `sweep` means."""
+    paths = fields_called(key, known) or [p for p in QUANTITIES if p.startswith(f"{key}.")]
+    if len(paths) == 1:
+        return paths[0]
+    if paths:
+        raise InputError(f"this name is ambiguous. Write one of {', '.join(paths)}")
+    parts = set(key.split("."))
+    if parts & set(FORMS["vectors"]):
+        raise InputError(
+            "a position or a velocity cannot be swept. Give the end by its orbital elements,"
+            " and sweep one of those"
+        )
+    if any(parts & set(section.unsupported) for section in SECTIONS.values()):
+        raise InputError(f"this field is {NOT_SUPPORTED}. Sweep the arrival's true_anomaly")
+    names = (
+        path if path.startswith(("departure", "arrival")) else axis_name(path)
+        for path in QUANTITIES
+    )
+    raise InputError(f"unknown numeric field. {suggest(key, names, 'fields to sweep')}")
+
+
+def _spellings(path: str) -> set[str]:
+    """The path and each of its tails, with dots or with underscores."""
+    parts = path.split(".")
+    return {joint.join(parts[first:]) for first in range(len(parts)) for joint in "._"}
