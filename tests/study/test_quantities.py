@@ -79,7 +79,7 @@ def test_canonical_quantities_are_bare_except_angles():
 @seeded
 @given(numbers, dimensions)
 def test_si_values_round_trip_exactly(value, dimension):
-    assert parse_quantity(f"{value!r} {dimension.units}", dimension) == value
+    assert parse_quantity(dimension.written(value), dimension) == value
 
 
 @seeded
@@ -87,6 +87,7 @@ def test_si_values_round_trip_exactly(value, dimension):
 def test_every_unit_scales_its_number_in_any_case(value, dimension, gap, upper, data):
     spellings, size = data.draw(st.sampled_from(list(UNITS[dimension].items())))
     text = f"{value!r}{gap}{data.draw(st.sampled_from(spellings.split()))}"
+    upper &= dimension not in (Dimension.FORCE, Dimension.POWER)  # mN is not MN
     parsed = parse_quantity(text.upper() if upper else text.replace("-", MINUS), dimension)
     assert parsed == pytest.approx(value * float(size), rel=1e-15, abs=0)
 
