@@ -40,6 +40,8 @@ class Chart:
     cost: Floats  # the least found, or infinite
     contested: NDArray[np.bool_]  # the best does not simply continue to the neighbours' best
     stranded: NDArray[np.bool_]  # the best was lost at a boundary arc, so `cost` is extrapolated
+    winds: bool  # the last ruler is the angle, and covers every winding that can win
+    quickest: "Chart | None"  # of the least time, if that may rule out some cells
 
     def seeds_around(self, patch: Patch) -> list[Seed]:
         """The competitors in and next to a patch, with the best of each node first."""
@@ -68,7 +70,7 @@ class Chart:
     def windings(self, patch: Patch) -> Iterator[tuple[int, NDArray[np.bool_]]]:
         """Each number of extra turns, with the cells where it could give the fastest arrival."""
         *rows, ruler = self.rulers
-        if ruler.index != _ANGLE:
+        if not self.winds:
             return
         angles, low, high = patch[_ANGLE], ruler.stations[ruler.first], ruler.stations[ruler.last]
         first, last = (low - angles[-1]) // (2 * np.pi), (high - angles[0]) // (2 * np.pi)

@@ -23,6 +23,7 @@ _WHISPER = 1e-4  # the costates of the coast: at zero, the thrust would have no 
 _GAIN = 30.0
 _HEADROOM = 100.0
 _SPARE = 1.25  # by which the full thrust exceeds the root mean square of the linear one
+_LEAN = 0.8  # of -H over the thrust's part of it, which is a half at the best angle
 _STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
 _SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5)
 _RIVALS = 3
@@ -57,7 +58,7 @@ def _arrivals(
 
 
 def _true(found: list[Extremal], parameters: Floats) -> list[Extremal]:
-    return [replace(one, parameters=parameters) for one in found]
+    return [one.with_parameters(parameters) for one in found]
 
 
 def _mean_throttle(found: Extremal) -> tuple[float, float]:
@@ -80,7 +81,7 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
         soft = with_settings(parameters, burning=0, boost=boost, gain=_GAIN)
         found = _from_coast(soft, rough, duration, duration * rough.rate)
         for _ in range(12):
-            if found is None or found.multiplier > 1.2 * _mean_throttle(found)[1]:
+            if found is None or found.multiplier > _LEAN * _mean_throttle(found)[1]:
                 break
             found = _step(found, "transfer_angle", 1.06 * found.parameters[INDEX["transfer_angle"]])
         if found is None:
@@ -145,3 +146,17 @@ def thriftiest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
         more = Scan(pinned(capped[0])).freed(1.05, _RIVALS)
         capped = distinct([*capped, *more])[:_RIVALS]
     return _true(distinct(list(map(sharpened, capped))), parameters)
+
+
+def farthest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
+    """Transfers to the greatest radius in a given time. Each is the quickest to its own radius."""
+    start, duration = parameters[[INDEX["departure_radius"], INDEX["flight_time"]]]
+    rough = estimate(with_settings(parameters, arrival_radius=2 * start))
+    share = min(rough.acceleration * duration / (rough.first_rate * start), 0.7)
+    radius = start + min(start / (1 - share) ** 2 - start, rough.acceleration * duration**2 / 4)
+    inverse = with_settings(parameters, outward=0, arrival_radius=radius)
+    found = [
+        one.with_settings(outward=1, flight_time=one.nodes[-1, TIME])
+        for one in quickest(inverse, stretch)
+    ]
+    return _true(distinct([_step(one, "flight_time", duration) for one in found]), parameters)

@@ -13,7 +13,7 @@ from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
-from lowthrust_atlas.kernels.sizes import JUMP, STATE
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import job_index
 from lowthrust_atlas.solver.records import COST, JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
@@ -79,11 +79,15 @@ class Extremal:
 
     def same_as(self, other: Extremal) -> bool:
         close = abs(self.cost - other.cost) < 1e-6 * self.cost
-        return close and bool(np.abs(self.nodes[0] - other.nodes[0]).max() < 1e-4)
+        tied = abs(self.cost - other.cost) < 1e-9 * self.cost and self.cost != self.nodes[-1, TIME]
+        return tied or (close and bool(np.abs(self.nodes[0] - other.nodes[0]).max() < 1e-4))
 
     def with_parameter(self, index: int, value: float) -> Extremal:
         parameters = self.parameters.copy()
         parameters[index] = value
+        return replace(self, parameters=parameters)
+
+    def with_parameters(self, parameters: Floats) -> Extremal:
         return replace(self, parameters=parameters)
 
     def with_settings(self, **values: float) -> Extremal:

@@ -49,6 +49,7 @@ METHODS = ("lgc", "dc", "lodc")
 LGC, DC, LODC = range(3)
 _DIRECTIONS = 2 * MAX_AXES  # an offer is entry * _DIRECTIONS + 2 * axis + (1 if upwards)
 _ON_ARC, _CONJUGATE = int(Status.BOUNDARY_ARC), int(Status.CONJUGATE_POINT)
+_INFEASIBLE = int(Status.INFEASIBLE)
 _FAR = 0.3  # a solution this far from its prediction may belong to another family
 _MENDED = 0.1  # the same, for a change of touches
 _SURE = 0.02  # and this near, it does not
@@ -180,9 +181,9 @@ def _next_offer(work: Work, walk: Walk, pool: Pool) -> int:
         walk.head += 1
         number, axis, sense = _decode(offer)
         cell = neighbour(walk.grid, pool.entries[number].cell, axis, sense)
-        if cell == NONE or (
-            pool.first[cell] != NONE and _answered(work, walk, pool, number, axis, cell)
-        ):
+        if cell == NONE or pool.reason[cell] == _INFEASIBLE:
+            continue
+        if pool.first[cell] != NONE and _answered(work, walk, pool, number, axis, cell):
             continue
         return offer
     return NONE
@@ -295,7 +296,7 @@ def plant(work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: b
     """
     grid, shot = walk.grid, work.shots[0]
     number = foretelling(work, grid, pool, cell, shot.path)
-    if number == NONE and _carry_to(work, walk, pool, cell):
+    if number == NONE and pool.reason[cell] != _INFEASIBLE and _carry_to(work, walk, pool, cell):
         number = lookup(work, pool, cell, shot.path)
         if number == NONE:
             number = keep(work, grid, pool, cell, shot, family)

@@ -43,6 +43,20 @@ class Ruler:
         stations = [*below.tolist(), *inside, *above.tolist()]
         return Ruler(index, stations, len(below), len(below) + len(inside) - 1)
 
+    @staticmethod
+    def over(
+        index: int,
+        values: Floats,
+        fill: bool = False,
+        beyond: tuple[float, float] = (0, 0),
+        spacing: float = np.inf,
+    ) -> "Ruler":
+        """The same for values of the parameter, and some way beyond their two ends."""
+        wanted = np.log(values) if PARAMETERS[index].logarithmic else values
+        spacing = min(spacing, PARAMETERS[index].spacing)
+        low, high = wanted.min() - max(beyond[0], spacing), wanted.max() + max(beyond[1], spacing)
+        return Ruler.through(index, wanted, spacing, low, high, fill)
+
     @property
     def inside(self) -> range:
         return range(self.first, self.last + 1)

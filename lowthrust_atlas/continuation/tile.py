@@ -23,6 +23,7 @@ from lowthrust_atlas.status import Status
 MAX_AXES = 5  # the sweep, and the angle of a further winding
 MAX_PER_CELL = 4
 NONE = -1
+_TIED = 1e-9  # of costs with the time fixed, which its spare coasts can make exactly equal
 _DOUBT = 0.15  # of a cost foretold by its slope, for each unit of distance
 
 
@@ -139,7 +140,8 @@ def lookup(work: Work, pool: Pool, cell: int, path: Path) -> int:
         apart = 100.0 * abs(pool.nodes[entry.offset + entry.count, COST] / cost - 1.0)
         for i in range(STATE + work.model.states, STATE + work.model.dimension):
             apart = max(apart, abs(pool.nodes[entry.offset, i] - path.nodes[0, i]))
-        if apart < 1e-4:
+        tied = abs(cost_of(pool, number) / cost - 1.0) < _TIED and not work.model.free_time
+        if apart < 1e-4 or tied:
             break
         number = entry.sibling
     return number

@@ -1,5 +1,6 @@
 """Fills one tile of the grid from the survey. A tile depends on no other tile."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,20 +11,23 @@ from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.extremal import coordinate
 from lowthrust_atlas.continuation.front import METHODS, Walk, plant
 from lowthrust_atlas.continuation.naming import name_families
-from lowthrust_atlas.continuation.tile import empty_pool
+from lowthrust_atlas.continuation.sowing import sow
+from lowthrust_atlas.continuation.tile import NONE, Pool, empty_pool
 from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
 from lowthrust_atlas.solutions import Solutions, twin_columns
-from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import COST
+from lowthrust_atlas.solver.records import COST, Work
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Status
 
 _ANGLE = INDEX["transfer_angle"]
+_MOST_FAILURES = 3  # of sowing in one tile
+_UNCHARTED = 1000  # the first number of the families that the survey did not find
 
 
 class _Block:
@@ -93,10 +97,41 @@ def _landings(block: _Block, seeds: list[Seed]) -> list[tuple[Seed, int, bool]]:
     return list(zip(seeds, cells.tolist(), (distances < 1e-10).tolist(), strict=True))
 
 
+def least_times(problem: Problem, quickest: Chart, lines: list[Floats]) -> Floats:
+    """The least flight time at all combinations of some values on each axis; NaN if unknown."""
+    other, shape = problem.quickest, tuple(map(len, lines))
+    lines = [
+        line[: None if i < len(PARAMETERS) else 1]
+        for i, line in zip(other.swept, lines, strict=True)
+    ]
+    sizes = tuple(map(len, lines))
+    found = _walk(other, quickest, _Block(other, quickest, lines, np.arange(math.prod(sizes)), 0))
+    return np.broadcast_to(found.best().rows["flight_time"].reshape(sizes), shape).ravel()
+
+
+def _fill_gaps(problem: Problem, work: Work, walk: Walk, pool: Pool, block: _Block) -> None:
+    """Sow afresh in cells that no family has reached, for as long as that keeps working."""
+    tried, failures = np.zeros(len(pool.first), bool), 0
+    while failures < _MOST_FAILURES and not walk.grid.full:
+        gaps = np.flatnonzero((pool.first == NONE) & (pool.reason != Status.INFEASIBLE) & ~tried)
+        if not len(gaps):
+            return
+        cell = int(gaps[len(gaps) // 2])
+        for found in sow(problem.kind, problem.parameters(block.points[[cell]])[0]):
+            found.load(workspace(block.swept))
+            plant(work, walk, pool, cell, _UNCHARTED, False)
+        workspace(block.swept)
+        tried[cell], failures = True, failures + (pool.first[cell] == NONE)
+
+
 def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     """Every competing local minimum in a block's cells."""
     landings = _landings(block, chart.seeds_around(block.patch))
     contested = block.by_cell(chart.contested_in(block.patch)).astype(np.int64)
+    least = np.full(len(contested), np.nan)
+    if chart.quickest:
+        least = least_times(problem, chart.quickest, block.lines)
+    too_short = problem.field("flight_time", block.points) < least
     work, room = workspace(block.swept, problem.kind), 3
     while True:
         walk = _start(problem, block.base, block.shape)
@@ -105,9 +140,12 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
             coordinates=_padded(block.coordinates),
             contested=contested,
         )
+        pool.reason[too_short] = Status.INFEASIBLE
         for seed, cell, on_cell in landings:
             seed.extremal.load(work)
             plant(work, walk, pool, cell, seed.family, on_cell)
+        if not (chart.winds or problem.kind.simple) and problem.study.axes:
+            _fill_gaps(problem, work, walk, pool, block)
         if not walk.grid.full:
             break
         room *= 4
@@ -117,7 +155,10 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     entries = np.asarray(pool.entries)[: walk.grid.entries]
     cost = pool.nodes[entries["offset"] + entries["count"], COST]
     found = Candidates(entries[cost < ceiling[entries["cell"]]], pool.marks, pool.nodes)
-    return judge(problem, found, block.cells, block.points, block.turns, pool.reason)
+    judged = judge(problem, found, block.cells, block.points, block.turns, pool.reason)
+    refused = np.flatnonzero(too_short)[np.argsort(block.cells[too_short], kind="stable")]
+    judged.rows["minimum_flight_time"][judged.rows["status"] == Status.INFEASIBLE] = least[refused]
+    return judged
 
 
 def _further_windings(problem: Problem, chart: Chart, tile: _Block) -> Iterator[Solutions]:

@@ -14,7 +14,7 @@ from typing import Any
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.program import Floor, Program, Ramp, Step
+from lowthrust_atlas.kernels.program import Floor, Ghost, Program, Ramp, Step
 
 Value = Any  # an llvmlite value
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
@@ -145,6 +145,8 @@ class Emitter:
     def _translate(self, expression: sympy.Expr, known: dict[sympy.Expr, Value]) -> Value:
         if expression.is_number:
             return self.number(float(expression))
+        if expression.func is Ghost:
+            return self.number(0)
         if expression.is_Pow:
             return self._power(self._expression(expression.base, known), expression.exp)
         if expression.is_Mul and expression.args[0] == -1:

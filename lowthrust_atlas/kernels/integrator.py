@@ -15,7 +15,7 @@ from lowthrust_atlas.kernels.records import (
 from lowthrust_atlas.kernels.sizes import (
     CLOCK_ROWS,
     DUE,
-    FLIPS,
+    IGNITIONS,
     LANES,
     LEFT,
     LIT,
@@ -76,7 +76,7 @@ class Job:
     stop_count: int
     finished: bool
     steps: int
-    flips: int
+    ignitions: int
     lit: bool
     lane: int
     log: Stretch
@@ -132,7 +132,7 @@ def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: in
             for i in range(flow.parameters):
                 drive = job.forcing[column - flow.dimension, i] if column >= flow.dimension else 0.0
                 lanes.forcing[column, i, lane] = drive
-    lanes.clock[TOLERANCE, lane], lanes.clock[FLIPS, lane] = job.tolerance, 0.0
+    lanes.clock[TOLERANCE, lane], lanes.clock[IGNITIONS, lane] = job.tolerance, 0.0
 
 
 @kernel
@@ -171,7 +171,7 @@ def _close(stretch: Stretch, used: int, block: int) -> None:
 def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
     job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
-    job.flips, job.lit = int(lanes.clock[FLIPS, lane]), lanes.clock[LIT, lane] > 0.0
+    job.ignitions, job.lit = int(lanes.clock[IGNITIONS, lane]), lanes.clock[LIT, lane] > 0.0
     lanes.effort[purpose, 2] += job.steps
     lanes.effort[purpose, 3] += 1
     _close(job.log, lanes.log_used, flow.watched)

@@ -26,6 +26,13 @@ class Floor(Step):
         return sympy.floor(x) if x.is_Number else None
 
 
+class Ghost(sympy.Function):
+    """Zero, but with the derivative of its argument: it steadies a Jacobian, and moves no root."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.One
+
+
 class Ramp(sympy.Function):
     """The argument above zero, else 0."""
 

@@ -3,15 +3,15 @@
 LANES = 8  # trajectories integrated side by side; one AVX-512 register, or two of AVX2
 MAX_SIZE = 16  # components of state and costate together
 MAX_PARAMETERS = 80
-MAX_CONSTANTS = 8  # numbers that a flow depends on; they are derived from the parameters
+MAX_CONSTANTS = 12  # numbers that a flow depends on; they are derived from the parameters
 MAX_VARIED = 6  # parameters whose sensitivities are carried at once
 MAX_COLUMNS = MAX_SIZE + MAX_VARIED
 
 # Rows of the clock that the generated step functions share with the integrator.
 # PATIENCE counts down the steps that may yet be tried, and is zero in an idle lane. A lane is DUE
 # when it has come to a stop or is stuck.
-# A flow with a switch also counts its FLIPS, and notes whether it was LIT at the start.
-STEP, LEFT, TOLERANCE, STEPS, PATIENCE, DUE, FLIPS, LIT = range(8)
+# A flow with a switch is LIT while its last state changes: at the start, and after IGNITIONS.
+STEP, LEFT, TOLERANCE, STEPS, PATIENCE, DUE, IGNITIONS, LIT = range(8)
 CLOCK_ROWS = 8
 
 # Rows of a block of the log. TURNS has a bit for each gauge that may have turned since the last

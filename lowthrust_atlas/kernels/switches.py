@@ -11,7 +11,7 @@ from collections.abc import Callable
 from lowthrust_atlas.kernels.emit import Emitter, Value
 from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
 from lowthrust_atlas.kernels.program import Program
-from lowthrust_atlas.kernels.sizes import FLIPS, LEFT, LIT
+from lowthrust_atlas.kernels.sizes import IGNITIONS, LEFT, LIT
 
 _NEAR = 1e-7  # in time. The rest of the way is taken to first order, which leaves its square
 _SHALLOW = 1e-13  # a dip below zero that is no deeper is rounding
@@ -35,7 +35,6 @@ class Switch:
         self._measure = evaluator(code, code, flow, _programs(flow)[0], parameters)
         (value, self._rate), given = self._measure(start), code.load(parameters, place)
         on = code.choose(given, "<", zero, code.choose(value, ">", zero, one, zero), given)
-        code.store(code.choose(given, "<", zero, on, code.load(clock, LIT)), clock, LIT)
         self._side = code.subtract(code.add(on, on), one)
         self._margin, left = code.multiply(self._side, value), code.load(clock, LEFT)
         closing = code.multiply(
@@ -45,12 +44,17 @@ class Switch:
         time = code.choose(left, "==", zero, far, code.choose(closing, "<", zero, time, far))
         self._flips = code.choose(time, "<", code.number(_NEAR), one, zero)
         self.reach = self._if_flipped(zero, time)
-        code.store(code.add(code.load(clock, FLIPS), self._flips), clock, FLIPS)
 
         rates = []
         for setting in (on, self._if_flipped(code.subtract(one, on), on)):
             code.store(setting, parameters, place)
             rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
+        before, after = (code.choose(r[len(start) // 2 - 1], "==", zero, zero, one) for r in rates)
+        code.store(code.choose(given, "<", zero, before, code.load(clock, LIT)), clock, LIT)
+        ignitions = code.add(
+            code.load(clock, IGNITIONS), code.choose(after, ">", before, one, zero)
+        )
+        code.store(ignitions, clock, IGNITIONS)
         self._jump = list(map(code.subtract, *rates))
         self.flipped_start = self._delayed(start, value)
 

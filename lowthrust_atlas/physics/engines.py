@@ -74,26 +74,47 @@ def thrifty(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -
     Up to 1 the mass flow is in proportion, so the engine is off or on. Above 1 the power is spent
     on a lower specific impulse, and the flow goes with the square (Ranieri and Ocampo 2005).
     """
-    top, on = sympy.symbols("top on", real=True)
+    top, on, low, high = sympy.symbols("top on low high", real=True)
     (force, flow, ceiling), (supply, constants) = _rating(p), _supply(p, model, radius)
-    surplus = primer * FORCE / MASS + MASS_COSTATE * FLOW
     worth = primer * FORCE / (MASS * FLOW * (Ramp(-MASS_COSTATE) + 1e-12))
-    soft = Step(SOFTNESS)
-    ramp = (worth - 1 + SOFTNESS) / (2 * SOFTNESS + 1 - soft)
-    lit = Ramp(on) + Step(-on) * Step(surplus)
-    low = _clip(THROTTLE, 1)
-    burnt = low + SOFTNESS * low * (low - 1) + (THROTTLE - low) * (THROTTLE + low)
-    throttle = (1 - soft) * lit + soft * _clip(ramp, 1) + _clip(worth / 2 - 1, top - 1)
+    soft, firm, roomy = Step(SOFTNESS), Step(1 - SOFTNESS), Step(top - 1)
+    grip = soft * SOFTNESS * 1e-3 + (1 - soft) * (0.45 + 1e9 * (1 - roomy))
+    switch, (lit, full, spending, capped) = _corners(
+        worth,
+        on,
+        (1 - SOFTNESS, firm, grip),
+        (1 + SOFTNESS, soft * (1 - roomy * (1 - firm)), grip),
+        (2, roomy * firm, 1e-4),
+        (2 * top, roomy, 1e-4),
+    )
+    ramp = soft * (1 - full) * (worth - 1 - SOFTNESS) / (2 * SOFTNESS + 1 - soft)
+    law = {
+        low: lit * (1 + ramp),
+        high: roomy * spending * (capped * top + (1 - capped) * worth / 2 - 1),
+    }
+    burnt = low + SOFTNESS * low * (low - 1) + high * (2 + high)
     return Engine(
         {FORCE: force, FLOW: flow, SOFTNESS: p["softness"], top: ceiling * p["headroom"]}
         | constants
         | {on: sympy.S.NegativeOne},
         acceleration=FORCE * supply * THROTTLE / MASS,
         rest=-MASS_COSTATE * FLOW * supply * burnt,
-        control_law={THROTTLE: throttle},
-        switch=(1 - soft) * surplus + soft,
+        control_law={THROTTLE: law[low] + law[high], **law},
+        switch=switch,
     )
 
 
-def _clip(value: sympy.Expr, most: sympy.Expr) -> sympy.Expr:
-    return Step(most - value) * Ramp(value) + (1 - Step(most - value)) * most
+def _corners(
+    worth: sympy.Expr, on: sympy.Symbol, *corners: tuple[sympy.Expr, sympy.Expr, sympy.Expr]
+) -> tuple[sympy.Expr, list[sympy.Expr]]:
+    """One switch that is zero at every corner of a control law, and whether each has been passed.
+
+    A corner is its place, ascending; 1 if it is there at all; and a grip. Within the grip of a
+    corner the integrator's `on` says which side holds, so that the law is smooth over a step.
+    """
+    side, switch, passed = Step(on + 0.5) * (2 * on - 1), sympy.S.One, []
+    for place, present, grip in reversed(corners):
+        passed.append(Step(worth - place + present * grip * side))
+        switch *= present * (worth - place) / (1 + place) + 1 - present
+        side *= 1 - 2 * present
+    return switch, passed[::-1]

@@ -5,12 +5,14 @@ from typing import Any
 
 import sympy
 
+from lowthrust_atlas.kernels.program import Ghost
 from lowthrust_atlas.physics import engines
 from lowthrust_atlas.physics.engines import MASS, MASS_COSTATE, THROTTLE
 from lowthrust_atlas.physics.equinoctial import equinoctial
 from lowthrust_atlas.physics.polar import polar
 from lowthrust_atlas.physics.system import TIME, Limit, System
 
+_ANCHOR = 1e-4
 GEOMETRIES = {"polar": polar, "equinoctial": equinoctial}
 
 
@@ -44,6 +46,8 @@ def transfer(
         cost = (1 - p["outward"]) * TIME + p["outward"] / place.radius
     if engine == "thrifty":
         cost, multiplier = p["mass"] - MASS, -MASS_COSTATE
+        # With time to spare, coasts at the two ends can be traded, so many angles are optimal.
+        end[1] += _ANCHOR * free * Ghost(states[1])
 
     turning = [
         direction[i - 1] * primer[i] - direction[i] * primer[i - 1] for i in range(len(primer))

@@ -146,7 +146,7 @@ def inspect(work: Work, slot: int) -> None:
         -log[first.log.first + LEAST_H, first.lane],
     )
     report.multiplier = level if work.model.free_time else report.multiplier
-    report.final_angle, flips = last.end[ANGLE] - first.start[ANGLE], 0
+    report.final_angle, ignitions = last.end[ANGLE] - first.start[ANGLE], 0
     report.final_radius, report.final_mass = last.end[0], last.end[work.model.states - 1]
     report.error = shot.residual_norm
     drift = turning = 0.0
@@ -154,7 +154,7 @@ def inspect(work: Work, slot: int) -> None:
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
         for row in (LEAST_H, GREATEST_H):
             drift = max(drift, abs(level + log[job.log.last + row, job.lane]))
-        flips += job.flips
+        ignitions += job.ignitions
         turning = max(turning, log[job.log.last + STATIONARITY, job.lane])
         if path.mode[k] != FREE and (k == 0 or limit != NO_LIMIT):
             _check_arc(work, slot, k)
@@ -166,6 +166,6 @@ def inspect(work: Work, slot: int) -> None:
         if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
             _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])
     report.hamiltonian, report.stationarity = drift, turning
-    report.burns = (flips + 1 + first.lit) // 2 if work.model.switching else 1
+    report.burns = ignitions + first.lit if work.model.switching else 1
     for gauge in range(work.model.gauge_count):
         _check_gauge(work, slot, gauge)

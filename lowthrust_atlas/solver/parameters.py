@@ -25,10 +25,16 @@ class Parameter(NamedTuple):
     factor: float = 1.0  # of the field's value
 
 
-def _size(name: str, field: str, *powers: int, **options: float) -> Parameter:
-    return Parameter(name, field, *powers)._replace(
-        logarithmic=True, **{"spacing": 0.24, **options}
-    )  # type: ignore[arg-type]
+def _size(
+    name: str,
+    field: str,
+    *powers: int,
+    default: float = 0.0,
+    spacing: float = 0.24,
+    factor: float = 1.0,
+) -> Parameter:
+    length, time, mass = (*powers, 0, 0, 0)[:3]
+    return Parameter(name, field, length, time, mass, default, True, spacing, factor)
 
 
 def _orbit(end: str) -> list[Parameter]:

@@ -109,6 +109,17 @@ class Problem:
             return np.zeros_like(values)
         return PARAMETERS[index].factor * values / self.units.of(PARAMETERS[index])
 
+    def point_of(self, parameters: Floats) -> Floats:
+        """The swept values of some parameters; its first for an axis that leaves the path alone."""
+        return np.array(
+            [
+                parameters[i] / self.scaled(i, np.ones(1))[0]
+                if i < len(PARAMETERS)
+                else axis.values[0]
+                for i, axis in zip(self.swept, self.study.axes, strict=True)
+            ]
+        )
+
     def adopt(self, other: "Problem", parameters: Floats, nodes: Floats) -> tuple[Floats, Floats]:
         """Another problem's parameters and stored nodes, in this one's scaled units."""
 

@@ -22,7 +22,7 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     """A name with its unit, and values in that unit. Canonical studies have neither changed."""
     if dimension is None or study.canonical:
         return name, values
-    return f"{name}_{dimension.suffix}", values / dimension.column_scale
+    return dimension.column(name), values / dimension.column_scale
 
 
 def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
@@ -67,7 +67,12 @@ def _results(
         ("flight_time", Dimension.TIME, time),
         ("delta_v", Dimension.SPEED, delta_v(study, points, time)),
     ]
-    if has_field(study, "spacecraft.isp"):
+    if study.kind.burns_mass:
+        mass = field_values(study, "spacecraft.mass", points)
+        results.append(("final_mass", Dimension.MASS, rows["final_mass"]))
+        results.append(("propellant", Dimension.MASS, mass - rows["final_mass"]))
+        results.append(("propellant_fraction", None, 1 - rows["final_mass"] / mass))
+    elif has_field(study, "spacecraft.isp"):
         log_ratio = mass_ratio_log(study, points, time)
         burnt = -np.expm1(log_ratio)
         if has_field(study, "spacecraft.mass"):

@@ -7,11 +7,13 @@ from scipy.integrate import solve_ivp
 
 from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, fly
 from lowthrust_atlas.kernels.sizes import LANES
-from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.records import FREE
 from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.study.kinds import Kind
 
 SIZE = 8
+
+SIMPLE = Kind("polar", "acceleration", "constant", "time")
 
 
 def rates(_, z, acceleration):
@@ -36,18 +38,15 @@ def by_scipy(start, acceleration, duration):
 
 def flown(flights, purpose=PLAIN):
     """The job of each (start, acceleration, duration). Column SIZE is by the acceleration."""
-    work = workspace()
+    work = workspace(kind=SIMPLE)
     lanes = work.lanes
     for number, (start, acceleration, duration) in enumerate(flights):
         job = lanes.jobs[number]
         job.start[:SIZE], job.duration, job.tolerance, job.stop_count = start, duration, 1e-12, 0
-        job.parameters[[INDEX["mu"], INDEX["gravity"]]] = 1.0
-        job.parameters[INDEX["acceleration"]] = acceleration
+        job.parameters[:3], job.forcing[0, :3] = (1.0, 0.0, acceleration), (0.0, 0.0, 1.0)
         job.tangents[: SIZE + 1, :SIZE] = np.eye(SIZE + 1, SIZE)
         lanes.queue[number] = number
     lanes.columns[: SIZE + 1], lanes.column_count = range(SIZE + 1), SIZE + 1
-    lanes.forcing[:] = 0.0
-    lanes.forcing[SIZE, INDEX["acceleration"]] = 1.0
     lanes.queued, lanes.log_used = len(flights), 0
     fly(lanes, work.model.flows[FREE], purpose, work.stops, work.samples)
     return [lanes.jobs[number] for number in range(len(flights))]

@@ -1,0 +1,144 @@
+"""The search from high thrust, for the least time in a plane.
+
+At each acceleration the fastest transfer of all, with the angle free, is reached from the seed.
+From there the family is followed in angle, round its folds and through its saddles and slowest
+paths, which is how it leads to its competitors.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lowthrust_atlas.continuation.extremal import Extremal, crossings
+from lowthrust_atlas.continuation.lattice import Node, Ruler
+from lowthrust_atlas.continuation.search import Find, Search
+from lowthrust_atlas.continuation.seeding import acceleration_of, first_transfer
+from lowthrust_atlas.continuation.sowing import sow
+from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.workspace import workspace
+
+ACCELERATION, ANGLE, FREE_ANGLE = (
+    INDEX["acceleration"],
+    INDEX["transfer_angle"],
+    INDEX["free_angle"],
+)
+_TURN = 2 * np.pi
+_ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
+_LEAD_IN = 12  # rows above the highest acceleration, at most
+
+
+class Descent(Search):
+    """The engine's strength is the first dimension, and the angle, unless it is free, the last."""
+
+    def __init__(self, problem: Problem):
+        super().__init__(problem)
+        swept = [INDEX[name] for name in ("thrust", "power") if INDEX[name] in self.wanted]
+        strength = ACCELERATION if problem.kind.simple else (*swept, INDEX["boost"])[0]
+        self.angles = self.wanted.pop(ANGLE, self.base[[ANGLE]])
+        self.wanted = {strength: self.base[[strength]]} | self.wanted
+        self.rulers = [Ruler.over(i, values, i == strength) for i, values in self.wanted.items()]
+        self.winds = not self.base[FREE_ANGLE]
+        if self.winds:
+            self.rulers[0] = self._with_lead_in(self.rulers[0])
+        self.fastest: dict[Node, float] = {}  # the free angle of each row
+        self.windows: dict[Node, range] = {}
+
+    def _with_lead_in(self, ruler: Ruler) -> Ruler:
+        """Where gravity matters, a family may close on itself and be reached only from above."""
+        inner = min(self.base[INDEX[f"{end}_radius"]] for end in ENDS)
+        top, spacing = ruler.stations[ruler.last], PARAMETERS[ruler.index].spacing
+        thrust = acceleration_of(self.parameters((ruler.last,)))
+        rows = np.ceil(np.log(self.base[INDEX["mu"]] / inner**2 / thrust) / spacing)
+        extra = [top + spacing * row for row in range(1, int(np.clip(rows, 0, _LEAD_IN)) + 2)]
+        stations = ruler.stations[: ruler.last + 1] + extra
+        return replace(ruler, stations=stations, last=len(stations) - 2)
+
+    def _rows(self, side: float) -> Iterator[tuple[Node, Extremal]]:
+        """Seeds at every acceleration: with the angle free, or fixed on one side."""
+        strengths, *others = self.rulers[: len(self.wanted)]
+        for rest in itertools.product(*(ruler.inside for ruler in others)):
+            parameters = self.parameters((strengths.last, *rest))
+            top = first_transfer(parameters, side)
+            if not (top or side or self.problem.kind.simple):
+                parameters[FREE_ANGLE] = 1.0
+                top = next(iter(sow(self.problem.kind, parameters)), None)
+            if top is None:
+                continue
+            yield (strengths.last, *rest), top
+            if strengths.first < strengths.last:
+                for station, found, _ in list(
+                    crossings(top, strengths.index, strengths.stations, -1)
+                ):
+                    if station in strengths.inside and found.is_minimum:
+                        yield (station, *rest), found
+
+    def _window(self, row: Node, margin: float = 0.0) -> range:
+        """The study's angles, and the windings that can win: within a turn of the fastest."""
+        centre = self.fastest.get(row, 0.0)
+        low = min(centre - _TURN, self.angles.min() - margin)
+        return self.rulers[-1].covering(low, max(centre + _TURN, self.angles.max() + margin))
+
+    def matters(self, node: Node) -> bool:
+        return super().matters(node) and (not self.winds or node[-1] in self.windows[node[:-1]])
+
+    def may_step(self, find: Find, dimension: int, heading: int) -> bool:
+        if not self.winds or dimension + 1 < len(self.rulers):
+            return super().may_step(find, dimension, heading)
+        row, cost = find.node[:-1], find.extremal.cost
+        line = (self.best.get((*row, i), np.inf) for i in self.windows[row])
+        near = find.node[-1] + heading in self._window(row, _ANGLE_MARGIN)
+        return near and any(cost <= self.hopeless * best for best in line)
+
+    def lost(self, dimension: int, before: Find, last: Find) -> None:
+        """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
+        stations, (*row, start) = self.rulers[-1].stations, last.node
+        sense = start - before.node[-1] if self.winds else 0
+        if not (sense and workspace().arc_failed and last.extremal.is_minimum):
+            return
+        slope = (last.extremal.cost - before.extremal.cost) / abs(
+            stations[start] - stations[start - sense]
+        )
+        for station in range(start + sense, len(stations) if sense > 0 else -1, sense):
+            cost = last.extremal.cost + max(slope, 0.0) * abs(stations[station] - stations[start])
+            self.stranded[*row, station] = min(cost, self.stranded.get((*row, station), np.inf))
+
+    def _fix_angle(self, row: Node, extremal: Extremal) -> None:
+        """Enter a row's seed into the lattice, at the next station of the angle."""
+        fixed = extremal.with_parameter(FREE_ANGLE, 0.0).with_parameter(ANGLE, extremal.final_angle)
+        sense = 1 if extremal.final_angle > 0 else -1
+        for station, found, _ in crossings(fixed, ANGLE, self.rulers[-1].stations, sense):
+            self.record((*row, station), found)
+            return
+
+    def run(self, starts: Sequence[Extremal]) -> None:
+        fastest = list(self._rows(0.0))
+        if not self.winds:
+            for node, extremal in fastest:
+                self.record(node, extremal)
+            for start in starts:
+                self.enter(start)
+            self.flood()
+            return
+        rows = list(self.nodes())
+        self.fastest = {row: extremal.final_angle for row, extremal in fastest}
+        angles = [self.fastest.get(row, 0.0) for row in rows]
+        low, high = min(angles) - _TURN, max(angles) + _TURN
+        below, above = self.angles.min() - low, high - self.angles.max()
+        ruler = Ruler.over(
+            ANGLE, self.angles, True, (max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN))
+        )
+        window = ruler.covering(min(low, self.angles.min()), max(high, self.angles.max()))
+        self.rulers.append(replace(ruler, first=window[0], last=window[-1]))
+        self.windows = {row: self._window(row) for row in rows}
+        for start in starts:
+            self.enter(start)
+        for side in (0.0, 1.0, -1.0):
+            nodes = ((*row, station) for row in rows for station in self.windows[row])
+            if side and all(node in self.best or node in self.stranded for node in nodes):
+                break
+            for row, extremal in list(self._rows(side)) if side else fastest:
+                self._fix_angle(row, extremal)
+            self.flood()

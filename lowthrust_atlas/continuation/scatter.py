@@ -1,0 +1,86 @@
+"""The search for any other problem: seeds sown over the lattice, and spread between its nodes."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lowthrust_atlas.continuation.estimates import estimate
+from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.lattice import Node, Ruler
+from lowthrust_atlas.continuation.search import Find, Search
+from lowthrust_atlas.continuation.sowing import sow
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
+
+_SOWN = 2  # stations from one seed to the next
+_FAR = 1.5  # spacings, across which sowing again is cheaper than following
+_MOST_FAILURES = 6  # in a row, after which each node gets only one try
+
+
+class Scatter(Search):
+    """`infeasible` says of a node that it needs no seeds; it is asked only after one has failed."""
+
+    hopeless = 1.05
+
+    def __init__(self, problem: Problem, infeasible: Callable[[Node], bool]):
+        super().__init__(problem)
+        self._infeasible, self._doubting = infeasible, bool(self.wanted)
+        self.wanted = self.wanted or {INDEX["boost"]: np.ones(1)}
+        self._spacing = self._finest_spacing()
+        self.rulers = [
+            Ruler.over(i, values, spacing=self._spacing) for i, values in self.wanted.items()
+        ]
+
+    def _finest_spacing(self) -> float:
+        """With the angle free, each revolution is another family, and none may be stepped over."""
+        if not self.base[INDEX["free_angle"]] or self.problem.kind.objective != "time":
+            return np.inf
+        parameters, turns = self.base.copy(), 1.0
+        for corner in itertools.product(*((v.min(), v.max()) for v in self.wanted.values())):
+            parameters[list(self.wanted)] = corner
+            rough = estimate(parameters)
+            turns = max(turns, rough.rate * rough.delta_v / rough.acceleration / (2 * np.pi))
+        return 1.0 / turns
+
+    def _is_far(self, dimension: int, station: int, heading: int) -> bool:
+        ruler = self.rulers[dimension]
+        gap = abs(ruler.stations[station + heading] - ruler.stations[station])
+        return gap > _FAR * min(self._spacing, PARAMETERS[ruler.index].spacing)
+
+    def may_step(self, find: Find, dimension: int, heading: int) -> bool:
+        wanted = super().may_step(find, dimension, heading)
+        if not wanted or self._is_far(dimension, find.node[dimension], heading):
+            return False
+        ahead = list(find.node)
+        ahead[dimension] += heading
+        return not (self._doubting and self._infeasible(tuple(ahead)))
+
+    def _is_sown(self, node: Node) -> bool:
+        return all(
+            (station - ruler.first) % _SOWN == 0
+            or station == ruler.last
+            or any(self._is_far(dimension, station, heading) for heading in (1, -1))
+            for dimension, (ruler, station) in enumerate(zip(self.rulers, node, strict=True))
+        )
+
+    def _sow(self, node: Node, persist: bool) -> bool:
+        if self._doubting and self._infeasible(node):
+            return True
+        found = sow(self.problem.kind, self.parameters(node), persist)
+        for extremal in found:
+            self.record(node, extremal)
+        self._doubting |= not found
+        return bool(found)
+
+    def run(self, starts: Sequence[Extremal]) -> None:
+        for start in starts:
+            self.enter(start)
+        for node in filter(self._is_sown, self.nodes()):
+            self._sow(node, persist=False)
+        self.flood()
+        failures = 0
+        for node in self.nodes():
+            if node not in self.best:
+                failures = 0 if self._sow(node, failures < _MOST_FAILURES) else failures + 1
+                self.flood()

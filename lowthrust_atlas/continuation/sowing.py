@@ -1,0 +1,42 @@
+"""Solutions at one point from nothing: each way of finding them in turn, until one succeeds."""
+
+from collections.abc import Iterator
+
+from lowthrust_atlas.continuation.easing import farthest, quickest, thriftiest
+from lowthrust_atlas.continuation.evolution import evolved
+from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
+from lowthrust_atlas.continuation.guesses import seeding
+from lowthrust_atlas.continuation.scan import distinct
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.study.kinds import Kind
+
+_METHODS = {"time": quickest, "propellant": thriftiest, "radius": farthest}
+
+
+def _attempts(kind: Kind, parameters: Floats) -> Iterator[list[Extremal]]:
+    method = _METHODS[kind.objective]
+    yield method(parameters, 1.0)
+    if kind.objective == "propellant":  # near the least time, come from an easier problem
+        for name, more in (("flight_time", 1.1), ("boost", 1.5)):
+            value = parameters[INDEX[name]]
+            easier = method(with_settings(parameters, **{name: more * value}), 1.0)
+            yield distinct([moved(one, INDEX[name], value) for one in easier])
+    for stretch in (1.3, 0.75):
+        yield method(parameters, stretch)
+    yield evolved(parameters)
+
+
+def sow(kind: Kind, parameters: Floats, persist: bool = True) -> list[Extremal]:
+    """Checked local minima, the best first. Without `persist`, only the first way is tried."""
+    workspace(kind=kind)
+    attempts = _attempts(kind, parameters)
+    while True:
+        with seeding():
+            found = next(attempts, None)
+        checked = [
+            one for one in distinct([one.settled() for one in found or ()]) if one.is_minimum
+        ]
+        if checked or found is None or not persist:
+            return checked
