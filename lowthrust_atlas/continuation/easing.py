@@ -90,6 +90,12 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
         if boost * level <= 1.0:
             break
         duration *= min(1.03 * boost * level, 2.0)
+    return found and _hardened(found, level)
+
+
+def _hardened(found: Extremal, level: float) -> Extremal | None:
+    """From the linear throttle in a fixed time, to a full one at this level in the least time."""
+    boost = found.parameters[INDEX["boost"]]
     # The mass costate has taken up the slack of the unit sphere. Now it must end at zero.
     nodes, n = found.nodes.copy(), len(found.arrival) // 2
     nodes[:, -1] -= found.arrival[-1]

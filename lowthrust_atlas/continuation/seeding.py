@@ -6,7 +6,7 @@ from lowthrust_atlas.continuation.estimates import estimate
 from lowthrust_atlas.continuation.extremal import Extremal, moved
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.solver.parameters import INDEX, SIMPLE
+from lowthrust_atlas.solver.parameters import ENDS, INDEX, SIMPLE
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 from lowthrust_atlas.solver.seed import End, gravity_free
 
@@ -80,8 +80,17 @@ def _fastest_seed(parameters: Floats) -> Extremal | None:
 
 def first_transfer(parameters: Floats, side: float) -> Extremal | None:
     """With the true engine: at a free angle, or at a small one on the side +1 or -1."""
-    found = _seed(parameters, side * _SIDE_ANGLE) if side else _fastest_seed(parameters)
-    simple = len(parameters) == len(SIMPLE)
-    for name in ("acceleration",) if simple else ("boost", "burning", "dimming"):
-        found = found and moved(found, INDEX[name], parameters[INDEX[name]])
+    seed = _seed(parameters, side * _SIDE_ANGLE) if side else _fastest_seed(parameters)
+    orders = [["acceleration"]]
+    if len(parameters) > len(SIMPLE):  # a lander may be too weak to fly without losing mass
+        orders = [["boost", "burning", "dimming"], ["burning", "boost", "dimming"]]
+        inner = min(parameters[INDEX[f"{end}_radius"]] for end in ENDS)
+        if seed and parameters[INDEX["min_radius"]] > 0.9 * inner:
+            orders.reverse()
+    for order in orders:
+        found = seed
+        for name in order:
+            found = found and moved(found, INDEX[name], parameters[INDEX[name]])
+        if found:
+            break
     return found

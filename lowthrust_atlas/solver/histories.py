@@ -188,7 +188,11 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
     names = (*problem.node_columns[len(NODE_HEAD) :], *model_of(kind)["controls"])
     samples = np.stack([scaled[name] for name in names], axis=-1)
     parameters = problem.parameters(solutions.points, solutions.rows["turns"])
-    work, out, misses = workspace(kind=kind), np.empty((2, *ones.shape)), np.zeros(len(solutions))
+    work, out, misses = (
+        workspace(kind=kind),
+        np.empty((2, len(ones), ones.shape[1])),
+        np.zeros(len(solutions)),
+    )
     _evaluate(work, work.model.audit, samples, parameters, out)
     _find_misses(work, samples, scaled["time"][:, -1].copy(), parameters, misses)
     out[0] += solutions.rows["cost_multiplier"][:, None] if work.model.free_time else -out[0, :, :1]
