@@ -27,6 +27,7 @@ _LEAN = 0.8  # of -H over the thrust's part of it, which is a half at the best a
 _STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
 _SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5)
 _RIVALS = 3
+_FEW_TURNS = 14.0
 
 
 def _from_coast(
@@ -77,8 +78,10 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
     """
     duration = stretch * max(_SPARE * rough.delta_v / rough.acceleration, 0.5 * TURN / rough.rate)
     for _ in range(5):
-        boost = rough.delta_v / (duration * rough.acceleration)
-        soft = with_settings(parameters, burning=0, boost=boost, gain=_GAIN)
+        share = rough.delta_v / (duration * rough.acceleration)
+        soft = with_settings(
+            parameters, burning=0, boost=share * parameters[INDEX["boost"]], gain=_GAIN
+        )
         found = _from_coast(soft, rough, duration, duration * rough.rate)
         for _ in range(12):
             if found is None or found.multiplier > _LEAN * _mean_throttle(found)[1]:
@@ -87,9 +90,9 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
         if found is None:
             return None
         level = _SPARE * _mean_throttle(found)[0]
-        if boost * level <= 1.0:
+        if share * level <= 1.0:
             break
-        duration *= min(1.03 * boost * level, 2.0)
+        duration *= min(1.03 * share * level, 2.0)
     return found and _hardened(found, level)
 
 
@@ -107,16 +110,41 @@ def _hardened(found: Extremal, level: float) -> Extremal | None:
     return _step(found, "softness", 0.0)
 
 
+def _scaled_up(
+    parameters: Floats, rough: Estimate, turns: float, stretch: float
+) -> Extremal | None:
+    """Many revolutions, foretold by a transfer at higher thrust.
+
+    The accumulated velocity hardly depends on the thrust (Thorne), so time and angle go with its
+    inverse. Starting near the best angle saves a scan through dozens of revolutions.
+    """
+    boost, more = parameters[INDEX["boost"]], min(turns / _FEW_TURNS, 5.0)
+    stronger = with_settings(parameters, boost=more * boost, free_angle=1, placed=0, wrapped=0)
+    for model in quickest(stronger, stretch)[:1]:
+        for margin in (1.02, 1.1):
+            duration, angle = more * model.cost, margin * more * model.final_angle + TURN
+            soft = with_settings(parameters, burning=0, gain=_GAIN)
+            found = _from_coast(soft, rough, duration, angle)
+            found = found and _hardened(found, _SPARE * _mean_throttle(found)[0])
+            found = _step(_step(found, "burning", parameters[INDEX["burning"]]), "boost", boost)
+            if found and found.is_minimum:
+                return found
+    return None
+
+
 def quickest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     """Transfers of least time. `stretch` lengthens the first, for another try."""
     rough = estimate(parameters)
-    found = _weaker(parameters, rough, stretch)
+    turns = rough.rate * rough.delta_v / rough.acceleration / TURN
+    found = _scaled_up(parameters, rough, turns, stretch) if turns > 1.5 * _FEW_TURNS else None
+    found = found or _weaker(parameters, rough, stretch)
     for name in ("burning", "boost"):
         while found and found.parameters[INDEX[name]] != parameters[INDEX[name]]:
             found = Scan(found, hopeless=1.0).best
             here, goal = found.parameters[INDEX[name]], parameters[INDEX[name]]
             if name == "burning":
-                burnt = rough.mass_flow * found.parameters[INDEX["boost"]] * found.nodes[-1, TIME]
+                share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
+                burnt = rough.mass_flow * share * found.nodes[-1, TIME]
                 found = _step(
                     found, name, min(goal, here + _STAIR * (1 - here * burnt) / burnt + 0.01)
                 )

@@ -34,7 +34,11 @@ def estimate(parameters: Floats) -> Estimate:
         raise ValueError("the departure is not a state that can be flown from")
     start, miss = instant.nodes[0, STATE : STATE + n - 1], misses_of(instant)[: n - 1]
     force, flow = work.constants[_engine_row(n) :][:2, VALUE] / parameters[INDEX["mass"]]
-    (v0, e0, i0), (v1, e1, i1) = (_orbit(state, mu) for state in (start, start - miss))
+    end, ratio = start - miss, 1 - miss[0] / 2  # the inverse of the misses in `physics`
+    end[0] = start[0] * ratio**2
+    if len(start) == 4:
+        end[2:] = start[2:] / ratio - miss[2:]
+    (v0, e0, i0), (v1, e1, i1) = _orbit(start, mu), _orbit(end, mu)
     speed = 0.5 * (v0 + v1)
     reshaping = np.hypot(0.65 * abs(e1 - e0), 0.5 * np.pi * np.arccos(np.clip(i0 @ i1, -1, 1)))
     rate = (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu)

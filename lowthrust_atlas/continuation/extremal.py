@@ -14,7 +14,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.paths import job_index
 from lowthrust_atlas.solver.records import COST, JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
 from lowthrust_atlas.solver.repair import settle
@@ -108,7 +108,7 @@ def with_settings(parameters: Floats, **values: float) -> Floats:
 
 def coordinate(index: int, values: Floats) -> Floats:
     """Where values of a parameter lie on the scale along which it is followed."""
-    logarithmic = workspace().logarithmic[index]
+    logarithmic = index < len(PARAMETERS) and PARAMETERS[index].logarithmic
     return np.log(values) if logarithmic else values
 
 

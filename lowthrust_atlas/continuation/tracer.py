@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from lowthrust_atlas.kernels.integrator import ROUGH, TANGENTS, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import (
     Floats,
@@ -25,6 +26,7 @@ _LONGEST_MENDED_STEP = 0.15
 _LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
 _SHORTEST_ARC_STEP = 1e-3
 _MAX_STEPS = 600
+_BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of effort, for one stretch of a path with so many steps
 _CONJUGATE = int(Conjugate.FAILED)
 
 
@@ -122,11 +124,23 @@ def _strays(start: float, end: float, first: float, last: float, low: float, hig
     return not low <= end <= high
 
 
+@kernel
+def _effort(work: Work) -> int:
+    """Rounds of the integrator so far, weighted by their cost."""
+    rounds = work.lanes.effort[:, 0]
+    return int(rounds[WATCH] + 4 * rounds[ROUGH] + 16 * rounds[TANGENTS])
+
+
 @routine
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot, work.arc_failed = work.shots[0], False
+    budget = _effort(work) + _BUDGET
+    for k in range(shot.path.count):
+        budget += _BUDGET_PER_STEP * shot.steps[k]
     for _ in range(_MAX_STEPS):
+        if work.hasty and _effort(work) > budget:
+            break
         if tracer.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
             break
         start, rising = tracer.position, tracer.heading > 0.0

@@ -54,6 +54,7 @@ def equinoctial(given: Parameters) -> Geometry:
     arm, radius, radial, tangential = q / w, p / w, (f * s - g * c) / q, w / q
     departure, arrival = _elements(given, "departure"), _elements(given, "arrival")
     misses = [state - value for state, value in zip(states, arrival, strict=True)]
+    misses[0] = 2 * (1 - sqrt(arrival[0] / p))  # like a change of speed, and so of cost
     misses[1] = _angle_miss(given, longitude - departure[1], arrival[1] - departure[1])
 
     mirror = sympy.diag(1, 1 - 2 * given["flipped"], 1 - 2 * given["flipped"])

@@ -21,7 +21,13 @@ def polar(p: Parameters) -> Geometry:
 
     # For the greatest radius, the time is given in place of the radius.
     outward = p["outward"]
-    arrival = orbit("arrival", (1 - outward) * p["arrival_radius"] + outward * r)
+    goal = (1 - outward) * p["arrival_radius"] + outward * r
+    radial, tangential = orbit("arrival", goal)
+    misses = [r - goal, theta - p["transfer_angle"], v_r - radial, v_t - tangential]
+    if p["relief"] != 0:  # on the way from one circle to another, these stay on circles
+        ratio = sympy.sqrt(goal / r)
+        misses = [2 * (1 - ratio), misses[1], v_r / ratio - radial, v_t / ratio - tangential]
+    misses[0] += outward * (TIME - p["flight_time"])
     return Geometry(
         states=states,
         # `gravity` runs from 0 to 1 in the seed's homotopy, while the end states stay as they are.
@@ -29,12 +35,7 @@ def polar(p: Parameters) -> Geometry:
         drift=(v_r, v_t / r - spin, v_t**2 / r - ATTRACTION / r**2, -v_r * v_t / r),
         steering=((0, 0, 1, 0), (0, 0, 0, 1)),
         departure=(p["departure_radius"], sympy.S.Zero, *orbit("departure", p["departure_radius"])),
-        misses=(
-            (1 - outward) * (r - p["arrival_radius"]) + outward * (TIME - p["flight_time"]),
-            theta - p["transfer_angle"],
-            v_r - arrival[0],
-            v_t - arrival[1],
-        ),
+        misses=tuple(misses),
         radius=r,
         speed_squared=v_r**2 + v_t**2,
         outputs={},

@@ -103,12 +103,13 @@ def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: f
 
 @kernel
 def _winds(work: Work, path: Path) -> bool:
-    """Whether the rates go round with the angle, much of a turn in each segment.
+    """Whether the state goes round with the angle, much of a turn in each segment.
 
     Nodes then keep their angles, or the slightest change would spin them round their orbits.
     """
     swept = path.nodes[path.count - 1, STATE + ANGLE] - path.nodes[0, STATE + ANGLE]
-    return work.model.drives[ANGLE] != 0 and swept > 0.8 * path.count
+    turning = work.model.drives[ANGLE] != 0 or swept > 6.0 * np.pi
+    return turning and swept > 0.8 * path.count
 
 
 @kernel

@@ -166,6 +166,7 @@ class Work:
     meshes: int
     iterations: int  # Newton corrections so far
     seeding: bool  # the paths are only steps towards a seed, and get no second-order test
+    hasty: bool  # a family that gets very dear to follow is given up
     arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
     opened: Fault  # the last fault mended, whose slack a walk must make grow
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]

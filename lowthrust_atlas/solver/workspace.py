@@ -63,7 +63,7 @@ def workspace(varied: Sequence[int] | None = None, kind: Kind | None = None) -> 
         _fill(work.model, model_of(kind)["model"])
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
         work.results[:] = work.constants[:] = 0.0
-        _local.kind = kind
+        _local.kind, work.hasty = kind, not kind.simple
     if varied is not None:
         work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work
