@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lowthrust_atlas.continuation.easing import sharpened
 from lowthrust_atlas.continuation.estimates import estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
 from lowthrust_atlas.continuation.guesses import flown, fly_guesses, relieved
 from lowthrust_atlas.continuation.scan import distinct
+from lowthrust_atlas.continuation.thrifty import sharpened
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from lowthrust_atlas.continuation.easing import farthest, quickest, thriftiest
 from lowthrust_atlas.continuation.evolution import evolved
 from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
 from lowthrust_atlas.continuation.guesses import seeding
+from lowthrust_atlas.continuation.quick import farthest, quickest
 from lowthrust_atlas.continuation.scan import distinct
+from lowthrust_atlas.continuation.thrifty import thriftiest
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace

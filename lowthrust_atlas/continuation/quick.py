@@ -1,0 +1,158 @@
+"""First solutions of least time: the soft throttle is levelled, and the true thrust brought in.
+
+The angle stays fixed, and a little larger than the transfer needs, until the last scan. That keeps
+the way clear of the fold where too small an angle is infeasible, and of the many local minima of a
+free one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lowthrust_atlas.continuation.easing import arrivals, eased, from_coast, restated
+from lowthrust_atlas.continuation.estimates import Estimate, estimate
+from lowthrust_atlas.continuation.extremal import Extremal, with_settings
+from lowthrust_atlas.continuation.scan import TURN, Scan, distinct
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.solver.histories import outputs_at
+from lowthrust_atlas.solver.parameters import INDEX
+
+_GAIN = 30.0
+_LEAN = (0.7, 2.0)  # of -H over the thrust's part of it, which is a half at the best angle
+_LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
+_STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
+_FEW_TURNS = 14.0
+
+
+def _averages(found: Extremal) -> tuple[float, float]:
+    """The mean throttle; and -H over the mean of acceleration times primer, if it is all soft."""
+    outputs = outputs_at(found.parameters, found.nodes, found.mode, 512)
+    throttle = outputs["throttle"]
+    work = np.mean(outputs["thrust_acceleration"] * throttle) / found.parameters[INDEX["gain"]]
+    return float(np.mean(throttle)), found.multiplier / float(work)
+
+
+def _recast(found: Extremal, level: float, timed: bool) -> Extremal:
+    """The same path, with the thrust that was a throttle of `level` as the full one.
+
+    No mass flows, so the mass costate steers nothing. While the time is fixed it takes up the
+    slack of the unit sphere, and once that is free it must end at zero.
+    """
+    nodes, n = found.nodes.copy(), len(found.arrival) // 2
+    nodes[:, -1] -= nodes[0, -1] if timed else found.arrival[-1]
+    scale = (0.5 if timed else 1.0) / np.linalg.norm(nodes[0, STATE + n :])
+    nodes[:-1, [JUMP, *range(-n, 0)]] *= scale
+    nodes[:, -1] -= np.sqrt(0.75) * timed
+    boost, softness, gain = found.parameters[
+        [INDEX[name] for name in ("boost", "softness", "gain")]
+    ]
+    softer = 1 - (1 - softness) / level
+    gain *= softness / (softer * level * scale)
+    return replace(found, nodes=nodes).with_settings(
+        timed=timed, boost=boost * level, softness=softer, gain=gain
+    )
+
+
+def _levelled(found: Extremal | None) -> Extremal | None:
+    """From a soft throttle to the constant thrust that does the same in the same time.
+
+    That thrust is at least the mean of any that varies, so a floor can safely rise towards it.
+    """
+    for _ in range(12):
+        if found is None:
+            return None
+        mean, floor = _averages(found)[0], 1 - found.parameters[INDEX["softness"]]
+        if floor > (1 - _LEVEL) * mean:
+            return eased(_recast(found, 1.03 * mean, timed=False), "softness", 0.0)
+        found = _recast(found, mean, timed=True)
+        found = eased(found, "softness", 0.4 * found.parameters[INDEX["softness"]])
+    return None
+
+
+def _soft(parameters: Floats, rough: Estimate, duration: float, angle: float) -> Extremal | None:
+    """The soft solution in this time, at an angle that is moved until it is a little too large."""
+    soft = with_settings(parameters, burning=0, gain=_GAIN)
+    soft[INDEX["boost"]] *= rough.delta_v / (duration * rough.acceleration)
+    found, grown = None, False
+    for _ in range(10):
+        tried = from_coast(soft, rough, duration, angle)
+        found, lean = (tried, _averages(tried)[1]) if tried else (found, 0.0)
+        if lean >= _LEAN[0] and (grown or lean <= _LEAN[1]):
+            break
+        grown = lean < _LEAN[0]
+        angle *= 1.08 if grown else 0.8
+    return found
+
+
+def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | None:
+    """The least time at some thrust no higher than the true one, with no mass flow."""
+    duration = stretch * max(1.1 * rough.delta_v / rough.acceleration, 0.5 * TURN / rough.rate)
+    rate = rough.rate
+    for _ in range(4):
+        found = _levelled(_soft(parameters, rough, duration, duration * rate))
+        if found is None:
+            return None
+        share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
+        if share <= 1.0:
+            break
+        duration, rate = duration * min(1.05 * share, 2.0), found.final_angle / duration
+    return found
+
+
+def _scaled_up(
+    parameters: Floats, rough: Estimate, turns: float, stretch: float
+) -> Extremal | None:
+    """Many revolutions, foretold by a transfer at higher thrust.
+
+    The accumulated velocity hardly depends on the thrust (Thorne), so time and angle go with its
+    inverse. Starting near the best angle saves a scan through dozens of revolutions.
+    """
+    boost, more = parameters[INDEX["boost"]], min(turns / _FEW_TURNS, 5.0)
+    stronger = with_settings(parameters, boost=more * boost, free_angle=1, placed=0, wrapped=0)
+    for model in quickest(stronger, stretch)[:1]:
+        for margin in (1.02, 1.1):
+            duration, angle = more * model.cost, margin * more * model.final_angle + TURN
+            soft = with_settings(parameters, burning=0, gain=_GAIN)
+            found = _levelled(from_coast(soft, rough, duration, angle))
+            found = eased(eased(found, "burning", parameters[INDEX["burning"]]), "boost", boost)
+            if found and found.is_minimum:
+                return found
+    return None
+
+
+def quickest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
+    """Transfers of least time. `stretch` lengthens the first, for another try."""
+    rough = estimate(parameters)
+    turns = rough.rate * rough.delta_v / rough.acceleration / TURN
+    found = _scaled_up(parameters, rough, turns, stretch) if turns > 1.5 * _FEW_TURNS else None
+    found = found or _weaker(parameters, rough, stretch)
+    for name in ("burning", "boost"):
+        while found and found.parameters[INDEX[name]] != parameters[INDEX[name]]:
+            found = Scan(found, hopeless=1.0).best
+            here, goal = found.parameters[INDEX[name]], parameters[INDEX[name]]
+            if name == "burning":
+                share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
+                burnt = rough.mass_flow * share * found.nodes[-1, TIME]
+                found = eased(
+                    found, name, min(goal, here + _STAIR * (1 - here * burnt) / burnt + 0.01)
+                )
+            else:
+                found = eased(
+                    found, name, np.clip(goal, here * np.exp(-_STAIR), here * np.exp(_STAIR))
+                )
+    return restated(arrivals(found, parameters, rough, 1.05), parameters) if found else []
+
+
+def farthest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
+    """Transfers to the greatest radius in a given time. Each is the quickest to its own radius."""
+    start, duration = parameters[[INDEX["departure_radius"], INDEX["flight_time"]]]
+    rough = estimate(with_settings(parameters, arrival_radius=2 * start))
+    share = min(rough.acceleration * duration / (rough.first_rate * start), 0.7)
+    radius = start + min(start / (1 - share) ** 2 - start, rough.acceleration * duration**2 / 4)
+    inverse = with_settings(parameters, outward=0, arrival_radius=radius)
+    found = [
+        one.with_settings(outward=1, flight_time=one.nodes[-1, TIME])
+        for one in quickest(inverse, stretch)
+    ]
+    return restated(distinct([eased(one, "flight_time", duration) for one in found]), parameters)
