@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.analysis import flight
+from lowthrust_atlas.analysis.cartesian import Level, Node, Orbit
+from lowthrust_atlas.analysis.demands import Demands
 from lowthrust_atlas.analysis.flight import (
     ANGLE,
+    DELTA_V,
     GUIDE,
+    MASS,
+    MASS_COSTATE,
+    POSITION,
     PRIMER,
     PRIMER_RATE,
     SHIP,
+    SHIP_MASS,
     SHIP_VELOCITY,
-    Forces,
-    Node,
+    VELOCITY,
     Segment,
-    Vectors,
     dot,
+    norm,
 )
 from lowthrust_atlas.solutions import Floats
 
@@ -29,30 +36,11 @@ _INNER, _OUTER = 0, 1  # the values of a node's `limit`; its `mode` is one more 
 _PUSH = {_INNER: 1.0, _OUTER: -1.0}
 
 
-class End(NamedTuple):
-    """A radius, and the velocity there as radial + i tangential."""
-
-    radius: float
-    velocity: complex
-
-    def at(self, angle: float) -> Vectors:
-        """The Cartesian position and velocity, and the angle."""
-        return np.append(np.array(self) * np.exp(1j * angle), angle)
-
-
-class Demands(NamedTuple):
-    """What the study asks of one transfer. A free angle is NaN, and an absent limit infinite."""
-
-    forces: Forces
-    departure: End
-    arrival: End
-    transfer_angle: float
-    radius_limits: tuple[float, float]
-    max_speed: float
-
-
 class Claim(NamedTuple):
-    """What the atlas says of it. `samples` is the stored (time, radius, angle), if there is one."""
+    """What the atlas says of a transfer. What it does not store is None.
+
+    `samples` has rows of time, x, y, z and perhaps mass.
+    """
 
     nodes: Sequence[Node]
     flight_time: float
@@ -60,16 +48,20 @@ class Claim(NamedTuple):
     swept_angle: float
     radius_range: tuple[float, float]
     samples: Floats | None = None
+    final_mass: float | None = None
+    final_radius: float | None = None
+    delta_v: float | None = None
+    burns: int | None = None
 
 
 class Misses(NamedTuple):
-    arrival: float  # the ship's state at the stored flight time
-    nodes: float  # the guide's position and velocity against each node's
-    costates: float  # its primer against each node's, jumps allowed for; transversality
-    hamiltonian: float
+    arrival: float  # the ship's state at the stored flight time, and that time if it is given
+    nodes: float  # the guide's position, velocity and mass against each node's
+    costates: float  # its costates against each node's, jumps allowed for; transversality
+    hamiltonian: float  # against zero; against its first value where the flight time is given
     limits: float  # the radius and the speed at their extrema; touches and arcs on their limits
     signs: float  # of the jumps, the forcing on arcs and the cost multiplier
-    stored: float  # the stored angle, radii and samples against the ship's
+    stored: float  # the stored figures and samples against the ship's
 
 
 _UNFLYABLE = Misses(*[math.inf] * len(Misses._fields))
@@ -78,7 +70,7 @@ _UNFLYABLE = Misses(*[math.inf] * len(Misses._fields))
 def audit(demands: Demands, claim: Claim) -> Misses:
     """Fly a solution and measure every miss. All are infinite if it cannot be flown."""
     times = [*(node.time for node in claim.nodes), claim.flight_time]
-    finite = np.isfinite(claim.nodes).all() and math.isfinite(claim.flight_time)
+    finite = all(np.isfinite(np.hstack(part)).all() for part in (times, *claim.nodes))
     if not (claim.nodes and finite and times[0] == 0 and (np.diff(times) > 0).all()):
         return _UNFLYABLE
     try:
@@ -90,93 +82,160 @@ def audit(demands: Demands, claim: Claim) -> Misses:
 
 
 def _fly(demands: Demands, nodes: Sequence[Node], times: Sequence[float]) -> list[Segment]:
-    ship = demands.departure.at(0.0)
+    mass = 1.0 if math.isnan(demands.mass) else demands.mass
+    ship = np.append(demands.departure.at(demands.longitude), [mass, 0.0, 0.0])
     segments = []
     for node, end in zip(nodes, times[1:], strict=True):
-        start = np.concatenate([node.guide(), ship])
+        start = np.concatenate([node.guide, ship])
         segments.append(flight.fly(demands.forces, start, (node.time, end), node.mode > 0))
-        ship = segments[-1].values[SHIP:, -1]
+        ship = segments[-1].values[GUIDE.stop :, -1]
     return segments
 
 
 def _measure(demands: Demands, claim: Claim, segments: Sequence[Segment]) -> Misses:
-    forces, first = demands.forces, claim.nodes[0]
-    end = segments[-1].values[:, -1]
-    free = math.isnan(demands.transfer_angle)
-    angle = end[ANGLE].real if free else demands.transfer_angle
+    start, end = segments[0].values[:, 0], segments[-1].values[:, -1]
     joints = zip(segments, claim.nodes[1:], strict=False)
-    defects = np.reshape([_defect(segment, node) for segment, node in joints], (-1, 4))
+    steps = np.reshape([_defect(*joint) for joint in joints], (-1, GUIDE.stop)).T
     radii = np.hstack([_radii(segment) for segment in segments])
-    flown = (end[ANGLE].real, radii.min(), radii.max())
+    energy = np.hstack([flight.hamiltonian(demands.forces, s.values) for s in segments])
     return Misses(
-        arrival=_largest(end[SHIP:] - demands.arrival.at(angle)),
-        nodes=_largest(first.guide()[:PRIMER] - np.array(demands.departure), defects[:, :PRIMER]),
-        costates=_largest(defects[:, PRIMER:], first.costate_angle if free else 0.0),
+        arrival=_arrival_miss(demands, claim, end),
+        nodes=_largest(
+            norm(start[POSITION] - start[SHIP]),
+            norm(start[VELOCITY] - start[SHIP_VELOCITY]),
+            start[MASS] - start[SHIP_MASS],
+            norm(steps[POSITION]),
+            norm(steps[VELOCITY]),
+            steps[MASS],
+        ),
+        costates=_largest(
+            norm(steps[PRIMER]),
+            norm(steps[PRIMER_RATE]),
+            0.0 if math.isnan(demands.mass) else steps[MASS_COSTATE],
+            *_transversality(demands, claim, start, end),
+        ),
         hamiltonian=_largest(
-            *(flight.hamiltonian(forces, claim.cost_multiplier, s.values) for s in segments)
+            energy - (energy[0] if demands.objective == "propellant" else -claim.cost_multiplier)
         ),
         limits=_limit_miss(demands, claim, segments, radii),
-        signs=_sign_miss(forces, claim, segments),
-        stored=_largest(
-            np.subtract((claim.swept_angle, *claim.radius_range), flown),
-            _sample_miss(claim, segments),
-        ),
+        signs=_sign_miss(demands, claim, segments),
+        stored=_largest(_figure_miss(claim, segments, radii), _sample_miss(claim, segments)),
     )
 
 
-def _largest(*values: complex | Floats | Vectors) -> float:
+def _largest(*values: Any) -> float:
     """The largest magnitude among the values; NaN if any is."""
     return float(np.abs(np.concatenate([np.ravel(value) for value in values])).max(initial=0.0))
 
 
-def _defect(segment: Segment, node: Node) -> Vectors:
+def _arrival_miss(demands: Demands, claim: Claim, end: Floats) -> float:
+    angle = end[ANGLE] if math.isnan(demands.transfer_angle) else demands.transfer_angle
+    if demands.any_winding:
+        angle += math.tau * np.rint((end[ANGLE] - angle) / math.tau)
+    radius = norm(end[SHIP])
+    arrival = demands.arrival or Level(radius, 0.0, math.sqrt(demands.forces.mu / radius))
+    wanted = arrival.at(demands.longitude + angle)
+    return _largest(
+        norm(end[SHIP] - wanted[POSITION]),
+        norm(end[SHIP_VELOCITY] - wanted[VELOCITY]),
+        end[ANGLE] - angle,
+        0.0 if demands.objective == "time" else claim.flight_time - demands.flight_time,
+    )
+
+
+def _transversality(demands: Demands, claim: Claim, start: Floats, end: Floats) -> list[float]:
+    """The costates are normal to every way in which the arrival is free to move."""
+    misses = []
+    if not math.isnan(demands.mass):
+        misses.append(
+            end[MASS_COSTATE] + claim.cost_multiplier * (demands.objective == "propellant")
+        )
+    if math.isnan(demands.transfer_angle) and isinstance(demands.arrival, Orbit):
+        gravity = -demands.forces.mu * end[POSITION] / norm(end[POSITION]) ** 3
+        drift = dot(end[PRIMER_RATE], end[VELOCITY]) - dot(end[PRIMER], gravity)
+        misses.append(
+            drift * norm(end[POSITION]) ** 2 / norm(np.cross(end[POSITION], end[VELOCITY]))
+        )
+    elif math.isnan(demands.transfer_angle):  # a turn about the z axis, whose costate is constant
+        turn = np.cross(start[POSITION], start[PRIMER_RATE]) - np.cross(
+            start[VELOCITY], start[PRIMER]
+        )
+        misses.append(turn[2])
+    return misses
+
+
+def _defect(segment: Segment, node: Node) -> Floats:
     """The step in the guide at a node, less the node's jump; relative, for large costates."""
-    expected = node.guide()
-    expected[PRIMER_RATE] -= _PUSH.get(int(node.limit), 0.0) * node.jump * node.outward
-    defect: Vectors = segment.values[GUIDE:SHIP, -1] - expected
-    defect[PRIMER:] /= max(1.0, np.abs(expected[PRIMER:]).max())
+    expected = node.guide.copy()
+    outward = expected[POSITION] / norm(expected[POSITION])
+    expected[PRIMER_RATE] -= _PUSH.get(int(node.limit), 0.0) * node.jump * outward
+    defect: Floats = segment.values[GUIDE, -1] - expected
+    size = max(1.0, norm(expected[PRIMER]), norm(expected[PRIMER_RATE]))
+    for part in (PRIMER, PRIMER_RATE, MASS_COSTATE):
+        defect[part] /= size
     return defect
 
 
 def _radii(segment: Segment) -> Floats:
-    return np.abs(flight.with_extrema(segment, lambda y: dot(y[SHIP], y[SHIP_VELOCITY]))[SHIP])
+    values = flight.with_extrema(segment, lambda y: dot(y[SHIP], y[SHIP_VELOCITY]))
+    return np.asarray(norm(values[SHIP]))
 
 
 def _limit_miss(
     demands: Demands, claim: Claim, segments: Sequence[Segment], radii: Floats
 ) -> float:
-    def speed_slope(y: Vectors) -> Floats:
-        push = flight.acceleration(demands.forces, y[SHIP], y[PRIMER])
-        return np.asarray(dot(y[SHIP_VELOCITY], push))
+    def speed_slope(y: Floats) -> Floats:
+        return np.asarray(
+            dot(y[SHIP_VELOCITY], flight.free_rates(demands.forces, y)[SHIP_VELOCITY])
+        )
 
     inner, outer = demands.radius_limits
     misses = [radii - np.clip(radii, inner, outer)]
     for node, segment in zip(claim.nodes, segments, strict=True):
-        speeds = np.abs(flight.with_extrema(segment, speed_slope)[SHIP_VELOCITY])
-        misses.append(np.maximum(speeds - demands.max_speed, 0.0))
+        if math.isfinite(demands.max_speed):
+            speeds = norm(flight.with_extrema(segment, speed_slope)[SHIP_VELOCITY])
+            misses.append(np.maximum(speeds - demands.max_speed, 0.0))
         if node.limit >= _INNER:
-            limit = inner if node.limit == _INNER else outer
-            misses.append(np.array([node.radius - limit, node.radial_velocity]))
+            limit, radius = inner if node.limit == _INNER else outer, norm(node.guide[POSITION])
+            climb = dot(node.guide[POSITION], node.guide[VELOCITY]) / radius
+            misses.append(np.array([radius - limit, climb]))
         if node.mode > 0:
             misses.append(_radii(segment) - (inner if node.mode - 1 == _INNER else outer))
     return _largest(*misses)
 
 
-def _sign_miss(forces: Forces, claim: Claim, segments: Sequence[Segment]) -> float:
-    multipliers = [np.array([claim.cost_multiplier, *(node.jump for node in claim.nodes)])]
+def _sign_miss(demands: Demands, claim: Claim, segments: Sequence[Segment]) -> float:
+    multipliers = [claim.cost_multiplier, *(node.jump for node in claim.nodes)]
     for node, segment in zip(claim.nodes, segments, strict=True):
         if node.mode > 0:
             push = _PUSH.get(int(node.mode) - 1, math.nan)
-            multipliers.append(push * flight.arc_forcing(forces, *segment.values[GUIDE:SHIP]))
-    return _largest(np.minimum(np.concatenate(multipliers), 0.0))
+            multipliers += [push * flight.arc_forcing(demands.forces, y) for y in segment.values.T]
+    if demands.objective == "radius":  # the cost falls from one circle to the next
+        y = segments[-1].values[:, -1]
+        multipliers.append(-dot(y[PRIMER_RATE], y[POSITION]) - dot(y[PRIMER], y[VELOCITY]) / 2)
+    return _largest(np.minimum(multipliers, 0.0))
+
+
+def _figure_miss(claim: Claim, segments: Sequence[Segment], radii: Floats) -> float:
+    end = segments[-1].values[:, -1]
+    lit = (regime > 0 for segment in segments for regime in segment.regimes)
+    pairs = [
+        (claim.swept_angle, end[ANGLE]),
+        *zip(claim.radius_range, (radii.min(), radii.max()), strict=True),
+        (claim.final_mass, end[SHIP_MASS]),
+        (claim.final_radius, norm(end[SHIP])),
+        (claim.delta_v, end[DELTA_V]),
+        (claim.burns, sum(burning for burning, _ in itertools.groupby(lit))),
+    ]
+    return _largest([stored - flown for stored, flown in pairs if stored is not None])
 
 
 def _sample_miss(claim: Claim, segments: Sequence[Segment]) -> float:
     if claim.samples is None:
         return 0.0
-    times, radii, angles = claim.samples
+    times, positions, masses = claim.samples[0], claim.samples[1:4], claim.samples[4:]
     owners = np.searchsorted([node.time for node in claim.nodes[1:]], times)
-    flown = np.empty(len(times), complex)
+    flown = np.empty((len(segments[0].values), len(times)))
     for owner in np.unique(owners):
-        flown[owners == owner] = segments[owner].path(times[owners == owner])[SHIP]
-    return _largest(flown - radii * np.exp(1j * angles))
+        flown[:, owners == owner] = segments[owner].path(times[owners == owner])
+    return _largest(norm(flown[SHIP] - positions), flown[SHIP_MASS] - masses)

@@ -146,13 +146,8 @@ def _node_gaps(problem: Problem, solutions: Solutions) -> Floats:
 
 
 def _scaled_states(problem: Problem, histories: Trajectories) -> Floats:
-    length, time = problem.units.length, problem.units.time
-    return np.stack(
-        [
-            histories.time / time,
-            histories.radius / length,
-            histories.angle,
-            histories.radial_velocity * (time / length),
-            histories.tangential_velocity * (time / length),
-        ]
-    )
+    columns = problem.kind.history
+    names = ["time", *(name for name in problem.kind.states if name in columns)]
+    if problem.kind.coordinates != "polar":
+        names += ["x", "y", "z", "vx", "vy", "vz"]
+    return np.stack([histories[name] / problem.units.of(columns[name]) for name in names])

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.analysis.audit import Claim, Demands, End, Misses, audit
-from lowthrust_atlas.analysis.flight import Forces, Node
-from lowthrust_atlas.analysis.quantities import field_values
+from lowthrust_atlas.analysis.audit import Claim, Misses, audit
+from lowthrust_atlas.analysis.cartesian import FLIP, Node, cartesian_node
+from lowthrust_atlas.analysis.demands import Demands, demands_of
+from lowthrust_atlas.analysis.quantities import accumulated_velocity
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import NoSolutionError
-from lowthrust_atlas.solutions import Floats, Solutions
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import Header, is_best
+from lowthrust_atlas.store.schema import Header, is_best, variables
 from lowthrust_atlas.store.tiling import Integers
 
 
@@ -63,9 +64,10 @@ def verify_atlas(
             solutions = file.read_cells([cell])
             for row in np.flatnonzero(solutions.rows["status"] == Status.OPTIMAL):
                 solution = solutions.take([row])
-                samples = _stored_samples(file, index) if is_best(solution.rows)[0] else None
-                claim = claim_of(file.header, solution, samples)
-                misses = audit(demands_of(file.header, solution), claim)
+                sampled = file.blocks is not None and is_best(solution.rows)[0]
+                box = tuple(slice(i, i + 1) for i in index)
+                histories = file.read_histories(box) if sampled else None
+                misses = audit(*case_of(file.header, solution, histories))
                 worst, flown = np.maximum(worst, misses), flown + 1
                 missed = {name: miss for name, miss in misses._asdict().items() if miss > tolerance}
                 if missed:
@@ -76,46 +78,53 @@ def verify_atlas(
     return Verification(solved, size, flown, tolerance, named, failures)
 
 
-def demands_of(header: Header, solution: Solutions) -> Demands:
-    """The study at a solution's point, in the scaled units of the file."""
-    study, length, time = header.study, header.length_scale, header.time_scale
+def case_of(
+    header: Header, solution: Solutions, histories: Trajectories | None = None
+) -> tuple[Demands, Claim]:
+    """What is asked of a solution and what it claims, in the axes that its nodes are in."""
+    study, row, length = header.study, solution.rows[0], header.length_scale
+    polar, axes = study.kind.coordinates == "polar", np.ones(3)
+    with np.errstate(all="ignore"):
+        demands = demands_of(header, solution)
+        nodes = [cartesian_node(node, polar, demands.forces.mu) for node in solution.nodes]
+        if nodes and not polar:
+            flipped = demands_of(header, solution, FLIP)
+            if _gap(flipped, nodes[0]) < _gap(demands, nodes[0]):
+                demands, axes = flipped, FLIP
 
-    def field(path: str, absent: float = math.nan) -> float:
-        value = float(field_values(study, path, solution.points)[0])
-        return absent if math.isnan(value) else value
+    def stored(field: str, scale: float) -> float | None:
+        return float(row[field]) / scale if field in variables(study) else None
 
-    def end(name: str) -> End:
-        radius = field(f"{name}.radius")
-        circular = math.sqrt(field("central_body.mu") / radius)
-        radial = field(f"{name}.radial_velocity", 0.0)
-        tangential = field(f"{name}.tangential_velocity", circular)
-        return End(radius / length, complex(radial, tangential) * time / length)
-
-    angle = field("transfer_angle")
-    angle += 2 * math.pi * int(solution.rows["turns"][0])
-    inner = field("limits.min_radius", field("central_body.radius", 0.0))
-    return Demands(
-        Forces(
-            mu=field("central_body.mu") * time**2 / length**3,
-            acceleration=field("spacecraft.acceleration") * time**2 / length,
-        ),
-        departure=end("departure"),
-        arrival=end("arrival"),
-        transfer_angle=angle,
-        radius_limits=(inner / length, field("limits.max_radius", math.inf) / length),
-        max_speed=field("limits.max_speed", math.inf) * time / length,
-    )
-
-
-def claim_of(header: Header, solution: Solutions, samples: Floats | None = None) -> Claim:
-    row, length = solution.rows[0], header.length_scale
-    return Claim(
-        nodes=[Node(*values) for values in solution.nodes.tolist()],
+    delta_v = float(accumulated_velocity(study, solution.points, solution.rows)[0])
+    return demands, Claim(
+        nodes=nodes,
         flight_time=float(row["flight_time"]) / header.time_scale,
         cost_multiplier=float(row["cost_multiplier"]),
         swept_angle=float(row["swept_angle"]),
         radius_range=(float(row["min_radius"]) / length, float(row["max_radius"]) / length),
-        samples=samples,
+        samples=None if histories is None else _samples(header, histories, axes),
+        final_mass=stored("final_mass", header.mass_scale),
+        final_radius=stored("final_radius", length),
+        delta_v=delta_v * header.time_scale / length,
+        burns=int(row["burns"]) if "burns" in variables(study) else None,
+    )
+
+
+def _gap(demands: Demands, first: Node) -> float:
+    state = demands.departure.at(demands.longitude)
+    return float(np.nan_to_num(np.linalg.norm(state - first.guide[: len(state)]), nan=math.inf))
+
+
+def _samples(header: Header, stored: Trajectories, axes: Floats) -> Floats:
+    if "z" in stored:
+        position = np.vstack([stored.x, stored.y, stored.z])
+    else:
+        position = stored.radius * np.vstack(
+            [np.cos(stored.angle), np.sin(stored.angle), 0 * stored.angle]
+        )
+    mass = [stored.mass / header.mass_scale] if "mass" in stored else []
+    return np.vstack(
+        [stored.time / header.time_scale, axes[:, None] * position / header.length_scale, *mass]
     )
 
 
@@ -134,13 +143,3 @@ def draw_cells(file: AtlasFile, counts: Integers, size: int, seed: int) -> Itera
         if everything or here.size:
             cells = solved_cells(file, tile)
             yield from (cells if everything else cells[here]).tolist()
-
-
-def _stored_samples(file: AtlasFile, index: tuple[int, ...]) -> Floats | None:
-    if file.blocks is None:
-        return None
-    stored = file.read_histories(tuple(slice(i, i + 1) for i in index))
-    header = file.header
-    return np.vstack(
-        [stored.time / header.time_scale, stored.radius / header.length_scale, stored.angle]
-    )

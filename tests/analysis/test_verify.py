@@ -16,7 +16,7 @@ def touching(bare_atlas):
     with open_atlas(bare_atlas) as atlas:
         header, solution = atlas.file.header, atlas.transfer(*CELL).solution
     assert solution.rows["touches"] == 1
-    return verify.demands_of(header, solution), verify.claim_of(header, solution)
+    return verify.case_of(header, solution)
 
 
 def failures(path):
