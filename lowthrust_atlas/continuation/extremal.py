@@ -113,12 +113,13 @@ def coordinate(index: int, values: Floats) -> Floats:
 
 
 def crossings(
-    start: Extremal, index: int, stations: Sequence[float], sense: int
+    start: Extremal, index: int, stations: Sequence[float], sense: int, rise: float = np.inf
 ) -> Iterator[tuple[int, Extremal, int]]:
     """Follow a family as one parameter changes, round its folds, until it is lost or leaves.
 
     `stations` are ascending coordinates. Each time one is crossed, this yields its number, the
     solution, and the number of folds passed so far. Only one iterator can be in use at a time.
+    The family is also given up if its cost grows by the factor `rise` between two stations.
     """
     position = float(coordinate(index, start.parameters[index]))
     work, tracer = workspace([index]), scratch(Tracer)
@@ -127,7 +128,7 @@ def crossings(
     below = int(np.searchsorted(stations, position + sense * 1e-11)) - 1
     if not (0 <= below < len(stations) - 1 and launch(work, tracer, position, float(sense))):
         return
-    tracer.position = min(max(position, stations[below]), stations[below + 1])
+    tracer.rise, tracer.position = rise, min(max(position, stations[below]), stations[below + 1])
     while 0 <= below < len(stations) - 1:
         outcome = follow(work, tracer, stations[below], stations[below + 1], True)
         if outcome == LOST:

@@ -19,18 +19,25 @@ from lowthrust_atlas.solver.histories import outputs_at
 from lowthrust_atlas.solver.parameters import INDEX
 
 _GAIN = 30.0
-_LEAN = (0.7, 2.0)  # of -H over the thrust's part of it, which is a half at the best angle
+_DRAG = (0.25, 0.65)
 _LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
 _STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
 _FEW_TURNS = 14.0
 
 
-def _averages(found: Extremal) -> tuple[float, float]:
-    """The mean throttle; and -H over the mean of acceleration times primer, if it is all soft."""
-    outputs = outputs_at(found.parameters, found.nodes, found.mode, 512)
-    throttle = outputs["throttle"]
-    work = np.mean(outputs["thrust_acceleration"] * throttle) / found.parameters[INDEX["gain"]]
-    return float(np.mean(throttle)), found.multiplier / float(work)
+def _outputs(found: Extremal) -> dict[str, Floats]:
+    return outputs_at(found.parameters, found.nodes, found.mode, 512)
+
+
+def _drag(soft: Extremal, rough: Estimate) -> float:
+    """The share of -H that the angle's costate takes where the motion is fastest.
+
+    It is zero at the best angle. At 1 the angle is so large that the engine idles there.
+    """
+    outputs, gain = _outputs(soft), soft.parameters[INDEX["gain"]]
+    thrust = np.mean(outputs["thrust_acceleration"] * outputs["throttle"]) / (2 * gain)
+    peak = max(rough.top_rate * soft.cost / soft.final_angle, 1.0)
+    return float((1 - thrust / soft.multiplier) * peak) if soft.multiplier > 0 else -np.inf
 
 
 def _recast(found: Extremal, level: float, timed: bool) -> Extremal:
@@ -62,7 +69,10 @@ def _levelled(found: Extremal | None) -> Extremal | None:
     for _ in range(12):
         if found is None:
             return None
-        mean, floor = _averages(found)[0], 1 - found.parameters[INDEX["softness"]]
+        mean, floor = (
+            float(_outputs(found)["throttle"].mean()),
+            1 - found.parameters[INDEX["softness"]],
+        )
         if floor > (1 - _LEVEL) * mean:
             return eased(_recast(found, 1.03 * mean, timed=False), "softness", 0.0)
         found = _recast(found, mean, timed=True)
@@ -74,14 +84,14 @@ def _soft(parameters: Floats, rough: Estimate, duration: float, angle: float) ->
     """The soft solution in this time, at an angle that is moved until it is a little too large."""
     soft = with_settings(parameters, burning=0, gain=_GAIN)
     soft[INDEX["boost"]] *= rough.delta_v / (duration * rough.acceleration)
-    found, grown = None, False
-    for _ in range(10):
+    found, short, long = None, 0.0, np.inf
+    for _ in range(12):
         tried = from_coast(soft, rough, duration, angle)
-        found, lean = (tried, _averages(tried)[1]) if tried else (found, 0.0)
-        if lean >= _LEAN[0] and (grown or lean <= _LEAN[1]):
+        found, drag = (tried, _drag(tried, rough)) if tried else (found, -np.inf)
+        if _DRAG[0] <= drag <= _DRAG[1] or long < 1.01 * short:
             break
-        grown = lean < _LEAN[0]
-        angle *= 1.08 if grown else 0.8
+        short, long = (angle, long) if drag < _DRAG[0] else (short, angle)
+        angle = 0.5 * (short + long) if short and long < np.inf else angle * (1.1 if short else 0.8)
     return found
 
 

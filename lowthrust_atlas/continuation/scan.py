@@ -16,6 +16,7 @@ from lowthrust_atlas.solver.records import ANGLE
 TURN = 2 * np.pi
 _SWEPT, _FREE = INDEX["transfer_angle"], INDEX["free_angle"]
 _PATIENCE = 1.25  # turns without a better cost
+_RISE = 2.0  # of the cost between two angles, while the goal has not been reached
 _WANDER = 3.0  # turns without one, for a family that may yet come round to the goal
 
 
@@ -51,7 +52,8 @@ class Scan:
             self.arrivals.append(found)
 
     def _run(self, start: Extremal, sense: int) -> list[Extremal]:
-        run, idle, trace = [start], 0.0, crossings(start, _SWEPT, self._stations, sense)
+        rise = self._hopeless + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
+        run, idle, trace = [start], 0.0, crossings(start, _SWEPT, self._stations, sense, rise)
         for station, found, folds in itertools.islice(trace, 2 * len(self._stations)):
             run.append(found)
             self._note(found, self._numbers[station])

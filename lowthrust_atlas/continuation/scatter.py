@@ -21,7 +21,7 @@ _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 class Scatter(Search):
     """`infeasible` says of a node that it needs no seeds; it is asked only after one has failed."""
 
-    hopeless = 1.05
+    hopeless, rise = 1.05, 1.5
 
     def __init__(self, problem: Problem, infeasible: Callable[[Node], bool]):
         super().__init__(problem)

@@ -25,6 +25,7 @@ class Search:
     """Subclasses lay out the `rulers` and supply the seeds. The last ruler is followed first."""
 
     hopeless = 1.5  # a family that costs this many times the best is followed no further
+    rise = np.inf  # nor one whose cost grows this much between two nodes
     winds = False  # the last ruler is the angle, and covers every winding that can win
 
     def __init__(self, problem: Problem):
@@ -104,7 +105,7 @@ class Search:
 
         if not goes_on(find, sense):
             return
-        trace = crossings(find.extremal, ruler.index, ruler.stations, sense)
+        trace = crossings(find.extremal, ruler.index, ruler.stations, sense, self.rise)
         for station, extremal, folds in itertools.islice(trace, 8 * len(ruler.stations)):
             node = (*find.node[:dimension], station, *find.node[dimension + 1 :])
             if not (roams or self.matters(node)):

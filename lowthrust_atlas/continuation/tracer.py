@@ -15,7 +15,7 @@ from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, NODE_WIDTH, STATE, TIM
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import shift, slope_along
 from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide
-from lowthrust_atlas.solver.records import MAX_NODES, SOUND, Path, Shot, Work
+from lowthrust_atlas.solver.records import COST, MAX_NODES, SOUND, Path, Shot, Work
 from lowthrust_atlas.solver.repair import settle, slack_rate
 from lowthrust_atlas.status import Conjugate
 
@@ -38,6 +38,7 @@ class Tracer:
     heading: float  # the tangent's part along the line
     step: float
     folds: int
+    rise: float  # the factor by which the cost may grow within one stretch
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
     path: Path
 
@@ -88,6 +89,7 @@ def launch(work: Work, tracer: Tracer, position: float, sense: float) -> bool:
     """Start from the path in the first shot, towards higher (+1) or lower (-1) positions."""
     if not settle(work, False):
         return False
+    tracer.rise = np.inf
     tracer.position, tracer.step, tracer.folds = position, 0.5 * _LONGEST_STEP, 0
     _adopt(work, tracer, sense * _steepness(work))
     _refresh_mesh(work, tracer)
@@ -135,11 +137,16 @@ def _effort(work: Work) -> int:
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot, work.arc_failed = work.shots[0], False
-    budget = _effort(work) + _BUDGET
+    budget, dearest = (
+        _effort(work) + _BUDGET,
+        tracer.rise * tracer.path.nodes[tracer.path.count, COST],
+    )
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
     for _ in range(_MAX_STEPS):
-        if work.hasty and _effort(work) > budget:
+        if (work.hasty and _effort(work) > budget) or tracer.path.nodes[
+            tracer.path.count, COST
+        ] > dearest:
             break
         if tracer.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
             break
