@@ -19,7 +19,8 @@ _POINTS = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
 
 
 def _weights(points: Floats) -> Floats:
-    return np.linalg.solve(np.vander(points, increasing=True).T, 1 / np.arange(1, len(points) + 1))
+    moments = 1 / np.arange(1, len(points) + 1)
+    return np.linalg.solve(np.vander(points, increasing=True).T, moments).astype(np.float64)
 
 
 #: Clenshaw-Curtis rules on all the points and on every other one.
