@@ -44,7 +44,8 @@ def labels_of(problem: Problem, solutions: Solutions) -> dict[str, Labels]:
 
 def initial_costates(problem: Problem, solutions: Solutions) -> Floats:
     """Of radius, angle, radial and tangential velocity. Every solution must have a path."""
-    return solutions.nodes[solutions.node_starts, problem.node_columns.index("costate_radius") :]
+    first = problem.node_columns.index("costate_radius")
+    return solutions.nodes[solutions.node_starts, first : first + 4]
 
 
 def _backtracks(problem: Problem, solutions: Solutions) -> Flags:
@@ -82,7 +83,7 @@ def _excursions(
     """
     units, ends = problem.units, np.s_[:, [0, -1]]
     radius = parameters[:, [INDEX["departure_radius"], INDEX["arrival_radius"]]]
-    mu, thrust = parameters[:, [INDEX["mu"]]], parameters[:, [INDEX["acceleration"]]]
+    mu, thrust = parameters[:, [INDEX["mu"]]], _thrust(problem, parameters, path)[ends]
     climb = (
         (path.tangential_velocity[ends] / units.speed) ** 2 / radius
         - mu / radius**2
@@ -127,6 +128,13 @@ def _turns_again(
     return several
 
 
+def _thrust(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
+    """The engine's acceleration at each sample, in scaled units."""
+    if problem.kind.burns_mass:
+        return path.thrust_acceleration * problem.units.time / problem.units.speed
+    return np.broadcast_to(parameters[:, [INDEX["acceleration"]]], path.time.shape)
+
+
 def _troughs(values: Floats) -> Flags:
     """Which of the samples between the first and the last are below both their neighbours."""
     return np.asarray(values[:, 1:-1] < np.minimum(values[:, :-2], values[:, 2:]))
@@ -135,5 +143,5 @@ def _troughs(values: Floats) -> Flags:
 def _tangential_rate(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
     """The time derivative of the tangential velocity, in scaled units."""
     turning = path.radial_velocity * path.tangential_velocity / path.radius
-    thrust = parameters[:, [INDEX["acceleration"]]] * np.sin(path.thrust_angle)
+    thrust = _thrust(problem, parameters, path) * np.sin(path.thrust_angle)
     return np.asarray(thrust - turning * problem.units.time / problem.units.speed)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas.analysis.conics import Conics
+from lowthrust_atlas.analysis.geometry import Elements, elements_of, track_of
 from lowthrust_atlas.analysis.points import quantities
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
@@ -26,7 +27,9 @@ _ROUNDING = 1e-9  # of the flight time, which is printed to ten digits
 class FreeOrbits:
     """The state at each cut-off and the conic through it, in the study's units.
 
-    `surface` is the central body's radius, or 0 where a canonical study gives none.
+    `surface` is the central body's radius, or 0 where a canonical study gives none. `mass` is
+    None at constant acceleration. `elements` orient each conic in space, unless the ends are
+    given by radius.
     """
 
     fraction: Floats
@@ -37,6 +40,8 @@ class FreeOrbits:
     tangential_velocity: Floats
     conics: Conics
     surface: float
+    mass: Floats | None = None
+    elements: Elements | None = None
 
     @property
     def fate(self) -> NDArray[np.str_]:
@@ -89,7 +94,11 @@ def free_orbits(problem: Problem, solution: Solutions, fractions: ArrayLike) -> 
         for name in ("mu", "radius")
     )
     radius, angle, v_r, v_t = state
-    return FreeOrbits(wanted, time, radius, angle, v_r, v_t, Conics.through(mu, *state), surface)
+    mass = path.mass[0, order] if "mass" in path else None
+    position, velocity, _ = (vectors[:, 0, order] for vectors in track_of(path))
+    elements = elements_of(mu, position, velocity) if "x" in path else None
+    conics = Conics.through(mu, *state)
+    return FreeOrbits(wanted, time, radius, angle, v_r, v_t, conics, surface, mass, elements)
 
 
 def cutoff_fractions(study: Study, flight_time: float, times: Iterable[str | float]) -> Floats:

@@ -10,15 +10,18 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.points import broadcast, points_from, quantities, require_inside
-from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, fastest_of
+from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, best_of
+from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import SIMPLE_COLUMNS, Floats, Solutions
+from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.study import Dimension
+from lowthrust_atlas.study import Dimension, Study
 
 ACCELERATION = "spacecraft.acceleration"
+_STRENGTHS = (ACCELERATION, "spacecraft.thrust", "spacecraft.power")
 _TIME, _ANGLE, _ANGLE_COSTATE = map(SIMPLE_COLUMNS.index, ("time", "angle", "costate_angle"))
 _COLUMNS = 48  # of the angle, at most, that are scanned for the fastest
 _PRECISION = 1e-11
@@ -37,13 +40,18 @@ def ask(
     """The answers of `Atlas.query` in a row, and the shape of the arrays that asked for them."""
     study = queries.study
     given = {study.axis(name).path for name in values}
-    if within is not None and ACCELERATION in given:
-        raise InputError("a time to arrive within takes the place of the acceleration; give one")
+    if phase is not None:
+        require_simple(study, "a phase angle", "give the transfer angle, or an arrival point")
+    strength = None if within is None else study.axes[strength_axis(study)]
+    if strength is not None and strength.path in given:
+        raise InputError(
+            f"a time to arrive within takes the place of the {strength.name}; give one"
+        )
     if phase is not None and "transfer_angle" in given:
         raise InputError("a phase takes the place of the transfer angle; give one")
     sought = [] if phase is None else ["transfer_angle"]
     points = points_from(
-        study, values, sought if within is None else [ACCELERATION, "transfer_angle"]
+        study, values, sought if strength is None else [strength.path, "transfer_angle"]
     )
     shape, width = points.shape[:-1], points.shape[-1]
     if within is None and phase is None:
@@ -71,18 +79,30 @@ def ask(
     return Solutions.join(found or [queries.at(np.zeros((0, width)))]), times.shape
 
 
+def strength_axis(study: Study) -> int:
+    """The number of the axis along which a time to arrive within is met."""
+    if study.kind.objective != "time":
+        raise InputError(
+            "a time to arrive within needs an atlas of least times, and this study sets its "
+            "flight_time; query a flight_time instead"
+        )
+    for number, axis in enumerate(study.axes):
+        if axis.path in _STRENGTHS:
+            return number
+    raise InputError(
+        "the least acceleration needs an atlas that sweeps the acceleration, thrust or power"
+    )
+
+
 def least_acceleration(
     queries: Queries, point: Floats, time: float, fastest: Question
 ) -> Solutions:
-    """The transfer at the least swept acceleration that arrives within a time.
+    """The transfer at the least swept acceleration, thrust or power that arrives within a time.
 
     The flight time may jump past the limit, so the answer can arrive sooner than asked. If even
     the highest acceleration is too slow, the row is `infeasible`.
     """
-    paths = [axis.path for axis in queries.study.axes]
-    if ACCELERATION not in paths:
-        raise InputError("the least acceleration needs an atlas that sweeps the acceleration")
-    axis = paths.index(ACCELERATION)
+    axis = strength_axis(queries.study)
 
     def transfer(log: float) -> Solutions:
         return fastest(np.where(np.arange(len(point)) == axis, np.exp(log), point))
@@ -111,16 +131,17 @@ def at_best_angle(queries: Queries, point: Floats) -> Solutions:
         return queries.at(points)
 
     def fall(angle: float) -> float:
-        nodes = transfers(angle).nodes
-        return float(nodes[0, _ANGLE_COSTATE]) if len(nodes) else 1.0
+        end = trajectories(queries.problem, transfers(angle), np.ones(1))
+        name = "costate_angle" if "costate_angle" in end else "costate_true_longitude"
+        return float(np.nan_to_num(end[name][0, 0], nan=1.0))
 
     angles = np.linspace(*queries.study.axes[axis].ends, _COLUMNS)
-    best = fastest_of(transfers(*angles))
+    best = best_of(queries.problem, transfers(*angles))
     low, middle, high = angles[np.clip([best - 1, best, best + 1], 0, _COLUMNS - 1)]
     low, high = (middle, high) if fall(middle) > 0 else (low, middle)
     root = _last_root_side(fall, low, high) if fall(low) > 0 >= fall(high) else middle
     found = transfers(middle, root)
-    return found.take([fastest_of(found)])
+    return found.take([best_of(queries.problem, found)])
 
 
 def from_phase(queries: Queries, point: Floats, phase: float) -> Solutions:

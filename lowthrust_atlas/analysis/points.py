@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
-from lowthrust_atlas.constants import G0_M_S2
+from lowthrust_atlas.constants import DAY_S, G0_M_S2
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
@@ -89,6 +89,10 @@ def require_inside(study: Study, points: Floats) -> Floats:
                 f"runs {_range(axis)}; build a study that reaches it, or use `atlas solve`"
             )
         values[:] = np.minimum(np.maximum(values, low), high)
+        if axis.path == "revolutions" and (values % 1).any():
+            raise InputError(
+                f"revolutions must be a whole number, not {values[values % 1 > 0][0]:g}"
+            )
     return inside
 
 
@@ -110,8 +114,10 @@ def _range(axis: Axis) -> str:
 def _shown(axis: Axis, value: float) -> str:
     if axis.dimension is Dimension.ANGLE:
         return f"{value / np.pi:.7g} pi ({value:.7g} rad)"
-    if axis.canonical:
+    if axis.canonical or axis.dimension is Dimension.NUMBER:
         return f"{value:.7g}"
     if axis.dimension is Dimension.ACCELERATION and value > 0:
         return f"{value:.7g} {axis.units} (10^{np.log10(value / G0_M_S2):.5g} g0)"
+    if axis.dimension is Dimension.TIME and value >= DAY_S:
+        return f"{value / DAY_S:.7g} d"
     return f"{value:.7g} {axis.units}"

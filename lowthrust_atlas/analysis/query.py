@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +18,8 @@ from lowthrust_atlas.continuation.survey import survey
 from lowthrust_atlas.continuation.walk import fill_point
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.verdict import costs
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best
@@ -130,17 +133,28 @@ class Queries:
         return Solutions.join([found, *again]).take(order)
 
     def _afresh(self, polished: Solutions, envelope: bool) -> Solutions:
-        """The survey's answer. It knows of faster paths that fail, so its refusals stand."""
-        found = fill_point(self.problem, self._chart, polished.points[0], envelope)
+        """The survey's answer. It knows of better paths that fail, so its refusals stand."""
+        point = polished.points[0]
+        found = fill_point(self.problem, self._chart, point, envelope)
+        if envelope and self.angle_axis is not None and not self._chart.winds:
+            found = Solutions.join([found, *self._swept_windings(point, self.angle_axis)])
         if found.rows["status"][0] in (Status.OPTIMAL, Status.NOT_CONVERGED):
             found = Solutions.join([found, polished])
-        return found.take([fastest_of(found)])
+        return found.take([best_of(self.problem, found)])
+
+    def _swept_windings(self, point: Floats, axis: int) -> Iterator[Solutions]:
+        """The other windings inside the sweep, where the survey keeps no account of windings."""
+        for twin in self._twins(point[np.newaxis])[0]:
+            if turns := round((twin[axis] - point[axis]) / TURN):
+                found = fill_point(self.problem, self._chart, twin, False)
+                found.rows["turns"], found.points[:] = turns, point
+                yield found
 
     @cached_property
     def _chart(self) -> Chart:
         return survey(self.problem)
 
 
-def fastest_of(found: Solutions) -> int:
-    """The number of the fastest row; the first if none has a flight time."""
-    return int(np.nan_to_num(found.rows["flight_time"], nan=np.inf).argmin())
+def best_of(problem: Problem, found: Solutions) -> int:
+    """The number of the best row by the objective; the first if none has a path."""
+    return int(np.nan_to_num(costs(problem, found), nan=np.inf).argmin())

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis import collocation, thresholds
+from lowthrust_atlas.analysis.scope import has_classes, require_simple
 from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.errors import InputError
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
     from lowthrust_atlas.analysis.mission import Mission
     from lowthrust_atlas.analysis.query import Queries
+    from lowthrust_atlas.analysis.structure import Structure
     from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.solver.problem import Problem
 
@@ -120,7 +122,8 @@ class Atlas:
 
         Values are texts with units, or numbers in SI or canonical units; arrays broadcast.
         `envelope` gives the best over all windings. `within`, a flight time, takes the place of
-        the acceleration and finds the least that will do, at the best angle if none is given.
+        the acceleration, thrust or power and finds the least that will do, at the best angle if
+        none is given.
         `phase`, the target's lead at departure, takes the place of the transfer angle.
         """
         from lowthrust_atlas.analysis.planning import ask
@@ -131,7 +134,7 @@ class Atlas:
     def export(self, output: PathLike, *, runners_up: bool = False, envelope: bool = False) -> int:
         """Write a row for each cell as CSV, to standard output for `-`, and count the rows.
 
-        With `envelope`, a row is the fastest transfer to one arrival position instead.
+        With `envelope`, a row is the best transfer to one arrival position instead.
         """
         require_distinct(output, self.path)
         if envelope and runners_up:
@@ -174,20 +177,25 @@ class Atlas:
         workers: int | None = None,
         force: bool = False,
         progress: bool = True,
-    ) -> Classification:
+    ) -> Classification | Structure:
         """Label each transfer, and refine the branching points and the boundaries of the classes.
 
         They are stored in the atlas itself, or in `output`. Without `write` nothing is, and a
-        result that is already stored is returned as it is.
+        result that is already stored is returned as it is. Where those classes do not apply, the
+        result is a `Structure`: the numbers of burns and revolutions, and where they change.
         """
         from lowthrust_atlas.analysis.classification import classification_of, classify_atlas
+        from lowthrust_atlas.analysis.structure import store_structure, structure_of
         from lowthrust_atlas.builder.workers import worker_count
 
         workers = worker_count(workers)
+        classes = has_classes(self.study)
         if not write:
-            return classification_of(self.queries, workers, progress)
+            return (classification_of if classes else structure_of)(self.queries, workers, progress)
         with self._revision(output, force) as path:
-            return classify_atlas(self.queries, path, workers, progress)
+            return (classify_atlas if classes else store_structure)(
+                self.queries, path, workers, progress
+            )
 
     def verify(
         self,
@@ -225,6 +233,7 @@ class Atlas:
         """A transfer with its escape, capture and propellant. See docs/mission.md for options."""
         from lowthrust_atlas.analysis.mission import plan_mission
 
+        require_simple(self.study, "a mission", "`atlas query` gives its delta-v and propellant")
         transfer = self.query(at, envelope=envelope)
         if not isinstance(transfer, Transfer):
             raise InputError("a mission is built around one transfer; give no arrays")

@@ -34,29 +34,37 @@ def classify(
     """Label each transfer, and find the branching points.
 
     Branching points and the boundaries between classes are refined on the solver, and stored in
-    the atlas with the labels.
+    the atlas with the labels. For other engines, orbits and objectives it counts the burns and
+    the revolutions, and finds where they change.
     """
     from lowthrust_atlas.analysis.branching import fit_crossings
     from lowthrust_atlas.analysis.points import quantities
+    from lowthrust_atlas.analysis.scope import has_classes
+    from lowthrust_atlas.analysis.structure import Structure, cell_counts, tally
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.errors import InputError
     from lowthrust_atlas.study import Dimension
-    from lowthrust_atlas.views import text
+    from lowthrust_atlas.views import structure, text
     from lowthrust_atlas.views.classes import classification_record, classification_text
 
     if no_write and output is not None:
         raise InputError("-o names a file to write, and --no-write forbids it; give only one")
     with open_atlas(file) as atlas:
         study = atlas.study
+        if fit and not has_classes(study):
+            raise InputError("branching points are not sought in this atlas; leave out --fit")
         span = sorted(quantities(study, "--fit", fit, Dimension.ACCELERATION)) if fit else []
         result = atlas.classify(output, write=not no_write, workers=workers, force=force)
-    fits = fit_crossings(study, result.branching_points, *span)
-    if as_json:
-        click.echo(text.as_json(classification_record(result, fits)))
+        counts = {} if study.kind.simple else tally(cell_counts(atlas.file))
+    if isinstance(result, Structure):
+        record, parts = structure.structure_record(result), [structure.structure_text(result)]
     else:
-        click.echo(
-            classification_text(result, fits) + ("" if no_write else f"\n\nWrote {output or file}.")
-        )
+        fits = fit_crossings(study, result.branching_points, *span)
+        record, parts = classification_record(result, fits), [classification_text(result, fits)]
+        record["class_counts"] |= structure.counts_record(counts)
+        parts += [structure.counts_text(counts)] if counts else []
+    parts += [] if no_write else [f"Wrote {output or file}."]
+    click.echo(text.as_json(record) if as_json else "\n\n".join(parts))
 
 
 COMMANDS: list[click.Command] = [classify]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from lowthrust_atlas.cli import mission, options
-from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
+from lowthrust_atlas.views.plots.choices import KINDS, MEASURES, VARIABLES
 
 _FROM, _TO = ("origin", "from_altitude", "from_radius"), ("to", "to_altitude", "to_radius")
 
@@ -24,9 +24,10 @@ _FROM, _TO = ("origin", "from_altitude", "from_radius"), ("to", "to_altitude", "
 @options.envelope
 @click.option(
     "--variable",
-    type=click.Choice(VARIABLES),
+    type=click.Choice(MEASURES + VARIABLES),
     metavar="NAME",
-    help=f"What a radial plot colours: {', '.join(VARIABLES)}.  [default: the first]",
+    help=f"For a map or curves: {', '.join(MEASURES)}.  [default: the objective]  "
+    f"For a radial plot: {', '.join(VARIABLES)}.  [default: the first]",
 )
 def plot(
     kind: str,
@@ -42,10 +43,13 @@ def plot(
 
     \b
     KIND is one of:
-      map          flight time over two axes, with branching curves
-      time         flight time against the transfer angle
+      map          the objective, or --variable, over two axes
+      curves       the same along one axis; also called time
       radial       a variable along every transfer of one row, with the class ring
       trajectory   one transfer, with thrust arrows and histories
+      path         one transfer in three dimensions
+      elements     its osculating elements against time
+      costates     their loci along it, and at departure over the sweep
       residuals    the scatter of optimality residuals
       free-orbits  the orbits that follow an engine cut-off
       spirals      escape from one planet and capture by the other

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import click
 
 from lowthrust_atlas.cli import options
@@ -11,9 +9,6 @@ from lowthrust_atlas.cli.transfers import TransferOutput
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import NoSolutionError
 from lowthrust_atlas.status import Status
-
-if TYPE_CHECKING:
-    from lowthrust_atlas.api import Transfer
 
 
 @click.command()
@@ -57,7 +52,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.at
 @click.argument("more", nargs=-1, metavar="[AXIS=QUANTITY]...")
 @options.envelope
-@click.option("--within", metavar="TIME", help="Find the least acceleration that arrives in time.")
+@click.option("--within", metavar="TIME", help="Find the weakest engine that arrives in time.")
 @click.option("--phase", metavar="ANGLE", help="Meet a target that leads by this at departure.")
 @options.as_json
 @options.trajectory
@@ -75,8 +70,10 @@ def query(
 ) -> None:
     """Solve exactly at any point inside the sweep.
 
-    --within takes the place of the acceleration, and --phase that of the transfer angle.
+    --within takes the place of the acceleration, thrust or power, and --phase that of the
+    transfer angle.
     """
+    from lowthrust_atlas.analysis.planning import strength_axis
     from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
 
@@ -84,19 +81,17 @@ def query(
     with open_atlas(file) as atlas:
         point = parse_assignments(at + more)
         transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
-        if within is not None and transfer.status is Status.INFEASIBLE:
+        if within is None:
+            return output.show(transfer)
+        number = strength_axis(atlas.study)
+        axis = atlas.study.axes[number]
+        if transfer.status is Status.INFEASIBLE:
             needed = transfer.solution.rows["flight_time"][0]
             unit = f"{needed:.7g}" if atlas.study.canonical else f"{needed / DAY_S:.7g} days"
             raise NoSolutionError(
-                f"even the highest acceleration in the sweep needs {unit}; "
+                f"even the highest {axis.name} in the sweep needs {unit}; "
                 "allow more time, or build a study that reaches higher"
             )
-        if within is not None and _at_least_acceleration(transfer):
-            click.echo("The sweep's lowest acceleration will do, and less may too.", err=True)
+        if transfer.solution.points[0, number] <= axis.ends[0] * (1 + 1e-12):
+            click.echo(f"The sweep's lowest {axis.name} will do, and less may too.", err=True)
         output.show(transfer)
-
-
-def _at_least_acceleration(transfer: Transfer) -> bool:
-    axis = transfer.study.axis("acceleration")
-    value = transfer.solution.points[0, transfer.study.axes.index(axis)]
-    return bool(value <= axis.ends[0] * (1 + 1e-12))

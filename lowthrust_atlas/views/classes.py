@@ -43,7 +43,7 @@ def classification_text(result: Classification, fits: Sequence[Fit] | None = Non
         [scheme, ", ".join(f"{n:,} {name}" for name, n in zip(CLASSES[scheme], ns, strict=True))]
         for scheme, ns in result.counts.items()
     ]
-    parts = [f"Optimal cells by class:\n{_aligned(counts)}"]
+    parts = [f"Optimal cells by class:\n{aligned(counts)}"]
     if angle_axis(study) is None:
         parts.append("Branching points and boundaries need a sweep of transfer_angle.")
         return "\n\n".join(parts)
@@ -60,13 +60,13 @@ def classification_text(result: Classification, fits: Sequence[Fit] | None = Non
     return "\n\n".join(parts)
 
 
-def _axes(study: Study, point: Sequence[float]) -> Record:
+def axis_values(study: Study, point: Sequence[float]) -> Record:
     pairs = zip(study.axes, point, strict=True)
     return {axis.column: value / axis.column_scale for axis, value in pairs if math.isfinite(value)}
 
 
 def _place(study: Study, place: Switch | Boundary) -> Record:
-    record = _axes(study, place.point)
+    record = axis_values(study, place.point)
     if (fixed := study.values.get("spacecraft.acceleration")) is not None:
         record = dict([exported(study, "acceleration", Dimension.ACCELERATION, fixed)]) | record
     return record | dict(
@@ -94,7 +94,9 @@ def _fit(study: Study, fit: Fit) -> Record:
         ("residuals", Dimension.ANGLE, fit.residuals),
     ]
     named = (exported(study, *figure) for figure in figures)
-    return _axes(study, fit.point) | {name: np.asarray(value).tolist() for name, value in named}
+    return axis_values(study, fit.point) | {
+        name: np.asarray(value).tolist() for name, value in named
+    }
 
 
 def _acceleration(study: Study, value: float) -> str:
@@ -122,7 +124,7 @@ def _switch_table(study: Study, title: str, switches: Sequence[Switch]) -> str:
         kind = f"jump to {other:.7g}" if switch.kind == "jump" else switch.kind
         figures = {"angle / pi": f"{switch.angle / math.pi:.5f}", name: f"{time:.7g}", "kind": kind}
         rows.append(_line(study, switch.point) | figures)
-    return _table(title, rows)
+    return table(title, rows)
 
 
 def _fit_text(study: Study, fits: Sequence[Fit]) -> str:
@@ -139,7 +141,7 @@ def _fit_text(study: Study, fits: Sequence[Fit]) -> str:
             "rows": f"{len(fit.accelerations):,} from {' to '.join(ends)}",
         }
         rows.append(_line(study, fit.point) | figures)
-    return _table(title, rows)
+    return table(title, rows)
 
 
 def _boundary_table(study: Study, boundaries: Sequence[Boundary]) -> str:
@@ -162,18 +164,18 @@ def _boundary_table(study: Study, boundaries: Sequence[Boundary]) -> str:
         _line(study, point) | {name: ",".join(angles.get(name, "-")) for name in used}
         for point, angles in lines.items()
     ]
-    return _table("Other boundaries, as the angle / pi at which each class begins", rows)
+    return table("Other boundaries, as the angle / pi at which each class begins", rows)
 
 
-def _table(title: str, rows: Sequence[dict[str, str]]) -> str:
+def table(title: str, rows: Sequence[dict[str, str]]) -> str:
     if not rows:
         return f"{title}: none."
     picked = np.linspace(0, len(rows) - 1, min(len(rows), _ROWS_SHOWN)).round().astype(int)
     if len(picked) < len(rows):
         title += f" ({len(picked)} of {len(rows):,} rows; --json has all)"
-    return f"{title}:\n{_aligned([list(rows[0]), *(list(rows[n].values()) for n in picked)])}"
+    return f"{title}:\n{aligned([list(rows[0]), *(list(rows[n].values()) for n in picked)])}"
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import Columns, exported
@@ -20,7 +20,10 @@ _BRIEF = (
     "eccentricity",
     "periapsis",
     "true_anomaly",
+    "inclination",
 )
+_PLANAR = ("periapsis_angle", "sense")
+_TILT = ("inclination", "node", "argument_of_periapsis")
 
 
 def cutoff_columns(study: Study, orbits: FreeOrbits) -> Columns:
@@ -33,7 +36,7 @@ def cutoff_text(study: Study, orbits: FreeOrbits) -> str:
     if len(orbits.time) == 1:
         return as_text(records(cutoff_columns(study, orbits))[0])
     named, columns = _named(study, orbits), []
-    for name, values in (named[key] for key in _BRIEF):
+    for name, values in (named[key] for key in _BRIEF if key in named):
         texts = [name, *(v if isinstance(v, str) else f"{v:.6g}" for v in values.tolist())]
         width = max(map(len, texts))
         columns.append([text.rjust(width) for text in texts])
@@ -42,7 +45,7 @@ def cutoff_text(study: Study, orbits: FreeOrbits) -> str:
 
 def _named(study: Study, orbits: FreeOrbits) -> dict[str, tuple]:
     conics = orbits.conics
-    entries = (
+    entries: list[tuple[str, Dimension | None, Any]] = [
         ("fraction", None, orbits.fraction),
         ("time", Dimension.TIME, orbits.time),
         ("fate", None, orbits.fate),
@@ -60,5 +63,10 @@ def _named(study: Study, orbits: FreeOrbits) -> dict[str, tuple]:
         ("period", Dimension.TIME, conics.period),
         ("excess_speed", Dimension.SPEED, conics.excess_speed),
         ("time_to_impact", Dimension.TIME, orbits.time_to_impact),
-    )
+    ]
+    if orbits.elements is not None:
+        entries = [entry for entry in entries if entry[0] not in _PLANAR]
+        entries += [(name, Dimension.ANGLE, getattr(orbits.elements, name)) for name in _TILT]
+    if orbits.mass is not None:
+        entries.append(("mass", Dimension.MASS, orbits.mass))
     return {entry[0]: exported(study, *entry) for entry in entries}

@@ -15,6 +15,7 @@ from lowthrust_atlas.analysis.collocation.refinement import Refined, refine, tra
 from lowthrust_atlas.analysis.collocation.transcription import Result
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.regenerate import problem_of
+from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.analysis.verify import draw_cells, solved_cells
 from lowthrust_atlas.builder.workers import progress_bar
@@ -77,6 +78,7 @@ def compare_atlas(
     progress: bool = True,
 ) -> CollocationReport:
     """Compare the best transfers of some optimal cells, drawn by `seed`; of all for None."""
+    require_simple(file.study, "collocation", "run `atlas verify` without --collocation")
     if cells is not None:
         require_positive("the number of cells", cells)
     if starts < 0:

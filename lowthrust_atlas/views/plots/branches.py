@@ -13,6 +13,7 @@ from lowthrust_atlas.analysis.classification import CLASSES, Classification
 from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.probes import Probes, probes_of, solved_envelope, stored_envelope
 from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.analysis.scope import has_classes
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store.tiling import Integers
 from lowthrust_atlas.views.plots.grid import Grid
@@ -39,7 +40,7 @@ class Branch(NamedTuple):
 def branches_of(queries: Queries, grid: Grid, most: int | None = None) -> list[Branch]:
     """On the grid's lines along the angle, or on `most` of them, evenly spread."""
     study, axis = queries.study, queries.angle_axis
-    if axis is None:
+    if axis is None or not has_classes(study):
         return []
     firsts = np.take(grid.rows["cell"], [0], axis)
     chosen = np.linspace(0, firsts.size - 1, min(most or firsts.size, firsts.size)).round()

@@ -1,4 +1,4 @@
-"""Flight time over two axes, with the branching curves and the failed cells."""
+"""A measure of the transfers over two axes, with the branching curves and the failed cells."""
 
 from __future__ import annotations
 
@@ -6,19 +6,26 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import angle_axis
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.branches import Branch, branches_of
 from lowthrust_atlas.views.plots.grid import At, Grid, edges, free_axes, given_values, read_grid
-from lowthrust_atlas.views.plots.scales import scale_of
+from lowthrust_atlas.views.plots.measures import Measure, measure_of
 
 _MOST = 2000  # values of an axis, which is more than the picture has pixels
 _BRANCHING_ROWS = 49
@@ -35,12 +42,15 @@ def drawn_axes(study: Study, given: dict[int, float]) -> tuple[int, int | None]:
     return free[0], free[1] if free[1:] else None
 
 
-def draw_map(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
+def draw_map(
+    figure: Figure, queries: Queries, at: At, envelope: bool, variable: str | None = None
+) -> None:
     study = queries.study
     given = given_values(study, at)
     x, y = drawn_axes(study, given)
     grid = read_grid(queries.file, given, {n: _MOST for n in (x, y) if n is not None}, envelope)
-    what = "Best flight time found" + " over all windings" * envelope
+    measure, what = measure_of(study, grid.rows, variable)
+    what += " over all windings" * envelope
     canvas.head(figure, (9, 3 if y is None else 5.6), study.name, what, grid.caption)
     axes = figure.add_subplot()
     axes.grid(False)
@@ -57,17 +67,12 @@ def draw_map(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
         borders.append(edges(centres[-1], scale.log))
         canvas.label_axis(side, scale, centres[-1])
 
-    time = scale_of(study, "flight time", Dimension.TIME, grid.flight_time)
-    times = grid.plane(time(grid.flight_time), x, y)
-    mesh = axes.pcolormesh(
-        *borders, times, cmap=canvas.TIME_COLOURS, norm=canvas.spread(times), rasterized=True
-    )
-    if np.isfinite(times).any():
-        canvas.colour_bar(axes, mesh, time.label, pad=0.02)
+    _draw_measure(axes, borders, measure._replace(values=grid.plane(measure.values, x, y)))
     axes.set(facecolor=canvas.FAINT, xlim=borders[0][[0, -1]], ylim=borders[1][[0, -1]])
 
     status = grid.plane(grid.rows["status"], x, y)
-    for turn, code in enumerate(np.setdiff1d(status, Status.OPTIMAL)):
+    keys = _draw_infeasible(axes, borders, status == Status.INFEASIBLE)
+    for turn, code in enumerate(np.setdiff1d(status, [Status.OPTIMAL, Status.INFEASIBLE])):
         colour, marker = _FAILURES[turn % len(_FAILURES)]
         rows, columns = (status == code).nonzero()
         # One mark in each small square, so that a lone failure shows and a region stays light.
@@ -78,8 +83,33 @@ def draw_map(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
         axes.plot(*places, marker, color=colour, ms=4, mew=0.8, label=label)
     if x == angle_axis(study):
         _draw_branches(axes, grid, branches_of(queries, grid, _BRANCHING_ROWS), x, y)
-    if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=4)
+    if keys := keys + axes.get_legend_handles_labels()[0]:
+        figure.legend(handles=keys, loc="outside lower center", ncols=4)
+
+
+def _draw_measure(axes: Axes, borders: list[Floats], measure: Measure) -> None:
+    values, known = measure.values, np.isfinite(measure.values).any()
+    colours, norm = colormaps[canvas.TIME_COLOURS], canvas.spread(values)
+    if measure.whole and known:
+        low, high = int(np.nanmin(values)), int(np.nanmax(values))
+        colours, norm = colours.resampled(high - low + 1), Normalize(low - 0.5, high + 0.5)
+    mesh = axes.pcolormesh(*borders, values, cmap=colours, norm=norm, rasterized=True)
+    if known:
+        ticks = MaxNLocator(integer=True, min_n_ticks=1) if measure.whole else None
+        canvas.colour_bar(axes, mesh, measure.scale.label, pad=0.02, ticks=ticks)
+
+
+def _draw_infeasible(axes: Axes, borders: list[Floats], cells: NDArray[np.bool_]) -> list[Artist]:
+    """These cells are answered, not failed, so they get a hatching and no cross."""
+    if not cells.any():
+        return []
+    look: dict[str, Any] = {"fc": "white", "ec": canvas.MUTED, "hatch": "///", "lw": 0}
+    axes.add_artist(Rectangle((0, 0), 1, 1, transform=axes.transAxes, zorder=0.1, **look))
+    rest = np.ma.masked_array(np.zeros(cells.shape), cells)
+    axes.pcolormesh(
+        *borders, rest, cmap=ListedColormap([canvas.FAINT]), zorder=0.2, rasterized=True
+    )
+    return [Patch(label=f"infeasible ({cells.sum():,})", **look)]
 
 
 def _draw_branches(axes: Axes, grid: Grid, branches: list[Branch], x: int, y: int | None) -> None:

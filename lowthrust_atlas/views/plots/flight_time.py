@@ -1,4 +1,4 @@
-"""Flight time against the angle, or against another axis (Campbell 2014, figure 3.2)."""
+"""Curves of the objective, or of another measure, along one axis (Campbell 2014, figure 3.2)."""
 
 from __future__ import annotations
 
@@ -9,22 +9,25 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.errors import NoSolutionError
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.branches import branches_of
 from lowthrust_atlas.views.plots.flight_map import BRANCH_MARKS, drawn_axes
 from lowthrust_atlas.views.plots.grid import At, Grid, given_values, read_grid
-from lowthrust_atlas.views.plots.scales import Scale, scale_of
+from lowthrust_atlas.views.plots.measures import measure_of
+from lowthrust_atlas.views.plots.scales import Scale
 
 _MOST_POINTS, _MOST_LINES = 2000, 15
 
 
-def draw_time(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
+def draw_time(
+    figure: Figure, queries: Queries, at: At, envelope: bool, variable: str | None = None
+) -> None:
     study = queries.study
     given = given_values(study, at)
     x, y = drawn_axes(study, given)
@@ -32,40 +35,45 @@ def draw_time(figure: Figure, queries: Queries, at: At, envelope: bool) -> None:
     grid = read_grid(queries.file, given, most, envelope)
     if np.isnan(grid.flight_time).all():
         raise NoSolutionError("no cell here is optimal; `atlas plot map` shows why")
-    what = "Best flight time found" + " over all windings" * envelope
+    (scale, values, whole), what = measure_of(study, grid.rows, variable)
+    what += " over all windings" * envelope
     canvas.head(figure, (9, 5.6), study.name, what, grid.caption)
     axes = figure.add_subplot()
     along = grid.scale(x)(grid.values[x])
-    time = scale_of(study, "flight time", Dimension.TIME, grid.flight_time)
-    times, rows = grid.plane(time(grid.flight_time), x, y), grid.plane(grid.rows, x, y)
+    lines, rows = grid.plane(values, x, y), grid.plane(grid.rows, x, y)
     canvas.label_axis(axes.xaxis, grid.scale(x), along)
-    canvas.label_axis(axes.yaxis, time._replace(log=np.nanmax(times) > 5 * np.nanmin(times)), times)
+    wide = 0 < 5 * np.nanmin(lines) < np.nanmax(lines)
+    canvas.label_axis(axes.yaxis, scale._replace(log=wide and not whole), lines)
+    if whole:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
     colours = [canvas.BLUE]
     if y is not None:
-        scale = grid.scale(y)
-        levels = scale(grid.values[y])
-        shades = ScalarMappable((LogNorm if scale.log else Normalize)(*levels[[0, -1]]), "viridis")
+        second = grid.scale(y)
+        levels = second(grid.values[y])
+        shades = ScalarMappable((LogNorm if second.log else Normalize)(*levels[[0, -1]]), "viridis")
         colours = list(shades.to_rgba(levels))
-        canvas.colour_bar(axes, shades, scale.label, pad=0.02)
-    for line, cells, colour in zip(times, rows, colours, strict=True):
-        # Between two families or windings the time may jump, so no line is drawn there.
+        canvas.colour_bar(axes, shades, second.label, pad=0.02)
+    for line, cells, colour in zip(lines, rows, colours, strict=True):
+        # Between two families or windings the value may jump, so no line is drawn there.
         gaps = np.diff(cells["family"]) != 0
         if x == angle_axis(study):
             gaps |= np.abs(np.diff(cells["swept_angle"] - grid.values[x])) > np.pi
         size = 2.5 if len(along) < 200 else 1
         axes.plot(*canvas.lifted(along, line, gaps), "o-", color=colour, ms=size, lw=1.3)
-    if (failed := along[(rows["status"] != Status.OPTIMAL).any(axis=0)]).size:
-        rug: dict[str, Any] = {
-            "transform": axes.get_xaxis_transform(),
-            "color": canvas.RED,
-            "ms": 4,
-        }
-        axes.plot(failed, np.full(len(failed), 0.015), "x", label="no optimal transfer", **rug)
-    if x == angle_axis(study):
-        _draw_branches(axes, queries, grid, time)
+    infeasible = rows["status"] == Status.INFEASIBLE
+    failed = (rows["status"] != Status.OPTIMAL) & ~infeasible
+    for cells, marker, colour, label in (
+        (failed, "x", canvas.RED, "no optimal transfer"),
+        (infeasible, "|", canvas.MUTED, "infeasible" + " on some line" * (y is not None)),
+    ):
+        if (places := along[cells.any(axis=0)]).size:
+            rug: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "color": colour}
+            axes.plot(places, np.full(len(places), 0.015), marker, ms=4, label=label, **rug)
+    if x == angle_axis(study) and scale.name == "flight time":
+        _draw_branches(axes, queries, grid, scale)
         if envelope and y is None:
-            _draw_windings(axes, read_grid(queries.file, given, most, False), x, time)
+            _draw_windings(axes, read_grid(queries.file, given, most, False), x, scale)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=4)
 

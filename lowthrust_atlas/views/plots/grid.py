@@ -87,8 +87,8 @@ def nearest_index(study: Study, number: int, value: float) -> int:
 
 
 def free_axes(study: Study, given: Mapping[int, float]) -> list[int]:
-    """The axes left to draw along: first the angle, then the acceleration, then the others."""
-    first = {"transfer_angle": 0, "spacecraft.acceleration": 1}
+    """The axes left to draw along: the angle or flight time, the acceleration, the others."""
+    first = {"transfer_angle": 0, "flight_time": 0, "spacecraft.acceleration": 1}
     free = [n for n, size in enumerate(study.shape) if size > 1 and n not in given]
     return sorted(free, key=lambda n: first.get(study.axes[n].path, 2))
 

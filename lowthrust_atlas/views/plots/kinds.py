@@ -5,14 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct
 from lowthrust_atlas.views.plots.canvas import picture
 from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
+from lowthrust_atlas.views.plots.costates import draw_costates
+from lowthrust_atlas.views.plots.elements import draw_elements
 from lowthrust_atlas.views.plots.flight_map import draw_map
 from lowthrust_atlas.views.plots.flight_time import draw_time
 from lowthrust_atlas.views.plots.free_orbits import draw_free_orbits
 from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
+from lowthrust_atlas.views.plots.path import draw_path
 from lowthrust_atlas.views.plots.radial import draw_radial
 from lowthrust_atlas.views.plots.residuals import draw_residuals
 from lowthrust_atlas.views.plots.spirals import Ends, draw_spirals
@@ -35,23 +39,38 @@ def plot(
 ) -> None:
     if kind not in KINDS:
         raise InputError(f"{kind!r} is not a kind of picture; choose from {', '.join(KINDS)}")
-    if variable is not None and kind != "radial":
-        raise InputError(f"only a radial plot has a variable; leave it out for {kind}")
+    if variable is not None and kind not in ("map", "time", "curves", "radial"):
+        raise InputError(
+            f"only a map, curves or a radial plot has a variable; leave it out for {kind}"
+        )
     if envelope and kind in ("residuals", "spirals"):
         raise InputError(f"the picture of {kind} has no envelope; leave that option out")
     if ends != _UNSTATED and kind != "spirals":
         raise InputError(f"only the spirals have parking orbits; leave them out for {kind}")
+    if kind == "spirals":
+        require_simple(queries.study, "the picture of spirals", "plot its trajectory instead")
+    if kind == "free-orbits" and queries.study.kind.coordinates != "polar":
+        raise InputError(
+            "the picture of free orbits is only for ends given by radius; "
+            "plot the elements instead, or use `atlas cutoff`"
+        )
     require_distinct(output, queries.file.location)
     with picture(output) as figure:
         match kind:
             case "map":
-                draw_map(figure, queries, at, envelope)
-            case "time":
-                draw_time(figure, queries, at, envelope)
+                draw_map(figure, queries, at, envelope, variable)
+            case "time" | "curves":
+                draw_time(figure, queries, at, envelope, variable)
             case "radial":
                 draw_radial(figure, queries, at, variable or VARIABLES[0])
             case "trajectory":
                 draw_trajectory(figure, chosen_transfer(queries, at, envelope))
+            case "path":
+                draw_path(figure, chosen_transfer(queries, at, envelope))
+            case "elements":
+                draw_elements(figure, chosen_transfer(queries, at, envelope))
+            case "costates":
+                draw_costates(figure, queries, chosen_transfer(queries, at, envelope), at)
             case "residuals":
                 draw_residuals(figure, queries.file, at)
             case "free-orbits":

@@ -2,22 +2,41 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from lowthrust_atlas.analysis.envelope import TURN
+from lowthrust_atlas.analysis.geometry import burning, orbit_through, track_of
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
+from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
 from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
+
+_ENDS = ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED))
 
 
 def smooth_history(transfer: Transfer) -> Trajectories:
     turns = abs(transfer.solution.rows["swept_angle"][0]) / TURN
-    return transfer.trajectory(int(min(801 + 200 * turns, 50_000)))
+    each = 200 if transfer.study.kind.simple else 1000  # an ellipse hurries past its periapsis
+    return transfer.trajectory(int(min(801 + each * turns, 250 * each)))
+
+
+def many_turns(history: Trajectories) -> bool:
+    return bool(np.ptp(history.angle) > 30)
+
+
+def line_width(history: Trajectories) -> float:
+    return 0.6 if many_turns(history) else 2.0
+
+
+def field_of(transfer: Transfer, path: str) -> float:
+    return float(field_values(transfer.study, path, transfer.solution.points)[0])
 
 
 def caption_of(transfer: Transfer) -> str:
@@ -26,8 +45,17 @@ def caption_of(transfer: Transfer) -> str:
     values = {
         n: transfer.solution.points[0, n] + TURN * row["turns"] * (axis.path == "transfer_angle")
         for n, axis in enumerate(study.axes)
+        if axis.path != "flight_time"
     }
     parts = [point_text(study, values), f"flight time {time.text(transfer.flight_time)}"]
+    if not study.kind.simple:
+        measures = measures_of(study, transfer.solution.rows, transfer.solution.points)
+        for name in dict.fromkeys(
+            [OBJECTIVES[study.kind.objective][0], "propellant", "revolutions"]
+        ):
+            if name in measures and name != "flight-time":
+                scale, (value,), _ = measures[name]
+                parts.append(f"{scale.name} {scale.text(value * scale.size)}")
     return ", ".join(filter(None, parts))
 
 
@@ -35,24 +63,56 @@ def cartesian(radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
     return radius * np.cos(angle), radius * np.sin(angle)
 
 
+def draw_track(axes: Axes, history: Trajectories, places: Floats) -> None:
+    """The path through `places`, which has two or three rows, with the coasts dashed."""
+    lit, width = burning(history), line_width(history)
+    axes.plot(
+        *np.where(lit, places, np.nan),
+        color=canvas.BLUE,
+        lw=width,
+        label="path" if lit.all() else "burn",
+    )
+    if not lit.all():
+        coasting = np.convolve(~lit, np.ones(3), "same") > 0  # up to the samples of the burns
+        look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6 * width, "label": "coast"}
+        axes.plot(*np.where(coasting, places, np.nan), "--", **look)
+
+
+def draw_ends(
+    axes: Axes, transfer: Transfer, history: Trajectories, length: Scale, shown: list[int]
+) -> None:
+    """Each end and its orbit, in the Cartesian components `shown`. A plane state has no orbit."""
+    track, mu = track_of(history), field_of(transfer, "central_body.mu")
+    for index, name, colour in _ENDS:
+        position, velocity = track.position[:, index], track.velocity[:, index]
+        if np.isnan(field_of(transfer, f"{name}.tangential_velocity")):
+            orbit = orbit_through(mu, position, velocity, 2 * history.radius.max())
+            axes.plot(*length(orbit[shown]), color=colour, lw=0.9, alpha=0.7, zorder=2.5)
+        end = length(position[shown, None])
+        axes.plot(*end, "o", color=colour, mec="white", ms=8, zorder=5, label=name)
+
+
 def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
     """The central body, the radii of the two ends and the limits that the path comes near.
 
-    The circles do not widen the view, so a short arc fills it.
+    The circles do not widen the view, so a short arc fills it. Other orbits are seen along z.
     """
     study, radius = transfer.study, history.radius
     length = scale_of(study, "radius", Dimension.LENGTH, radius)
     shown = length(radius)
 
     def field(path: str) -> float:
-        return float(length(field_values(study, path, transfer.solution.points)[0]))
+        return float(length(field_of(transfer, path)))
 
     body = max(np.nan_to_num(field("central_body.radius")), 0.02 * shown.max())
     axes.add_patch(Circle((0, 0), min(body, shown.min()), color=canvas.GOLD, zorder=1))
-    for index, name, colour in ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED)):
-        axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
-        end = cartesian(shown[index], history.angle[index])
-        axes.plot(*end, "o", color=colour, mec="white", ms=8, zorder=5, label=name)
+    if study.kind.coordinates == "polar":
+        for index, name, colour in _ENDS:
+            axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
+            end = cartesian(shown[index], history.angle[index])
+            axes.plot(*end, "o", color=colour, mec="white", ms=8, zorder=5, label=name)
+    else:
+        draw_ends(axes, transfer, history, length, [0, 1])
     label = "radius limit"
     for limit in (field("limits.min_radius"), field("limits.max_radius")):
         if 2 * body < limit < 1.1 * shown.max():

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.analysis.scope import has_classes
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
@@ -30,6 +31,11 @@ def draw_radial(figure: Figure, queries: Queries, at: At, name: str) -> None:
     if x is None:
         raise InputError(
             "a radial plot needs an atlas that sweeps transfer_angle; add that axis to the study"
+        )
+    if not has_classes(study):
+        raise InputError(
+            "a radial plot is only for the least time between ends given by radius; "
+            "plot a map or a trajectory instead"
         )
     grid = read_grid(queries.file, given_values(study, at), {x: _MOST_RAYS}, envelope=True)
     solved = grid.rows.ravel()["status"] == Status.OPTIMAL

@@ -17,10 +17,18 @@ _UNITS: dict[Dimension, list[tuple[str, float, float]]] = {
     Dimension.SPEED: [("km/s", 1e3, 0)],
     Dimension.ACCELERATION: [("m/s²", 1, 1), ("mm/s²", 1e-3, 0)],
     Dimension.MASS: [("kg", 1, 0)],
+    Dimension.FORCE: [("kN", 1e3, 1e4), ("N", 1, 0.1), ("mN", 1e-3, 0)],
+    Dimension.POWER: [("MW", 1e6, 1e6), ("kW", 1e3, 1e3), ("W", 1, 0)],
+    Dimension.MASS_FLOW: [("kg/s", 1, 0.1), ("mg/s", 1e-6, 0)],
     Dimension.SPECIFIC_IMPULSE: [("s", 1, 0)],
     Dimension.GRAVITATIONAL_PARAMETER: [("km³/s²", 1e9, 0)],
 }
-_WORDS = {"isp": "specific impulse", "mu": "gravitational parameter"}
+_WORDS = {
+    "isp": "specific impulse",
+    "isp_min": "lowest specific impulse",
+    "isp_max": "highest specific impulse",
+    "mu": "gravitational parameter",
+}
 
 
 class Scale(NamedTuple):
@@ -55,6 +63,8 @@ def angle_scale(name: str) -> Scale:
 def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 0.0) -> Scale:
     if dimension is Dimension.ANGLE:
         return angle_scale(name)
+    if dimension is Dimension.NUMBER:
+        return Scale(name, "")
     if study.canonical:
         return Scale(name, "canonical")
     largest = np.nan_to_num(np.abs(values), posinf=0).max(initial=0)
@@ -66,6 +76,8 @@ def axis_scale(study: Study, axis: Axis) -> Scale:
     """Logarithmic if that spaces the axis's values more evenly."""
     name = _WORDS.get(axis.name, axis.name.replace("_", " "))
     scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
+    if axis.path.endswith("inclination"):
+        return Scale(name, "deg", np.pi / 180)
     if len(values) < 3 or values[0] <= 0 or axis.dimension is Dimension.ANGLE:
         return scale
     gaps, ratios = np.diff(values), np.diff(np.log(values))

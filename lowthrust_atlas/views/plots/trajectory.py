@@ -3,32 +3,67 @@
 from __future__ import annotations
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from lowthrust_atlas.analysis.geometry import burning, track_of
+from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
-from lowthrust_atlas.views.plots.plane import caption_of, cartesian, draw_plane, smooth_history
-from lowthrust_atlas.views.plots.scales import scale_of
+from lowthrust_atlas.views.plots.histories import draw_angle, time_charts
+from lowthrust_atlas.views.plots.plane import (
+    caption_of,
+    draw_plane,
+    draw_track,
+    many_turns,
+    smooth_history,
+)
+from lowthrust_atlas.views.plots.scales import Scale, scale_of
 from lowthrust_atlas.views.plots.variables import variables_of
 from lowthrust_atlas.views.transfer import Transfer
 
 _ARROWS = 33
+_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "borderaxespad": 0, "ncols": 2}
 
 
 def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     study, history = transfer.study, smooth_history(transfer)
-    canvas.head(figure, (11, 6.6), study.name, f"Best transfer found: {caption_of(transfer)}")
-    layout = figure.add_gridspec(3, 2, width_ratios=(1.3, 1))
+    count = 5 if study.kind.burns_mass else 3
+    caption = f"Best transfer found: {caption_of(transfer)}"
+    canvas.head(figure, (11, 4.5 + 0.7 * count), study.name, caption)
+    layout = figure.add_gridspec(count, 2, width_ratios=(1.3, 1))
     plane = figure.add_subplot(layout[:, 0])
     length = draw_plane(plane, transfer, history)
-    x, y = cartesian(length(history.radius), history.angle)
-    plane.plot(x, y, color=canvas.BLUE, lw=2 if np.ptp(history.angle) < 30 else 0.7, label="path")
-    some = np.linspace(0, len(x) - 1, _ARROWS).round().astype(int)
-    reach = np.full(_ARROWS, 0.08 * np.hypot(np.ptp(np.append(x, 0)), np.ptp(np.append(y, 0))))
-    u, v = cartesian(reach, (history.angle + history.thrust_angle)[some])
+    places = length(track_of(history).position[:2])
+    draw_track(plane, history, places)
+    _draw_arrows(plane, transfer.trajectory(_ARROWS), length, places)
+    figure.legend(loc="outside lower left", ncols=6)
+
+    charts = [figure.add_subplot(layout[row, 1]) for row in range(count)]
+    times, variables = time_charts(charts, study, history), variables_of(study, history)
+    thrust, radius, speed, *engine = charts
+    _draw_steering(thrust, times, history)
+    radius.plot(times, variables["radius"].values)
+    radius.set_ylabel(variables["radius"].scale.label)
+    for name, colour, line in (("radial", canvas.BLUE, "-"), ("tangential", canvas.INK, "--")):
+        speed.plot(times, variables[f"{name}-velocity"].values, line, color=colour, label=name)
+    speed.set_ylabel(f"Velocity ({variables['radial-velocity'].scale.unit})")
+    speed.legend(**_ABOVE)
+    if engine:
+        mass = scale_of(study, "mass", Dimension.MASS)
+        engine[0].plot(times, mass(history.mass), lw=1.6)
+        engine[0].set_ylabel(mass.label)
+        engine[1].plot(times, history.throttle, color=canvas.ORANGE)
+        engine[1].set(ylabel="Throttle", ylim=np.array([-0.06, 1.1]) * history.throttle.max())
+
+
+def _draw_arrows(plane: Axes, some: Trajectories, length: Scale, places: Floats) -> None:
+    track, lit = track_of(some), burning(some)
+    reach = 0.08 * np.hypot(*np.ptp(np.column_stack([places, [0, 0]]), axis=1))
+    feet, arrows = length(track.position[:2, lit]), reach * track.thrust[:2, lit]
     plane.quiver(
-        *(x[some], y[some], u, v),
+        *(*feet, *arrows),
         angles="xy",
         scale_units="xy",
         scale=1,
@@ -36,25 +71,24 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
         zorder=3,
         color=canvas.ORANGE,
     )
-    plane.update_datalim(np.column_stack([x[some] + u, y[some] + v]))
+    plane.update_datalim((feet + arrows).T)
     plane.plot([], [], color=canvas.ORANGE, marker=">", ms=4, label="thrust, at even times")
-    figure.legend(loc="outside lower left", ncols=5)
 
-    time = scale_of(study, "time since departure", Dimension.TIME, history.time)
-    times, variables = time(history.time), variables_of(study, history)
-    thrust = figure.add_subplot(layout[0, 1])
-    radius, speed = (figure.add_subplot(layout[row, 1], sharex=thrust) for row in (1, 2))
-    thrust.plot(times, np.degrees(np.unwrap(history.thrust_angle)), color=canvas.ORANGE)
-    thrust.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 1.8, 3, 4.5, 9, 10)))
-    thrust.set_ylabel("Thrust angle (deg)")
-    thrust.set_title("0 is outward and 90 prograde", loc="right", size=9, color=canvas.MUTED)
-    radius.plot(times, variables["radius"].values, color=canvas.BLUE)
-    radius.set_ylabel(variables["radius"].scale.label)
-    for name, colour, line in (("radial", canvas.BLUE, "-"), ("tangential", canvas.INK, "--")):
-        speed.plot(times, variables[f"{name}-velocity"].values, line, color=colour, label=name)
-    speed.set(xlabel=time.label, xlim=(0, times[-1]))
-    speed.set_ylabel(f"Velocity ({variables['radial-velocity'].scale.unit})")
-    speed.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97), borderaxespad=0)
-    for axes in (thrust, radius):
-        axes.tick_params(labelbottom=False)
-    figure.align_ylabels([thrust, radius, speed])
+
+def _draw_steering(chart: Axes, times: Floats, history: Trajectories) -> None:
+    """A coast has no thrust to point, so its angles are left out."""
+    lit = burning(history)
+    if lit.all() and not many_turns(history):
+        angles = np.degrees(np.unwrap(history.thrust_angle))
+        chart.plot(times, angles, color=canvas.ORANGE, label="in the plane")
+    else:
+        angles = np.where(lit, history.thrust_angle, np.nan)
+        draw_angle(chart, times, angles, color=canvas.ORANGE, label="in the plane")
+    chart.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 1.8, 3, 4.5, 9, 10)))
+    chart.set_ylabel("Thrust angle (deg)")
+    spatial = "thrust_elevation" in history
+    if spatial:
+        draw_angle(chart, times, np.where(lit, history.thrust_elevation, np.nan), label="out of it")
+        chart.legend(**_ABOVE)
+    note = "0 is outward and 90 prograde"
+    chart.set_title(note, loc="left" if spatial else "right", size=9, color=canvas.MUTED)

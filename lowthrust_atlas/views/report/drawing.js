@@ -82,7 +82,9 @@ function frame(svg, {left, right, top, bottom}, x, y) {
   uprightLabel(svg, 12, (top + bottom) / 2, y.label);
 }
 
+/** The line is broken where a point is null. */
 function polyline(svg, points, stroke) {
-  const d = points.map(([x, y], n) => `${n ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`);
+  const d = points.map((point, n) =>
+    point ? `${points[n - 1] ? "L" : "M"}${point[0].toFixed(1)} ${point[1].toFixed(1)}` : "");
   return shape(svg, "path", {d: d.join(""), stroke, class: "line"});
 }

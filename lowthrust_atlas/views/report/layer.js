@@ -24,6 +24,14 @@ class Layer {
     return this.figures[0].values[cell];
   }
 
+  cost(cell) {
+    return this.figures[this.objective.figure].values[cell];
+  }
+
+  has(name) {
+    return this.histories.includes(name);
+  }
+
   /** A variable's samples, at even times from departure to arrival. */
   history(cell, name) {
     const run = cell * this.histories.length + this.histories.indexOf(name);

@@ -10,15 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import angle_axis
-from lowthrust_atlas.analysis.quantities import delta_v, field_values, mass_ratio_log
+from lowthrust_atlas.analysis.geometry import track_of
 from lowthrust_atlas.analysis.query import Queries
-from lowthrust_atlas.solutions import Floats, Solutions
+from lowthrust_atlas.analysis.scope import has_classes
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.columns import solution_columns
 from lowthrust_atlas.views.plots import variables as shown
 from lowthrust_atlas.views.plots.branches import Branch
 from lowthrust_atlas.views.plots.grid import Grid, edges, solutions_of
+from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
 from lowthrust_atlas.views.plots.rings import ray_edges, rings_of
 from lowthrust_atlas.views.plots.scales import Scale, scale_of
 
@@ -33,9 +36,10 @@ _LEVELS = 65535
 _NO_AXIS = {"name": "", "label": "", "values": [0], "edges": [-1, 1], "options": [""]}
 
 
-def cell_bytes(samples: int) -> int:
-    """More than a cell adds to the page: seven histories in base64, and the rest as text."""
-    return 7 * (2 * samples + 8) * 4 // 3 + 320
+def cell_bytes(study: Study, samples: int) -> int:
+    """More than a cell adds to the page: its histories in base64, and the rest as text."""
+    histories = 7 + 2 * study.kind.burns_mass + 3 * (study.kind.coordinates != "polar")
+    return histories * (2 * samples + 8) * 4 // 3 + 320 + 40 * (not study.kind.simple)
 
 
 def pack_layer(
@@ -49,26 +53,30 @@ def pack_layer(
     history = trajectories(queries.problem, solutions, np.linspace(0, 1, samples))
     variables = shown.variables_of(study, history)
     histories = {name: v.values for name, v in variables.items()} | {"angle": history.angle}
+    histories |= _further_histories(history, variables["radius"].scale)
     figures = _figures(study, solutions)
-    time = figures[0][0]
-    times = time(rows["flight_time"][solved]) if solved.any() else np.ones(1)
+    objective = OBJECTIVES[study.kind.objective][0]
+    shade, shades = figures[objective]
+    shades = shades[solved] if solved.any() else np.ones(1)
     axes = [_axis(grid, number) for number in order] + [_NO_AXIS] * (2 - len(order))
     start = grid.central_index()
+    best = "fastest" if study.kind.objective == "time" else "best"
     layer = {
-        "name": "the fastest winding" if grid.envelope else "the cells as swept",
+        "name": f"the {best} winding" if grid.envelope else "the cells as swept",
         "command": shlex.join(["atlas", "query", queries.file.path.name])
         + " --envelope" * grid.envelope,
         "axes": axes,
         "start": [start[n] for n in order] + [0] * (2 - len(order)),
         "status": rows["status"].tolist(),
-        "time": {
-            "label": time.label,
-            "limits": [times.min(), times.max()],
-            "log": bool(times.max() > 5 * times.min()),
+        "objective": {
+            "figure": list(figures).index(objective),
+            "label": shade.label,
+            "limits": [shades.min(), shades.max()],
+            "log": bool(0 < 5 * shades.min() < shades.max()),
         },
         "figures": [
-            {"name": s.name.capitalize(), "unit": s.unit, "values": _rounded(s(values), solved)}
-            for s, values in figures
+            {"name": s.name.capitalize(), "unit": s.unit, "values": _rounded(values, solved)}
+            for s, values in figures.values()
         ],
         "variables": {name: _variable(variable) for name, variable in variables.items()},
         "samples": samples,
@@ -84,7 +92,7 @@ def pack_layer(
             for angle in b.angles_on(grid)
         ],
     }
-    if grid.envelope and order and order[0] == angle_axis(study):
+    if grid.envelope and order and order[0] == angle_axis(study) and has_classes(study):
         layer["rays"] = ray_edges(grid.values[order[0]]).round(6).tolist()
         layer["schemes"] = {}
         for name, ring in rings_of(queries.problem, solutions.take(solved)).items():
@@ -96,7 +104,7 @@ def pack_layer(
 
 def _axis(grid: Grid, number: int) -> Record:
     axis, scale, values = grid.study.axes[number], grid.scale(number), grid.values[number]
-    unit = "" if axis.canonical else f" {axis.units}"
+    written = repr if axis.canonical else axis.dimension.written
     return {
         "name": scale.name,
         "unit": scale.unit,
@@ -104,7 +112,7 @@ def _axis(grid: Grid, number: int) -> Record:
         "log": scale.log,
         "values": scale(values).tolist(),
         "edges": edges(scale(values), scale.log).tolist(),
-        "options": [f'--at "{axis.name}={value!r}{unit}"' for value in values.tolist()],
+        "options": [f'--at "{axis.name}={written(value)}"' for value in values.tolist()],
     }
 
 
@@ -118,29 +126,39 @@ def _variable(variable: shown.Variable) -> Record:
     }
 
 
-def _figures(study: Study, solutions: Solutions) -> list[tuple[Scale, Floats]]:
-    """The flight time comes first."""
-    rows, points, time = solutions.rows, solutions.points, solutions.rows["flight_time"]
-    kept = np.exp(mass_ratio_log(study, points, time))
-    dimensional = [
-        ("flight time", Dimension.TIME, time),
-        ("delta-v", Dimension.SPEED, delta_v(study, points, time)),
-        ("final mass", Dimension.MASS, kept * field_values(study, "spacecraft.mass", points)),
+def _further_histories(history: Trajectories, length: Scale) -> dict[str, Floats]:
+    """The engine's, and for a path in space its view along z."""
+    further = {name: history[name] for name in ("mass", "throttle") if name in history}
+    if "x" in history:
+        heading = np.arctan2(*track_of(history).thrust[1::-1])
+        further |= {"x": length(history.x), "y": length(history.y), "heading": heading}
+    return further
+
+
+def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Floats]]:
+    """As the numbers shown. The flight time comes first."""
+    rows, points = solutions.rows, solutions.points
+    figures = {name: (m.scale, m.values) for name, m in measures_of(study, rows, points).items()}
+    if study.kind.objective != "propellant":
+        del figures["burns"]
+    if study.kind.simple:
+        del figures["revolutions"]
+    for name, dimension, values in (
         ("angle flown", Dimension.ANGLE, rows["swept_angle"]),
         ("lowest radius", Dimension.LENGTH, rows["min_radius"]),
         ("highest radius", Dimension.LENGTH, rows["max_radius"]),
         ("top speed", Dimension.SPEED, rows["max_speed"]),
-    ]
+    ):
+        scale = scale_of(study, name, dimension, values)
+        figures[name] = scale, scale(values)
+    burnt = solution_columns(study, rows, points).get("propellant_fraction", np.nan)
     plain = {
-        "propellant fraction": 1 - kept,
+        "propellant fraction": np.ma.filled(burnt, np.nan) * np.ones(len(rows)),
         "touches of a limit": rows["touches"],
         "arcs along a limit": rows["boundary_arcs"],
         "boundary error": rows["boundary_error"],
     }
-    return [
-        *((scale_of(study, *figure), figure[2]) for figure in dimensional),
-        *((Scale(name, ""), values) for name, values in plain.items()),
-    ]
+    return figures | {name: (Scale(name, ""), values) for name, values in plain.items()}
 
 
 def _rounded(values: Floats, solved: NDArray[np.bool_]) -> list[float | None]:

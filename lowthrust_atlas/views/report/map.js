@@ -1,6 +1,7 @@
-// The map of flight times. Every tile is one stored cell.
+// The map of the objective. Every tile is one stored cell.
 
 const UNSOLVED = "#d5d9e0";
+const INFEASIBLE = "#e8dcc8";
 const BRANCHES = {crossing: "white", jump: "var(--orange)"};
 
 /** Draws the slice through `index`. Returns how to find the cell at a pointer and to mark one. */
@@ -16,15 +17,17 @@ function drawMap(data, layer, index) {
   const tile = (i, j) =>
     ({x: xs[i], y: ys[j + 1], width: xs[i + 1] - xs[i], height: ys[j] - ys[j + 1]});
 
-  const shade = scale(layer.time.limits, [0, 1], layer.time.log);
+  const shade = scale(layer.objective.limits, [0, 1], layer.objective.log);
   const tiles = shape(svg, "g", {id: "tiles", "shape-rendering": "crispEdges"});
-  let crosses = "";
+  let crosses = "", anyInfeasible = false;
   up.values.forEach((_, j) => across.values.forEach((_, i) => {
     const cell = layer.cell([i, j, ...index.slice(2)]), solved = layer.solved(cell);
-    const fill = solved ? colourAt(data.colours.time, shade(layer.flightTime(cell))) : UNSOLVED;
-    shape(tiles, "rect", {...tile(i, j), fill});
+    const fill = solved ? colourAt(data.colours.time, shade(layer.cost(cell))) : UNSOLVED;
+    const infeasible = layer.status[cell] === data.infeasible;
+    anyInfeasible ||= infeasible;
+    shape(tiles, "rect", {...tile(i, j), fill: infeasible ? INFEASIBLE : fill});
     const corner = [(xs[i] + xs[i + 1]) / 2 - 2, (ys[j] + ys[j + 1]) / 2 - 2];
-    if (!solved) crosses += `M${corner}l4 4m-4 0l4 -4`;
+    if (!solved && !infeasible) crosses += `M${corner}l4 4m-4 0l4 -4`;
   }));
   if (crosses) shape(svg, "path", {id: "crosses", d: crosses, stroke: "var(--red)"});
 
@@ -39,8 +42,9 @@ function drawMap(data, layer, index) {
     `radial-gradient(${BRANCHES[kind]} 45%, var(--ink) 50% 68%, white 72%)`,
     `branching point: ${kind}`,
   ]);
+  if (anyInfeasible) key.push([INFEASIBLE, "infeasible"]);
   showKey(byId("map-key"), crosses ? [...key, [UNSOLVED, "no optimal transfer"]] : key);
-  drawColourBar(svg, box, data.colours.time, layer.time);
+  drawColourBar(svg, box, data.colours.time, layer.objective);
 
   const outlines = [["white", 4], ["var(--ink)", 1.5]].map(([stroke, width]) =>
     shape(svg, "rect", {fill: "none", stroke, "stroke-width": width}));
@@ -60,14 +64,14 @@ function drawMap(data, layer, index) {
   };
 }
 
-function drawColourBar(svg, {right, top, bottom}, colours, time) {
+function drawColourBar(svg, {right, top, bottom}, colours, {limits, log, label}) {
   const gradient = shape(svg, "linearGradient", {id: "times", x1: 0, x2: 0, y1: 1, y2: 0});
   colours.forEach((colour, n) =>
     shape(gradient, "stop", {offset: n / (colours.length - 1), "stop-color": colour}));
   shape(svg, "rect", {x: right + 10, y: top, width: 10, height: bottom - top, fill: "url(#times)"});
-  const place = scale(time.limits, [bottom, top], time.log);
+  const place = scale(limits, [bottom, top], log);
   for (const tick of place.ticks(7)) {
     shape(svg, "text", {x: right + 24, y: place(tick) + 4}, short(tick));
   }
-  uprightLabel(svg, right + 67, (top + bottom) / 2, time.label);
+  uprightLabel(svg, right + 67, (top + bottom) / 2, label);
 }

@@ -62,7 +62,9 @@ byId("coverage").textContent = data.coverage;
 byId("study").textContent = data.study;
 Object.assign(byId("thinning"), {textContent: data.thinning, hidden: !data.thinning});
 byId("radial").hidden = !envelope;
-showBranching(data.branching);
+byId("objective").textContent = data.heading;
+byId("branching").hidden = !data.branching;
+if (data.branching) showBranching(data.branching);
 if (layers.length > 1) {
   addMenu("Show", layers.map(({name}) => name), 0, (chosen) => {
     view.layer = layers[chosen];

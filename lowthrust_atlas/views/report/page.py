@@ -17,6 +17,7 @@ from matplotlib.colors import to_hex
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
+from lowthrust_atlas.analysis.scope import has_classes
 from lowthrust_atlas.analysis.summary import summarize
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.status import Status
@@ -24,6 +25,7 @@ from lowthrust_atlas.store.files import PathLike, replacing, require_distinct
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.plots.branches import Branch, branches_of
 from lowthrust_atlas.views.plots.grid import At, Grid, free_axes, given_values, read_grid
+from lowthrust_atlas.views.plots.measures import OBJECTIVES
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.report.layers import COLOUR_KINDS, Record, cell_bytes, pack_layer
 from lowthrust_atlas.views.text import coverage_text
@@ -64,8 +66,11 @@ def _contents(queries: Queries, at: At) -> Record:
     views = [False, True] if angle_axis(study) in free else [False]
     coarse = read_grid(file, given, dict.fromkeys(free, 3), False)
     turns = np.nan_to_num(np.abs(coarse.rows["swept_angle"])).max() / TURN
-    samples = int(np.clip(40 * turns, 72, 2400)) + 1
-    counts = shares([study.shape[n] for n in free], BUDGET // len(views) // cell_bytes(samples))
+    each = 40 if study.kind.simple else 200  # samples of a turn; ellipses and switches need more
+    samples = int(np.clip(each * turns, 72, 60 * each)) + 1
+    counts = shares(
+        [study.shape[n] for n in free], BUDGET // len(views) // cell_bytes(study, samples)
+    )
     grids = [read_grid(file, given, dict(zip(free, counts, strict=True)), view) for view in views]
     branches = branches_of(queries, grids[-1]) if grids[-1].envelope else []
     thinning = grids[0].thinning and (
@@ -74,6 +79,9 @@ def _contents(queries: Queries, at: At) -> Record:
     )
     return {
         "coverage": coverage_text(summarize(file)),
+        "heading": OBJECTIVES[study.kind.objective][1],
+        "infeasible": int(Status.INFEASIBLE),
+        "massUnit": scale_of(study, "mass", Dimension.MASS).unit,
         "thinning": thinning,
         "study": study.text[:_MOST_TEXT] + "…" * (len(study.text) > _MOST_TEXT),
         "statuses": [f"{status.label}: {status.advice}" for status in Status],
@@ -82,7 +90,9 @@ def _contents(queries: Queries, at: At) -> Record:
             for name, kind in (COLOUR_KINDS | {"viridis": "time"}).items()
         },
         "layers": [pack_layer(queries, grid, order, samples, branches) for grid in grids],
-        "branching": _branching_table(study, grids[-1], order[1:], branches),
+        "branching": _branching_table(study, grids[-1], order[1:], branches)
+        if has_classes(study)
+        else None,
     }
 
 

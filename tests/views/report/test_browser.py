@@ -83,7 +83,7 @@ def test_a_menu_picks_the_third_axis_and_a_failed_cell_says_why(open_report, dee
 
 
 def test_a_thinned_page_says_so_and_shows_stored_cells(open_report, round_atlas, monkeypatch):
-    monkeypatch.setattr(report, "BUDGET", 2 * 20 * cell_bytes(73))
+    monkeypatch.setattr(report, "BUDGET", 2 * 20 * cell_bytes(round_atlas.study, 73))
     page = open_report(round_atlas)
     assert "10 of 37 values of the transfer angle" in page.inner_text("#thinning")
     point_at(page, 3)

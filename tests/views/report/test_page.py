@@ -20,7 +20,7 @@ def test_cells_take_no_more_room_than_is_budgeted(atlas_command, round_atlas, lo
     for atlas in (lone_atlas, round_atlas):
         assert atlas_command("report", atlas.path, "-o", "a.html").exit_code == 0
         sizes.append((tmp_path / "a.html").stat().st_size)
-    assert sizes[1] - sizes[0] < 2 * (37 + 24) * cell_bytes(73)
+    assert sizes[1] - sizes[0] < 2 * (37 + 24) * cell_bytes(round_atlas.study, 73)
     assert BUDGET + 10 * sizes[0] < 10_000_000
 
 

@@ -1,0 +1,29 @@
+"""Which kinds of problem the analyses of Campbell (2014) hold for."""
+
+from __future__ import annotations
+
+from lowthrust_atlas.analysis.envelope import angle_axis
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.study import Study
+
+
+def has_classes(study: Study) -> bool:
+    """Whether the three schemes of classes apply, and the envelope has every winding."""
+    kind = study.kind
+    planar = (kind.coordinates, kind.objective) == ("polar", "time")
+    return kind.simple or (planar and angle_axis(study) is not None)
+
+
+def require_simple(study: Study, what: str, instead: str) -> None:
+    kind = study.kind
+    differences = {
+        "an engine that burns mass": kind.burns_mass,
+        "ends given as orbits or vectors": kind.coordinates != "polar",
+        "a fixed flight time": kind.objective != "time",
+    }
+    if not kind.simple:
+        raise InputError(
+            f"{what} is only for the least time at constant acceleration between ends given by "
+            f"radius, and this study has {' and '.join(n for n, d in differences.items() if d)}; "
+            f"{instead}"
+        )

@@ -1,0 +1,39 @@
+"""Charts against time that share one axis, with the coasts shaded."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lowthrust_atlas.analysis.geometry import burning
+from lowthrust_atlas.solutions import Floats, Trajectories
+from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.views.plots import canvas
+from lowthrust_atlas.views.plots.plane import line_width
+from lowthrust_atlas.views.plots.scales import scale_of
+
+
+def time_charts(column: Sequence[Axes], study: Study, history: Trajectories) -> Floats:
+    """Prepare charts that stand one above another, and give the times to draw against."""
+    time = scale_of(study, "time since departure", Dimension.TIME, history.time)
+    times, coasting = time(history.time), ~burning(history)
+    for chart in column:
+        chart.set_xlim(0, times[-1])
+        chart.tick_params(labelbottom=chart is column[-1])
+        chart.set_prop_cycle(color=[canvas.BLUE], linewidth=[min(line_width(history), 1.6)])
+        if coasting.any():
+            shade = chart.fill_between(times, 0, 1, coasting, color=canvas.FAINT, alpha=0.5, lw=0)
+            shade.set_transform(chart.get_xaxis_transform())
+            chart.ignore_existing_data_limits = True
+    column[-1].set_xlabel(time.label)
+    column[0].figure.align_ylabels(column)
+    return np.asarray(times)
+
+
+def draw_angle(chart: Axes, times: Floats, angles: Floats, **look: Any) -> None:
+    """In degrees, with no line across a wrap."""
+    degrees = np.degrees(angles)
+    chart.plot(*canvas.lifted(times, degrees, np.abs(np.diff(degrees)) > 180), **look)

@@ -1,0 +1,64 @@
+"""The numbers of burns and revolutions, for people to read and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from lowthrust_atlas.analysis.structure import Structure, counting_axis
+from lowthrust_atlas.views.classes import Record, aligned, axis_values, table
+
+Counts = Mapping[str, Sequence[int]]
+
+
+def counts_record(counts: Counts) -> dict[str, dict[str, int]]:
+    return {
+        scheme: {str(number): cells for number, cells in enumerate(tally) if cells}
+        for scheme, tally in counts.items()
+    }
+
+
+def counts_text(counts: Counts) -> str:
+    rows = [
+        [scheme, ", ".join(f"{cells:,} with {number}" for number, cells in tally.items()) or "none"]
+        for scheme, tally in counts_record(counts).items()
+    ]
+    return f"Optimal cells by number of burns and of whole revolutions:\n{aligned(rows)}"
+
+
+def structure_record(result: Structure) -> Record:
+    """What `atlas classify --json` prints, with the keys that it has for any atlas."""
+    study, number = result.study, counting_axis(result.study)
+    boundaries = result.boundaries
+    scale = 1.0 if number is None else study.axes[number].column_scale
+    return {
+        "branching_points": [],
+        "family_switches": [],
+        "fits": [],
+        "axis": None if number is None else study.axes[number].column,
+        "boundaries": [
+            axis_values(study, step.point)
+            | {name: getattr(step, name) for name in ("scheme", "before", "after", "refined")}
+            | {"between": [step.low / scale, step.high / scale]}
+            for step in boundaries
+        ],
+        "class_counts": counts_record(result.counts),
+        "unresolved": sum(not step.refined for step in boundaries),
+    }
+
+
+def structure_text(result: Structure) -> str:
+    study, number = result.study, counting_axis(result.study)
+    parts = [counts_text(result.counts)]
+    if number is not None:
+        axis = study.axes[number]
+        rows = [
+            {name: f"{value:.6g}" for name, value in axis_values(study, step.point).items()}
+            | {
+                "within": f"{(step.high - step.low) / 2 / axis.column_scale:.2g}",
+                "change": f"{step.scheme} {step.before} to {step.after}",
+            }
+            for step in result.boundaries
+        ]
+        parts.append(table(f"Changes as {axis.name} rises", rows))
+    parts.append("Branching points are sought only for the least time over a plane transfer_angle.")
+    return "\n\n".join(parts)
