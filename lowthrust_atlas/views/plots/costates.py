@@ -28,6 +28,8 @@ _MOST_POINTS, _MOST_LINES = 500, 9
 def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) -> None:
     study, history = transfer.study, smooth_history(transfer)
     pairs, swept = _PAIRS[study.kind.coordinates], bool(free_axes(study, {}))
+    size, caption = (11, 8.4 if swept else 5), f"Costates in scaled units: {caption_of(transfer)}"
+    canvas.head(figure, size, study.name, caption)
     charts = figure.subplots(1 + swept, len(pairs), squeeze=False)
     for row in charts:
         for chart, names in zip(row, pairs, strict=True):
@@ -46,8 +48,6 @@ def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) 
     canvas.colour_bar(charts[0, -1], line, time.label)
     if swept:
         _draw_sweep(list(charts[1]), queries, pairs, at)
-    size, caption = (11, 8.4 if swept else 5), f"Costates in scaled units: {caption_of(transfer)}"
-    canvas.head(figure, size, study.name, caption)
     figure.legend(*charts[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
 

@@ -31,6 +31,8 @@ def draw_path(figure: Figure, transfer: Transfer) -> None:
         axes.plot(*np.zeros((len(shown), 1)), "o", color=canvas.GOLD, ms=7)
         names = zip("xyz", shown, strict=False)
         axes.set(**{f"{side}label": f"{'xyz'[n]} ({length.unit})" for side, n in names})
+    for axes, _ in views[1:]:
+        axes.xaxis.set_major_locator(MaxNLocator(4))
     views[1][0].set_aspect("equal", adjustable="datalim")
 
     points = np.hstack([line.get_data_3d() for line in space.lines])
@@ -41,7 +43,7 @@ def draw_path(figure: Figure, transfer: Transfer) -> None:
     ranges = np.append(spans[:2], spans[2] if flat else high[2] - low[2])
     limits = (low + high)[:, None] / 2 + ranges[:, None] * [-0.5, 0.5]
     space.set(xlim=limits[0], ylim=limits[1], zlim=limits[2])
-    space.set_box_aspect(spans, zoom=0.95)
+    space.set_box_aspect(spans.tolist(), zoom=0.95)
     if flat:
         views[2][0].set_ylim(limits[2])
     for side in (space.xaxis, space.yaxis, space.zaxis):

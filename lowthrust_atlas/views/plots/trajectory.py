@@ -24,6 +24,7 @@ from lowthrust_atlas.views.plots.variables import variables_of
 from lowthrust_atlas.views.transfer import Transfer
 
 _ARROWS = 33
+_IN_PLANE = "in the plane, from outward"
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "borderaxespad": 0, "ncols": 2}
 
 
@@ -80,15 +81,14 @@ def _draw_steering(chart: Axes, times: Floats, history: Trajectories) -> None:
     lit = burning(history)
     if lit.all() and not many_turns(history):
         angles = np.degrees(np.unwrap(history.thrust_angle))
-        chart.plot(times, angles, color=canvas.ORANGE, label="in the plane")
+        chart.plot(times, angles, color=canvas.ORANGE, label=_IN_PLANE)
     else:
         angles = np.where(lit, history.thrust_angle, np.nan)
-        draw_angle(chart, times, angles, color=canvas.ORANGE, label="in the plane")
+        draw_angle(chart, times, angles, color=canvas.ORANGE, label=_IN_PLANE)
     chart.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 1.8, 3, 4.5, 9, 10)))
     chart.set_ylabel("Thrust angle (deg)")
-    spatial = "thrust_elevation" in history
-    if spatial:
+    if "thrust_elevation" in history:
         draw_angle(chart, times, np.where(lit, history.thrust_elevation, np.nan), label="out of it")
         chart.legend(**_ABOVE)
-    note = "0 is outward and 90 prograde"
-    chart.set_title(note, loc="left" if spatial else "right", size=9, color=canvas.MUTED)
+    else:
+        chart.set_title("0 is outward and 90 prograde", loc="right", size=9, color=canvas.MUTED)
