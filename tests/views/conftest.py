@@ -46,3 +46,34 @@ def lone_atlas(tmp_path_factory, small_study):
     )
     with lowthrust_atlas.build(study, tmp_path_factory.mktemp("lone") / "lone.h5") as atlas:
         yield atlas
+
+
+@pytest.fixture(scope="session")
+def coasting_study(small_study):
+    """Least propellant. The first flight time is too short for either thrust."""
+    return small_study(
+        spacecraft={"mass": "1000 kg", "isp": "3000 s"},
+        minimize="propellant",
+        limits=None,
+        sweep={"thrust": ["0.5 N", "0.6 N"], "flight_time": ["200 d", "260 d", "280 d"]},
+    )
+
+
+@pytest.fixture(scope="session")
+def coasting_atlas(tmp_path_factory, coasting_study):
+    with lowthrust_atlas.build(coasting_study, tmp_path_factory.mktemp("coast") / "a.h5") as atlas:
+        yield atlas
+
+
+@pytest.fixture(scope="session")
+def tilted_atlas(tmp_path_factory, small_study):
+    """The least time to an inclined ellipse, over an axis that has no unit."""
+    angles = {"inclination": "5 deg", "node": "40 deg", "argument_of_periapsis": "70 deg"}
+    study = small_study(
+        arrival={"semi_major_axis": "1.5 AU", **angles},
+        spacecraft={"mass": "1000 kg", "thrust": "1 N", "isp": "3000 s"},
+        limits=None,
+        sweep={"eccentricity": [0.1, 0.15]},
+    )
+    with lowthrust_atlas.build(study, tmp_path_factory.mktemp("tilted") / "a.h5") as atlas:
+        yield atlas

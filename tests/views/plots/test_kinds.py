@@ -20,6 +20,10 @@ from lowthrust_atlas.views.plots.variables import variables_of
 LABELS = {
     "map": {"Flight time (days)", "Acceleration (mm/s²)", "branching point: crossing"},
     "time": {"Flight time (days)", "Transfer angle (π rad)", "branching point: crossing"},
+    "curves": {"Flight time (days)"},
+    "path": {"z (AU)"},
+    "elements": {"Semi-major axis (AU)", "Eccentricity"},
+    "costates": {"Costate of radial velocity", "Transfer angle (π rad)"},
     "radial": {"Thrust angle (deg)", "backtracking", "constrained", "branching point"},
     "trajectory": {"x (AU)", "Radius (AU)", "Velocity (km/s)"},
     "residuals": {"Largest |H|", "optimal (74)"},
@@ -122,7 +126,7 @@ def test_one_canonical_transfer_is_drawn_or_refused(atlas_command, lone_atlas):
     codes = {
         k: atlas_command("plot", k, lone_atlas.path, "-o", f"{k}.svg").exit_code for k in KINDS
     }
-    drawn = ("trajectory", "residuals", "free-orbits")
+    drawn = ("trajectory", "path", "elements", "costates", "residuals", "free-orbits")
     assert codes == {kind: 0 if kind in drawn else 2 for kind in KINDS}
     assert "Radius (canonical)" in svg_texts("trajectory.svg")
 
@@ -136,7 +140,8 @@ def test_one_canonical_transfer_is_drawn_or_refused(atlas_command, lone_atlas):
         (["time", "--at", "speed=1 km/s"], "not an axis"),
         (["time", "--at", "acceleration=18 mm/s^2", "--at", "transfer_angle=1 rad"], "fewer --at"),
         (["radial", "--at", "transfer_angle=1 rad"], "leave out the transfer angle"),
-        (["map", "--variable", "radius"], "only a radial plot"),
+        (["map", "--variable", "radius"], "no variable radius"),
+        (["path", "--variable", "radius"], "only a map, curves or a radial plot"),
         (["map", "--to", "mars"], "only the spirals"),
         (["residuals", "--envelope"], "no envelope"),
         (["spirals", "--to", "neptune"], "name another planet"),

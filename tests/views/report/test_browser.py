@@ -94,3 +94,18 @@ def test_one_canonical_transfer_makes_a_page(open_report, lone_atlas):
     page = open_report(lone_atlas)
     assert page.inner_text("#figures dd") == f"{lone_atlas.transfer().flight_time:.6g} canonical"
     assert page.is_hidden("#radial")
+
+
+def test_a_page_of_least_propellant_shows_coasts_and_infeasible_cells(open_report, coasting_atlas):
+    page = open_report(coasting_atlas)
+    assert page.inner_text("#objective") == "Least propellant found"
+    assert page.inner_text("#map-key") == "infeasible"
+    assert page.get_attribute("#flown", "d").count("M") == coasting_atlas["burns"][1, 1]
+    assert page.is_visible("#throttle")
+    assert not page.is_visible("#branching")
+
+
+def test_the_command_of_a_pure_number_runs(open_report, tilted_atlas, atlas_command):
+    command = open_report(tilted_atlas).inner_text("#command")
+    assert command.endswith('--at "eccentricity=0.15"')
+    assert atlas_command("query", tilted_atlas.path, "--at", "eccentricity=0.15").exit_code == 0
