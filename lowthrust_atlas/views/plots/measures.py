@@ -53,7 +53,9 @@ def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, M
         words = name if name == "delta-v" else name.replace("-", " ")
         scale = scale_of(study, words, dimension, values[solved])
         measures[name] = Measure(scale, scale(values))
-    measures["burns"] = Measure(Scale("burns", ""), counts_of(study, rows)[:, 0] * 1.0, True)
+    measures["burns"] = Measure(
+        Scale("burns", ""), counts_of(study, rows)[:, 0].astype(float), True
+    )
     measures["revolutions"] = Measure(Scale("revolutions", ""), np.abs(rows["swept_angle"]) / TURN)
     return {n: m._replace(values=np.where(solved, m.values, np.nan)) for n, m in measures.items()}
 
