@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 import lowthrust_atlas
 from lowthrust_atlas.analysis.geometry import elements_of, track_of
-from lowthrust_atlas.analysis.structure import counts_of
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.views.plots.flight_map import draw_map
@@ -128,20 +127,22 @@ def test_the_least_thrust_arrives_just_in_time(coasting_study, tmp_path):
 
 
 def test_counts_change_where_classify_says(atlas_command, coasting_study):
-    sweep = {"transfer_angle": ["1.8 pi", "1.9 pi", "2.03 pi"]}
-    study = {**coasting_study, "flight_time": "540 d", "sweep": sweep}
-    study["spacecraft"] = {**study["spacecraft"], "thrust": "0.5 N"}
+    study = {
+        **coasting_study,
+        "minimize": "time",
+        "sweep": {"thrust": ["0.2 N", "0.16 N", "0.1 N"]},
+    }
     lowthrust_atlas.build(study, "a.h5").close()
     record = json.loads(atlas_command("classify", "a.h5", "--json").stdout)
     assert record["branching_points"] == []
     assert record["class_counts"]["revolutions"] == {"0": 2, "1": 1}
-    (turn,) = (step for step in record["boundaries"] if step["scheme"] == "revolutions")
-    assert turn["between"][0] < 2 * np.pi < turn["between"][1] < turn["between"][0] + 1e-3
+    (step,) = record["boundaries"]
+    assert (step["scheme"], step["before"], step["after"]) == ("revolutions", 1, 0)
+    assert np.diff(step["between"]) == pytest.approx(0.06 / 4096)
     with lowthrust_atlas.open_atlas("a.h5") as atlas:
-        for step in atlas.classify(write=False).boundaries:
-            rows = atlas.query(transfer_angle=[step.low, step.high]).solutions.rows
-            counts = counts_of(atlas.study, rows)[:, int(step.scheme == "revolutions")]
-            assert counts.tolist() == [step.before, step.after]
+        angles = atlas.query(thrust=step["between"]).to_dict()["transfer_angle_rad"]
+        assert angles[0] > 2 * np.pi > angles[1]
+        assert atlas.classify(write=False).boundaries[0].low == step["between"][0]
 
 
 def test_infeasible_cells_are_not_counted_and_the_result_is_stored(atlas_command, coasting_atlas):
