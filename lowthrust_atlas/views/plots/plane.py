@@ -105,7 +105,11 @@ def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
         return float(length(field_of(transfer, path)))
 
     body = max(np.nan_to_num(field("central_body.radius")), 0.02 * shown.max())
-    axes.add_patch(Circle((0, 0), min(body, shown.min()), color=canvas.GOLD, zorder=1))
+    disc = Circle((0, 0), min(body, shown.min()), color=canvas.GOLD, zorder=1)
+    if body > 0.9 * shown.max():  # a landing or an ascent, which the whole body would dwarf
+        axes.add_artist(disc).set(alpha=0.2, lw=0)
+    else:
+        axes.add_patch(disc)
     if study.kind.coordinates == "polar":
         for index, name, colour in _ENDS:
             axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))

@@ -36,9 +36,8 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     layout = figure.add_gridspec(count, 2, width_ratios=(1.3, 1))
     plane = figure.add_subplot(layout[:, 0])
     length = draw_plane(plane, transfer, history)
-    places = length(track_of(history).position[:2])
-    draw_track(plane, history, places)
-    _draw_arrows(plane, transfer.trajectory(_ARROWS), length, places)
+    draw_track(plane, history, length(track_of(history).position[:2]))
+    _draw_arrows(plane, transfer.trajectory(_ARROWS), length)
     figure.legend(loc="outside lower left", ncols=6)
 
     charts = [figure.add_subplot(layout[row, 1]) for row in range(count)]
@@ -59,9 +58,9 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
         engine[1].set(ylabel="Throttle", ylim=np.array([-0.06, 1.1]) * history.throttle.max())
 
 
-def _draw_arrows(plane: Axes, some: Trajectories, length: Scale, places: Floats) -> None:
+def _draw_arrows(plane: Axes, some: Trajectories, length: Scale) -> None:
     track, lit = track_of(some), burning(some)
-    reach = 0.08 * np.hypot(*np.ptp(np.column_stack([places, [0, 0]]), axis=1))
+    reach = 0.07 * np.hypot(*plane.dataLim.size)
     feet, arrows = length(track.position[:2, lit]), reach * track.thrust[:2, lit]
     plane.quiver(
         *(*feet, *arrows),
