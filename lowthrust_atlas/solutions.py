@@ -27,6 +27,7 @@ ROW = np.dtype(
         ("final_mass", "f8"),
         ("final_radius", "f8"),
         ("minimum_flight_time", "f8"),  # where the flight time asked for is infeasible
+        ("delta_v", "f8"),  # only where the exhaust velocity varies; see builder.delta_v
         ("burns", "i2"),
         ("swept_angle", "f8"),  # the unwrapped angle flown, also where the study leaves it free
         ("cost_multiplier", "f8"),  # with the initial costates, a point on the unit sphere

@@ -31,19 +31,19 @@ _ADVICE = {
     Status.OPTIMAL: "the best transfer found, and it passed every check",
     Status.NOT_CONVERGED: (
         "no family of transfers could be followed to this point; "
-        "try wider limits, a higher acceleration or a larger transfer angle"
+        "try wider limits, more thrust or a larger transfer angle"
     ),
     Status.INFEASIBLE: "no transfer can meet these conditions; relax one of them",
     Status.SPEED_LIMIT: (
-        "the fastest transfer breaks limits.max_speed, which is checked but not enforced; "
-        "raise the limit or lower the acceleration"
+        "the best transfer breaks limits.max_speed, which is checked but not enforced; "
+        "raise the limit or lower the thrust"
     ),
     Status.BOUNDARY_ARC: (
         "the transfer has to ride along a radius limit, and that arc could not be solved; "
         "widen the limit"
     ),
     Status.CONJUGATE_POINT: (
-        "the only paths found have a conjugate point, so faster ones lie near them; "
+        "the only paths found have a conjugate point, so better ones lie near them; "
         "try a sweep that extends to easier cells"
     ),
     Status.RESIDUAL: "a path was found, but its residuals exceed the tolerances",

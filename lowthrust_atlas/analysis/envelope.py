@@ -1,4 +1,4 @@
-"""The envelope: for each arrival position, the fastest transfer over all windings and families."""
+"""The envelope: for each arrival position, the best transfer over all windings and families."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.quantities import has_field, objective_values
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import SAME_ANGLE, Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
@@ -34,6 +36,27 @@ def positions(angles: Floats) -> tuple[Floats, NDArray[np.int64]]:
     return wrapped[order][fresh], places
 
 
+def stores_windings(study: Study) -> bool:
+    """Whether a build looks for other windings than those that the study asks for."""
+    return (study.kind.coordinates, study.kind.objective) == ("polar", "time")
+
+
+def require_envelope(study: Study) -> None:
+    """Refuse a study that has no windings to compare. A free angle has compared them already."""
+    if study.kind.objective == "radius":
+        raise InputError(
+            "the greatest radius has no arrival position, so it has no envelope; leave out --envelope"
+        )
+    places = ("arrival.true_anomaly", "arrival.position.x", "arrival.equinoctial.l")
+    fixed = "transfer_angle" in study.values or any(has_field(study, path) for path in places)
+    if fixed and not stores_windings(study):
+        raise InputError(
+            "the envelope of this kind of study compares the windings of a swept transfer_angle, "
+            "and it has none; leave out --envelope. To a given arrival point, a study with no "
+            "`revolutions` and no L finds the best count by itself"
+        )
+
+
 def envelope_rows(file: AtlasFile) -> Iterator[NDArray[Any]]:
     """The winning row of each position, in parts. `cell` and `turns` say where it is stored.
 
@@ -55,12 +78,18 @@ def envelope_rows(file: AtlasFile) -> Iterator[NDArray[Any]]:
         ]
         index = list(np.unravel_index(rows["cell"], study.shape or (1,)))
         keys = [0 * rows["cell"] if axis is None else places[index.pop(axis)], *index[::-1]]
-        yield winners(rows, keys)
+        yield winners(rows, keys, objective_values(study, rows))
 
 
-def winners(rows: NDArray[Any], keys: list[NDArray[Any]]) -> NDArray[Any]:
-    """The fastest row for each set of keys. A marked or pending one is not passed over."""
-    cost = np.where(rows["status"] == Status.PENDING, -np.inf, rows["flight_time"])
+def winners(
+    rows: NDArray[Any], keys: list[NDArray[Any]], cost: Floats | None = None
+) -> NDArray[Any]:
+    """The row of least cost, by default the fastest, for each set of keys.
+
+    A marked or pending one is not passed over.
+    """
+    cost = rows["flight_time"] if cost is None else cost
+    cost = np.where(rows["status"] == Status.PENDING, -np.inf, cost)
     order = np.lexsort((np.abs(rows["turns"]), np.where(np.isnan(cost), np.inf, cost), *keys))
     first = np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)
     return rows[order[first]]

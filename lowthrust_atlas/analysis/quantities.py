@@ -1,11 +1,15 @@
-"""What follows from a solution's flight time and its study, without the solver."""
+"""What follows from a solution's row and its study, without the solver."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.store.schema import variables
 from lowthrust_atlas.study import Study
 
 
@@ -22,7 +26,35 @@ def has_field(study: Study, path: str) -> bool:
 
 
 def delta_v(study: Study, points: Floats, flight_time: Floats) -> Floats:
+    """At constant acceleration; NaN for any other engine."""
     return field_values(study, "spacecraft.acceleration", points) * flight_time
+
+
+def accumulated_velocity(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
+    """The integral of the thrust acceleration, for any engine."""
+    if not study.kind.burns_mass:
+        return delta_v(study, points, rows["flight_time"])
+    if "delta_v" in variables(study):
+        return np.where(rows["delta_v"] > 0, rows["delta_v"], np.nan)
+    # Unless propellant is to be saved, a variable engine stays at its lowest specific impulse.
+    isp = np.fmin(*(field_values(study, f"spacecraft.{key}", points) for key in ("isp", "isp.min")))
+    speed = np.fmin(field_values(study, "spacecraft.exhaust_velocity", points), isp * G0_M_S2)
+    mass = field_values(study, "spacecraft.mass", points)
+    return np.asarray(speed * np.log(mass / rows["final_mass"]))
+
+
+def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
+    """NaN at constant acceleration, unless the study gives a mass and a specific impulse."""
+    if study.kind.burns_mass:
+        return rows["final_mass"]
+    kept = np.exp(mass_ratio_log(study, points, rows["flight_time"]))
+    return field_values(study, "spacecraft.mass", points) * kept
+
+
+def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
+    """Among the transfers of one spacecraft, the best has the least of these."""
+    field = {"propellant": "final_mass", "radius": "final_radius"}.get(study.kind.objective)
+    return rows["flight_time"] if field is None else -rows[field]
 
 
 def mass_ratio_log(study: Study, points: Floats, flight_time: Floats) -> Floats:

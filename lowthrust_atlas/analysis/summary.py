@@ -11,12 +11,18 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import RESIDUALS
+from lowthrust_atlas.store.schema import RESIDUALS, variables
+
+_RANGED = ("final_mass", "final_radius", "minimum_flight_time")
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Coverage and extremes. All but `statuses` concern optimal cells, and are NaN without any."""
+    """Coverage and extremes. All but `statuses` concern optimal cells, and are NaN without any.
+
+    `ranges` has the least and greatest of each result that only some kinds of problem have. That
+    of `minimum_flight_time` is over the infeasible cells.
+    """
 
     statuses: dict[Status, int]
     conjugate_tests: dict[Conjugate, int]
@@ -26,6 +32,7 @@ class Summary:
     families: int
     cells_on_a_limit: int
     other_solutions: int
+    ranges: dict[str, tuple[float, float]]
 
     @property
     def cells(self) -> int:
@@ -46,6 +53,7 @@ def summarize(file: AtlasFile) -> Summary:
     families: Counter[int] = Counter()
     highest = dict.fromkeys(("flight_time", *RESIDUALS), np.nan)
     shortest, on_a_limit = np.nan, 0
+    ranges = {name: (np.nan, np.nan) for name in _RANGED if name in variables(file.study)}
     if pending := int(file.tiling.sizes()[~file.finished].sum()):
         statuses[Status.PENDING] = pending
     for box in map(file.tiling.box, np.flatnonzero(file.finished).tolist()):
@@ -59,6 +67,13 @@ def summarize(file: AtlasFile) -> Summary:
         shortest = float(np.fmin.reduce(solved["flight_time"], initial=shortest))
         for name, value in highest.items():
             highest[name] = float(np.fmax.reduce(solved[name], initial=value))
+        for name, (low, high) in ranges.items():
+            wanted = Status.INFEASIBLE if name == "minimum_flight_time" else Status.OPTIMAL
+            values = file.read_field(name, box)[status == wanted]
+            ranges[name] = (
+                float(np.fmin.reduce(values, initial=low)),
+                float(np.fmax.reduce(values, initial=high)),
+            )
     return Summary(
         statuses={Status(code): n for code, n in sorted(statuses.items())},
         conjugate_tests={Conjugate(code): n for code, n in sorted(tests.items())},
@@ -68,6 +83,7 @@ def summarize(file: AtlasFile) -> Summary:
         families=len(families),
         cells_on_a_limit=on_a_limit,
         other_solutions=int(file.other_counts.sum()),
+        ranges=ranges,
     )
 
 

@@ -6,6 +6,8 @@ precision, only operations that IEEE 754 rounds exactly follow, and the sums are
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,26 +16,48 @@ from lowthrust_atlas.store.tiling import Integers, Tiling
 from lowthrust_atlas.study import Study
 
 _ACCELERATION, _ANGLE = "spacecraft.acceleration", "transfer_angle"
-_GRAVITY = "central_body.mu", "departure.radius"
+_THRUSTS = "spacecraft.thrust", "spacecraft.power"
+_MASS, _TIME, _TURNS = "spacecraft.mass", "flight_time", "revolutions"
+#: The axes along which the cost of a cell changes most.
+WEIGHED = (_ACCELERATION, _ANGLE, *_THRUSTS, _MASS, _TIME, _TURNS)
+_SIZES = [f"departure.{key}" for key in ("radius", "semi_major_axis", "periapsis", "equinoctial.p")]
 # These keep the cost of the largest sweep within 64 bits.
-_STEPS, _WEAKEST = 8, 100.0
+_STEPS, _WEAKEST, _TOTAL = 8, 100.0, 2**62
 
 
 def tile_costs(study: Study, tiling: Tiling) -> Integers:
     """The relative cost of each tile: the sum over its cells of a product of weights by axis."""
     costs = np.ones((), np.int64)
-    for axis, step in zip(study.axes, tiling.extent, strict=True):
-        weights = _weights(study, axis.path, _single(axis.values))
-        whole = np.rint(_STEPS * weights).astype(np.int64)
+    wholes = [
+        np.rint(_STEPS * _weights(study, axis.path, _single(axis.values))).astype(np.int64)
+        for axis in study.axes
+    ]
+    while math.prod(int(whole.sum()) for whole in wholes) > _TOTAL:
+        wholes = [(whole + 1) // 2 for whole in wholes]
+    for whole, step in zip(wholes, tiling.extent, strict=True):
         costs = np.multiply.outer(costs, np.add.reduceat(whole, np.arange(0, len(whole), step)))
     return costs.ravel()
 
 
 def _weights(study: Study, path: str, values: Floats) -> Floats:
-    """Thrust below gravity means long flights; a short or retrograde angle, touches and rivals."""
+    """Thrust below gravity means long flights; a short or retrograde angle, touches and rivals.
+
+    With a mass the cost goes with the length of the flight, which is either given or in inverse
+    proportion to the acceleration.
+    """
+    timed = study.kind.objective != "time"
+    if path == _TURNS:
+        return np.minimum(1 + np.abs(values), _WEAKEST)
+    if path == _TIME or (path == _MASS and study.kind.burns_mass and not timed):
+        return np.minimum(values / values.min(), _WEAKEST)
+    if path in _THRUSTS and not timed:
+        return np.minimum(values.max() / values, _WEAKEST)
     if path == _ACCELERATION:
         fields = {**study.values, **{axis.path: axis.ends[1] for axis in study.axes}}
-        mu, radius = _single([fields.get(name, 1.0) for name in _GRAVITY])
+        size = next((fields[name] for name in _SIZES if name in fields), None)
+        if size is None:
+            size = max(abs(fields[f"departure.position.{axis}"]) for axis in "xyz")
+        mu, radius = _single([fields.get("central_body.mu", 1.0), size])
         weakness = np.minimum(mu / (radius * radius) / values, _WEAKEST)
         return np.sqrt(1 + weakness * weakness)
     if path == _ANGLE:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lowthrust_atlas.builder.costs import tile_costs
+from lowthrust_atlas.builder.costs import WEIGHED, tile_costs
+from lowthrust_atlas.builder.delta_v import with_delta_v
 from lowthrust_atlas.builder.run import chart_of, header_of, history_chunks
 from lowthrust_atlas.builder.shards import tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start
@@ -75,9 +76,7 @@ def estimate_build(
 
 def _narrowed(study: Study) -> Study:
     """The study with the axes that matter least to the cost cut down to their central values."""
-    order = sorted(
-        study.axes, key=lambda a: (a.name not in ("acceleration", "transfer_angle"), -len(a.values))
-    )
+    order = sorted(study.axes, key=lambda a: (a.path not in WEIGHED, -len(a.values)))
     axes = list(study.axes)
     for axis in order[_WHOLE_AXES:]:
         # Values that lie far apart would each be surveyed, so a short axis keeps fewer.
@@ -92,6 +91,8 @@ def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float
     """The survey's seconds, the seconds and bytes of an average cell, and the cells solved."""
     header = header_of(problem)
     workspace(kind=problem.kind)  # compiles, if need be, before the clock runs
+    if problem.kind.objective == "propellant" and problem.kind.engine != "unbounded":
+        workspace(kind=problem.quickest.kind)  # for the flight times that may be too short
     started = time.perf_counter()
     chart = chart_of(problem, seeds)
     survey = time.perf_counter() - started
@@ -115,7 +116,7 @@ def _measure_tile(
 ) -> tuple[float, float]:
     """A tile's seconds and bytes. One block of its histories stands for them all."""
     started = time.perf_counter()
-    solutions = fill_tile(problem, chart, header.tiling.box(tile))
+    solutions = with_delta_v(problem, fill_tile(problem, chart, header.tiling.box(tile)))
     size = sum(len(chunk.data) for chunk in encoder.tile(tile, solutions))
     seconds = time.perf_counter() - started
     if encoder.blocks is None:

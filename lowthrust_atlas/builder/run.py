@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator
 
 from lowthrust_atlas import __version__
+from lowthrust_atlas.builder.delta_v import with_delta_v
 from lowthrust_atlas.builder.shards import holds_shard, tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start, starts_from
 from lowthrust_atlas.builder.tiles import choose_tiling
@@ -71,7 +72,7 @@ def _solve_tiles(
         bar.reset()
 
         def build_tile(tile: int) -> None:
-            solutions = fill_tile(problem, chart, tiling.box(tile))
+            solutions = with_delta_v(problem, fill_tile(problem, chart, tiling.box(tile)))
             journal.save(tile, _chunks(journal.encoder, problem, tile, solutions))
             with bar.get_lock():
                 bar.update(int(sizes[tile]))
@@ -86,7 +87,7 @@ def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None)
 def solve_cell(problem: Problem, start: PathLike | None = None) -> Solutions:
     """The best solution of a study with no sweep, just as a build would find it."""
     chart = chart_of(problem, read_start(start, problem.study))
-    return fill_tile(problem, chart, (), envelope=False).best()
+    return with_delta_v(problem, fill_tile(problem, chart, (), envelope=False).best())
 
 
 def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:

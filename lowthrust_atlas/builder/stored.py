@@ -12,6 +12,7 @@ from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.verdict import costs
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.reader import AtlasFile
@@ -54,6 +55,13 @@ def read_start(path: PathLike | None, study: Study) -> Start | None:
     if path is None:
         return None
     with AtlasFile(path) as file:
+        if file.study.kind != study.kind:
+            pairs = zip(study.kind._fields, file.study.kind, study.kind, strict=True)
+            how = "; ".join(f"{n.replace('_', ' ')} {a}, not {b}" for n, a, b in pairs if a != b)
+            raise InputError(
+                f"{file.path} holds another kind of problem than the study ({how}), "
+                "so it cannot be a start; leave out --start"
+            )
         cells = np.flatnonzero(file.read_field("status") == Status.OPTIMAL)
         if not len(cells) or file.study.canonical != study.canonical:
             why = "is in other units than the study" if len(cells) else "has no optimal cell"
@@ -67,7 +75,14 @@ def starts_from(start: Start, problem: Problem) -> list[Extremal]:
     starts = []
     for one in (found.take([number]) for number in range(len(found))):
         parameters, nodes = problem.adopt(theirs, theirs.parameters(one.points)[0], one.nodes)
-        starts.append(
-            Extremal.stored(parameters, nodes, one.rows["flight_time"][0] / problem.units.time)
-        )
+        duration = one.rows["flight_time"][0] / problem.units.time
+        cost = costs(theirs, one)[0] * _cost_unit(theirs) / _cost_unit(problem)
+        starts.append(Extremal.stored(parameters, nodes, duration, cost))
     return starts
+
+
+def _cost_unit(problem: Problem) -> float:
+    units = problem.units
+    return {"time": units.time, "propellant": units.mass, "radius": 1 / units.length}[
+        problem.kind.objective
+    ]

@@ -5,7 +5,6 @@ every transfer is feasible. So the arrival can be drawn from the end of the coas
 The throttle is then hardened, step by step, into the engine's own.
 """
 
-
 import numpy as np
 
 from lowthrust_atlas.continuation.estimates import Estimate

@@ -55,12 +55,13 @@ class Extremal:
         )
 
     @staticmethod
-    def stored(parameters: Floats, nodes: Floats, duration: float) -> Extremal:
+    def stored(parameters: Floats, nodes: Floats, duration: float, cost: float) -> Extremal:
         """From the nodes of one row of `Solutions`."""
         time, limit, mode, jump, *point = np.vstack([nodes, nodes[-1]]).T
         time[-1], limit[-1], states = duration, NO_LIMIT, len(point) // 2
         table = np.column_stack([time, jump, *point])
         table[:, [JUMP, *range(-states, 0)]] /= np.linalg.norm(table[0, -states:])
+        table[-1, COST] = cost
         return Extremal(parameters, table, limit.astype(int), mode.astype(int), True)
 
     def load(self, work: Work) -> None:

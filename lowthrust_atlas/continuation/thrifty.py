@@ -1,6 +1,5 @@
 """First solutions of least propellant: the soft throttle is capped, and then made sharp."""
 
-
 import numpy as np
 
 from lowthrust_atlas.continuation.easing import RIVALS, arrivals, eased, from_coast, restated

@@ -48,6 +48,8 @@ def lay_out(file: h5py.File, header: Header) -> None:
         constant_g0_m_s2=constants.G0_M_S2,
         constant_day_s=constants.DAY_S,
     )
+    if study.kind.burns_mass:
+        set_attributes(file, mass_scale=header.mass_scale)
     if header.shard is not None:
         set_attributes(file, shard_index=header.shard.number, shard_count=header.shard.total)
     if header.start_digest:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -55,6 +56,7 @@ _OCCASIONAL = {
     "final_mass": Variable("final_mass", "kg", "mass at the arrival"),
     "final_radius": Variable("final_radius", "m", "radius reached"),
     "minimum_flight_time": Variable("minimum_flight_time", "s", "least time, where infeasible"),
+    "delta_v": Variable("delta_v", "m/s", "integral of the thrust acceleration"),
     "burns": Variable("burns", "1", "separate burns", 0),
 }
 VARIABLES = _COMMON | _OCCASIONAL
@@ -99,6 +101,13 @@ class Header:
     start_digest: str = ""  # of the solutions that `--start` added to the search
 
     @property
+    def mass_scale(self) -> float:
+        """The initial mass; if that is swept, the geometric mean of its extremes."""
+        study, path = self.study, "spacecraft.mass"
+        swept = [math.sqrt(math.prod(axis.ends)) for axis in study.axes if axis.path == path]
+        return (swept[0] if swept else study.values[path]) if study.kind.burns_mass else 1.0
+
+    @property
     def recipe(self) -> dict[str, str]:
         """What tiles must share to go into one atlas, under the names that messages use.
 
@@ -124,6 +133,7 @@ def variables(study: Study) -> dict[str, Variable]:
         "final_mass": kind.burns_mass,
         "final_radius": kind.objective == "radius",
         "minimum_flight_time": kind.objective == "propellant",
+        "delta_v": kind.objective == "propellant" and kind.engine in ("variable", "unbounded"),
         "burns": kind.objective == "propellant",
     }
     return _COMMON | {field: _OCCASIONAL[field] for field, kept in wanted.items() if kept}

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN, positions
-from lowthrust_atlas.analysis.quantities import delta_v, field_values, has_field, mass_ratio_log
+from lowthrust_atlas.analysis.quantities import (
+    accumulated_velocity,
+    field_values,
+    final_mass,
+    has_field,
+    mass_ratio_log,
+)
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.status import Conjugate, Status
-from lowthrust_atlas.store.schema import RESIDUALS
+from lowthrust_atlas.store.schema import RESIDUALS, variables
 from lowthrust_atlas.study import Dimension, Study
 
 #: Arrays of one length, by exported name. An entry that is masked or not finite has no value.
@@ -23,6 +30,12 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     if dimension is None or study.canonical:
         return name, values
     return dimension.column(name), values / dimension.column_scale
+
+
+def duration_text(study: Study, time: float) -> str:
+    """A time for a message, rounded up so that a study may ask for it as it is printed."""
+    _, value = exported(study, "time", Dimension.TIME, time)
+    return f"{Context(7, ROUND_CEILING).create_decimal(value):f}{'' if study.canonical else ' d'}"
 
 
 def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
@@ -37,6 +50,11 @@ def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Column
     for result in _results(study, rows, points):
         name, values = exported(study, *result)
         columns.setdefault(name, np.ma.masked_array(values, failed))  # an axis keeps its name
+    if "minimum_flight_time" in variables(study):
+        name, least = exported(
+            study, "minimum_flight_time", Dimension.TIME, rows["minimum_flight_time"]
+        )
+        columns[name] = np.ma.masked_array(least, rows["status"] != Status.INFEASIBLE)
     columns |= {name: rows[name] for name in RESIDUALS}
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
     return columns
@@ -65,7 +83,7 @@ def _results(
     time = rows["flight_time"]
     results: list[tuple[str, Dimension | None, NDArray[Any]]] = [
         ("flight_time", Dimension.TIME, time),
-        ("delta_v", Dimension.SPEED, delta_v(study, points, time)),
+        ("delta_v", Dimension.SPEED, accumulated_velocity(study, points, rows)),
     ]
     if study.kind.burns_mass:
         mass = field_values(study, "spacecraft.mass", points)
@@ -77,9 +95,15 @@ def _results(
         burnt = -np.expm1(log_ratio)
         if has_field(study, "spacecraft.mass"):
             mass = field_values(study, "spacecraft.mass", points)
-            results.append(("final_mass", Dimension.MASS, mass * np.exp(log_ratio)))
+            results.append(("final_mass", Dimension.MASS, final_mass(study, points, rows)))
             results.append(("propellant", Dimension.MASS, mass * burnt))
         results.append(("propellant_fraction", None, burnt))
+    if "final_radius" in variables(study):
+        results.append(("final_radius", Dimension.LENGTH, rows["final_radius"]))
+    if "burns" in variables(study):
+        results.append(("burns", None, rows["burns"]))
+    if not study.kind.simple:
+        results.append(("revolutions", None, rows["swept_angle"] / TURN))
     return [
         *results,
         ("transfer_angle", Dimension.ANGLE, rows["swept_angle"]),

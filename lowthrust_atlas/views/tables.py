@@ -6,6 +6,7 @@ in, so nothing needs quoting and a spreadsheet finds no formula.
 
 from __future__ import annotations
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,13 +15,19 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.analysis.envelope import envelope_rows
+from lowthrust_atlas.analysis.envelope import (
+    angle_axis,
+    envelope_rows,
+    require_envelope,
+    stores_windings,
+)
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, replacing
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
 from lowthrust_atlas.views.columns import Columns, position_column, solution_columns
 
+_log = logging.getLogger(__name__)
 _LINES_AT_ONCE = 8192
 
 
@@ -35,7 +42,10 @@ def atlas_table(file: AtlasFile, runners_up: bool) -> Iterator[Columns]:
 
 
 def envelope_table(file: AtlasFile) -> Iterator[Columns]:
-    """The fastest transfer to each arrival position, under the unwrapped angle that it flies."""
+    """The best transfer to each arrival position, under the unwrapped angle that it flies."""
+    require_envelope(file.study)
+    if angle_axis(file.study) is not None and not stores_windings(file.study):
+        _log.info("For this kind of study, only the windings in the sweep are compared.")
     for run in envelope_rows(file):
         for start in range(0, len(run), _LINES_AT_ONCE):
             rows = run[start : start + _LINES_AT_ONCE]

@@ -12,7 +12,7 @@ from lowthrust_atlas.analysis.thresholds import Thresholds
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.views.columns import exported
+from lowthrust_atlas.views.columns import duration_text, exported
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
@@ -20,6 +20,11 @@ if TYPE_CHECKING:
     from lowthrust_atlas.builder.estimate import Estimate
 
 _FAILURES_LISTED = 10
+_RANGES = {
+    "final_mass": Dimension.MASS,
+    "final_radius": Dimension.LENGTH,
+    "minimum_flight_time": Dimension.TIME,
+}
 
 
 def as_json(record: Mapping[str, Any]) -> str:
@@ -39,6 +44,11 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         [
             exported(study, "shortest_flight_time", Dimension.TIME, summary.shortest_flight),
             exported(study, "longest_flight_time", Dimension.TIME, summary.longest_flight),
+            *(
+                exported(study, f"{end}_{name}", _RANGES[name], value)
+                for name, ends in summary.ranges.items()
+                for end, value in zip(("least", "greatest"), ends, strict=True)
+            ),
             *((f"worst_{name}", value) for name, value in summary.worst.items()),
         ]
     )
@@ -49,6 +59,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         "format_version": file.attributes["format_version"],
         "package_version": file.header.package_version,
         "shard": _shard_record(file),
+        **({} if study.kind.simple else study.kind._asdict()),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
         "axes": [
@@ -84,15 +95,19 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
         elif name not in ("cells", "solved", "status_counts"):
             record[name] = value
-    return f"{as_text(record)}\n\n{coverage_text(summary)}"
+    return f"{as_text(record)}\n\n{coverage_text(file.study, summary)}"
 
 
-def coverage_text(summary: Summary) -> str:
+def coverage_text(study: Study, summary: Summary) -> str:
     """How many cells are solved, and for the others, why not and what to try."""
     failures = summary.failures
     pending = failures.pop(Status.PENDING, 0)
+    infeasible = failures.pop(Status.INFEASIBLE, 0)
     cells, failed = summary.cells - pending, sum(failures.values())
-    lines = [f"Solved {summary.solved:,} of {_count(cells, 'cell')}; {failed:,} failed."]
+    outcome = f"{infeasible:,} infeasible, " * bool(infeasible) + f"{failed:,} failed"
+    lines = [f"Solved {summary.solved:,} of {_count(cells, 'cell')}; {outcome}."]
+    if infeasible:
+        lines.append(f"  {infeasible:,} infeasible: {_infeasible_advice(study, summary)}")
     lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in failures.items()]
     if pending:
         lines.append(f"Other shards have {_count(pending, 'cell')}; `atlas merge` joins them.")
@@ -105,7 +120,7 @@ def build_text(file: AtlasFile, summary: Summary, seconds: float) -> str:
         outcome = f"{file.path} ({size}) holds shard {shard}, with {_shard_share(file)}."
     else:
         outcome = f"Wrote {file.path} ({size}) in {seconds:.1f} s."
-    return f"{coverage_text(summary)}\n{outcome}"
+    return f"{coverage_text(file.study, summary)}\n{outcome}"
 
 
 def estimate_text(estimate: Estimate) -> str:
@@ -164,6 +179,17 @@ def verification_text(study: Study, report: Verification) -> str:
     if len(report.failures) > _FAILURES_LISTED:
         lines.append(f"  and {len(report.failures) - _FAILURES_LISTED:,} more")
     return "\n".join(lines)
+
+
+def _infeasible_advice(study: Study, summary: Summary) -> str:
+    ends = summary.ranges.get("minimum_flight_time", (math.nan,))
+    if math.isnan(ends[0]):
+        return Status.INFEASIBLE.advice
+    least = " to ".join(dict.fromkeys(duration_text(study, end) for end in ends))
+    return (
+        f"the flight time is below the minimum, which is {least}; allow more time, or give more "
+        "thrust. `atlas export` has the minimum of each"
+    )
 
 
 def _shard_record(file: AtlasFile) -> dict[str, Any] | None:

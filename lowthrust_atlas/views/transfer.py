@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.quantities import final_mass
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import Solutions, Trajectories
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.schema import sample_fractions
+from lowthrust_atlas.store.schema import sample_fractions, variables
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.views.columns import history_columns, solution_columns
+from lowthrust_atlas.views.columns import duration_text, history_columns, solution_columns
 from lowthrust_atlas.views.tables import records, write_table
 
 if TYPE_CHECKING:
@@ -48,11 +49,23 @@ class Transfer:
         optimal = self.status is Status.OPTIMAL
         return float(self.solution.rows["flight_time"][0]) if optimal else float("nan")
 
+    @property
+    def final_mass(self) -> float:
+        """In kilograms, or in canonical units; NaN without a mass or an optimal transfer."""
+        return float(_final_masses(self.study, self.solution)[0])
+
     def to_dict(self) -> dict[str, Any]:
         """The row of `atlas export`, which is the object of `atlas solve --json`."""
         return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
 
     def require_optimal(self) -> None:
+        least = float(self.solution.rows["minimum_flight_time"][0])
+        if self.status is Status.INFEASIBLE and least > 0:
+            raise NoSolutionError(
+                "no solution (infeasible): the flight time is below the minimum, which is "
+                f"{duration_text(self.study, least)} by the fastest transfer found; "
+                "allow more time, or give more thrust"
+            )
         if self.status is not Status.OPTIMAL:
             raise NoSolutionError(f"no solution ({self.status.label}): {self.status.advice}")
 
@@ -118,6 +131,11 @@ class Transfers:
             self.status == Status.OPTIMAL, solutions.rows["flight_time"].reshape(shape), np.nan
         )
 
+    @property
+    def final_mass(self) -> Floats:
+        """As `Transfer.final_mass`."""
+        return _final_masses(self.study, self.solutions).reshape(self.shape)
+
     def __repr__(self) -> str:
         return f"<Transfers of shape {self.shape}>"
 
@@ -146,11 +164,21 @@ class Transfers:
 def answers(
     study: Study, solutions: Solutions, problem: Callable[[], Problem], shape: tuple[int, ...]
 ) -> Transfer | Transfers:
+    rows = solutions.rows
+    if "delta_v" in variables(study) and not (rows["delta_v"][rows["node_count"] > 0] > 0).all():
+        from lowthrust_atlas.builder.delta_v import with_delta_v
+
+        solutions = with_delta_v(problem(), solutions)  # fresh from the solver
     return (
         Transfers(study, solutions, problem, shape)
         if shape
         else Transfer(study, solutions, problem)
     )
+
+
+def _final_masses(study: Study, solutions: Solutions) -> Floats:
+    masses = final_mass(study, solutions.points, solutions.rows)
+    return np.where(solutions.rows["status"] == Status.OPTIMAL, masses, np.nan)
 
 
 def _histories(

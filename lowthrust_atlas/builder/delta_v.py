@@ -1,0 +1,83 @@
+"""The velocity accumulated at a changing exhaust velocity, which no rocket equation gives."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from lowthrust_atlas.constants import G0_M_S2
+from lowthrust_atlas.solutions import Floats, Solutions
+from lowthrust_atlas.solver.histories import trajectories
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.store.schema import variables
+
+_TOLERANCE = 1e-8  # of the coarser rule, as a fraction of the result
+_PANELS, _PARTS, _MOST_ROUNDS = 32, 4, 100
+_SOLUTIONS_AT_ONCE = 256
+_POINTS = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
+
+
+def _weights(points: Floats) -> Floats:
+    return np.linalg.solve(np.vander(points, increasing=True).T, 1 / np.arange(1, len(points) + 1))
+
+
+#: Clenshaw-Curtis rules on all the points and on every other one.
+_FINE, _COARSE = _weights(_POINTS), _weights(_POINTS[::2])
+
+
+def with_delta_v(problem: Problem, solutions: Solutions) -> Solutions:
+    """The solutions with their `delta_v`, if the study stores it. The solver leaves it blank."""
+    if "delta_v" not in variables(problem.study):
+        return solutions
+    rows = solutions.rows.copy()
+    paths = np.flatnonzero(rows["node_count"] > 0)
+    for start in range(0, len(paths), _SOLUTIONS_AT_ONCE):
+        batch = paths[start : start + _SOLUTIONS_AT_ONCE]
+        rows["delta_v"][batch] = _integrate(problem, solutions.take(batch))
+    return replace(solutions, rows=rows)
+
+
+def _integrate(problem: Problem, solutions: Solutions) -> Floats:
+    """Adaptive quadrature of many paths at once: each round splits the worst panels of each."""
+    known = np.zeros(len(solutions))
+    if problem.kind.engine == "variable":
+        mass = problem.field("spacecraft.mass", solutions.points)
+        speed = G0_M_S2 * problem.field("spacecraft.isp.max", solutions.points)
+        known = speed * np.log(mass / solutions.rows["final_mass"])
+    active, total = np.arange(len(solutions)), np.empty(len(solutions))
+    starts = np.tile(np.arange(_PANELS) / _PANELS, (len(solutions), 1))
+    panels = _panels(problem, solutions, starts, np.full_like(starts, 1 / _PANELS))
+    for _ in range(_MOST_ROUNDS):
+        total[active] = known[active] + panels[2].sum(axis=1)
+        rough = panels[3].sum(axis=1) > _TOLERANCE * total[active]
+        if not rough.any():
+            return total
+        active, panels = active[rough], panels[:, rough]
+        panels = np.take_along_axis(panels, np.argsort(-panels[3:], axis=2, kind="stable"), axis=2)
+        worst = max(_PANELS // _PARTS, panels.shape[2] // 32)
+        widths = panels[1, :, :worst].repeat(_PARTS, axis=1) / _PARTS
+        starts = panels[0, :, :worst].repeat(_PARTS, axis=1)
+        starts += widths * np.tile(np.arange(_PARTS), worst)
+        parts = _panels(problem, solutions.take(active), starts, widths)
+        panels = np.concatenate([panels[:, :, worst:], parts], axis=2)
+    total[active] = np.nan
+    return total
+
+
+def _panels(problem: Problem, solutions: Solutions, starts: Floats, widths: Floats) -> Floats:
+    """The start, width, integral and error of panels, as (4, solutions, panels).
+
+    A bounded engine ignites at its highest specific impulse, for which the rocket equation holds.
+    Only the shortfall from that is integrated, since it has no jumps.
+    """
+    fractions = (starts[..., None] + widths[..., None] * _POINTS).reshape(len(solutions), -1)
+    order = np.argsort(fractions, axis=1, kind="stable")
+    path = trajectories(problem, solutions, np.take_along_axis(fractions, order, axis=1))
+    share = np.minimum(1 - path.throttle, 0.0) if problem.kind.engine == "variable" else 1.0
+    values = np.empty_like(fractions)
+    np.put_along_axis(values, order, path.thrust_acceleration * share, axis=1)
+    values = values.reshape(*starts.shape, -1)
+    seconds = widths * solutions.rows["flight_time"][:, None]
+    fine, coarse = seconds * (values @ _FINE), seconds * (values[..., ::2] @ _COARSE)
+    return np.stack([starts, widths, fine, np.abs(fine - coarse)])
