@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.analysis.envelope import TURN, angle_axis
+from lowthrust_atlas.analysis.envelope import TURN, angle_axis, require_envelope
 from lowthrust_atlas.analysis.points import require_inside, wound_inside
 from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.continuation.chart import Chart
@@ -54,6 +54,8 @@ class Queries:
         With `envelope` it is the best over all windings. Its angle is `turns` whole turns more
         than that of its row of `points`, which is moved inside the sweep if need be.
         """
+        if envelope:
+            require_envelope(self.study)
         points = require_inside(
             self.study, wound_inside(self.study, points) if envelope else points
         )

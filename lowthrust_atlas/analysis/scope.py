@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from lowthrust_atlas.analysis.envelope import angle_axis
+from lowthrust_atlas.analysis.envelope import angle_axis, stores_windings
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study import Study
 
 
 def has_classes(study: Study) -> bool:
     """Whether the three schemes of classes apply, and the envelope has every winding."""
-    kind = study.kind
-    planar = (kind.coordinates, kind.objective) == ("polar", "time")
-    return kind.simple or (planar and angle_axis(study) is not None)
+    return study.kind.simple or (stores_windings(study) and angle_axis(study) is not None)
 
 
 def require_simple(study: Study, what: str, instead: str) -> None:

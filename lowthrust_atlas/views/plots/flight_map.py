@@ -50,7 +50,7 @@ def draw_map(
     x, y = drawn_axes(study, given)
     grid = read_grid(queries.file, given, {n: _MOST for n in (x, y) if n is not None}, envelope)
     measure, what = measure_of(study, grid.rows, variable)
-    what += " over all windings" * envelope
+    what += grid.windings
     canvas.head(figure, (9, 3 if y is None else 5.6), study.name, what, grid.caption)
     axes = figure.add_subplot()
     axes.grid(False)

@@ -36,7 +36,7 @@ def draw_time(
     if np.isnan(grid.flight_time).all():
         raise NoSolutionError("no cell here is optimal; `atlas plot map` shows why")
     (scale, values, whole), what = measure_of(study, grid.rows, variable)
-    what += " over all windings" * envelope
+    what += grid.windings
     canvas.head(figure, (9, 5.6), study.name, what, grid.caption)
     axes = figure.add_subplot()
     along = grid.scale(x)(grid.values[x])

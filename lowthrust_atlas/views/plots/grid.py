@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lowthrust_atlas.analysis.envelope import angle_axis, envelope_rows, positions
+from lowthrust_atlas.analysis.envelope import (
+    angle_axis,
+    envelope_rows,
+    positions,
+    require_envelope,
+    stores_windings,
+)
 from lowthrust_atlas.analysis.points import points_from, require_inside
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
@@ -63,6 +69,12 @@ class Grid:
         return "; ".join(filter(None, [point_text(self.study, held), self.thinning]))
 
     @property
+    def windings(self) -> str:
+        """The end of a heading, which says what the envelope compares."""
+        which = "all" if stores_windings(self.study) else "the swept"
+        return f" over {which} windings" * self.envelope
+
+    @property
     def thinning(self) -> str:
         return ", ".join(
             f"{len(values):,} of {size:,} values of the {self.scale(n).name}"
@@ -99,6 +111,8 @@ def read_grid(
     """At most `most[n]` values of axis n. Others are held nearest to `given`, or at the middle."""
     study, angle = file.study, angle_axis(file.study)
     lines = [axis.values for axis in study.axes]
+    if envelope:
+        require_envelope(study)
     if envelope and angle is not None:
         if angle in given:
             raise InputError("the envelope spans every winding; leave out the transfer angle")
