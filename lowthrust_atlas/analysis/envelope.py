@@ -45,7 +45,7 @@ def require_envelope(study: Study) -> None:
     """Refuse a study that has no windings to compare. A free angle has compared them already."""
     if study.kind.objective == "radius":
         raise InputError(
-            "the greatest radius has no arrival position, so it has no envelope; leave out --envelope"
+            "the greatest radius has no arrival position and no envelope; leave out --envelope"
         )
     places = ("arrival.true_anomaly", "arrival.position.x", "arrival.equinoctial.l")
     fixed = "transfer_angle" in study.values or any(has_field(study, path) for path in places)

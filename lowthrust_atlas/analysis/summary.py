@@ -33,6 +33,7 @@ class Summary:
     cells_on_a_limit: int
     other_solutions: int
     ranges: dict[str, tuple[float, float]]
+    canonical: bool  # the units of those figures
 
     @property
     def cells(self) -> int:
@@ -84,6 +85,7 @@ def summarize(file: AtlasFile) -> Summary:
         cells_on_a_limit=on_a_limit,
         other_solutions=int(file.other_counts.sum()),
         ranges=ranges,
+        canonical=file.study.canonical,
     )
 
 

@@ -32,10 +32,10 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     return dimension.column(name), values / dimension.column_scale
 
 
-def duration_text(study: Study, time: float) -> str:
+def duration_text(time: float, canonical: bool) -> str:
     """A time for a message, rounded up so that a study may ask for it as it is printed."""
-    _, value = exported(study, "time", Dimension.TIME, time)
-    return f"{Context(7, ROUND_CEILING).create_decimal(value):f}{'' if study.canonical else ' d'}"
+    value = time if canonical else time / Dimension.TIME.column_scale
+    return f"{Context(7, ROUND_CEILING).create_decimal(value):f}{'' if canonical else ' d'}"
 
 
 def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:

@@ -95,10 +95,10 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
         elif name not in ("cells", "solved", "status_counts"):
             record[name] = value
-    return f"{as_text(record)}\n\n{coverage_text(file.study, summary)}"
+    return f"{as_text(record)}\n\n{coverage_text(summary)}"
 
 
-def coverage_text(study: Study, summary: Summary) -> str:
+def coverage_text(summary: Summary) -> str:
     """How many cells are solved, and for the others, why not and what to try."""
     failures = summary.failures
     pending = failures.pop(Status.PENDING, 0)
@@ -107,7 +107,7 @@ def coverage_text(study: Study, summary: Summary) -> str:
     outcome = f"{infeasible:,} infeasible, " * bool(infeasible) + f"{failed:,} failed"
     lines = [f"Solved {summary.solved:,} of {_count(cells, 'cell')}; {outcome}."]
     if infeasible:
-        lines.append(f"  {infeasible:,} infeasible: {_infeasible_advice(study, summary)}")
+        lines.append(f"  {infeasible:,} infeasible: {_infeasible_advice(summary)}")
     lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in failures.items()]
     if pending:
         lines.append(f"Other shards have {_count(pending, 'cell')}; `atlas merge` joins them.")
@@ -120,7 +120,7 @@ def build_text(file: AtlasFile, summary: Summary, seconds: float) -> str:
         outcome = f"{file.path} ({size}) holds shard {shard}, with {_shard_share(file)}."
     else:
         outcome = f"Wrote {file.path} ({size}) in {seconds:.1f} s."
-    return f"{coverage_text(file.study, summary)}\n{outcome}"
+    return f"{coverage_text(summary)}\n{outcome}"
 
 
 def estimate_text(estimate: Estimate) -> str:
@@ -181,11 +181,11 @@ def verification_text(study: Study, report: Verification) -> str:
     return "\n".join(lines)
 
 
-def _infeasible_advice(study: Study, summary: Summary) -> str:
+def _infeasible_advice(summary: Summary) -> str:
     ends = summary.ranges.get("minimum_flight_time", (math.nan,))
     if math.isnan(ends[0]):
         return Status.INFEASIBLE.advice
-    least = " to ".join(dict.fromkeys(duration_text(study, end) for end in ends))
+    least = " to ".join(dict.fromkeys(duration_text(end, summary.canonical) for end in ends))
     return (
         f"the flight time is below the minimum, which is {least}; allow more time, or give more "
         "thrust. `atlas export` has the minimum of each"

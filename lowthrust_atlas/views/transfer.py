@@ -63,7 +63,7 @@ class Transfer:
         if self.status is Status.INFEASIBLE and least > 0:
             raise NoSolutionError(
                 "no solution (infeasible): the flight time is below the minimum, which is "
-                f"{duration_text(self.study, least)} by the fastest transfer found; "
+                f"{duration_text(least, self.study.canonical)} by the fastest transfer found; "
                 "allow more time, or give more thrust"
             )
         if self.status is not Status.OPTIMAL:
