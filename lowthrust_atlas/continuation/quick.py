@@ -20,9 +20,10 @@ from lowthrust_atlas.solver.parameters import INDEX
 
 _GAIN = 30.0
 _DRAG = (0.25, 0.65)
+_LEAN = 0.7  # of -H over the thrust's part of it; at zero, more time would not help
 _LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
 _STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
-_FEW_TURNS = 14.0
+_SMOOTH_TURNS, _FEW_TURNS = 6.0, 14.0
 
 
 def _outputs(found: Extremal) -> dict[str, Floats]:
@@ -66,13 +67,22 @@ def _levelled(found: Extremal | None) -> Extremal | None:
 
     That thrust is at least the mean of any that varies, so a floor can safely rise towards it.
     """
-    for _ in range(12):
+    for _ in range(24):
         if found is None:
             return None
-        mean, floor = (
-            float(_outputs(found)["throttle"].mean()),
-            1 - found.parameters[INDEX["softness"]],
+        outputs, (softness, gain) = (
+            _outputs(found),
+            found.parameters[[INDEX["softness"], INDEX["gain"]]],
         )
+        mean, floor = float(outputs["throttle"].mean()), 1 - softness
+        primer = (outputs["throttle"] - floor) / (softness * gain)
+        if floor > 0.5 * mean and found.multiplier < _LEAN * np.mean(
+            outputs["thrust_acceleration"] * primer
+        ):
+            found = eased(
+                found, "transfer_angle", found.final_angle + min(0.08 * found.final_angle, 2.0)
+            )
+            continue
         if floor > (1 - _LEVEL) * mean:
             return eased(_recast(found, 1.03 * mean, timed=False), "softness", 0.0)
         found = _recast(found, mean, timed=True)
@@ -88,7 +98,8 @@ def _soft(parameters: Floats, rough: Estimate, duration: float, angle: float) ->
     for _ in range(12):
         tried = from_coast(soft, rough, duration, angle)
         found, drag = (tried, _drag(tried, rough)) if tried else (found, -np.inf)
-        if _DRAG[0] <= drag <= _DRAG[1] or long < 1.01 * short:
+        rippled = angle < _SMOOTH_TURNS * TURN  # the means then say little about idling
+        if (drag >= _DRAG[0] and (rippled or drag <= _DRAG[1])) or long < 1.01 * short:
             break
         short, long = (angle, long) if drag < _DRAG[0] else (short, angle)
         angle = 0.5 * (short + long) if short and long < np.inf else angle * (1.1 if short else 0.8)

@@ -64,10 +64,10 @@ class Scatter(Search):
             for dimension, (ruler, station) in enumerate(zip(self.rulers, node, strict=True))
         )
 
-    def _sow(self, node: Node, persist: bool) -> bool:
+    def _sow(self, node: Node, first: bool, rest: bool) -> bool:
         if self._doubting and self._infeasible(node):
             return True
-        found = sow(self.problem.kind, self.parameters(node), persist)
+        found = sow(self.problem.kind, self.parameters(node), first, rest)
         for extremal in found:
             self.record(node, extremal)
         self._doubting |= not found
@@ -77,10 +77,14 @@ class Scatter(Search):
         for start in starts:
             self.enter(start)
         for node in filter(self._is_sown, self.nodes()):
-            self._sow(node, persist=False)
+            self._sow(node, first=True, rest=False)
         self.flood()
         failures = 0
         for node in self.nodes():
             if node not in self.best:
-                failures = 0 if self._sow(node, failures < _MOST_FAILURES) else failures + 1
+                failures = (
+                    0
+                    if self._sow(node, not self._is_sown(node), failures < _MOST_FAILURES)
+                    else failures + 1
+                )
                 self.flood()

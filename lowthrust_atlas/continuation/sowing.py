@@ -16,9 +16,12 @@ from lowthrust_atlas.study.kinds import Kind
 _METHODS = {"time": quickest, "propellant": thriftiest, "radius": farthest}
 
 
-def _attempts(kind: Kind, parameters: Floats) -> Iterator[list[Extremal]]:
+def _attempts(kind: Kind, parameters: Floats, first: bool, rest: bool) -> Iterator[list[Extremal]]:
     method = _METHODS[kind.objective]
-    yield method(parameters, 1.0)
+    if first:
+        yield method(parameters, 1.0)
+    if not rest:
+        return
     if kind.objective == "propellant":  # near the least time, come from an easier problem
         for name, more in (("flight_time", 1.1), ("boost", 1.5)):
             value = parameters[INDEX[name]]
@@ -29,15 +32,15 @@ def _attempts(kind: Kind, parameters: Floats) -> Iterator[list[Extremal]]:
     yield evolved(parameters)
 
 
-def sow(kind: Kind, parameters: Floats, persist: bool = True) -> list[Extremal]:
-    """Checked local minima, the best first. Without `persist`, only the first way is tried."""
+def sow(kind: Kind, parameters: Floats, first: bool = True, rest: bool = True) -> list[Extremal]:
+    """Checked local minima, the best first: by the `first` way, and failing that by the `rest`."""
     workspace(kind=kind)
-    attempts = _attempts(kind, parameters)
+    attempts = _attempts(kind, parameters, first, rest)
     while True:
         with seeding():
             found = next(attempts, None)
         checked = [
             one for one in distinct([one.settled() for one in found or ()]) if one.is_minimum
         ]
-        if checked or found is None or not persist:
+        if checked or found is None:
             return checked
