@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lowthrust_atlas.analysis.envelope import angle_axis, envelope_rows, positions
+from lowthrust_atlas.analysis.envelope import (
+    angle_axis,
+    envelope_rows,
+    positions,
+    require_envelope,
+    stores_windings,
+)
 from lowthrust_atlas.analysis.points import points_from, require_inside
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
@@ -63,6 +69,12 @@ class Grid:
         return "; ".join(filter(None, [point_text(self.study, held), self.thinning]))
 
     @property
+    def windings(self) -> str:
+        """The end of a heading, which says what the envelope compares."""
+        which = "all" if stores_windings(self.study) else "the swept"
+        return f" over {which} windings" * self.envelope
+
+    @property
     def thinning(self) -> str:
         return ", ".join(
             f"{len(values):,} of {size:,} values of the {self.scale(n).name}"
@@ -87,8 +99,8 @@ def nearest_index(study: Study, number: int, value: float) -> int:
 
 
 def free_axes(study: Study, given: Mapping[int, float]) -> list[int]:
-    """The axes left to draw along: first the angle, then the acceleration, then the others."""
-    first = {"transfer_angle": 0, "spacecraft.acceleration": 1}
+    """The axes left to draw along: the angle or flight time, the acceleration, the others."""
+    first = {"transfer_angle": 0, "flight_time": 0, "spacecraft.acceleration": 1}
     free = [n for n, size in enumerate(study.shape) if size > 1 and n not in given]
     return sorted(free, key=lambda n: first.get(study.axes[n].path, 2))
 
@@ -99,6 +111,8 @@ def read_grid(
     """At most `most[n]` values of axis n. Others are held nearest to `given`, or at the middle."""
     study, angle = file.study, angle_axis(file.study)
     lines = [axis.values for axis in study.axes]
+    if envelope:
+        require_envelope(study)
     if envelope and angle is not None:
         if angle in given:
             raise InputError("the envelope spans every winding; leave out the transfer angle")
