@@ -115,7 +115,7 @@ def _random_tile(study, tiling, tile):
     solved = rows["cell"] % 5 != 4
     rows["status"] = np.where(solved, Status.OPTIMAL, Status.NOT_CONVERGED)
     rows["conjugate"][solved] = Conjugate.PASSED
-    for field in schema.VARIABLES:
+    for field in schema.variables(study):
         if rows[field].dtype.kind == "f":
             rows[field][solved] = random.uniform(1e6, 1e7, solved.sum())
         elif field not in schema.FLAGS:

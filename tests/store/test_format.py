@@ -1,7 +1,5 @@
 """What is written can be read: by us, and by xarray with none of our code."""
 
-from dataclasses import fields
-
 import h5py
 import numpy as np
 import pytest
@@ -99,11 +97,12 @@ def test_a_tile_that_lacks_a_cell_is_refused(made_up, tmp_path):
 def test_histories_come_back_by_block_and_by_cell(made_up, tmp_path, monkeypatch):
     monkeypatch.setattr(layout, "_HISTORY_CHUNK", 12)
     header = made_up(output={"trajectory_samples": 4}).header
-    values = np.random.default_rng(0).normal(size=(len(fields(Trajectories)), 35, 4))
+    names = header.study.kind.history
+    values = np.random.default_rng(0).normal(size=(len(names), 35, 4))
     with creating(tmp_path / "b.h5", header) as writer:
         assert writer.blocks.extent == (1, 3)
         for box, cells in writer.blocks.group(np.arange(35)):
-            writer.write_histories(box, Trajectories(*values[:, cells]))
+            writer.write_histories(box, Trajectories(zip(names, values[:, cells], strict=True)))
     with AtlasFile(tmp_path / "b.h5") as file:
         np.testing.assert_array_equal(file.read_histories(np.s_[4:, 6:]).angle, values[2, 34:])
     with xarray.open_dataset(tmp_path / "b.h5", engine="h5netcdf", group="trajectories") as data:
