@@ -45,7 +45,7 @@ def estimate(parameters: Floats) -> Estimate:
     rate = (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu)
     angle = np.nan if parameters[INDEX["free_angle"]] else -miss[ANGLE]
     return Estimate(
-        np.maximum(np.hypot(v0 - v1, speed * reshaping), 1e-3 * speed),
+        max(float(np.hypot(v0 - v1, speed * reshaping)), 1e-3 * speed),
         rate,
         v0**3 / mu,
         max(v0, v1) ** 3 / mu,

@@ -143,10 +143,18 @@ def moved(start: Extremal, index: int, value: float, minimum: bool = True) -> Ex
     here, there = coordinate(index, np.array([start.parameters[index], value]))
     if abs(here - there) < 1e-10:
         return start.with_parameter(index, value)
-    reach = abs(here - there) + 1.0
-    stations = [there - reach, there, there + reach]
-    trace = crossings(start, index, stations, 1 if there > here else -1)
-    for station, found, _ in itertools.islice(trace, _MOST_CROSSINGS):
-        if station == 1 and (found.is_minimum or not minimum):
+    # The tracer's effort is limited for each stretch, and a path of many turns needs several.
+    parts, sense = (
+        1 + int(min(abs(np.nan_to_num(start.final_angle)) / 60, 8)),
+        1 if there > here else -1,
+    )
+    reach = sense * (abs(here - there) + 1.0)
+    stations = [there - reach, *np.linspace(here, there, parts + 1)[1:-1], there, there + reach][
+        ::sense
+    ]
+    for station, found, _ in itertools.islice(
+        crossings(start, index, stations, sense), _MOST_CROSSINGS + parts
+    ):
+        if stations[station] == there and (found.is_minimum or not minimum):
             return found.with_parameter(index, value)
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from lowthrust_atlas.solver.newton import begin
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import copy, insert_node, renumber
 from lowthrust_atlas.solver.records import (
+    ANGLE,
     BATCH,
     FREE,
     JACOBIAN_TOLERANCE,
@@ -75,6 +77,7 @@ def flown(parameters: Floats, costates: Floats, duration: float, pieces: int) ->
     if not np.isfinite(misses).all():
         return None
     found = Extremal.read(work)
+    found = replace(found, final_angle=found.arrival[ANGLE] - found.nodes[0, STATE + ANGLE])
     found.parameters[_MISS : _MISS + misses.size], found.parameters[INDEX["relief"]] = (
         misses[0],
         1.0,

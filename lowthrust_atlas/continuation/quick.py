@@ -19,10 +19,11 @@ from lowthrust_atlas.solver.histories import outputs_at
 from lowthrust_atlas.solver.parameters import INDEX
 
 _GAIN = 30.0
-_DRAG = (0.25, 0.65)
+_DRAG, _IDLING = (0.25, 0.65), 0.7
 _LEAN = 0.7  # of -H over the thrust's part of it; at zero, more time would not help
 _LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
 _STAIR = 0.3  # the most that the logarithm of the acceleration changes between two scans
+_MOST_STAIRS = 60
 _SMOOTH_TURNS, _FEW_TURNS = 6.0, 14.0
 
 
@@ -30,15 +31,21 @@ def _outputs(found: Extremal) -> dict[str, Floats]:
     return outputs_at(found.parameters, found.nodes, found.mode, 512)
 
 
-def _drag(soft: Extremal, rough: Estimate) -> float:
+def _drag(found: Extremal, thrust: float, rough: Estimate) -> float:
     """The share of -H that the angle's costate takes where the motion is fastest.
 
     It is zero at the best angle. At 1 the angle is so large that the engine idles there.
+    `thrust` is the thrust's mean part of -H.
     """
+    peak = max(rough.top_rate * found.cost / found.final_angle, 1.0)
+    return float((1 - thrust / found.multiplier) * peak) if found.multiplier > 0 else -np.inf
+
+
+def _soft_drag(soft: Extremal, rough: Estimate) -> float:
     outputs, gain = _outputs(soft), soft.parameters[INDEX["gain"]]
-    thrust = np.mean(outputs["thrust_acceleration"] * outputs["throttle"]) / (2 * gain)
-    peak = max(rough.top_rate * soft.cost / soft.final_angle, 1.0)
-    return float((1 - thrust / soft.multiplier) * peak) if soft.multiplier > 0 else -np.inf
+    return _drag(
+        soft, np.mean(outputs["thrust_acceleration"] * outputs["throttle"]) / (2 * gain), rough
+    )
 
 
 def _recast(found: Extremal, level: float, timed: bool) -> Extremal:
@@ -62,12 +69,12 @@ def _recast(found: Extremal, level: float, timed: bool) -> Extremal:
     )
 
 
-def _levelled(found: Extremal | None) -> Extremal | None:
+def _levelled(found: Extremal | None, rough: Estimate) -> Extremal | None:
     """From a soft throttle to the constant thrust that does the same in the same time.
 
     That thrust is at least the mean of any that varies, so a floor can safely rise towards it.
     """
-    for _ in range(24):
+    for _ in range(40):
         if found is None:
             return None
         outputs, (softness, gain) = (
@@ -76,12 +83,11 @@ def _levelled(found: Extremal | None) -> Extremal | None:
         )
         mean, floor = float(outputs["throttle"].mean()), 1 - softness
         primer = (outputs["throttle"] - floor) / (softness * gain)
-        if floor > 0.5 * mean and found.multiplier < _LEAN * np.mean(
-            outputs["thrust_acceleration"] * primer
-        ):
-            found = eased(
-                found, "transfer_angle", found.final_angle + min(0.08 * found.final_angle, 2.0)
-            )
+        thrust, angle = np.mean(outputs["thrust_acceleration"] * primer), found.final_angle
+        idling = angle > _SMOOTH_TURNS * TURN and _drag(found, thrust, rough) > _IDLING
+        if floor > 0.5 * mean and (idling or found.multiplier < _LEAN * thrust):
+            change = -0.03 * angle if idling else min(0.08 * angle, 2.0)
+            found = eased(found, "transfer_angle", angle + change)
             continue
         if floor > (1 - _LEVEL) * mean:
             return eased(_recast(found, 1.03 * mean, timed=False), "softness", 0.0)
@@ -97,7 +103,7 @@ def _soft(parameters: Floats, rough: Estimate, duration: float, angle: float) ->
     found, short, long = None, 0.0, np.inf
     for _ in range(12):
         tried = from_coast(soft, rough, duration, angle)
-        found, drag = (tried, _drag(tried, rough)) if tried else (found, -np.inf)
+        found, drag = (tried, _soft_drag(tried, rough)) if tried else (found, -np.inf)
         rippled = angle < _SMOOTH_TURNS * TURN  # the means then say little about idling
         if (drag >= _DRAG[0] and (rippled or drag <= _DRAG[1])) or long < 1.01 * short:
             break
@@ -111,7 +117,7 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
     duration = stretch * max(1.1 * rough.delta_v / rough.acceleration, 0.5 * TURN / rough.rate)
     rate = rough.rate
     for _ in range(4):
-        found = _levelled(_soft(parameters, rough, duration, duration * rate))
+        found = _levelled(_soft(parameters, rough, duration, duration * rate), rough)
         if found is None:
             return None
         share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
@@ -135,10 +141,31 @@ def _scaled_up(
         for margin in (1.02, 1.1):
             duration, angle = more * model.cost, margin * more * model.final_angle + TURN
             soft = with_settings(parameters, burning=0, gain=_GAIN)
-            found = _levelled(from_coast(soft, rough, duration, angle))
+            found = _levelled(from_coast(soft, rough, duration, angle), rough)
             found = eased(eased(found, "burning", parameters[INDEX["burning"]]), "boost", boost)
             if found and found.is_minimum:
                 return found
+    return None
+
+
+def _brought_in(found: Extremal | None, parameters: Floats, rough: Estimate) -> Extremal | None:
+    """With the true mass flow, and then the true thrust. Each stair shortens the best angle."""
+    flow, thrust = INDEX["burning"], INDEX["boost"]
+    for _ in range(_MOST_STAIRS):
+        if found is None or all(found.parameters[i] == parameters[i] for i in (flow, thrust)):
+            return found
+        # A ship that is mostly burnt may be wasting whole turns, so it is scanned more widely.
+        light = found.arrival[len(found.arrival) // 2 - 1] < 0.6 * parameters[INDEX["mass"]]
+        found = Scan(found, hopeless=1.2 if light else 1.0).best
+        burning, boost = found.parameters[[flow, thrust]]
+        if burning != parameters[flow]:
+            burnt = rough.mass_flow * boost / parameters[thrust] * found.cost
+            more = _STAIR * (1 - burning * burnt) / burnt + 0.01
+            found = eased(found, "burning", min(parameters[flow], burning + more))
+        else:
+            found = eased(
+                found, "boost", np.clip(parameters[thrust], *boost * np.exp([-_STAIR, _STAIR]))
+            )
     return None
 
 
@@ -148,20 +175,7 @@ def quickest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     turns = rough.rate * rough.delta_v / rough.acceleration / TURN
     found = _scaled_up(parameters, rough, turns, stretch) if turns > 1.5 * _FEW_TURNS else None
     found = found or _weaker(parameters, rough, stretch)
-    for name in ("burning", "boost"):
-        while found and found.parameters[INDEX[name]] != parameters[INDEX[name]]:
-            found = Scan(found, hopeless=1.0).best
-            here, goal = found.parameters[INDEX[name]], parameters[INDEX[name]]
-            if name == "burning":
-                share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
-                burnt = rough.mass_flow * share * found.nodes[-1, TIME]
-                found = eased(
-                    found, name, min(goal, here + _STAIR * (1 - here * burnt) / burnt + 0.01)
-                )
-            else:
-                found = eased(
-                    found, name, np.clip(goal, here * np.exp(-_STAIR), here * np.exp(_STAIR))
-                )
+    found = _brought_in(found, parameters, rough)
     return restated(arrivals(found, parameters, rough, 1.05), parameters) if found else []
 
 

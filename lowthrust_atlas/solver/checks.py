@@ -124,6 +124,7 @@ def _check_arc(work: Work, slot: int, first: int) -> None:
                 share = max(before, after) / (max(before, after) - min(min(before, after), 0.0))
                 pulling += share * (log[row, job.lane] - log[row + job.log.block, job.lane])
                 greatest = max(greatest, max(before, after))
+    shot.report.pulling = max(shot.report.pulling, greatest)
     height = _HOP * greatest * pulling**4
     if height > CLEARANCE_SLACK:
         time = shot.path.nodes[first, TIME]
@@ -135,7 +136,7 @@ def inspect(work: Work, slot: int) -> None:
     """Fill the shot's report and fault. Its segments must just have been flown and watched."""
     shot, log = work.shots[slot], work.lanes.log
     path, report, fault = shot.path, shot.report, shot.fault
-    fault.kind = SOUND
+    fault.kind, report.pulling = SOUND, 0.0
     for k in range(path.count):
         if work.lanes.jobs[job_index(slot, k)].log.first < 0:
             fault.kind = UNCHECKED

@@ -107,6 +107,7 @@ class Report:
     final_radius: float
     final_mass: float
     burns: int
+    pulling: float  # the most by which a limit has to pull on a boundary arc
     least: Annotated[Floats, MAX_GAUGES]
     greatest: Annotated[Floats, MAX_GAUGES]
     second_order: int  # a Conjugate

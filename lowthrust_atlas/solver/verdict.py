@@ -85,6 +85,7 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         )
     for name in ("boundary_error", "hamiltonian_residual", "control_residual"):
         rows["status"][~(rows[name] < TOLERANCE)] = Status.RESIDUAL
+    rows["status"][report["pulling"] > TOLERANCE] = Status.BOUNDARY_ARC
     rows["status"][speed > problem.field("limits.max_speed", points)] = Status.SPEED_LIMIT
     return Solutions(rows, points, nodes)
 

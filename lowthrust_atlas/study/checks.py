@@ -33,6 +33,12 @@ def _check_body(given: Given, canonical: bool) -> None:
     if not canonical:
         for path in ("central_body.mu", "central_body.radius"):
             given.require(path, "'central_body: sun', or both its mu and its radius")
+        if given["central_body.mu"].swept and any(given.get(f"{end}.position.x") for end in ENDS):
+            raise StudyError(
+                "mu cannot be swept with an end given by position and velocity, whose orbit"
+                " would change with it. Give that end by its orbital elements",
+                given["central_body.mu"].place,
+            )
     elif mu and (mu.low != 1 or mu.swept):
         raise StudyError("mu is 1 under 'units: canonical'. Remove one of the two", mu.place)
 
