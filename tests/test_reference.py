@@ -18,13 +18,20 @@ LIMITS = {
     "minimum_time": {"min_radius": "0.375 AU", "max_radius": "3 AU"},
     "minimum_time_tight_limits": {"min_radius": "0.6 AU", "max_radius": "1.55 AU"},
 }
+#: The shipped studies that build quickly. scripts/validate.py builds the rest.
 CONFIG_CELLS = {
     "a29_negative": 533,
     "a29_positive": 1000,
+    "bryson_ho": 1,
     "earth_mars": 1963,
     "earth_venus": 1963,
+    "miller_mars": 1,
+    "miller_moon": 1,
+    "miller_radius": 4,
     "q0": 1963,
     "qpi": 663,
+    "simha_callisto": 5,
+    "simha_thrust": 12,
     "single_transfer": 1,
 }
 
@@ -115,13 +122,13 @@ def test_a_single_transfer_matches_its_row(name, row, single_study):
 
 
 @pytest.mark.parametrize("row", table("free_angle"), ids=lambda row: row["acceleration"])
-def test_a_free_angle_matches_to_the_last_digit(row, single_study):
+def test_a_free_angle_matches_to_the_last_digit(row, single_study, study_file):
     study = single_study(
         spacecraft={"acceleration": row["acceleration"]},
         arrival={"radius": f"{row['arrival_radius_au']} AU"},
         transfer_angle=None,
     )
-    result = solve(study).to_dict()
+    result = solve(study_file(study)).to_dict()
     assert result["flight_time_days"] == pytest.approx(float(row["flight_time_days"]), abs=1e-6)
     if row["transfer_angle_pi"]:
         half_turns = result["transfer_angle_rad"] / math.pi
@@ -142,11 +149,14 @@ def test_two_windings_cross_at_a_branching_point(row, small_study, tmp_path):
     assert higher[0] < float(row["flight_time_days"]) < higher[1]
 
 
-@pytest.mark.parametrize(
-    "path",
-    [path for path in sorted((ROOT / "configs").glob("*.yaml")) if path.stem != "earth_mars"],
-    ids=lambda path: path.stem,
-)
-def test_every_other_shipped_study_builds_completely(path, tmp_path):
-    with build(path, tmp_path / "a.h5") as atlas:
-        assert atlas.summary().statuses == {Status.OPTIMAL: CONFIG_CELLS[path.stem]}
+@pytest.mark.parametrize("name", [name for name in CONFIG_CELLS if name != "earth_mars"])
+def test_every_other_quick_study_builds_completely(name, tmp_path):
+    with build(ROOT / "configs" / f"{name}.yaml", tmp_path / "a.h5") as atlas:
+        assert atlas.summary().statuses == {Status.OPTIMAL: CONFIG_CELLS[name]}
+
+
+def test_every_shipped_study_is_solved_by_a_test_or_by_the_validation_script():
+    script = (ROOT / "scripts" / "validate.py").read_text(encoding="utf-8")
+    tested = {*CONFIG_CELLS, *(row["study"] for row in table("published"))}
+    others = {path.stem for path in (ROOT / "configs").glob("*.yaml")} - tested
+    assert [name for name in others if f'"{name}"' not in script] == []

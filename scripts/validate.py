@@ -1,0 +1,203 @@
+"""Solves the published cases and prints the figures of docs/validation.md.
+
+python scripts/validate.py                  # every source; this takes some minutes
+python scripts/validate.py miller thorne    # or some of them
+
+Every path is also flown again by `verify`. The exit status is 1 if a cell is not solved, a path
+fails that check, or a benchmark misses its tolerance.
+"""
+
+import argparse
+import csv
+import math
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from numpy.typing import ArrayLike
+
+import lowthrust_atlas
+from lowthrust_atlas.analysis.hohmann import hohmann
+from lowthrust_atlas.bodies import BODIES
+from lowthrust_atlas.constants import AU_M, DAY_S, JULIAN_YEAR_S
+from lowthrust_atlas.status import Status
+
+ROOT = Path(__file__).parents[1]
+HOUR_S = 3600.0
+
+#: A key of data/papers.csv, and what was found for it.
+Figures = Iterator[tuple[str, str]]
+
+
+class Bench(ExitStack):
+    """Builds shipped studies, checks them, and keeps a list of what went wrong."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
+        self.faults: list[str] = []
+        self.misses: list[float] = []
+
+    def build(self, name: str, **changes: Any) -> lowthrust_atlas.Atlas:
+        """A keyword replaces a key of the study, and None removes it. `spacecraft` is merged."""
+        study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
+        study["spacecraft"] |= changes.pop("spacecraft", {})
+        study = {key: value for key, value in (study | changes).items() if value is not None}
+        path = Path(tempfile.mkdtemp(dir=self.folder)) / "atlas.h5"
+        atlas = self.enter_context(lowthrust_atlas.build(study, path))
+        statuses = set(atlas.summary().statuses)
+        if statuses - {Status.OPTIMAL, Status.INFEASIBLE}:
+            self.faults.append(f"{name} has cells that are not solved")
+        if Status.OPTIMAL in statuses:
+            check = atlas.verify(None)
+            self.misses += [max(check.worst.values())] * check.solutions
+            self.faults += [f"{name}: {failure}" for failure in check.failures]
+        return atlas
+
+
+def table(name: str) -> list[dict[str, str]]:
+    with (ROOT / "data" / f"{name}.csv").open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def listed(values: ArrayLike, style: str) -> str:
+    return ", ".join(format(value, style) for value in np.ravel(values))
+
+
+def turns(atlas: lowthrust_atlas.Atlas) -> str:
+    return listed(atlas["swept_angle"] / math.tau, ".1f")
+
+
+def spent(atlas: lowthrust_atlas.Atlas) -> np.ndarray:
+    """The propellant, as a fraction of the starting mass."""
+    return 1 - atlas["final_mass"] / atlas.study.values["spacecraft.mass"]
+
+
+def benchmarks(bench: Bench) -> None:
+    for row in table("published"):
+        engine = {"thrust": row["thrust"]} if row["thrust"] else {}
+        transfer = bench.build(row["study"], spacecraft=engine).transfer()
+        times = {"flight_time_s": 1.0, "flight_time_hours": HOUR_S}
+        columns = transfer.to_dict() | {k: transfer.flight_time / s for k, s in times.items()}
+        ours, theirs = columns[row["column"]] or math.nan, float(row["value"])
+        case = f"{row['study']} {row['thrust']}".strip()
+        print(f"| {row['source']} | {case}: {row['column']} | {row['value']} | {ours:.8g} |")
+        bound = row["tolerance"] == "at most"
+        if not (ours <= theirs if bound else abs(ours - theirs) <= float(row["tolerance"])):
+            bench.faults.append(f"{case} misses {row['value']} ({row['tolerance']})")
+
+
+def thorne(bench: Bench) -> Figures:
+    gto = bench.build("thorne_gto")
+    velocity = gto["thrust"] * gto["flight_time"]
+    yield "thorne_velocity", listed(velocity[gto["thrust"] == 0.01], ".5f")
+    yield "thorne_spread", listed([velocity.min(), velocity.max()], ".4f")
+    for name in ("thorne_circle", "thorne_ellipse", "thorne_escape"):
+        yield name, turns(bench.build(name))
+
+
+def miller(bench: Bench) -> Figures:
+    fast = bench.build("miller_moon")
+    earth, low = BODIES["earth"].mu_m3_s2, fast.study.values["departure.radius"]
+    coast = hohmann(earth, low, fast.study.values["arrival.radius"]).time
+    yield "miller_hohmann_moon", f"{coast / DAY_S:.3f} d"
+    yield "miller_low_moon", f"{bench.build('miller_spiral')['flight_time'] / DAY_S:.2f} d"
+    yield "miller_high_moon", f"{fast['flight_time'] / HOUR_S:.3f} h"
+
+    (printed,) = (row["figure"] for row in table("papers") if row["key"] == "miller_hohmann_moon")
+    axis = (earth * (float(printed.split()[0]) * DAY_S / math.pi) ** 2) ** (1 / 3)
+    implied = 2 * axis - low
+    nearer = bench.build("miller_moon", arrival={"radius": f"{implied} m"})
+    yield "miller_implied_moon", f"{nearer['flight_time'] / HOUR_S:.3f} h to {implied / 1e3:.0f} km"
+
+    slow = bench.build("miller_mars")
+    ends = (slow.study.values[f"{end}.radius"] for end in ("departure", "arrival"))
+    coast = hohmann(BODIES["sun"].mu_m3_s2, *ends).time
+    yield "miller_hohmann_mars", f"{12 * coast / JULIAN_YEAR_S:.2f} months"
+    yield "miller_low_mars", f"{slow['flight_time'] / DAY_S:.2f} d"
+    to_mars = {"arrival": {"radius": "1.524 AU"}, "minimize": "time"}
+    fast = bench.build("miller_radius", maximize=None, sweep=None, **to_mars)
+    yield "miller_high_mars", f"{fast['flight_time'] / DAY_S:.6f} d"
+    yield "miller_radius", f"{bench.build('miller_radius')['final_radius'][-1] / AU_M:.5f} AU"
+
+
+def simha(bench: Bench) -> Figures:
+    days = bench.build("simha_thrust")["flight_time"] / DAY_S
+    yield "simha_isp", listed(days[:, -1] - days[:, 0], ".0f") + " d"
+    yield "simha_thrust", listed(days[-1] / days[0], ".2f")
+
+    models = ("constant", "inverse_square", "solar_array")
+    powers = [bench.build("simha_power", spacecraft={"power_model": model}) for model in models]
+    short = [
+        f"{spent(atlas)[0]:.4f}"
+        if atlas["status"][0] != Status.INFEASIBLE
+        else f"infeasible below {atlas.transfer(0).to_dict()['minimum_flight_time_days']:.2f} d"
+        for atlas in powers
+    ]
+    yield "simha_power_short", ", ".join(short)
+    yield "simha_power_long", listed([spent(atlas)[-1] for atlas in powers], ".4f")
+
+    frugal = {"minimize": "propellant", "flight_time": "225 d"}
+    for key, changes in (("simha_anomaly_time", {}), ("simha_anomaly_propellant", frugal)):
+        atlas = bench.build("simha_anomaly", **changes)
+        used, starts = spent(atlas), np.degrees(atlas["departure.true_anomaly"])
+        extremes = (np.nanargmin(used), np.nanargmax(used))
+        yield key, "; ".join(f"{starts[i]:.0f}° ({used[i]:.3f})" for i in extremes)
+
+    yield "simha_inclination", listed(spent(bench.build("simha_inclination"))[:, -1], ".3f")
+    node = bench.build("simha_node")
+    used = spent(node)
+    yield "simha_node", f"{used[:, 0].min():.3f} to {used[:, 0].max():.3f}"
+    yield "simha_longer", f"{listed(used[2], '.4f')}, with {node['burns'][2, 1]} burns"
+
+
+def simha_gto(bench: Bench) -> Figures:
+    days = bench.build("simha_gto")["flight_time"] / DAY_S
+    yield "simha_gto_500", f"{days[0]:.3f} d"
+    yield "simha_gto_300", f"{days[1]:.3f} d"
+    yield "simha_gto_5kw", f"{bench.build('simha_gto_power')['flight_time'] / DAY_S:.2f} d"
+
+
+def simha_landings(bench: Bench) -> Figures:
+    callisto = bench.build("simha_callisto")
+    thrust = callisto["thrust"]
+    final = (thrust / callisto["final_mass"])[thrust == 2000]
+    yield "simha_callisto", listed(final, ".3f") + " m/s²"
+    used = spent(callisto)
+    yield "simha_callisto_least", f"{used.min():.4f} at {thrust[used.argmin()]:.0f} N"
+    moon = bench.build("simha_moon")
+    saved, used = moon["final_mass"][-1] - moon["final_mass"][0], spent(moon)
+    yield "simha_moon", f"{saved:.2f} kg, {1 - used[-1] / used[0]:.2%}"
+
+
+PAPERS = {part.__name__: part for part in (thorne, miller, simha, simha_gto, simha_landings)}
+
+
+def main() -> None:
+    names = ["benchmarks", *PAPERS]
+    parser = argparse.ArgumentParser(description="Published cases, solved by lowthrust-atlas.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(names))
+    parts = parser.parse_args().parts or names
+    if unknown := set(parts) - set(names):
+        parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(names)}")
+    cases = {row["key"]: row for row in table("papers")}
+    print("| source | case | theirs | ours |\n| --- | --- | --- | --- |")
+    with Bench() as bench:
+        if "benchmarks" in parts:
+            benchmarks(bench)
+        for part in (PAPERS[name] for name in parts if name in PAPERS):
+            for key, ours in part(bench):
+                row = cases[key]
+                print(f"| {row['source']} | {row['case']} | {row['figure']} | {ours} |", flush=True)
+    worst = max(bench.misses, default=math.nan)
+    print(f"\n{len(bench.misses)} paths flown again; the worst miss is {worst:.1e}.")
+    sys.exit("\n".join(bench.faults) or None)
+
+
+if __name__ == "__main__":
+    main()
