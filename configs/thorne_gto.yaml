@@ -10,6 +10,8 @@ arrival: {radius: 1}
 # His thrust of 0.0006081 over his mass flow of 0.00005.
 spacecraft: {mass: 1, exhaust_velocity: 12.162}
 minimize: time
+
+# Thorne goes on down to 0.0006081, which takes 248 turns.
 sweep:
   thrust: [0.04, 0.02, 0.01]
 

@@ -94,9 +94,15 @@ def benchmarks(bench: Bench) -> None:
 
 def thorne(bench: Bench) -> Figures:
     gto = bench.build("thorne_gto")
-    velocity = gto["thrust"] * gto["flight_time"]
-    yield "thorne_velocity", listed(velocity[gto["thrust"] == 0.01], ".5f")
-    yield "thorne_spread", listed([velocity.min(), velocity.max()], ".4f")
+    product = gto["thrust"] * gto["flight_time"]
+    yield "thorne_product", listed(product[gto["thrust"] == 0.01], ".5f")
+    steady = {"thrust": 0.01, "exhaust_velocity": 0.01 / 0.00005}
+    held = bench.build("thorne_gto", spacecraft=steady, sweep=None)
+    yield "thorne_flow", f"{0.01 * held['flight_time']:.5f}"
+    design = bench.build("thorne_gto", spacecraft={"thrust": 0.0006081}, sweep=None)
+    masses = np.append(gto["final_mass"], design["final_mass"])
+    exhaust = gto.study.values["spacecraft.exhaust_velocity"]
+    yield "thorne_integral", listed(-exhaust * np.log(masses), ".4f")
     for name in ("thorne_circle", "thorne_ellipse", "thorne_escape"):
         yield name, turns(bench.build(name))
 
