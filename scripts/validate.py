@@ -44,9 +44,10 @@ class Bench(ExitStack):
         self.misses: list[float] = []
 
     def build(self, name: str, **changes: Any) -> lowthrust_atlas.Atlas:
-        """A keyword replaces a key of the study, and None removes it. `spacecraft` is merged."""
+        """A keyword replaces a key, or for None removes it. `spacecraft` and `departure` merge."""
         study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
-        study["spacecraft"] |= changes.pop("spacecraft", {})
+        for key in ("spacecraft", "departure"):
+            study[key] |= changes.pop(key, {})
         study = {key: value for key, value in (study | changes).items() if value is not None}
         path = Path(tempfile.mkdtemp(dir=self.folder)) / "atlas.h5"
         atlas = self.enter_context(lowthrust_atlas.build(study, path))
@@ -103,7 +104,7 @@ def thorne(bench: Bench) -> Figures:
     masses = np.append(gto["final_mass"], design["final_mass"])
     exhaust = gto.study.values["spacecraft.exhaust_velocity"]
     yield "thorne_integral", listed(-exhaust * np.log(masses), ".4f")
-    for name in ("thorne_circle", "thorne_ellipse", "thorne_escape"):
+    for name in ("thorne_circle", "thorne_ellipse"):
         yield name, turns(bench.build(name))
 
 
@@ -112,7 +113,6 @@ def miller(bench: Bench) -> Figures:
     earth, low = BODIES["earth"].mu_m3_s2, fast.study.values["departure.radius"]
     coast = hohmann(earth, low, fast.study.values["arrival.radius"]).time
     yield "miller_hohmann_moon", f"{coast / DAY_S:.3f} d"
-    yield "miller_low_moon", f"{bench.build('miller_spiral')['flight_time'] / DAY_S:.2f} d"
     yield "miller_high_moon", f"{fast['flight_time'] / HOUR_S:.3f} h"
 
     (printed,) = (row["figure"] for row in table("papers") if row["key"] == "miller_hohmann_moon")
@@ -148,25 +148,26 @@ def simha(bench: Bench) -> Figures:
     yield "simha_power_short", ", ".join(short)
     yield "simha_power_long", listed([spent(atlas)[-1] for atlas in powers], ".4f")
 
-    frugal = {"minimize": "propellant", "flight_time": "225 d"}
-    for key, changes in (("simha_anomaly_time", {}), ("simha_anomaly_propellant", frugal)):
-        atlas = bench.build("simha_anomaly", **changes)
-        used, starts = spent(atlas), np.degrees(atlas["departure.true_anomaly"])
-        extremes = (np.nanargmin(used), np.nanargmax(used))
-        yield key, "; ".join(f"{starts[i]:.0f}° ({used[i]:.3f})" for i in extremes)
-
     yield "simha_inclination", listed(spent(bench.build("simha_inclination"))[:, -1], ".3f")
-    node = bench.build("simha_node")
-    used = spent(node)
-    yield "simha_node", f"{used[:, 0].min():.3f} to {used[:, 0].max():.3f}"
-    yield "simha_longer", f"{listed(used[2], '.4f')}, with {node['burns'][2, 1]} burns"
 
 
-def simha_gto(bench: Bench) -> Figures:
-    days = bench.build("simha_gto")["flight_time"] / DAY_S
-    yield "simha_gto_500", f"{days[0]:.3f} d"
-    yield "simha_gto_300", f"{days[1]:.3f} d"
-    yield "simha_gto_5kw", f"{bench.build('simha_gto_power')['flight_time'] / DAY_S:.2f} d"
+def simha_starts(bench: Bench) -> Figures:
+    def leaving(name: str, degrees: int, **changes: Any) -> lowthrust_atlas.Atlas:
+        return bench.build(name, departure={"true_anomaly": f"{degrees} deg"}, **changes)
+
+    quickest = bench.build("simha_anomaly")
+    used, starts = spent(quickest), np.degrees(quickest["departure.true_anomaly"])
+    extremes = (np.nanargmin(used), np.nanargmax(used))
+    yield "simha_anomaly_time", "; ".join(f"{starts[i]:.0f}° ({used[i]:.3f})" for i in extremes)
+
+    frugal = {"minimize": "propellant", "flight_time": "225 d", "sweep": None}
+    around = [spent(leaving("simha_anomaly", start, **frugal)) for start in range(0, 360, 90)]
+    yield "simha_anomaly_propellant", listed(around, ".3f")
+
+    short = {d: spent(leaving("simha_node", d, flight_time="200 d")) for d in range(0, 180, 30)}
+    yield "simha_node", f"{min(short.values()):.3f} to {max(short.values()):.3f}"
+    long = bench.build("simha_node")
+    yield "simha_longer", f"{short[60]:.4f}, {spent(long):.4f} with {long['burns']} burns"
 
 
 def simha_landings(bench: Bench) -> Figures:
@@ -181,7 +182,7 @@ def simha_landings(bench: Bench) -> Figures:
     yield "simha_moon", f"{saved:.2f} kg, {1 - used[-1] / used[0]:.2%}"
 
 
-PAPERS = {part.__name__: part for part in (thorne, miller, simha, simha_gto, simha_landings)}
+PAPERS = {part.__name__: part for part in (thorne, miller, simha, simha_starts, simha_landings)}
 
 
 def main() -> None:

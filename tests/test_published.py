@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 import pytest
+import yaml
 
 from lowthrust_atlas import solve
 from lowthrust_atlas.constants import DAY_S
@@ -47,10 +48,7 @@ def test_millers_greatest_radius_is_that_of_mars_at_the_least_time_to_mars():
 
 
 def test_a_longer_flight_is_better_where_simha_first_found_it_worse():
-    study = load_study(shipped("simha_node"))
-    short, long = (
-        solve(study.at({"departure.true_anomaly": math.radians(60), "flight_time": days * DAY_S}))
-        for days in (200, 250)
-    )
+    study = yaml.safe_load(shipped("simha_node").read_text(encoding="utf-8"))
+    short, long = solve(study | {"flight_time": "200 d"}), solve(study)
     assert long.to_dict()["final_mass_kg"] > short.to_dict()["final_mass_kg"]
     assert long.to_dict()["burns"] == 3
