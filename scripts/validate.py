@@ -156,7 +156,7 @@ def simha_starts(bench: Bench) -> Figures:
         return bench.build(name, departure={"true_anomaly": f"{degrees} deg"}, **changes)
 
     quickest = bench.build("simha_anomaly")
-    used, starts = spent(quickest), np.degrees(quickest["departure.true_anomaly"])
+    used, starts = spent(quickest), np.degrees(quickest["departure_true_anomaly"])
     extremes = (np.nanargmin(used), np.nanargmax(used))
     yield "simha_anomaly_time", "; ".join(f"{starts[i]:.0f}° ({used[i]:.3f})" for i in extremes)
 
