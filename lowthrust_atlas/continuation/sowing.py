@@ -7,6 +7,7 @@ from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
 from lowthrust_atlas.continuation.guesses import seeding
 from lowthrust_atlas.continuation.quick import farthest, quickest
 from lowthrust_atlas.continuation.scan import distinct
+from lowthrust_atlas.continuation.seeding import first_transfer
 from lowthrust_atlas.continuation.thrifty import thriftiest
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
@@ -27,6 +28,8 @@ def _attempts(kind: Kind, parameters: Floats, first: bool, rest: bool) -> Iterat
             value = parameters[INDEX[name]]
             easier = method(with_settings(parameters, **{name: more * value}), 1.0)
             yield distinct([moved(one, INDEX[name], value) for one in easier])
+    if (kind.coordinates, kind.objective) == ("polar", "time") and parameters[INDEX["free_angle"]]:
+        yield distinct([first_transfer(parameters, 0.0)])  # all the way down from high thrust
     for stretch in (1.3, 0.75):
         yield method(parameters, stretch)
     yield evolved(parameters)

@@ -13,14 +13,12 @@ from lowthrust_atlas.continuation.families import number_families
 from lowthrust_atlas.continuation.lattice import Node
 from lowthrust_atlas.continuation.scatter import Scatter
 from lowthrust_atlas.continuation.search import Search
-from lowthrust_atlas.continuation.seeding import acceleration_of
+from lowthrust_atlas.continuation.seeding import WEAK, acceleration_of
 from lowthrust_atlas.continuation.walk import least_times
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import ENDS, INDEX
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.workspace import workspace
-
-_WEAK = 0.05  # thrust over gravity, below which the way down from high thrust is too long
 
 
 def _descends(problem: Problem) -> bool:
@@ -30,7 +28,7 @@ def _descends(problem: Problem) -> bool:
         return kind.simple
     ends = problem.parameters(np.array([[axis.ends[side] for axis in axes] for side in (0, 1)]))
     inner = ends[:, [INDEX[f"{end}_radius"] for end in ENDS]].min(axis=1)
-    return bool((list(map(acceleration_of, ends)) > _WEAK * ends[:, INDEX["mu"]] / inner**2).all())
+    return bool((list(map(acceleration_of, ends)) > WEAK * ends[:, INDEX["mu"]] / inner**2).all())
 
 
 def _contested(search: Search, cost: Floats) -> NDArray[np.bool_]:
