@@ -2,38 +2,46 @@
 
 python scripts/benchmark.py                 # every part
 python scripts/benchmark.py predictors      # or some of them
+python scripts/benchmark.py --quick         # time each thing once, where a median is usual
 """
 
 import argparse
 import platform
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import builds, predictors, queries, scale
+from benchmarks import builds, engines, predictors, queries, scale
 from benchmarks.peers import race
 from joblib import cpu_count
 
-PARTS = {
+PARTS: dict[str, Callable[..., None]] = {
     "thesis": builds.thesis,
+    "published": engines.published,
+    "propellant": engines.propellant,
     "predictors": predictors.compare,
     "queries": queries.latency,
     "peers": race.compare,
     "scale": scale.growth,
     "startup": scale.startup,
 }
+REPEATED = ("thesis", "queries", "startup")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Benchmarks of lowthrust-atlas.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parts = parser.parse_args().parts or list(PARTS)
+    parser.add_argument("--quick", action="store_true", help="time each command only once")
+    options = parser.parse_args()
+    parts = options.parts or list(PARTS)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
     print(f"{platform.platform()}, {cpu_count()} CPUs, Python {platform.python_version()}")
     for part in parts:
         print(f"\n## {part}\n", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            PARTS[part](Path(folder))
+            once = {"repeats": 1} if options.quick and part in REPEATED else {}
+            PARTS[part](Path(folder), **once)
 
 
 if __name__ == "__main__":

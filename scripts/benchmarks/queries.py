@@ -9,7 +9,7 @@ import lowthrust_atlas
 from benchmarks.tools import THESIS, atlas, random_points, table
 
 
-def latency(folder: Path) -> None:
+def latency(folder: Path, repeats: int = 5) -> None:
     points, path = random_points(1000), folder / "atlas.h5"
     with lowthrust_atlas.build(THESIS, path) as built:
         built.query(points[0])
@@ -26,6 +26,6 @@ def latency(folder: Path) -> None:
         "one at a time, mean": each.mean(),
         "one at a time, 95th percentile": np.percentile(each, 95),
         "in one array, each": together,
-        "whole command": np.median([atlas("query", path, *at).seconds for _ in range(5)]),
+        "whole command": np.median([atlas("query", path, *at).seconds for _ in range(repeats)]),
     }
     table(["query", "ms"], [[name, f"{1e3 * value:.3g}"] for name, value in seconds.items()])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -13,14 +14,23 @@ _BILLION, _CLUSTER_CORES = 10**9, 1000
 
 
 def growth(folder: Path, shapes: Sequence[tuple[int, int]] = SHAPES) -> None:
-    """Build every shape; run the other commands on the first and the last."""
+    """Build every shape; run the other commands on the first and the last. Each is timed once.
+
+    The middle shape is the control: no speed-up can be expected above that of separate builds.
+    """
     warm_up(folder)
-    builds, commands, ends = [], {}, []
+    builds, commands, ends, control = [], {}, [], []
     for shape in shapes:
         cells, path = math.prod(shape), folder / "{}x{}.h5".format(*shape)
         study = saved(thesis_ranges(*shape), path.with_suffix(".yaml"))
         one = atlas("build", study, "-o", path, "-j", 1)
         path.unlink()
+        if shape == shapes[len(shapes) // 2]:
+            both = _side_by_side(study)
+            control = [
+                f"{cells:,}",
+                *(f"{x:.2f}" for x in (one.seconds, both, 2 * one.seconds / both)),
+            ]
         two = atlas("build", study, "-o", path, "-j", 2)
         size = path.stat().st_size
         times = [f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"]
@@ -34,6 +44,8 @@ def growth(folder: Path, shapes: Sequence[tuple[int, int]] = SHAPES) -> None:
     heads = ["cells", "s, one worker", "s, two", "speed-up", "MB, one worker", "MB, two"]
     table([*heads, "µs per cell, one worker", "bytes per cell"], builds)
     print()
+    table(["cells", "s, one build alone", "s, two at once", "the machine's speed-up"], [control])
+    print()
     table(
         ["command", *(f"{unit}, {cells:,} cells" for cells in commands for unit in ("s", "MB"))],
         [
@@ -44,9 +56,21 @@ def growth(folder: Path, shapes: Sequence[tuple[int, int]] = SHAPES) -> None:
     _estimate(*ends[-1])
 
 
-def startup(_: Path) -> None:
-    seconds = [atlas("--help").seconds for _ in range(11)]
-    table(["command", "seconds, median of 11"], [["atlas --help", f"{median(seconds):.3f}"]])
+def startup(_: Path, repeats: int = 11) -> None:
+    seconds = [atlas("--help").seconds for _ in range(repeats)]
+    table(
+        ["command", f"seconds, median of {repeats}"], [["atlas --help", f"{median(seconds):.3f}"]]
+    )
+
+
+def _side_by_side(study: Path) -> float:
+    """Seconds for two one-worker builds at once, in processes that share nothing."""
+
+    def build(ending: str) -> float:
+        return atlas("build", study, "-o", study.with_suffix(ending), "-j", 1).seconds
+
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(build, (".left.h5", ".right.h5")))
 
 
 def _commands(study: Path, path: Path) -> dict[str, Run]:

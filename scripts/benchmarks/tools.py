@@ -31,9 +31,13 @@ class Run(NamedTuple):
     megabytes: float  # the most memory resident at once
 
 
+def shipped(name: str) -> dict[str, Any]:
+    return dict(yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8")))
+
+
 def thesis_ranges(accelerations: int, angles: int, **changes: Any) -> dict[str, Any]:
     """The thesis's study on another grid, without stored samples."""
-    study = yaml.safe_load(THESIS.read_text(encoding="utf-8"))
+    study = shipped(THESIS.stem)
     study["sweep"]["acceleration"]["count"] = accelerations
     study["sweep"]["transfer_angle"]["count"] = angles
     return {**study, "output": {"trajectory_samples": 0}, **changes}
