@@ -47,7 +47,8 @@ class Bench(ExitStack):
         """A keyword replaces a key, or for None removes it. `spacecraft` and `departure` merge."""
         study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
         for key in ("spacecraft", "departure"):
-            study[key] |= changes.pop(key, {})
+            merged = study[key] | changes.pop(key, {})
+            study[key] = {name: value for name, value in merged.items() if value is not None}
         study = {key: value for key, value in (study | changes).items() if value is not None}
         path = Path(tempfile.mkdtemp(dir=self.folder)) / "atlas.h5"
         atlas = self.enter_context(lowthrust_atlas.build(study, path))
@@ -182,7 +183,32 @@ def simha_landings(bench: Bench) -> Figures:
     yield "simha_moon", f"{saved:.2f} kg, {1 - used[-1] / used[0]:.2%}"
 
 
-PAPERS = {part.__name__: part for part in (thorne, miller, simha, simha_starts, simha_landings)}
+def spirals(bench: Bench) -> Figures:
+    yield "thorne_escape", turns(bench.build("thorne_escape"))
+    ship = {"acceleration": None, "mass": "10 t", "thrust": "20 N", "isp": "6000 s"}
+    slow = bench.build("miller_moon", spacecraft=ship)
+    yield "miller_low_moon", f"{slow['flight_time'] / DAY_S:.2f} d"
+
+
+def simha_gto(bench: Bench) -> Figures:
+    for key, name, engine in (
+        ("simha_500", "simha_gto", {}),
+        ("simha_300", "simha_gto", {"thrust": "0.3 N"}),
+        ("simha_5kw", "simha_gto_power", {}),
+    ):
+        atlas = bench.build(name, spacecraft=engine)
+        yield key, f"{atlas['flight_time'] / DAY_S:.3f} d, {spent(atlas):.5f}"
+
+
+def simha_gto_coasts(bench: Bench) -> Figures:
+    for thrust, days in (("0.5 N", 67.5), ("0.5 N", 90), ("0.3 N", 112.5)):
+        frugal = {"minimize": "propellant", "flight_time": f"{days} d"}
+        atlas = bench.build("simha_gto", spacecraft={"thrust": thrust}, **frugal)
+        yield f"simha_{days}_days", f"{spent(atlas):.5f} with {atlas['burns']} burns"
+
+
+PARTS = (thorne, miller, spirals, simha, simha_starts, simha_landings, simha_gto, simha_gto_coasts)
+PAPERS = {part.__name__: part for part in PARTS}
 
 
 def main() -> None:

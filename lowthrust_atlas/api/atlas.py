@@ -86,7 +86,7 @@ class Atlas:
         if name not in self._fields:
             raise KeyError(f"{name!r} is not one of {', '.join([*self.axes, *self.variables])}")
         values = self.file.read_field(self._fields[name])
-        if values.dtype.kind == "f" and name not in schema.RESIDUALS:
+        if values.dtype.kind == "f" and name not in (*schema.RESIDUALS, "minimum_flight_time"):
             values[self.file.read_field("status") != Status.OPTIMAL] = np.nan
         return values
 
