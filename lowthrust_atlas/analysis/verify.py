@@ -51,15 +51,10 @@ def verify_atlas(
     file: AtlasFile, cells: int | None, seed: int, tolerance: float, progress: bool
 ) -> Verification:
     """Audit every optimal solution of some optimal cells, drawn by `seed`; of all for None."""
-    file.require_intact()
-    counts = np.array([len(solved_cells(file, tile)) for tile in range(len(file.tiling))])
-    solved = int(counts.sum())
-    if not solved:
-        raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
-    size = solved if cells is None else min(cells, solved)
+    solved, size, drawn = draw_cells(file, cells, seed)
     worst, flown, failures = np.zeros(len(Misses._fields)), 0, []
     with progress_bar(size, "flying", "cell", progress) as bar:
-        for cell in draw_cells(file, counts, size, seed):
+        for cell in drawn:
             index = tuple(map(int, np.unravel_index(cell, file.tiling.shape)))
             solutions = file.read_cells([cell])
             for row in np.flatnonzero(solutions.rows["status"] == Status.OPTIMAL):
@@ -128,12 +123,23 @@ def _samples(header: Header, stored: Trajectories, axes: Floats) -> Floats:
     )
 
 
-def solved_cells(file: AtlasFile, tile: int) -> Integers:
+def _solved_cells(file: AtlasFile, tile: int) -> Integers:
     status = file.read_field("status", file.tiling.box(tile)).ravel()
     return file.tiling.cells(tile)[status == Status.OPTIMAL]
 
 
-def draw_cells(file: AtlasFile, counts: Integers, size: int, seed: int) -> Iterator[int]:
+def draw_cells(file: AtlasFile, cells: int | None, seed: int) -> tuple[int, int, Iterator[int]]:
+    """Test the checksums; then count the optimal cells and those drawn, and yield the latter."""
+    file.require_intact()
+    counts = np.array([len(_solved_cells(file, tile)) for tile in range(len(file.tiling))])
+    solved = int(counts.sum())
+    if not solved:
+        raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
+    size = solved if cells is None else min(cells, solved)
+    return solved, size, _drawn(file, counts, size, seed)
+
+
+def _drawn(file: AtlasFile, counts: Integers, size: int, seed: int) -> Iterator[int]:
     """`size` of the solved cells, each as likely as any other, tile by tile."""
     ends = np.cumsum(counts)
     everything = size == ends[-1]
@@ -141,5 +147,5 @@ def draw_cells(file: AtlasFile, counts: Integers, size: int, seed: int) -> Itera
     for tile, (start, end) in enumerate(zip(ends - counts, ends, strict=True)):
         here = np.sort(drawn[(drawn >= start) & (drawn < end)]) - start
         if everything or here.size:
-            cells = solved_cells(file, tile)
+            cells = _solved_cells(file, tile)
             yield from (cells if everything else cells[here]).tolist()

@@ -129,7 +129,7 @@ def _strays(start: float, end: float, first: float, last: float, low: float, hig
 @kernel
 def _effort(work: Work) -> int:
     """Rounds of the integrator so far, weighted by their cost."""
-    rounds = work.lanes.effort[:, 0]
+    rounds = work.lanes.rounds
     return int(rounds[WATCH] + 4 * rounds[ROUGH] + 16 * rounds[TANGENTS])
 
 
@@ -137,16 +137,12 @@ def _effort(work: Work) -> int:
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot, work.arc_failed = work.shots[0], False
-    budget, dearest = (
-        _effort(work) + _BUDGET,
-        tracer.rise * tracer.path.nodes[tracer.path.count, COST],
-    )
+    budget, path = _effort(work) + _BUDGET, tracer.path
+    dearest = tracer.rise * path.nodes[path.count, COST]
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
     for _ in range(_MAX_STEPS):
-        if (work.hasty and _effort(work) > budget) or tracer.path.nodes[
-            tracer.path.count, COST
-        ] > dearest:
+        if (work.hasty and _effort(work) > budget) or path.nodes[path.count, COST] > dearest:
             break
         if tracer.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
             break

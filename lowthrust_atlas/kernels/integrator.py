@@ -108,7 +108,7 @@ class Integrator:
     column_count: int
     log_used: int
     trail_used: int
-    effort: Annotated[Ints, 4, 4]  # by purpose: rounds, lanes busy in them, steps accepted, jobs
+    rounds: Annotated[Ints, ROUGH + 1]  # so far, for each purpose
     queue: Annotated[Ints, MAX_JOBS]
     queued: int
     jobs: Annotated[list[Job], MAX_JOBS]
@@ -172,8 +172,6 @@ def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
     job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
     job.ignitions, job.lit = int(lanes.clock[IGNITIONS, lane]), lanes.clock[LIT, lane] > 0.0
-    lanes.effort[purpose, 2] += job.steps
-    lanes.effort[purpose, 3] += 1
     _close(job.log, lanes.log_used, flow.watched)
     _close(job.trail, lanes.trail_used, _trail_rows(flow))
     for i in range(flow.dimension):
@@ -230,8 +228,7 @@ def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples:
             _record(lanes, flow, purpose, False)
         carried = (lanes.tangents, lanes.forcing, lanes.columns, lanes.column_count)
         call(step, (lanes.z, lanes.parameters, lanes.clock, *carried))
-        lanes.effort[purpose, 0] += 1
-        lanes.effort[purpose, 1] += flying
+        lanes.rounds[purpose] += 1
         due, rounds = False, rounds + 1
         for lane in range(LANES):
             due |= lanes.clock[DUE, lane] != 0.0

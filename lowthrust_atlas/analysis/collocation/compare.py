@@ -17,9 +17,9 @@ from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.regenerate import problem_of
 from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.analysis.thresholds import require_positive
-from lowthrust_atlas.analysis.verify import draw_cells, solved_cells
+from lowthrust_atlas.analysis.verify import draw_cells
 from lowthrust_atlas.builder.workers import progress_bar
-from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.store.reader import AtlasFile
 
@@ -88,15 +88,10 @@ def compare_atlas(
             f"the tolerance of collocation is a fraction of the flight time; give one from "
             f"{_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
         )
-    file.require_intact()
-    counts = np.array([len(solved_cells(file, tile)) for tile in range(len(file.tiling))])
-    solved = int(counts.sum())
-    if not solved:
-        raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
-    size = solved if cells is None else min(cells, solved)
+    solved, size, drawn = draw_cells(file, cells, seed)
     problem, found = problem_of(file.header), {}
     with progress_bar(size, "collocating", "cell", progress) as bar:
-        for cell in draw_cells(file, counts, size, seed):
+        for cell in drawn:
             solution = file.read_cells([cell]).best()
             stored = path_of(trajectories(problem, solution, np.linspace(0.0, 1.0, _SAMPLES)))
             case = case_of(file.study, solution.points[0])
