@@ -1,6 +1,6 @@
 """Solves the published cases and prints the figures of docs/validation.md.
 
-python scripts/validate.py                  # every source; this takes some minutes
+python scripts/validate.py                  # every source; this takes about 20 minutes
 python scripts/validate.py miller thorne    # or some of them
 
 Every path is also flown again by `verify`. The exit status is 1 if a cell is not solved, a path
