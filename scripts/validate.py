@@ -1,6 +1,6 @@
 """Solves the published cases and prints the figures of docs/validation.md.
 
-python scripts/validate.py                  # every source; this takes about 20 minutes
+python scripts/validate.py                  # every source; this takes about half an hour
 python scripts/validate.py miller thorne    # or some of them
 
 Every path is also flown again by `verify`. The exit status is 1 if a cell is not solved, a path
@@ -201,7 +201,8 @@ def simha_gto(bench: Bench) -> Figures:
 
 
 def simha_gto_coasts(bench: Bench) -> Figures:
-    for thrust, days in (("0.5 N", 67.5), ("0.5 N", 90), ("0.3 N", 112.5)):
+    tables = {"0.5 N": (67.5, 70, 75, 80, 85, 90), "0.3 N": (112.5, 125)}
+    for thrust, days in ((thrust, days) for thrust, row in tables.items() for days in row):
         frugal = {"minimize": "propellant", "flight_time": f"{days} d"}
         atlas = bench.build("simha_gto", spacecraft={"thrust": thrust}, **frugal)
         yield f"simha_{days}_days", f"{spent(atlas):.5f} with {atlas['burns']} burns"
