@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.api.atlas import Atlas
@@ -43,7 +42,7 @@ def build(
 
     loaded, part = load_study(study), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
-    default = loaded.output_path or (f"{Path(source).stem}.h5" if source else "atlas.h5")
+    default = loaded.default_output(source)
     if output is None:
         output = default if part is None else shard_path(default, part)
     path = os.path.expanduser(output)

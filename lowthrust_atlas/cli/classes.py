@@ -65,6 +65,3 @@ def classify(
         parts += [structure.counts_text(counts)] if counts else []
     parts += [] if no_write else [f"Wrote {output or file}."]
     click.echo(text.as_json(record) if as_json else "\n\n".join(parts))
-
-
-COMMANDS: list[click.Command] = [classify]

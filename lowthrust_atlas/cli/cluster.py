@@ -74,6 +74,3 @@ def submit(
         waiting.wait(made)
         with open_atlas(plan.output) as atlas:
             click.echo(build_text(atlas.file, atlas.summary(), time.perf_counter() - started))
-
-
-COMMANDS: list[click.Command] = [submit]

@@ -137,6 +137,3 @@ def mission(
             payload_fraction=payload_fraction,
         )
     click.echo(text.as_json(mission_record(plan)) if as_json else mission_text(plan))
-
-
-COMMANDS: list[click.Command] = [cutoff, mission]

@@ -91,6 +91,3 @@ def report(file: str, output: str, at: tuple[str, ...]) -> None:
     with open_atlas(file) as atlas:
         atlas.report(output, point)
     click.echo(f"Wrote {output}.")
-
-
-COMMANDS: list[click.Command] = [plot, report]

@@ -64,7 +64,7 @@ def submit(
     loaded, options = load_study(study), resources.options()
     if shards is not None:
         checked_shard((0, shards))
-    given = (loaded.output_path or f"{Path(study).stem}.h5") if output is None else output
+    given = loaded.default_output(study) if output is None else output
     require_encodable(given)
     path, seeds = _located(given), None if start is None else _located(start)
     require_distinct(path, _located(study))

@@ -13,6 +13,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, crossings
 from lowthrust_atlas.continuation.lattice import Node, Ruler
+from lowthrust_atlas.continuation.scan import TURN
 from lowthrust_atlas.continuation.search import Find, Search
 from lowthrust_atlas.continuation.seeding import acceleration_of, first_transfer
 from lowthrust_atlas.continuation.sowing import sow
@@ -25,7 +26,6 @@ ACCELERATION, ANGLE, FREE_ANGLE = (
     INDEX["transfer_angle"],
     INDEX["free_angle"],
 )
-_TURN = 2 * np.pi
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _LEAD_IN = 12  # rows above the highest acceleration, at most
 
@@ -78,8 +78,8 @@ class Descent(Search):
     def _window(self, row: Node, margin: float = 0.0) -> range:
         """The study's angles, and the windings that can win: within a turn of the fastest."""
         centre = self.fastest.get(row, 0.0)
-        low = min(centre - _TURN, self.angles.min() - margin)
-        return self.rulers[-1].covering(low, max(centre + _TURN, self.angles.max() + margin))
+        low = min(centre - TURN, self.angles.min() - margin)
+        return self.rulers[-1].covering(low, max(centre + TURN, self.angles.max() + margin))
 
     def matters(self, node: Node) -> bool:
         return super().matters(node) and (not self.winds or node[-1] in self.windows[node[:-1]])
@@ -125,7 +125,7 @@ class Descent(Search):
         rows = list(self.nodes())
         self.fastest = {row: extremal.final_angle for row, extremal in fastest}
         angles = [self.fastest.get(row, 0.0) for row in rows]
-        low, high = min(angles) - _TURN, max(angles) + _TURN
+        low, high = min(angles) - TURN, max(angles) + TURN
         below, above = self.angles.min() - low, high - self.angles.max()
         ruler = Ruler.over(
             ANGLE, self.angles, True, (max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN))

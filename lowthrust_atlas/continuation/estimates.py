@@ -24,6 +24,11 @@ class Estimate(NamedTuple):
     mass_flow: float  # over the initial mass
     angle: float  # that the arrival asks for, but for whole turns if it is wrapped; NaN if free
 
+    @property
+    def turns(self) -> float:
+        """Those of a slow spiral at full thrust."""
+        return self.rate * self.delta_v / self.acceleration / (2 * np.pi)
+
 
 def estimate(parameters: Floats) -> Estimate:
     """The ends and the engine are read from the problem's own equations, over an instant."""

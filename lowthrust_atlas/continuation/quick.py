@@ -127,15 +127,13 @@ def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | N
     return found
 
 
-def _scaled_up(
-    parameters: Floats, rough: Estimate, turns: float, stretch: float
-) -> Extremal | None:
+def _scaled_up(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | None:
     """Many revolutions, foretold by a transfer at higher thrust.
 
     The accumulated velocity hardly depends on the thrust (Thorne), so time and angle go with its
     inverse. Starting near the best angle saves a scan through dozens of revolutions.
     """
-    boost, more = parameters[INDEX["boost"]], min(turns / _FEW_TURNS, 5.0)
+    boost, more = parameters[INDEX["boost"]], min(rough.turns / _FEW_TURNS, 5.0)
     stronger = with_settings(parameters, boost=more * boost, free_angle=1, placed=0, wrapped=0)
     for model in quickest(stronger, stretch)[:1]:
         for margin in (1.02, 1.1):
@@ -172,8 +170,7 @@ def _brought_in(found: Extremal | None, parameters: Floats, rough: Estimate) -> 
 def quickest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     """Transfers of least time. `stretch` lengthens the first, for another try."""
     rough = estimate(parameters)
-    turns = rough.rate * rough.delta_v / rough.acceleration / TURN
-    found = _scaled_up(parameters, rough, turns, stretch) if turns > 1.5 * _FEW_TURNS else None
+    found = _scaled_up(parameters, rough, stretch) if rough.turns > 1.5 * _FEW_TURNS else None
     found = found or _weaker(parameters, rough, stretch)
     found = _brought_in(found, parameters, rough)
     return restated(arrivals(found, parameters, rough, 1.05), parameters) if found else []

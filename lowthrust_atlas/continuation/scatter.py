@@ -19,7 +19,7 @@ _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 
 
 class Scatter(Search):
-    """`infeasible` says of a node that it needs no seeds; it is asked only after one has failed."""
+    """`infeasible` says that a node needs no seeds. Without a sweep, a seed is tried first."""
 
     hopeless, rise = 1.05, 1.5
 
@@ -39,8 +39,7 @@ class Scatter(Search):
         parameters, turns = self.base.copy(), 1.0
         for corner in itertools.product(*((v.min(), v.max()) for v in self.wanted.values())):
             parameters[list(self.wanted)] = corner
-            rough = estimate(parameters)
-            turns = max(turns, rough.rate * rough.delta_v / rough.acceleration / (2 * np.pi))
+            turns = max(turns, estimate(parameters).turns)
         return 1.0 / turns
 
     def _is_far(self, dimension: int, station: int, heading: int) -> bool:

@@ -1,6 +1,7 @@
 """A validated study: plain numbers in SI or canonical units, with nothing left to parse."""
 
 import hashlib
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -124,6 +125,10 @@ class Study:
         for axis in self.axes:
             digest.update(_rounded(axis.values))
         return digest.hexdigest()
+
+    def default_output(self, source: str | os.PathLike[str] | None) -> Path:
+        """Where its atlas goes unless told otherwise. `source` is the study's file, if any."""
+        return self.output_path or Path(f"{Path(source).stem}.h5" if source else "atlas.h5")
 
     def axis(self, name: str) -> Axis:
         """The axis with this name or dotted path, in any letter case."""
