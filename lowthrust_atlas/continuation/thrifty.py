@@ -3,13 +3,14 @@
 import numpy as np
 
 from lowthrust_atlas.continuation.easing import RIVALS, arrivals, eased, from_coast, restated
-from lowthrust_atlas.continuation.estimates import estimate
+from lowthrust_atlas.continuation.estimates import Estimate, estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
-from lowthrust_atlas.continuation.scan import Scan, distinct, pinned
+from lowthrust_atlas.continuation.scan import TURN, Scan, distinct, pinned
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 
 _HEADROOM = 100.0
+_MANY_TURNS = 40
 _SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5)
 
 
@@ -24,12 +25,33 @@ def sharpened(found: Extremal | None) -> Extremal | None:
     return None
 
 
+def _near_best_angle(
+    soft: Floats, rough: Estimate, duration: float, angle: float
+) -> Extremal | None:
+    """A scan passes every turn, so a long spiral's count is first narrowed down in strides."""
+    tried: dict[int, Extremal | None] = {}
+
+    def cost(turns: int) -> float:
+        if turns not in tried:
+            tried[turns] = from_coast(soft, rough, duration, angle + turns * TURN)
+        found = tried[turns]
+        return found.cost if found else np.inf
+
+    best, stride = 0, round(0.1 * angle / TURN)
+    while stride:
+        nearby = (turns for turns in (best - stride, best + stride) if cost(turns) < cost(best))
+        best, stride = next(((turns, stride) for turns in nearby), (best, stride // 2))
+    return tried[best]
+
+
 def thriftiest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     """Transfers of least propellant. `stretch` changes the first angle, for another try."""
     rough, duration = estimate(parameters), parameters[INDEX["flight_time"]]
     bounded = not parameters[INDEX["softness"]]
     soft = with_settings(parameters, headroom=_HEADROOM) if bounded else parameters
-    found = from_coast(soft, rough, duration, stretch * duration * rough.rate)
+    angle = stretch * duration * rough.rate
+    many = np.isnan(rough.angle) and angle > _MANY_TURNS * TURN
+    found = (_near_best_angle if many else from_coast)(soft, rough, duration, angle)
     rivals = arrivals(found, parameters, rough, 1.5) if found else []
     if not bounded:
         return restated(rivals, parameters)

@@ -30,6 +30,7 @@ from lowthrust_atlas.kernels.sizes import (
 from lowthrust_atlas.kernels.switches import Switch
 
 _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
+_TURN = 8.0  # the size that a phase's error is measured against, at most
 
 
 Tangents = Literal["none", "rough", "fine"]
@@ -90,7 +91,7 @@ def _stages(
 
 
 def _error(
-    code: Emitter, single: Emitter, start: Vector, slopes: list[Vector], scale: Value
+    code: Emitter, single: Emitter, flow: Flow, start: Vector, slopes: list[Vector], scale: Value
 ) -> Value:
     """Hairer's blend of the fifth- and third-order estimates; at most 1 in an accepted step.
 
@@ -98,6 +99,8 @@ def _error(
     """
     one, scale = single.number(1), single.cast(scale)
     sizes = [single.add(one, single.apply("fabs", single.cast(value))) for value in start]
+    for index in flow.phases:  # an error in one matters as much after many turns
+        sizes[index] = single.least(sizes[index], single.number(_TURN))
     weights = [single.divide(scale, size) for size in sizes]
 
     def squared(estimate: Sequence[float]) -> Value:
@@ -156,7 +159,7 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     h = code.apply("copysign", length, left)
     end, slopes = _stages(code, _PAIR, start, h, rates)
     scale = code.divide(length, code.load(clock, TOLERANCE))
-    error = code.cast(_error(code, single, start, slopes, scale))
+    error = code.cast(_error(code, single, flow, start, slopes, scale))
     following = code.multiply(length, code.cast(_growth(single, single.cast(error))))
     if switch:
         share = switch.share_allowed(end, h)

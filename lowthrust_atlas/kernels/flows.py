@@ -21,12 +21,14 @@ class Flow:
 
     A `switch` is a function and its rate. The last parameter is then 1 where it is positive and 0
     where it is negative. The integrator keeps it so, and sets it where it is given as -1.
+    `phases` are the numbers of the variables that the rates depend on periodically.
     """
 
     variables: tuple[sympy.Symbol, ...]
     parameters: tuple[sympy.Symbol, ...]
     rates: tuple[sympy.Expr, ...]
     switch: tuple[sympy.Expr, ...] = ()
+    phases: tuple[int, ...] = ()
 
     @cached_property
     def program(self) -> Program:

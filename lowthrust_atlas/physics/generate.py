@@ -37,7 +37,8 @@ class _Generator:
     def flow(self, rates: Formulas, lift: sympy.Expr) -> tuple[Flow, dict[str, Any]]:
         system, add = self.system, self.code.add
         switch = () if system.switch is None else system.derivatives(system.switch, 1)
-        flow = Flow(system.variables, tuple(system.constants), rates, switch)
+        phases = (1,) if system.states[1] in Program.of(rates).symbols else ()
+        flow = Flow(system.variables, tuple(system.constants), rates, switch, phases)
         watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), lift]
         for gauge in system.gauges:
             watched += system.derivatives(gauge, 3)

@@ -12,7 +12,7 @@ from lowthrust_atlas.physics.equinoctial import equinoctial
 from lowthrust_atlas.physics.polar import polar
 from lowthrust_atlas.physics.system import TIME, Limit, System
 
-_ANCHOR = 1e-4
+_ANCHOR, _SPIRAL = 1e-4, 100.0
 GEOMETRIES = {"polar": polar, "equinoctial": equinoctial}
 
 
@@ -47,7 +47,9 @@ def transfer(
     if engine == "thrifty":
         cost, multiplier = p["mass"] - MASS, -MASS_COSTATE
         # With time to spare, coasts at the two ends can be traded, so many angles are optimal.
-        end[1] += _ANCHOR * free * Ghost(states[1])
+        # The anchor fades on a long spiral, whose cost is so flat that it would stall Newton.
+        fading = 1 + ((states[1] - departure[1]) / _SPIRAL) ** 4
+        end[1] += _ANCHOR * free * Ghost(states[1]) / fading
 
     turning = [
         direction[i - 1] * primer[i] - direction[i] * primer[i - 1] for i in range(len(primer))
