@@ -29,6 +29,13 @@ ROW = np.dtype(
         ("minimum_flight_time", "f8"),  # where the flight time asked for is infeasible
         ("delta_v", "f8"),  # only where the exhaust velocity varies; see builder.delta_v
         ("burns", "i2"),
+        ("excess_speed", "f8"),  # that was used, where the study allows one
+        ("initial_mass", "f8"),  # this and the next five are for round trips
+        ("departure_date", "f8"),  # TDB seconds past J2000
+        ("outbound_time", "f8"),
+        ("stay_time", "f8"),
+        ("target_mass", "f8"),  # on reaching the target, before any is dropped or taken on
+        ("corner_residual", "f4"),  # the worst miss of the conditions on the dates and the mass
         ("swept_angle", "f8"),  # the unwrapped angle flown, also where the study leaves it free
         ("cost_multiplier", "f8"),  # with the initial costates, a point on the unit sphere
         ("min_radius", "f8"),
@@ -46,9 +53,21 @@ ROW = np.dtype(
     ]
 )
 
+TRIP_FIELDS = (
+    "initial_mass",
+    "departure_date",
+    "outbound_time",
+    "stay_time",
+    "target_mass",
+    "corner_residual",
+)
+
 #: The columns of a shooting node, before its state and costate. `limit` is -1 at a plain node,
 #: 0 on the inner and 1 on the outer limit; `mode` is 0 in free flight and 1 + limit on a boundary
 #: arc. The radial costate rises by `jump` at the inner limit and falls by it at the outer.
+#: A round trip has two more kinds of node. At `limit` 2 it reaches the target, and the next node,
+#: with `limit` 3, leaves it. Nothing is flown between the two.
+ARRIVING, LEAVING = 2, 3
 NODE_HEAD = ("time", "limit", "mode", "jump")
 _POLAR = ("radius", "angle", "radial_velocity", "tangential_velocity")
 #: All the columns, for a problem whose kind is simple.

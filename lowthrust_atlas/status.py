@@ -16,6 +16,7 @@ class Status(IntEnum):
     FILTERED = 7
     PENDING = 8
     NO_TRANSFER = 9
+    OUTSIDE_EPHEMERIS = 10
 
     @property
     def label(self) -> str:
@@ -50,6 +51,10 @@ _ADVICE = {
     Status.FILTERED: "marked by `atlas filter`; run it with looser thresholds to lift the mark",
     Status.PENDING: "not built here: the cell belongs to another shard",
     Status.NO_TRANSFER: "the departure state is the arrival state, so there is nothing to fly",
+    Status.OUTSIDE_EPHEMERIS: (
+        "the transfer would arrive after the ephemeris ends; "
+        "leave earlier, or name a longer kernel under 'ephemeris'"
+    ),
 }
 
 

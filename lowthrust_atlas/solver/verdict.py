@@ -10,7 +10,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solutions import NODE_HEAD, ROW, Solutions, runs
+from lowthrust_atlas.solutions import NODE_HEAD, ROW, TRIP_FIELDS, Solutions, runs
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
@@ -61,7 +61,8 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     )
     rows["final_mass"] = report["final_mass"] * units.mass if problem.kind.burns_mass else np.nan
     rows["final_radius"], rows["burns"] = report["final_radius"] * units.length, report["burns"]
-    rows["minimum_flight_time"] = np.nan
+    for name in ("minimum_flight_time", "excess_speed", *TRIP_FIELDS):
+        rows[name] = np.nan
     least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
     rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
     speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed

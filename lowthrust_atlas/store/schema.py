@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.solutions import ROW, Floats
+from lowthrust_atlas.solutions import ROW, TRIP_FIELDS, Floats
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.study import Study
@@ -58,6 +58,13 @@ _OCCASIONAL = {
     "minimum_flight_time": Variable("minimum_flight_time", "s", "least time, where infeasible"),
     "delta_v": Variable("delta_v", "m/s", "integral of the thrust acceleration"),
     "burns": Variable("burns", "1", "separate burns", 0),
+    "excess_speed": Variable("launch_speed", "m/s", "excess speed used at the departure"),
+    "initial_mass": Variable("initial_mass", "kg", "mass at the departure"),
+    "departure_date": Variable("launch_date", "s", "departure, in TDB seconds past J2000"),
+    "outbound_time": Variable("outbound_time", "s", "flight time to the target"),
+    "stay_time": Variable("stay_time", "s", "time at the target"),
+    "target_mass": Variable("target_mass", "kg", "mass on reaching the target"),
+    "corner_residual": Variable("corner_residual", "1", "worst miss of the corner conditions"),
 }
 VARIABLES = _COMMON | _OCCASIONAL
 
@@ -102,8 +109,8 @@ class Header:
 
     @property
     def mass_scale(self) -> float:
-        """The initial mass; if that is swept, the geometric mean of its extremes."""
-        study, path = self.study, "spacecraft.mass"
+        """The mass that is given; if that is swept, the geometric mean of its extremes."""
+        study, path = self.study, self.study.kind.given_mass
         swept = [math.sqrt(math.prod(axis.ends)) for axis in study.axes if axis.path == path]
         return (swept[0] if swept else study.values[path]) if study.kind.burns_mass else 1.0
 
@@ -132,10 +139,11 @@ def variables(study: Study) -> dict[str, Variable]:
     wanted = {
         "final_mass": kind.burns_mass,
         "final_radius": kind.objective == "radius",
-        "minimum_flight_time": kind.objective == "propellant",
+        "minimum_flight_time": kind.objective == "propellant" and not kind.trip,
         "delta_v": kind.objective == "propellant" and kind.engine in ("variable", "unbounded"),
         "burns": kind.objective == "propellant",
-    }
+        "excess_speed": kind.launched,
+    } | dict.fromkeys(TRIP_FIELDS, bool(kind.trip))
     return _COMMON | {field: _OCCASIONAL[field] for field, kept in wanted.items() if kept}
 
 

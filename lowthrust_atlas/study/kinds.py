@@ -31,30 +31,49 @@ class Kind(NamedTuple):
     engine: str  # acceleration, thrust, variable or unbounded
     power_model: str
     objective: str  # time, propellant or radius
+    launched: bool = False  # the departure has an excess speed
+    trip: str = ""  # for a round trip, which mass is given: initial or final
 
     @staticmethod
     def of(paths: Collection[str], objective: str, power_model: str, unbounded: bool) -> "Kind":
-        """From the dotted paths of the fields that are given or swept."""
+        """From the dotted paths of the fields that are given or swept, bodies included."""
         keys = [path.split(".")[1] for path in paths if path.startswith(("departure.", "arrival."))]
         engine = "variable" if "spacecraft.isp.max" in paths else "thrust"
         engine = "acceleration" if "spacecraft.acceleration" in paths else engine
         polar = set(keys) <= set(_POLAR_KEYS)
         coordinates = "polar" if polar else "equinoctial"
-        return Kind(coordinates, "unbounded" if unbounded else engine, power_model, objective)
+        trip = "final" if "spacecraft.final_mass" in paths else "initial"
+        return Kind(
+            coordinates,
+            "unbounded" if unbounded else engine,
+            power_model,
+            objective,
+            launched="departure.excess_speed" in paths,
+            trip=trip if "round_trip.max_total_time" in paths else "",
+        )
 
     @property
     def simple(self) -> bool:
         """Whether it is the least time at constant acceleration in a plane, with no mass state."""
-        return self == ("polar", "acceleration", "constant", "time")
+        return self == Kind("polar", "acceleration", "constant", "time")
 
     @property
     def burns_mass(self) -> bool:
         return self.engine != "acceleration"
 
     @property
+    def given_mass(self) -> str:
+        """The path of the study's field."""
+        return "spacecraft.final_mass" if self.trip == "final" else "spacecraft.mass"
+
+    @property
     def states(self) -> Columns:
-        """What the solver integrates, before the costates."""
+        """What the solver integrates, before the costates.
+
+        A round trip's `delay` is constant: the time from the earliest date to the departure.
+        """
         place = _PLANAR if self.coordinates == "polar" else _ELEMENTS
+        place = {**place, "delay": Dimension.TIME} if self.trip else place
         return place if self.simple else {**place, "mass": Dimension.MASS}
 
     @property
