@@ -1,4 +1,4 @@
-"""Which kinds of problem the analyses of Campbell (2014) hold for."""
+"""Which kinds of problem the analyses of Campbell (2014), and collocation, hold for."""
 
 from __future__ import annotations
 
@@ -24,4 +24,19 @@ def require_simple(study: Study, what: str, instead: str) -> None:
             f"{what} is only for the least time at constant acceleration between ends given by "
             f"radius, and this study has {' and '.join(n for n, d in differences.items() if d)}; "
             f"{instead}"
+        )
+
+
+def require_collocation(study: Study) -> None:
+    kind = study.kind
+    differences = {
+        "ends given as orbits or vectors": kind.coordinates != "polar",
+        "a variable specific impulse": kind.engine not in ("acceleration", "thrust"),
+        "the greatest radius as its aim": kind.objective == "radius",
+    }
+    if found := [name for name, differs in differences.items() if differs]:
+        raise InputError(
+            "collocation is only for the least time or propellant between ends given by radius, "
+            "at constant acceleration or constant specific impulse, and this study has "
+            f"{' and '.join(found)}; run `atlas verify` without --collocation"
         )

@@ -71,14 +71,14 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
     type=float,
     metavar="X",
     help=f"Largest miss allowed, in scaled units.  [default: {thresholds.VERIFY_TOLERANCE:g}]  "
-    "With --collocation, the fraction of the flight time by which a path must be faster.  "
-    f"[default: {collocation.TOLERANCE:g}]",
+    "With --collocation, the fraction of the flight time or the propellant that a path must "
+    f"save.  [default: {collocation.TOLERANCE:g}]",
 )
 @click.option(
     "--collocation",
     "collocate",
     is_flag=True,
-    help="Solve the cells again by collocation, and report any faster path. Needs CasADi.",
+    help="Solve the cells again by collocation, and report any better path. Needs CasADi.",
 )
 @click.option(
     "--starts",
@@ -90,7 +90,7 @@ def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> Non
     """Fly the stored solutions again, independently.
 
     This tests every checksum, then integrates Cartesian equations with SciPy's DOP853. With
-    --collocation it looks for faster paths instead, by Legendre-Gauss-Radau collocation.
+    --collocation it looks for faster or cheaper paths instead, by Legendre-Gauss-Radau collocation.
     """
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.views.collocation import collocation_text

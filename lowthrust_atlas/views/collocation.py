@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from lowthrust_atlas.analysis.collocation.case import SPENT
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import exported
 
@@ -11,31 +12,34 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.collocation.compare import CollocationReport, Comparison
 
 _CELLS_LISTED = 20
+_TIME_WORDS = "flight time", "time", "times", "faster"
+_PROPELLANT_WORDS = "propellant", "propellant", "propellant masses", "cheaper"
 
 
 def collocation_text(study: Study, report: CollocationReport) -> str:
-    cells = report.cells.values()
+    cells, frugal = report.cells.values(), study.kind.objective == "propellant"
+    measure, cost, costs, better = _PROPELLANT_WORDS if frugal else _TIME_WORDS
     lines = [
         f"Solved {len(cells):,} of {report.solved_cells:,} optimal cells again by collocation, "
-        f"to a tolerance of {report.tolerance:g} of the flight time."
+        f"to a tolerance of {report.tolerance:g} of the {measure}."
     ]
     if report.starts:
         lines.append(
             f"Cold starts: {report.starts * len(cells):,} tried, "
             f"{sum(cell.cold_converged for cell in cells):,} converged, "
-            f"{sum(cell.cold_matched for cell in cells):,} reached the stored time."
+            f"{sum(cell.cold_matched for cell in cells):,} reached the stored {cost}."
         )
     if agreeing := report.with_verdict("agrees").values():
         worst = max(abs(cell.difference) for cell in agreeing)
-        lines.append(f"The times agree in {len(agreeing):,}, to {worst:.1e} at worst.")
+        lines.append(f"The {costs} agree in {len(agreeing):,}, to {worst:.1e} at worst.")
     if unsettled := report.with_verdict("unsettled"):
         lines.append(f"Collocation could not settle {len(unsettled):,}:")
         lines += _listed(study, unsettled)
     if faster := report.with_verdict("faster"):
-        lines.append(f"A faster path was found in {len(faster):,}:")
+        lines.append(f"A {better} path was found in {len(faster):,}:")
         lines += _listed(study, dict(sorted(faster.items(), key=lambda item: item[1].difference)))
     else:
-        lines.append("No faster path was found.")
+        lines.append(f"No {better} path was found.")
     return "\n".join(lines)
 
 
@@ -50,10 +54,15 @@ def _line(study: Study, cell: tuple[int, ...], found: Comparison) -> str:
         for axis, index in zip(study.axes, cell, strict=True)
     )
     name, stored = exported(study, "flight_time", Dimension.TIME, found.stored_time)
+    if study.kind.objective == "propellant":
+        name, stored = "propellant fraction", found.stored_cost
     start = f"  {place or 'the transfer'}: {name} {stored:.8g} stored"
     if found.best is None:
         return f"{start}, and no start converged near it"
+    spending = ""
+    if study.kind.burns_mass and study.kind.objective == "time":
+        spending = f"; it spends {found.best.result.path.states[SPENT, -1]:.1%} of the mass"
     return (
         f"{start}, {stored * (1 + found.difference):.8g} found "
-        f"(difference {found.difference:+.1e}, mesh error {found.best.error:.0e})"
+        f"(difference {found.difference:+.1e}, mesh error {found.best.error:.0e}){spending}"
     )

@@ -158,7 +158,6 @@ def test_infeasible_cells_are_not_counted_and_the_result_is_stored(atlas_command
     [
         (["mission", *COASTING], "burns mass and a fixed flight time"),
         (["subarc", *COASTING, "--from", "10%", "--to", "50%", "-o", "a.yaml"], "a sub-arc"),
-        (["verify", "--collocation"], "without --collocation"),
         (["query", "--at", "flight_time=260 d", "--within", "300 d"], "least times"),
         (["query", *COASTING, "--phase", "40 deg"], "a phase angle"),
         (["classify", "--no-write", "--fit", "1 g0", "2 g0"], "leave out --fit"),
@@ -171,3 +170,8 @@ def test_what_does_not_apply_is_refused(atlas_command, coasting_atlas, tmp_path,
     result = atlas_command(*words, coasting_atlas.path)
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert cause in result.stderr
+
+
+def test_collocation_refuses_ends_in_space(atlas_command, tilted_atlas):
+    result = atlas_command("verify", "--collocation", tilted_atlas.path)
+    assert result.exit_code == 2 and "without --collocation" in result.stderr

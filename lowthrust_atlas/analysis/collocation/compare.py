@@ -1,4 +1,4 @@
-"""Solving a sample of an atlas's cells again by collocation, in search of a faster path."""
+"""Solving a sample of an atlas's cells again by collocation, in search of a better path."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lowthrust_atlas.analysis.collocation import CELLS, COLD_STARTS, TOLERANCE
-from lowthrust_atlas.analysis.collocation.case import ANGLE, CLIMB, Case, Path, case_of, path_of
+from lowthrust_atlas.analysis.collocation.case import ANGLE, VELOCITY, Case, Path, case_of, path_of
 from lowthrust_atlas.analysis.collocation.guesses import cold_starts
 from lowthrust_atlas.analysis.collocation.refinement import Refined, refine, transcription
 from lowthrust_atlas.analysis.collocation.transcription import Result
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.regenerate import problem_of
-from lowthrust_atlas.analysis.scope import require_simple
+from lowthrust_atlas.analysis.scope import require_collocation
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.analysis.verify import draw_cells
 from lowthrust_atlas.builder.workers import progress_bar
@@ -25,8 +25,8 @@ from lowthrust_atlas.store.reader import AtlasFile
 
 _INTERVALS_PER_TURN = 24
 _SAMPLES = 2001
-_COARSE_ERROR = 0.03  # a start that ends more than this above the stored time is not refined
-_SAME_TIME = 1e-7
+_COARSE_ERROR = 0.03  # a start that ends more than this above the stored cost is not refined
+_SAME_COST = 1e-7
 _TOLERANCES = (1e-7, 1e-2)  # below, IPOPT's own error would pass for a difference
 
 Verdict = Literal["agrees", "faster", "unsettled"]
@@ -35,8 +35,9 @@ Verdict = Literal["agrees", "faster", "unsettled"]
 class Comparison(NamedTuple):
     """Collocation's word on one stored transfer.
 
-    `best` is the path behind the verdict, if any start converged near or below the stored time.
-    Of the cold starts, `cold_converged` ended in a solution and `cold_matched` in the stored time.
+    The cost is the flight time, or the fraction of the mass spent; "faster" means a lower one.
+    `best` is the path behind the verdict, if any start converged near or below the stored cost.
+    Of the cold starts, `cold_converged` ended in a solution and `cold_matched` in the stored cost.
     """
 
     verdict: Verdict
@@ -44,11 +45,12 @@ class Comparison(NamedTuple):
     best: Refined | None
     cold_converged: int
     cold_matched: int
+    stored_cost: float
 
     @property
     def difference(self) -> float:
-        """Collocation's flight time over the stored one, less 1."""
-        return self.best.result.flight_time / self.stored_time - 1 if self.best else math.nan
+        """Collocation's cost over the stored one, less 1."""
+        return _excess(self.best.result, self.stored_cost) if self.best else math.nan
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class CollocationReport:
 
     @property
     def passed(self) -> bool:
-        """No faster path was found, and not merely because nothing could be settled."""
+        """No better path was found, and not merely because nothing could be settled."""
         return bool(self.with_verdict("agrees")) and not self.with_verdict("faster")
 
 
@@ -78,15 +80,15 @@ def compare_atlas(
     progress: bool = True,
 ) -> CollocationReport:
     """Compare the best transfers of some optimal cells, drawn by `seed`; of all for None."""
-    require_simple(file.study, "collocation", "run `atlas verify` without --collocation")
+    require_collocation(file.study)
     if cells is not None:
         require_positive("the number of cells", cells)
     if starts < 0:
         raise InputError(f"the number of cold starts must be 0 or more, not {starts}")
     if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
         raise InputError(
-            f"the tolerance of collocation is a fraction of the flight time; give one from "
-            f"{_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
+            f"the tolerance of collocation is a fraction of the flight time or the propellant; "
+            f"give one from {_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
         )
     solved, size, drawn = draw_cells(file, cells, seed)
     problem, found = problem_of(file.header), {}
@@ -108,22 +110,22 @@ def compare(
 ) -> Comparison:
     """Solve a case from a stored path and from other guesses, and refine whatever might win."""
     turns = np.nansum(np.abs(np.diff(stored.states[ANGLE]))) / math.tau
-    coarse = transcription(_INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25)))
-    time, cold = stored.flight_time, [coarse.solve(case, guess) for guess in guesses]
+    coarse = transcription(_INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25)), case.form)
+    cost, cold = case.cost(stored), [coarse.solve(case, guess) for guess in guesses]
     own = [coarse.solve(case, stored, close=True)] if np.isfinite(stored.states).all() else []
 
-    refined: dict[float, Refined] = {}  # by the coarse time, since starts often end in one path
+    refined: dict[float, Refined] = {}  # by the coarse cost, since starts often end in one path
 
     def settle(result: Result) -> Refined | None:
-        if not result.converged or result.flight_time > time * (1 + _COARSE_ERROR):
+        if not result.converged or _excess(result, cost) > _COARSE_ERROR:
             return None
         for seen, answer in refined.items():
-            if math.isclose(seen, result.flight_time, rel_tol=_SAME_TIME):
+            if math.isclose(seen, result.cost, rel_tol=_SAME_COST):
                 return answer
-        return refined.setdefault(result.flight_time, refine(result, tolerance / 2))
+        return refined.setdefault(result.cost, refine(result, tolerance / 2))
 
     def gap(path: Refined) -> float:
-        return path.result.flight_time / time - 1
+        return _excess(path.result, cost)
 
     def agrees(path: Refined) -> bool:
         return path.error <= tolerance / 2 and abs(gap(path)) <= tolerance
@@ -134,7 +136,7 @@ def compare(
     answers = [settle(result) for result in own + cold]
     matched = sum(agrees(path) for path in answers[len(own) :] if path)
     paths = sorted((p for p in refined.values() if not _top_speed(p.result) > max_speed), key=gap)
-    # A path that looks faster but could not be refined is neither an alarm nor an agreement.
+    # A path that looks better but could not be refined is neither an alarm nor an agreement.
     doubts = [path for path in paths if gap(path) < -tolerance]
     verdict: Verdict = "unsettled"
     if winners := [path for path in paths if wins(path)]:
@@ -142,8 +144,13 @@ def compare(
     elif not doubts and (equals := [path for path in paths if agrees(path)]):
         verdict, paths = "agrees", equals
     converged = sum(result.converged for result in cold)
-    return Comparison(verdict, time, paths[0] if paths else None, converged, matched)
+    best = paths[0] if paths else None
+    return Comparison(verdict, stored.flight_time, best, converged, matched, cost)
+
+
+def _excess(result: Result, cost: float) -> float:
+    return result.cost / cost - 1 if cost > 0 else math.inf
 
 
 def _top_speed(result: Result) -> float:
-    return float(np.hypot(*result.path.states[CLIMB:]).max())
+    return float(np.hypot(*result.path.states[VELOCITY]).max())

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.stats import qmc
 
-from lowthrust_atlas.analysis.collocation.case import CLIMB, Case, Path, rates
+from lowthrust_atlas.analysis.collocation.case import VELOCITY, Case, Path, rates
 from lowthrust_atlas.solutions import Floats
 
 _FRACTIONS = np.linspace(0.0, 1.0, 201)
@@ -17,6 +18,7 @@ _HUMP = np.sin(np.pi * _FRACTIONS) ** 2
 _WAVE = _HUMP * np.cos(np.pi * _FRACTIONS) * 1.5 * math.sqrt(3)  # from 1 to -1
 _DURATIONS = np.geomspace(1e-2, 1e4, 100)  # in the case's unit of time
 _WIDEST_BULGE = math.log(3.0)
+_MOST_SPENT = 0.9
 
 
 class Shape(NamedTuple):
@@ -51,15 +53,21 @@ def cold_starts(case: Case, count: int, random: np.random.Generator) -> Iterator
 def cold_start(case: Case, shape: Shape = PLAIN, stretch: float = 1.0) -> Path:
     """A curve of some shape that meets both ends and keeps to the radius limits.
 
-    It lasts `stretch` times the least duration at which its mean thrust is within the engine's,
-    or the duration at which it needs the least delta-v, if that is shorter.
+    Unless the case fixes its duration, it lasts `stretch` times the natural one.
     """
+    path = _curve(case, shape, case.flight_time or stretch * _natural_duration(case, shape))
+    thrust = path.thrust / np.maximum(np.hypot(*path.thrust), 1.0)
+    spent = case.flow * cumulative_trapezoid(np.hypot(*thrust), path.time, initial=0.0)
+    states = np.vstack([path.states, spent.clip(max=_MOST_SPENT)])
+    return Path(path.time, states[: case.form.states], thrust)
+
+
+def _natural_duration(case: Case, shape: Shape) -> float:
+    """The least at which the mean thrust is within the engine's, or the cheapest if shorter."""
     with np.errstate(all="ignore"):
         needs = [np.hypot(*_curve(case, shape, t * case.time).thrust).mean() for t in _DURATIONS]
     enough, cheapest = np.nanargmin(np.maximum(needs, 1.0)), np.nanargmin(needs * _DURATIONS)
-    duration = _DURATIONS[min(enough, cheapest)] * case.time
-    path = _curve(case, shape, stretch * duration)
-    return path._replace(thrust=path.thrust / np.maximum(np.hypot(*path.thrust), 1.0))
+    return float(_DURATIONS[min(enough, cheapest)] * case.time)
 
 
 def _curve(case: Case, shape: Shape, duration: float) -> Path:
@@ -75,8 +83,8 @@ def _curve(case: Case, shape: Shape, duration: float) -> Path:
     angle += _HUMP * shape.lead
     states = np.array([radius, angle, np.gradient(radius, time), radius * np.gradient(angle, time)])
     states[:, 0], states[:, -1] = case.departure.state(0.0), case.arrival.state(angle[-1])
-    coasting = np.array(rates(states, np.zeros((2, len(time))), case.mu, 0.0)[CLIMB:])
-    needed = np.gradient(states[CLIMB:], time, axis=1) - coasting
+    coasting = np.array(rates(states, np.zeros((2, len(time))), case.mu, 0.0)[VELOCITY])
+    needed = np.gradient(states[VELOCITY], time, axis=1) - coasting
     return Path(time, states, needed / case.acceleration)
 
 

@@ -34,7 +34,7 @@ def fractions(mesh: Floats, within: Floats = POINTS) -> Floats:
 
 
 def states_within(states: Floats, within: Floats) -> Floats:
-    """The state's polynomials, as (4, intervals, within)."""
+    """The state's polynomials, as (states, intervals, within)."""
     starts = np.arange(0, states.shape[1] - 1, DEGREE)
     return states[:, starts[:, None] + np.arange(DEGREE + 1)] @ basis(SUPPORT, within)
 

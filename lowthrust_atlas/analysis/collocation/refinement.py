@@ -1,8 +1,9 @@
-"""Refining a mesh until its flight time can be believed.
+"""Refining a mesh until its cost, a flight time or a mass of propellant, can be believed.
 
 A coarse mesh cheats: between its points the path dips through a radius limit, and the thrust's
 polynomial overshoots the engine where the thrust flips. So each interval is flown again with a
-thrust that the engine has, and the misses are priced in flight time by the multipliers.
+thrust that the engine has, and the misses are priced in cost by the multipliers. A coarse mesh also
+wastes propellant, since it cannot switch inside an interval; the multipliers price that too.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lowthrust_atlas.analysis.collocation import radau
-from lowthrust_atlas.analysis.collocation.case import RADIUS, rates
+from lowthrust_atlas.analysis.collocation.case import RADIUS, VELOCITY, rates
 from lowthrust_atlas.analysis.collocation.transcription import Result, Transcription
 from lowthrust_atlas.solutions import Floats
 
@@ -23,12 +24,12 @@ _ROUNDS = 8
 _MOST_INTERVALS = 2000
 _MOST_PIECES = 4
 
-#: Meshes of one size share a program.
+#: Meshes of one size and form share a program.
 transcription = lru_cache(maxsize=16)(Transcription)
 
 
 class Refined(NamedTuple):
-    """The result on the finest mesh solved, and the estimated relative error of its time."""
+    """The result on the finest mesh solved, and the estimated relative error of its cost."""
 
     result: Result
     error: float
@@ -45,10 +46,13 @@ def refine(result: Result, tolerance: float) -> Refined:
         mesh = _split(result.mesh, misses, tolerance)
         if len(mesh) > _MOST_INTERVALS:
             break
-        finer = transcription(len(mesh) - 1).solve(result.case, result.path, mesh, close=True)
+        program = transcription(len(mesh) - 1, result.case.form)
+        finer = program.solve(result.case, result.path, mesh, close=True)
+        if not finer.converged:  # a small barrier can lose its way among shut throttles
+            finer = program.solve(result.case, result.path, mesh)
         if not finer.converged:
             break
-        change = abs(result.flight_time / finer.flight_time - 1)
+        change = abs(result.cost / finer.cost - 1)
         result, misses = finer, interval_errors(finer)
         refined = Refined(result, max(change, float(misses.sum())))
         if refined.error <= tolerance:
@@ -57,28 +61,45 @@ def refine(result: Result, tolerance: float) -> Refined:
 
 
 def interval_errors(result: Result) -> Floats:
-    """What each interval may have gained unfairly, as a fraction of the flight time.
+    """What each interval may have gained unfairly or wasted, as a fraction of the cost.
 
     No miss is priced below its own size, so small errors also mean a path that can be flown.
     """
-    case, time = result.case, result.unknowns[0]
+    case, cost = result.case, result.scaled_cost
     with np.errstate(all="ignore"):
         flown = _fly(result)
         misses = np.abs(flown[-1] - result.states[:, radau.DEGREE :: radau.DEGREE])
         radii = flown[:, RADIUS] * case.length
         beyond = np.maximum(case.min_radius - radii, radii - case.max_radius).max(axis=0)
-        errors = (misses * np.maximum(np.abs(result.costates) / time, 1.0)).sum(axis=0)
-        errors += beyond.clip(min=0.0) / case.length * max(result.limit_price / time, 1.0)
+        errors = (misses * np.maximum(np.abs(result.costates) / cost, 1.0)).sum(axis=0)
+        errors += beyond.clip(min=0.0) / case.length * max(result.limit_price / cost, 1.0)
+        if case.form.throttled:
+            errors += _waste(result) / cost
     return np.nan_to_num(errors, nan=1.0).clip(max=1.0)
 
 
+def _waste(result: Result) -> Floats:
+    """What each interval would save, to first order, if every point chose its own thrust."""
+    case, prices, states = result.case, result.defect_multipliers, result.states[:, :-1]
+
+    def worth(thrust: Floats) -> Floats:
+        motion = rates(states, thrust, *case.forces, form=case.form, throttle=np.hypot(*thrust))
+        return np.asarray((prices * motion).sum(axis=0))
+
+    full = prices[VELOCITY] / np.hypot(*prices[VELOCITY])
+    gains = np.fmax(worth(full), worth(np.zeros_like(full))) - worth(result.thrust)
+    return np.diff(result.mesh) * result.unknowns[0] * gains.reshape(-1, radau.DEGREE).sum(axis=1)
+
+
 def _fly(result: Result) -> Floats:
-    """Every interval from its own start, all at once, as (steps + 1, 4, intervals)."""
+    """Every interval from its own start, all at once, as (steps + 1, states, intervals)."""
     thrust = radau.thrust_within(result.thrust, np.linspace(0.0, 1.0, 2 * _STEPS + 1))
     step, forces = np.diff(result.mesh) * result.unknowns[0] / _STEPS, result.case.forces
 
     def move(state: Floats, half_step: int) -> Floats:
-        return step * np.array(rates(state, thrust[..., half_step], *forces))
+        now = thrust[..., half_step]
+        motion = rates(state, now, *forces, form=result.case.form, throttle=np.hypot(*now))
+        return step * np.array(motion)
 
     states = [result.states[:, : -1 : radau.DEGREE]]
     for k in range(0, 2 * _STEPS, 2):
