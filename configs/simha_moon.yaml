@@ -10,7 +10,7 @@ arrival: {radius: 1737.4 km, radial_velocity: 0 m/s, tangential_velocity: 0 m/s}
 spacecraft: {mass: 874 kg, thrust: 2200 N, isp: 315 s}
 minimize: propellant
 
-# The least time is 543.5 s.
+# The least time is 543.5 s. Simha's range is "over" three times that.
 sweep:
   flight_time: [550 s, 1000 s, 1650 s]
 
