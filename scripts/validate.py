@@ -348,7 +348,7 @@ def simha_gto(bench: Bench) -> Figures:
 
 
 def simha_gto_coasts(bench: Bench) -> Figures:
-    tables = {"0.5 N": (67.5, 70, 75, 80, 85, 90), "0.3 N": (112.5, 125)}
+    tables = {"0.5 N": (67.5, 70, 75, 80, 85, 90), "0.3 N": (112.5, 125, 137.5)}
     for thrust, days in ((thrust, days) for thrust, row in tables.items() for days in row):
         frugal = {"minimize": "propellant", "flight_time": f"{days} d"}
         atlas = bench.build("simha_gto", spacecraft={"thrust": thrust}, **frugal)

@@ -14,7 +14,7 @@ def _solar_array(r: Any) -> Any:
     return above / (r**4 * ((0.0623406 * r - 0.0201896) * r + 1))
 
 
-_SHARES = {"inverse_square": lambda r: r**-2, "solar_array": _solar_array}
+POWER_SHARES = {"inverse_square": lambda r: r**-2, "solar_array": _solar_array}
 
 
 class Forces(NamedTuple):
@@ -55,5 +55,5 @@ class Forces(NamedTuple):
         """The share of the power that reaches the engine, and its derivative by the radius."""
         if self.power_model == "constant":
             return 1.0, 0.0
-        share = _SHARES[self.power_model](complex(radius, _STEP) / self.au)
+        share = POWER_SHARES[self.power_model](complex(radius, _STEP) / self.au)
         return share.real, share.imag / _STEP

@@ -222,7 +222,7 @@ class Atlas:
         tolerance: float = collocation.TOLERANCE,
         progress: bool = True,
     ) -> CollocationReport:
-        """Solve some cells again by collocation, and report any faster path. Needs CasADi."""
+        """Solve some cells again by collocation, and report any better path. Needs CasADi."""
         from lowthrust_atlas.analysis.collocation.compare import compare_atlas
 
         return compare_atlas(self.file, cells, seed, starts, tolerance, progress)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.analysis.forces import _SHARES
+from lowthrust_atlas.analysis.forces import POWER_SHARES
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.constants import AU_M, G0_M_S2
 from lowthrust_atlas.errors import InputError
@@ -133,7 +133,7 @@ def rates(
     """
     radius, climb, along = state[RADIUS, :], state[CLIMB, :], state[ALONG, :]
     spin = along / radius
-    share = 1.0 if form.power_model == "constant" else _SHARES[form.power_model](radius / au)
+    share = 1.0 if form.power_model == "constant" else POWER_SHARES[form.power_model](radius / au)
     push = acceleration * share / (1 - flow * state[SPENT, :] if form.burns_mass else 1.0)
     return [
         climb,
