@@ -60,3 +60,50 @@ SATELLITES = {
     "saturn": ("enceladus", "titan"),
     "neptune": ("triton",),
 }
+
+#: The numbers that JPL's kernels know the bodies by.
+NAIF_CODES = {
+    "sun": 10,
+    "mercury": 199,
+    "venus": 299,
+    "earth": 399,
+    "moon": 301,
+    "earth_moon_barycenter": 3,
+    "mars": 499,
+    "jupiter": 599,
+    "io": 501,
+    "europa": 502,
+    "ganymede": 503,
+    "callisto": 504,
+    "saturn": 699,
+    "enceladus": 602,
+    "titan": 606,
+    "uranus": 799,
+    "neptune": 899,
+    "triton": 801,
+    "pluto": 999,
+}
+_NAMES = {
+    0: "solar_system_barycenter",
+    **{NAIF_CODES[planet] // 100: f"{planet}_barycenter" for planet in PLANET_DISTANCES_AU},
+    **{code: name for name, code in NAIF_CODES.items()},
+}
+#: Those, with the barycentres of the other planets' systems.
+BODY_CODES = NAIF_CODES | {name: code for code, name in _NAMES.items() if code}
+
+
+def body_name(code: int) -> str:
+    """The name of a NAIF code, or the number if it has none here."""
+    return _NAMES.get(code, str(code))
+
+
+def barycenter_of(code: int) -> int:
+    """That of a planet's system. Any other body stands for itself."""
+    return code // 100 if 100 < code < 1000 and code % 100 == 99 else code
+
+
+def primary_of(code: int) -> int | None:
+    """What a planet, its barycentre or a moon orbits. Other codes do not tell."""
+    if 0 < barycenter_of(code) < 10:
+        return NAIF_CODES["sun"]
+    return code // 100 * 100 + 99 if 100 < code < 1000 else None

@@ -15,3 +15,6 @@ SPEED_OF_LIGHT_M_S = 299_792_458.0
 
 # The value of the JPL DE405 ephemeris.
 MU_SUN_M3_S2 = 1.32712440018e20
+
+# The Julian date of the epoch J2000, 2000-01-01T12:00:00 TDB, from which dates are counted.
+J2000_JD = 2_451_545.0

@@ -1,6 +1,7 @@
 """Studies: from YAML and quantities with units to validated numbers."""
 
 from lowthrust_atlas.study.dimensions import Dimension
+from lowthrust_atlas.study.kernel import kernel_of
 from lowthrust_atlas.study.model import Axis, Study
 from lowthrust_atlas.study.quantities import parse_quantity
 from lowthrust_atlas.study.reader import load_study, parse_study
@@ -16,6 +17,7 @@ __all__ = [
     "Axis",
     "Dimension",
     "Study",
+    "kernel_of",
     "load_study",
     "parse_quantity",
     "parse_study",

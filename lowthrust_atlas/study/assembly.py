@@ -1,8 +1,11 @@
 """From a study's tree to a `Study`: the schema, then the sweep, then the checks."""
 
+import os
+
 from lowthrust_atlas.study.checks import check_study
+from lowthrust_atlas.study.dated import check_dates, check_trip, named_bodies
 from lowthrust_atlas.study.document import Tree, as_key
-from lowthrust_atlas.study.ends import end_defaults
+from lowthrust_atlas.study.ends import ENDS, end_defaults
 from lowthrust_atlas.study.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 from lowthrust_atlas.study.model import FixedValues, Study
@@ -11,8 +14,8 @@ from lowthrust_atlas.study.sweep import read_sweep
 from lowthrust_atlas.study.validation import validate
 
 
-def assemble(tree: Tree, text: str, default_name: str) -> Study:
-    """The study that the tree describes."""
+def assemble(tree: Tree, text: str, default_name: str, folder: str) -> Study:
+    """The study that the tree describes. A kernel's path starts from `folder`."""
     if not tree or not isinstance(tree, dict):
         found = "it is not made of 'key: value' lines" if tree else "it is empty"
         raise StudyError(f"{found}. Run 'atlas init' for a study to start from")
@@ -25,7 +28,12 @@ def assemble(tree: Tree, text: str, default_name: str) -> Study:
         raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
     objective, spacecraft = file.minimize or file.maximize, file.spacecraft or Spacecraft()
     given, unbounded = Given(values, axes), spacecraft.isp == "unbounded"
+    centre = tree.get("central_body")
+    bodies = named_bodies(given, as_key(centre) if isinstance(centre, str) else "", canonical)
+    check_trip(given, file.round_trip is not None, objective)
+    check_dates(given, bool(file.ephemeris))
     check_study(given, objective, spacecraft.power_model, unbounded, canonical)
+    values = {path: value for path, value in values.items() if not path.endswith(".body")}
     values |= end_defaults(given)
     if flow := values.pop("spacecraft.mass_flow", None):
         values["spacecraft.exhaust_velocity"] = values["spacecraft.thrust"] / flow
@@ -44,6 +52,9 @@ def assemble(tree: Tree, text: str, default_name: str) -> Study:
         axes=tuple(axes.values()),
         power_model=spacecraft.power_model or "constant",
         unbounded=unbounded,
+        bodies=FixedValues(bodies),
+        ephemeris=file.ephemeris
+        and os.path.abspath(os.path.join(folder, os.path.expanduser(file.ephemeris))),
     )
     if study.continuation != "lodc" and not study.kind.simple:
         raise StudyError(
@@ -55,12 +66,13 @@ def assemble(tree: Tree, text: str, default_name: str) -> Study:
 
 
 def _fixed_values(file: StudyFile) -> dict[str, float]:
-    values = {}
-    for path in (*QUANTITIES, *VECTORS):
+    """With the bodies' codes, so that the checks see every form of an end alike."""
+    values: dict[str, float] = {}
+    for path in (*QUANTITIES, *VECTORS, *(f"{end}.body" for end in ENDS)):
         part: object = file
         for key in path.split("."):
             part = getattr(part, key, None)
-        if isinstance(part, float):
+        if isinstance(part, float | int):
             values[path] = part
         elif isinstance(part, tuple):
             values |= {f"{path}.{axis}": value for axis, value in zip("xyz", part, strict=True)}

@@ -23,7 +23,7 @@ def check_study(
     check_objective(given, objective, unbounded)
     check_pairing(given)
     mu = 1.0 if canonical else given["central_body.mu"].high
-    reaches = {end: reach(given, end, mu) for end in ends}
+    reaches = {end: reach(given, end, mu) for end in ends if f"{end}.body" not in given}
     _check_radii(given, reaches, canonical)
     _check_speeds(given, reaches, canonical)
 

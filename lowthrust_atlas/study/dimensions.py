@@ -7,8 +7,10 @@ Sizes are exact fractions, so `3 mm/s^2` and `0.003 m/s^2` are the same float.
 import math
 from enum import Enum
 from fractions import Fraction
+from typing import Any
 
 from lowthrust_atlas.constants import AU_M, DAY_S, G0_M_S2, JULIAN_YEAR_S, SPEED_OF_LIGHT_M_S
+from lowthrust_atlas.ephemeris.dates import exact_date_text, julian_date
 
 PI = Fraction(math.pi)
 _AU = Fraction(AU_M)
@@ -20,7 +22,8 @@ class Dimension(Enum):
     """A kind of quantity.
 
     `units` is its SI unit, as written in studies and in HDF5 attributes. Exported columns end in
-    `suffix` and hold the SI value divided by `column_scale`.
+    `suffix` and hold the SI value divided by `column_scale`. A date is in TDB seconds past J2000,
+    and is exported as a Julian date.
     """
 
     LENGTH = ("a length", "m", "au", AU_M)
@@ -34,6 +37,7 @@ class Dimension(Enum):
     FORCE = ("a force", "N", "n", 1.0)
     POWER = ("a power", "W", "kw", 1e3)
     MASS_FLOW = ("a mass flow", "kg/s", "kg_s", 1.0)
+    DATE = ("a date", "seconds since 2000-01-01 12:00:00", "jd", DAY_S)
     NUMBER = ("a pure number", "1", "", 1.0)
 
     def __init__(self, noun: str, units: str, suffix: str, column_scale: float) -> None:
@@ -46,8 +50,14 @@ class Dimension(Enum):
         """The name with its unit, as in exports."""
         return f"{name}_{self.suffix}" if self.suffix else name
 
+    def exported(self, values: Any) -> Any:
+        """SI values in the unit of their column."""
+        return julian_date(values) if self is Dimension.DATE else values / self.column_scale
+
     def written(self, value: float) -> str:
         """An SI value as text that reads back exactly."""
+        if self is Dimension.DATE:
+            return exact_date_text(value)
         return repr(float(value)) + ("" if self is Dimension.NUMBER else f" {self.units}")
 
 
@@ -103,6 +113,7 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
     },
     Dimension.POWER: {"kW": 1000, "W watt watts": 1, "MW": 10**6, "mW": Fraction(1, 1000)},
     Dimension.MASS_FLOW: {"kg/s": 1, "g/s": Fraction(1, 1000), "mg/s": Fraction(1, 10**6)},
+    Dimension.DATE: {},
     Dimension.NUMBER: {"% percent": Fraction(1, 100)},
 }
 

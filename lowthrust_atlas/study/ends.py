@@ -18,13 +18,14 @@ FORMS = {
     "ellipse": ("semi_major_axis", "eccentricity"),
     "equinoctial": ("equinoctial",),
     "vectors": ("position", "velocity"),
+    "body": ("body",),
 }
 _EXAMPLES = {
     "apsides": "{periapsis: 1 AU, apoapsis: 1.5 AU}",
     "ellipse": "{semi_major_axis: 1.5 AU, eccentricity: 0.1}",
     "vectors": "{position: [1 AU, 0 AU, 0 AU], velocity: [0 km/s, 30 km/s, 0 km/s]}",
 }
-_PLACING = ("arrival.true_anomaly", "arrival.position", "arrival.equinoctial.l")
+_PLACING = ("arrival.true_anomaly", "arrival.position", "arrival.equinoctial.l", "arrival.body")
 _LEAST_SINE = 1e-12  # of the angle between position and velocity
 
 
@@ -76,10 +77,10 @@ def check_end(given: Given, end: str) -> None:
                 )
     elif form == "equinoctial":
         given.require(f"{end}.equinoctial.p", "'p: 11625 km', the semilatus rectum")
-    else:
+    elif form != "body":
         for needed in FORMS[form]:
             given.require(f"{end}.{needed}", _EXAMPLES[form])
-    if form in ("equinoctial", "vectors"):
+    if form in ("equinoctial", "vectors", "body"):
         for angle in ANGLES:
             given.refuse(
                 f"{end}.{angle}",
@@ -135,6 +136,6 @@ def check_pairing(given: Given) -> None:
     if "revolutions" in given and not placing:
         raise StudyError(
             "turns are counted up to an arrival point, and there is none. Give the arrival a"
-            " true_anomaly or a position, or give 'transfer_angle' in place of 'revolutions'",
+            " true_anomaly, a position or a body, or give 'transfer_angle' instead",
             given.place("revolutions"),
         )

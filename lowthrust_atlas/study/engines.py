@@ -32,7 +32,8 @@ def check_engine(given: Given, power_model: str | None, unbounded: bool, canonic
             "'spacecraft: {acceleration: 3 mm/s^2}' or"
             " 'spacecraft: {mass: 1000 kg, thrust: 0.5 N, isp: 2000 s}', or sweep it",
         )
-    given.require("spacecraft.mass", "'mass: 1000 kg', the mass at departure")
+    if "spacecraft.final_mass" not in given:
+        given.require("spacecraft.mass", "'mass: 1000 kg', the mass at departure")
     if "spacecraft.thrust" in given:
         given.refuse("spacecraft.power", "the thrust follows from the power. Keep one of the two")
         given.refuse(

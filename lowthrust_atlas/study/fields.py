@@ -15,12 +15,11 @@ from lowthrust_atlas.study.quantities import parse_count, parse_quantity
 
 
 class Section(BaseModel):
-    """A mapping in a study. `unsupported` lists the keys of the format that cannot be solved."""
+    """A mapping in a study."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     example: ClassVar[str]
-    unsupported: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def keys(cls) -> list[str]:

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 Place = tuple[str | int, ...]
 """The keys and list positions that lead from the top of a study to one of its parts."""
 
-NOT_SUPPORTED = "not supported by this version, which has no dates or ephemerides"
-
 
 class StudyError(Exception):
     """A flaw at a place or on a line. The reader adds the file and raises it as an InputError."""

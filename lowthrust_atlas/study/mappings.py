@@ -29,6 +29,8 @@ def _plain(value: Any, place: Place, items: Iterator[int]) -> Any:
         raise StudyError(TOO_MANY, place[:2])
     if len(place) > MAX_NESTING:
         raise StudyError(TOO_DEEP, place[:2])
+    if isinstance(value, np.datetime64):
+        return str(value)
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, os.PathLike | bytes):

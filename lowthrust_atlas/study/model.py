@@ -3,20 +3,24 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.flaws import quote
+from lowthrust_atlas.study.kernel import RecordedKernel, find_kernel
 from lowthrust_atlas.study.kinds import Kind
 
 _FINGERPRINT_BITS = 40
+
+V = TypeVar("V")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,10 @@ class Axis:
         """What to divide `values` by for export."""
         return 1.0 if self.canonical else self.dimension.column_scale
 
+    def exported(self, values: Any) -> Any:
+        """Values along this axis in the unit of its column."""
+        return values if self.canonical else self.dimension.exported(values)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Axis)
@@ -61,13 +69,13 @@ class Axis:
         return hash((self.path, self.values.size))
 
 
-class FixedValues(Mapping[str, float]):
+class FixedValues(Mapping[str, V]):
     """A read-only mapping that, unlike a mapping proxy, can be sent to a worker."""
 
-    def __init__(self, values: Mapping[str, float]) -> None:
+    def __init__(self, values: Mapping[str, V]) -> None:
         self._values = dict(values)
 
-    def __getitem__(self, path: str) -> float:
+    def __getitem__(self, path: str) -> V:
         return self._values[path]
 
     def __iter__(self) -> Iterator[str]:
@@ -87,6 +95,10 @@ class Study:
     `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
     is absent. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
     study again.
+
+    A dated study has `bodies`: the NAIF codes of `central_body` and of those of `departure` and
+    `arrival` that are bodies. `ephemeris` is the absolute path of its kernel, or empty for the
+    default. The study of an atlas has a `recorded_kernel`, and accepts no other.
     """
 
     name: str
@@ -100,10 +112,14 @@ class Study:
     axes: tuple[Axis, ...]
     power_model: str = "constant"
     unbounded: bool = False  # the specific impulse
+    bodies: Mapping[str, int] = field(default_factory=dict, hash=False)
+    ephemeris: str = ""
+    recorded_kernel: RecordedKernel | None = field(default=None, compare=False)
 
     @cached_property
     def kind(self) -> Kind:
         paths = [*self.values, *(axis.path for axis in self.axes)]
+        paths += [f"{role}.body" for role in self.bodies]
         return Kind.of(paths, self.minimize, self.power_model, self.unbounded)
 
     @property
@@ -113,12 +129,18 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of what is computed, whatever its spelling, name and output path."""
+        """A hash of what is computed, whatever its spelling, name and output path.
+
+        A kernel counts by its contents, wherever it is.
+        """
         paths = sorted(self.values)
         settings: tuple[object, ...]
         settings = (self.canonical, self.minimize, self.continuation, self.trajectory_samples)
         if self.power_model != "constant" or self.unbounded:  # Stored hashes lack the defaults.
             settings += (self.power_model, self.unbounded)
+        if self.bodies:
+            kernel = self.recorded_kernel or find_kernel(self)
+            settings += (sorted(self.bodies.items()), kernel.sha256)
         layout = (paths, [axis.path for axis in self.axes], self.shape)
         digest = hashlib.sha256(repr((settings, layout)).encode())
         digest.update(_rounded([self.values[path] for path in paths]))
@@ -179,13 +201,18 @@ class Study:
             entries["spacecraft.power_model"] = self.power_model
         if self.unbounded:
             entries["spacecraft.isp"] = "unbounded"
+        if self.bodies:
+            entries = {k: v for k, v in entries.items() if not k.startswith("central_body.")}
+            for role, code in self.bodies.items():
+                entries[role if role == "central_body" else f"{role}.body"] = body_name(code)
+            entries["ephemeris"] = self.ephemeris or None
         for path, entry in entries.items():
             *sections, key = path.split(".")
             holder = tree
             for section in sections:
                 holder = holder.setdefault(section, {})
             holder[key] = entry
-        return load_study(tree)
+        return replace(load_study(tree), recorded_kernel=self.recorded_kernel)
 
 
 def _rounded(values: ArrayLike) -> bytes:

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.ends import FORMS, forms_of
-from lowthrust_atlas.study.flaws import NOT_SUPPORTED, suggest
-from lowthrust_atlas.study.schema import QUANTITIES, SECTIONS
+from lowthrust_atlas.study.flaws import suggest
+from lowthrust_atlas.study.schema import QUANTITIES
 
 # An end takes these keys only in one form, so the forms can tell which end is meant.
 _SHAPES = {key: form for form in ("apsides", "ellipse") for key in FORMS[form]}
@@ -22,7 +22,8 @@ def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
 
 def axis_name(path: str, known: Collection[str] = ()) -> str:
     """The last part of the path where that is unambiguous, and otherwise all of it."""
-    last = path.removeprefix("spacecraft.").replace("isp.", "isp_").rpartition(".")[2]
+    joined = path.removeprefix("spacecraft.").replace("isp.", "isp_").replace("date.", "date_")
+    last = joined.rpartition(".")[2]
     return last if fields_called(last, known) == [path] else path.replace(".", "_")
 
 
@@ -39,8 +40,8 @@ def field_path(key: str, known: Collection[str]) -> str:
             "a position or a velocity cannot be swept. Give the end by its orbital elements,"
             " and sweep one of those"
         )
-    if any(parts & set(section.unsupported) for section in SECTIONS.values()):
-        raise InputError(f"this field is {NOT_SUPPORTED}. Sweep the arrival's true_anomaly")
+    if parts & {"body", "ephemeris"}:
+        raise InputError("only numbers and dates can be swept. Write one study for each")
     names = (
         path if path.startswith(("departure", "arrival")) else axis_name(path)
         for path in QUANTITIES

@@ -18,7 +18,7 @@ def check_objective(given: Given, objective: str | None, unbounded: bool) -> Non
             "flight_time",
             "it cannot be both given and minimized. Remove it, or write 'minimize: propellant'",
         )
-    elif "flight_time" not in given:
+    elif "flight_time" not in given and not given.under("round_trip"):
         raise StudyError(
             f"'{objective}' needs a flight time. Add one, such as 'flight_time: 300 d',"
             " or sweep it",

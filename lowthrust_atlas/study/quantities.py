@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.bounds import MAX_EXPONENT, MAX_QUANTITY_LENGTH
+from lowthrust_atlas.study.dates import parse_date
 from lowthrust_atlas.study.dimensions import PI, Dimension, unit_names
 from lowthrust_atlas.study.flaws import quote
 from lowthrust_atlas.study.units import unit_size
@@ -38,11 +39,13 @@ _QUOTES = "'\N{LEFT SINGLE QUOTATION MARK}\N{LEFT DOUBLE QUOTATION MARK}”"
 
 
 def parse_quantity(text: str, dimension: Dimension, canonical: bool = False) -> float:
-    """The value in SI of a number and a unit.
+    """The value in SI of a number and a unit, or of a date.
 
     In canonical units a quantity is a bare number, but an angle may still have a unit.
     """
     text = str(text)
+    if dimension is Dimension.DATE:
+        return parse_date(text, _normalise(text[: MAX_QUANTITY_LENGTH + 1]))
     number, unit = _split(text)
     if not unit:
         if canonical or dimension is Dimension.NUMBER:

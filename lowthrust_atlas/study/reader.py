@@ -23,11 +23,12 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> St
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A study is a path or a mapping, not {type(source).__name__}.")
     origin = os.fsdecode(source)
+    path = Path(os.path.expanduser(origin))
     try:
-        text = read_text(Path(os.path.expanduser(origin)))
+        text = read_text(path)
     except StudyError as error:
         raise _explain(error, origin, error.line) from None
-    return parse_study(text, origin)
+    return _parse(text, origin, cite_lines=True, folder=os.path.realpath(path.parent))
 
 
 def parse_study(text: str, origin: str = "study") -> Study:
@@ -45,14 +46,14 @@ def _load_mapping(mapping: Mapping[str, Any]) -> Study:
     return _parse(text, "study", cite_lines=False)
 
 
-def _parse(text: str, origin: str, cite_lines: bool) -> Study:
+def _parse(text: str, origin: str, cite_lines: bool, folder: str = "") -> Study:
     from lowthrust_atlas.study.assembly import assemble
     from lowthrust_atlas.study.document import read_document
 
     document = None
     try:
         document = read_document(text)
-        return assemble(document.tree, text, shorten(Path(origin).stem, 255) or "study")
+        return assemble(document.tree, text, shorten(Path(origin).stem, 255) or "study", folder)
     except StudyError as error:
         line = error.line or (document.line(error.place) if document else None)
         raise _explain(error, origin, line if cite_lines else None) from None

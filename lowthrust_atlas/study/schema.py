@@ -5,13 +5,14 @@ fingerprint with no further code. Rules that relate fields to each other are in 
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo, WrapValidator, field_validator
 
-from lowthrust_atlas.bodies import BODIES
+from lowthrust_atlas.bodies import BODIES, BODY_CODES, NAIF_CODES
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.bounds import MAX_AXIS_VALUES, MAX_TRAJECTORY_SAMPLES
 from lowthrust_atlas.study.dimensions import Dimension
@@ -24,6 +25,7 @@ Velocity = Annotated[float | None, Quantity(Dimension.SPEED, signed=True)]
 Angle = Annotated[float | None, Quantity(Dimension.ANGLE, signed=True)]
 Number = Annotated[float | None, Quantity(Dimension.NUMBER, signed=True)]
 Impulse = Annotated[float | None, Quantity(Dimension.SPECIFIC_IMPULSE)]
+Date = Annotated[float | None, Quantity(Dimension.DATE, signed=True)]
 Text = Annotated[str | None, BeforeValidator(single)]
 
 _ECCENTRICITY = Quantity(
@@ -43,13 +45,32 @@ _EFFICIENCY = Quantity(
     allows=lambda value: value <= 1,
     otherwise="is above 1. Give a fraction, such as 0.6 or 60 %",
 )
-_REVOLUTIONS = Quantity(
-    Dimension.NUMBER,
-    signed=True,
-    allows=lambda value: value >= 0,
-    otherwise="is negative. Give 0 or more",
-    whole=True,
-)
+
+
+def _at_least_zero(dimension: Dimension, whole: bool = False) -> Quantity:
+    return Quantity(dimension, True, lambda value: value >= 0, "is negative. Give 0 or more", whole)
+
+
+def _naif_code(tree: Tree) -> int:
+    word = single(tree)
+    if re.fullmatch(r"-?[0-9]{1,10}", word):
+        return int(word)
+    name = as_key(word).replace("barycentre", "barycenter")
+    if name not in BODY_CODES:
+        raise InputError(
+            f"{quote(word)} is not a known body. {suggest(name, NAIF_CODES, 'bodies')}."
+            " For another in the kernel, give its NAIF number"
+        )
+    return BODY_CODES[name]
+
+
+def _file_path(tree: Tree) -> str:
+    path = single(tree)
+    if any(character < " " for character in path):
+        raise InputError(
+            f"{quote(path)} holds a control character. Put a path with backslashes in single quotes"
+        )
+    return path
 
 
 class CentralBody(Section):
@@ -88,11 +109,11 @@ class Equinoctial(Section):
 
 
 class End(Section):
-    """An orbit or a state. `ends` says which keys go together."""
+    """An orbit, a state or a body. `ends` says which keys go together."""
 
     example = "{radius: 1 AU}"
-    unsupported = ("body",)
 
+    body: Annotated[int | None, BeforeValidator(_naif_code)] = None
     radius: Length = None
     radial_velocity: Velocity = None
     tangential_velocity: Velocity = None
@@ -107,6 +128,43 @@ class End(Section):
     equinoctial: Equinoctial | None = None
     position: Annotated[tuple[float, ...] | None, Vector(Dimension.LENGTH)] = None
     velocity: Annotated[tuple[float, ...] | None, Vector(Dimension.SPEED)] = None
+
+    @classmethod
+    def expand(cls, word: str, canonical: bool) -> dict[str, Tree]:
+        """A body's name."""
+        return {"body": word} if as_key(word) in BODY_CODES else super().expand(word, canonical)
+
+
+class Departure(End):
+    """An end that may be left with a speed relative to its body."""
+
+    excess_speed: Annotated[float | None, _at_least_zero(Dimension.SPEED)] = None
+
+
+class Window(Section):
+    """The dates between which a round trip may leave."""
+
+    example = "{earliest: 2018-03-01, latest: 2018-07-01}"
+
+    earliest: Date = None
+    latest: Date = None
+
+
+def _date_or_window(tree: Tree, date: Callable[[Tree], float], info: ValidationInfo) -> object:
+    if tree and isinstance(tree, dict):
+        return Window.model_validate(tree, context=info.context)
+    return date(tree)
+
+
+class RoundTrip(Section):
+    """The bounds on a round trip's times, and what changes hands at its target."""
+
+    example = "{min_stay: 60 d, max_total_time: 365 d, drop_off: 10 t}"
+
+    min_stay: Annotated[float | None, _at_least_zero(Dimension.TIME)] = None
+    max_total_time: Annotated[float | None, Quantity(Dimension.TIME)] = None
+    drop_off: Annotated[float | None, _at_least_zero(Dimension.MASS)] = None
+    pick_up: Annotated[float | None, _at_least_zero(Dimension.MASS)] = None
 
 
 class ImpulseRange(Section):
@@ -131,6 +189,7 @@ class Spacecraft(Section):
 
     acceleration: Annotated[float | None, Quantity(Dimension.ACCELERATION)] = None
     mass: Annotated[float | None, Quantity(Dimension.MASS)] = None
+    final_mass: Annotated[float | None, Quantity(Dimension.MASS)] = None
     thrust: Annotated[float | None, Quantity(Dimension.FORCE)] = None
     power: Annotated[float | None, Quantity(Dimension.POWER)] = None
     efficiency: Annotated[float | None, _EFFICIENCY] = None
@@ -159,18 +218,8 @@ class Output(Section):
 
     example = "{path: atlas.h5, trajectory_samples: 101}"
 
-    path: Annotated[Path | None, BeforeValidator(single)] = None
+    path: Annotated[Path | None, BeforeValidator(_file_path)] = None
     trajectory_samples: Annotated[int, whole_number(0, MAX_TRAJECTORY_SAMPLES, "is negative")] = 0
-
-    @field_validator("path")
-    @classmethod
-    def _has_no_escapes(cls, path: Path) -> Path:
-        if any(character < " " for character in str(path)):
-            raise InputError(
-                f"{quote(str(path))} holds a control character."
-                " Put a path with backslashes in single quotes"
-            )
-        return path
 
     @field_validator("trajectory_samples")
     @classmethod
@@ -196,19 +245,25 @@ class StudyFile(Section):
     """The top level of a study."""
 
     example = "the study that 'atlas init' writes"
-    unsupported = ("departure_date",)
 
     name: Annotated[str, BeforeValidator(lambda tree: single(tree) if tree else "")] = ""
     units: Annotated[str, choice("si", "canonical")] = "si"
     central_body: CentralBody | None = None
-    departure: End | None = None
+    departure: Departure | None = None
     arrival: End | None = None
+    departure_date: Annotated[
+        float | Window | None,
+        Quantity(Dimension.DATE, signed=True),
+        WrapValidator(_date_or_window),
+    ] = None
+    ephemeris: Annotated[str, BeforeValidator(_file_path)] = ""
+    round_trip: RoundTrip | None = None
     spacecraft: Spacecraft | None = None
     minimize: Annotated[str | None, choice("time", "propellant")] = None
     maximize: Annotated[str | None, choice("radius")] = None
     flight_time: Annotated[float | None, Quantity(Dimension.TIME)] = None
     transfer_angle: Angle = None
-    revolutions: Annotated[float | None, _REVOLUTIONS] = None
+    revolutions: Annotated[float | None, _at_least_zero(Dimension.NUMBER, whole=True)] = None
     limits: Limits | None = None
     sweep: Any = None
     continuation: Annotated[str, choice("lodc", "lgc", "dc")] = "lodc"

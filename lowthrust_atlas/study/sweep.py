@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study import spacing
 from lowthrust_atlas.study.bounds import MAX_AXES, MAX_CELLS
+from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.document import Tree
 from lowthrust_atlas.study.fields import Quantity
 from lowthrust_atlas.study.flaws import Place, StudyError, quote
@@ -102,13 +103,18 @@ def _ranged(form: Range, field: Quantity, canonical: bool, place: Place) -> NDAr
         start = field.read(form.start, canonical)
     with _at((*place, "to")):
         stop = field.read(form.to, canonical)
+    dated = field.dimension is Dimension.DATE
+    if dated and form.spacing == "log":
+        raise InputError("dates have no zero to take ratios from. Remove 'spacing: log'")
     if form.step is not None:
         if form.count is not None:
             raise InputError("it has both 'count' and 'step'. Keep one")
         if form.spacing == "log":
             raise InputError("log spacing has no fixed step. Give 'count' instead")
         with _at((*place, "step")):
-            step = parse_quantity(form.step, field.dimension, canonical)
+            step = parse_quantity(
+                form.step, Dimension.TIME if dated else field.dimension, canonical
+            )
             return spacing.stepped(start, stop, step)
     if form.count is None:
         raise InputError("it has neither 'count' nor 'step'. Add one")

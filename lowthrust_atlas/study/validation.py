@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from lowthrust_atlas.study.document import Tree
 from lowthrust_atlas.study.fields import Section
-from lowthrust_atlas.study.flaws import NOT_SUPPORTED, Place, StudyError, suggest
+from lowthrust_atlas.study.flaws import Place, StudyError, suggest
 from lowthrust_atlas.study.schema import SECTIONS, subsection
 
 S = TypeVar("S", bound=Section)
@@ -32,8 +32,6 @@ def validate(section: type[S], tree: Tree, canonical: bool, place: Place = ()) -
 
 def _wrong_key(key: str, section: type[Section]) -> str:
     keys = section.keys()
-    if key in section.unsupported:
-        return f"this key is {NOT_SUPPORTED}. The keys here are: {', '.join(keys)}"
     if ":" in key:
         return "this reads as one word. Put a space after the colon"
     homes = [

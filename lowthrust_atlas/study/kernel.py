@@ -1,0 +1,86 @@
+"""A dated study's kernel: finding it, and checking that it serves the study."""
+
+import os
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lowthrust_atlas.bodies import body_name, primary_of
+from lowthrust_atlas.ephemeris import Kernel, date_text, open_kernel
+from lowthrust_atlas.errors import InputError
+
+if TYPE_CHECKING:
+    from lowthrust_atlas.study.model import Study
+
+_STEP_S = 60.0
+_MOST_PERTURBED = 0.2  # of the central gravity. The Moon has 0.02 about the Earth.
+
+
+class RecordedKernel(NamedTuple):
+    """The kernel that an atlas was built with. `folder` is where that atlas is now."""
+
+    name: str
+    path: str
+    sha256: str
+    folder: str
+
+
+def kernel_of(study: "Study") -> Kernel:
+    """The study's kernel, if it holds the bodies on all the dates that the study fixes."""
+    kernel = find_kernel(study)
+    centre = study.bodies["central_body"]
+    departures = _extent(
+        study, "departure_date", "departure_date.earliest", "departure_date.latest"
+    )
+    longest = max(_extent(study, "flight_time", "round_trip.max_total_time"), default=0.0)
+    first, last = min(departures), max(departures)
+    for end in ("departure", "arrival"):
+        if (body := study.bodies.get(end)) is not None:
+            kernel.require(body, centre, first, last, "The departure date")
+            kernel.require(body, centre, first, last + longest, "The flight")
+            if primary_of(body) is None:
+                _check_orbit(kernel, body, centre, first, study.values["central_body.mu"])
+    return kernel
+
+
+def find_kernel(study: "Study") -> Kernel:
+    """The file that the study names or, for the study of an atlas, the one it was built with."""
+    recorded = study.recorded_kernel
+    if recorded is None:
+        return open_kernel(study.ephemeris)
+    beside = os.path.join(recorded.folder, os.path.basename(recorded.name))
+    differing = []
+    for place in dict.fromkeys((study.ephemeris, recorded.path, beside)):
+        if place and not os.path.isfile(place):
+            continue
+        try:
+            kernel = open_kernel(place)
+            if kernel.sha256 == recorded.sha256:
+                return kernel
+        except InputError:
+            pass
+        differing.append(place or "the installed DE421")
+    cause = f"{differing[0]} is a different file" if differing else f"{recorded.path} is missing"
+    raise InputError(
+        f"This needs the kernel that the atlas was built with, {recorded.name} (SHA-256"
+        f" {recorded.sha256}), but {cause}. Put a copy of that kernel at {beside}."
+    )
+
+
+def _extent(study: "Study", *paths: str) -> list[float]:
+    swept = [value for axis in study.axes if axis.path in paths for value in axis.ends]
+    return swept + [study.values[path] for path in paths if path in study.values]
+
+
+def _check_orbit(kernel: Kernel, body: int, centre: int, date: float, mu: float) -> None:
+    """That a body whose number does not tell what it orbits is ruled by the centre."""
+    start = min(date, kernel.coverage(body, centre)[1] - _STEP_S)
+    positions, velocities = kernel.state(body, centre, [start, start + _STEP_S])
+    position = positions.mean(axis=0)
+    gravity = -mu * position / np.linalg.norm(position) ** 3
+    rest = (velocities[1] - velocities[0]) / _STEP_S - gravity
+    if not np.linalg.norm(rest) < _MOST_PERTURBED * np.linalg.norm(gravity):
+        raise InputError(
+            f"Body {body} of {kernel.name} does not orbit {body_name(centre)} on {date_text(date)}:"
+            " other forces rule its motion. Name what it orbits as the central_body."
+        )
