@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.frontier import Frontier
 from lowthrust_atlas.continuation.lattice import Node, Ruler
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
@@ -42,6 +43,7 @@ class Chart:
     stranded: NDArray[np.bool_]  # the best was lost at a boundary arc, so `cost` is extrapolated
     winds: bool  # the last ruler is the angle, and covers every winding that can win
     quickest: "Chart | None"  # of the least time, if that may rule out some cells
+    frontier: Frontier
 
     def seeds_around(self, patch: Patch) -> list[Seed]:
         """The competitors in and next to a patch, with the best of each node first."""

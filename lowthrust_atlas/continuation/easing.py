@@ -9,8 +9,8 @@ import numpy as np
 
 from lowthrust_atlas.continuation.estimates import Estimate
 from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
-from lowthrust_atlas.continuation.guesses import flown, relieved
-from lowthrust_atlas.continuation.scan import Scan, distinct
+from lowthrust_atlas.continuation.guesses import angle_miss, flown, relieved
+from lowthrust_atlas.continuation.scan import TURN, Scan, distinct
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace
@@ -23,7 +23,9 @@ def from_coast(
     parameters: Floats, rough: Estimate, duration: float, angle: float
 ) -> Extremal | None:
     n = workspace().model.states
-    settings = dict.fromkeys(("placed", "counted", "wrapped", "free_angle", "outward"), 0.0)
+    settings = dict.fromkeys(
+        ("placed", "counted", "wrapped", "free_angle", "outward", "excess_speed"), 0.0
+    )
     loose = with_settings(
         parameters, **settings, softness=1, timed=1, flight_time=duration, transfer_angle=angle
     )
@@ -37,8 +39,25 @@ def eased(found: Extremal | None, name: str, value: float) -> Extremal | None:
     return found and moved(found, INDEX[name], value, minimum=False)
 
 
+def with_launch(found: Extremal | None, parameters: Floats) -> Extremal | None:
+    return eased(found, "excess_speed", parameters[INDEX["excess_speed"]])
+
+
+def _leading(found: Extremal) -> Extremal:
+    """The same path, with its angle restated as the lead over a moving arrival."""
+    placed = found.with_settings(placed=1, revolutions=0, transfer_angle=0)
+    lead = angle_miss(placed)
+    turns = round((lead - found.final_angle) / TURN)  # keeps the scan's steps in proportion
+    return placed.with_settings(revolutions=turns, transfer_angle=lead - TURN * turns)
+
+
 def arrivals(found: Extremal, parameters: Floats, rough: Estimate, margin: float) -> list[Extremal]:
     """The best solutions along the angle that meet the true arrival, with the angle still loose."""
+    if parameters[INDEX["arrival_table"]] and not parameters[INDEX["timed"]]:
+        turns = parameters[INDEX["revolutions"]] if parameters[INDEX["counted"]] else np.nan
+        return distinct(list(Scan(_leading(found), 0.0, True, margin + 0.25, turns).arrivals))[
+            :RIVALS
+        ]
     scan = Scan(found, rough.angle, bool(parameters[INDEX["wrapped"]]), margin + 0.25)
     if np.isnan(rough.angle):
         return scan.freed(margin, RIVALS)

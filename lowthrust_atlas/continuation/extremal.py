@@ -113,6 +113,11 @@ def coordinate(index: int, values: Floats) -> Floats:
     return np.log(values) if logarithmic else values
 
 
+def value_at(index: int, position: float) -> float:
+    """The inverse of `coordinate`."""
+    return float(np.exp(position) if PARAMETERS[index].logarithmic else position)
+
+
 def crossings(
     start: Extremal, index: int, stations: Sequence[float], sense: int, rise: float = np.inf
 ) -> Iterator[tuple[int, Extremal, int]]:

@@ -8,9 +8,9 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, moved
 from lowthrust_atlas.kernels.integrator import WATCH
-from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
-from lowthrust_atlas.kernels.sizes import STATE, TIME
+from lowthrust_atlas.kernels.sizes import STATE, TIME, VALUE
 from lowthrust_atlas.solver.equations import find_residual
 from lowthrust_atlas.solver.flights import fly_segments
 from lowthrust_atlas.solver.newton import begin
@@ -40,6 +40,8 @@ def _set_up(work: Work, shot: Shot, parameters: Vector, guess: Floats, tolerance
     for k in range(2):
         path.limit[k], path.mode[k], path.nodes[k, TIME] = NO_LIMIT, FREE, k * guess[n]
         path.nodes[k, TIME + 1] = 0.0
+    call(work.model.departure, (path.nodes[0], path.parameters, work.results))
+    copy(path.nodes[0, STATE:], work.results[:, VALUE], n)
     copy(path.nodes[0, STATE + n :], guess, n)
     normalise(work, path)
     renumber(work, path)
@@ -92,6 +94,18 @@ def relieved(guess: Extremal | None) -> Extremal | None:
 
 def misses_of(guess: Extremal) -> Floats:
     return guess.parameters[_MISS : _MISS + workspace().model.end_count]
+
+
+@routine
+def _evaluate_end(work: Work, node: Vector, parameters: Vector) -> None:
+    call(work.model.end, (node, parameters, work.results))
+
+
+def angle_miss(found: Extremal) -> float:
+    """By how much a path's end misses the angle that its parameters ask for."""
+    work = workspace()
+    _evaluate_end(work, np.r_[found.nodes[-1, :STATE], found.arrival], found.parameters)
+    return float(work.results[ANGLE, VALUE])
 
 
 @contextmanager

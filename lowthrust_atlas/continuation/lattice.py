@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lowthrust_atlas.continuation.extremal import value_at
 from lowthrust_atlas.kernels.records import Floats, Ints
 from lowthrust_atlas.solver.parameters import PARAMETERS
 
@@ -63,8 +64,7 @@ class Ruler:
 
     def value(self, station: int) -> float:
         """The parameter at a station."""
-        position = self.stations[station]
-        return float(np.exp(position)) if PARAMETERS[self.index].logarithmic else position
+        return value_at(self.index, self.stations[station])
 
     def nearest(self, position: float) -> int:
         return min(self.inside, key=lambda station: abs(self.stations[station] - position))

@@ -19,7 +19,7 @@ from lowthrust_atlas.continuation.tracer import MINIMUM, carry
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions
+from lowthrust_atlas.solutions import LEAVING, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.newton import converge, find_slopes
 from lowthrust_atlas.solver.parameters import PARAMETERS
 from lowthrust_atlas.solver.paths import copy, renumber
@@ -58,12 +58,13 @@ class _Starts(NamedTuple):
 @kernel
 def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
     path.count = min(starts.node_count[start], MAX_NODES - 1)
+    last_limit = LEAVING if work.model.arriving else work.model.limit_count - 1
     path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
     copy(path.parameters, starts.origin[start], starts.origin.shape[1])
     for k in range(path.count):
         node = starts.nodes[starts.first_node[start] + k]
         path.nodes[k, TIME], path.nodes[k, JUMP] = node[_TIME], node[_JUMP]
-        path.limit[k] = min(max(int(node[_LIMIT]), -1), work.model.limit_count - 1)
+        path.limit[k] = min(max(int(node[_LIMIT]), -1), last_limit)
         path.mode[k] = min(max(int(node[_MODE]), 0), work.model.mode_count - 1)
         copy(path.nodes[k, STATE:], node[_HEAD:], work.model.dimension)
     path.nodes[path.count, TIME], path.nodes[path.count, COST] = (

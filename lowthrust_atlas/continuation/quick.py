@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.easing import arrivals, eased, from_coast, restated
+from lowthrust_atlas.continuation.easing import arrivals, eased, from_coast, restated, with_launch
 from lowthrust_atlas.continuation.estimates import Estimate, estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
 from lowthrust_atlas.continuation.scan import TURN, Scan, distinct
@@ -172,7 +172,7 @@ def quickest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     rough = estimate(parameters)
     found = _scaled_up(parameters, rough, stretch) if rough.turns > 1.5 * _FEW_TURNS else None
     found = found or _weaker(parameters, rough, stretch)
-    found = _brought_in(found, parameters, rough)
+    found = with_launch(_brought_in(found, parameters, rough), parameters)
     return restated(arrivals(found, parameters, rough, 1.05), parameters) if found else []
 
 

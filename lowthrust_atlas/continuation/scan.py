@@ -24,19 +24,26 @@ class Scan:
     """Solutions at even angles both ways from a start whose angle is fixed.
 
     The `goal`, if it is a number, is one of the angles. If it is `wrapped`, so are its windings.
-    Those who reach it are the `arrivals`. A way is given up at `hopeless` times the cost to beat.
+    Those who reach it are the `arrivals`, if they have made the whole `turns` that are wanted.
+    A way is given up at `hopeless` times the cost to beat.
     """
 
     def __init__(
-        self, start: Extremal, goal: float = np.nan, wrapped: bool = False, hopeless: float = 1.3
+        self,
+        start: Extremal,
+        goal: float = np.nan,
+        wrapped: bool = False,
+        hopeless: float = 1.3,
+        turns: float = np.nan,
     ):
         here = start.parameters[_SWEPT]
         self._per_turn = 8 * min(8, math.ceil(TURN / max(abs(here), 0.1)))
         self._goal, self._wrapped, self._hopeless = goal, wrapped, hopeless
+        self._turns = turns
         origin, step = np.nan_to_num(goal), TURN / self._per_turn
         span, more = (
             [here, here if wrapped or np.isnan(goal) else goal],
-            0.6 * abs(here) + _WANDER * TURN,
+            0.6 * abs(here) + (_WANDER + np.nan_to_num(turns)) * TURN,
         )
         first, last = (min(span) - more - origin) // step, (max(span) + more - origin) // step
         self._numbers = range(int(first), int(last) + 2)
@@ -48,6 +55,7 @@ class Scan:
 
     def _note(self, found: Extremal, number: int) -> None:
         at_goal = (number % self._per_turn if self._wrapped else number) == 0
+        at_goal &= np.isnan(self._turns) or found.final_angle // TURN == self._turns
         if at_goal and found.is_minimum and not np.isnan(self._goal):
             self.arrivals.append(found)
 
@@ -67,7 +75,8 @@ class Scan:
         if np.isnan(self._goal):
             return idle > _PATIENCE or found.cost > self._hopeless * self.best.cost
         if not self.arrivals:
-            nearing = not self._wrapped and heading * (self._goal - found.final_angle) > 0
+            aim = (self._turns + 0.5 + 0.5 * heading) * TURN if self._wrapped else self._goal
+            nearing = heading * (aim - found.final_angle) > 0
             return idle > _WANDER and not nearing
         bar = self._hopeless * min(arrival.cost for arrival in self.arrivals)
         return found.cost > bar or idle > (2 if self._wrapped else 0.5) * _PATIENCE

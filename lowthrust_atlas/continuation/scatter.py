@@ -21,12 +21,11 @@ _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 class Scatter(Search):
     """`infeasible` says that a node needs no seeds. Without a sweep, a seed is tried first."""
 
-    hopeless, rise = 1.05, 1.5
-
     def __init__(self, problem: Problem, infeasible: Callable[[Node], bool]):
         super().__init__(problem)
         self._infeasible, self._doubting = infeasible, bool(self.wanted)
         self.wanted = self.wanted or {INDEX["boost"]: np.ones(1)}
+        self.hopeless, self.rise = (1.25, np.inf) if problem.kind.trip else (1.05, 1.5)
         self._spacing = self._finest_spacing()
         self.rulers = [
             Ruler.over(i, values, spacing=self._spacing) for i, values in self.wanted.items()
@@ -55,9 +54,14 @@ class Scatter(Search):
         ahead[dimension] += heading
         return not (self._doubting and self._infeasible(tuple(ahead)))
 
+    def _stride(self, ruler: Ruler) -> int:
+        """A round trip's seeds are dear, and its rivals change mostly with the dates and times."""
+        timely = (PARAMETERS[ruler.index].time, PARAMETERS[ruler.index].length) == (1, 0)
+        return _SOWN if timely or not self.problem.kind.trip else len(ruler.stations)
+
     def _is_sown(self, node: Node) -> bool:
         return all(
-            (station - ruler.first) % _SOWN == 0
+            (station - ruler.first) % self._stride(ruler) == 0
             or station == ruler.last
             or any(self._is_far(dimension, station, heading) for heading in (1, -1))
             for dimension, (ruler, station) in enumerate(zip(self.rulers, node, strict=True))
@@ -66,20 +70,26 @@ class Scatter(Search):
     def _sow(self, node: Node, first: bool, rest: bool) -> bool:
         if self._doubting and self._infeasible(node):
             return True
-        found = sow(self.problem.kind, self.parameters(node), first, rest)
+        found = sow(self.problem.kind, self.parameters(node), first, rest, self.frontier)
         for extremal in found:
             self.record(node, extremal)
         self._doubting |= not found
-        return bool(found)
+        return bool(found) or self._infeasible(node)
 
     def run(self, starts: Sequence[Extremal]) -> None:
         for start in starts:
             self.enter(start)
-        for node in filter(self._is_sown, self.nodes()):
+        nodes = list(self.nodes())
+        if self.problem.kind.trip:  # the easiest first, since an end settles all that are harder
+            order = self.frontier.difficulty(np.array(list(map(self.parameters, nodes)))).argsort(
+                kind="stable"
+            )
+            nodes = [nodes[number] for number in order]
+        for node in filter(self._is_sown, nodes):
             self._sow(node, first=True, rest=False)
         self.flood()
         failures = 0
-        for node in self.nodes():
+        for node in nodes:
             if node not in self.best:
                 failures = (
                     0

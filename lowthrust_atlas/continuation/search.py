@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossings, moved
+from lowthrust_atlas.continuation.frontier import Frontier
 from lowthrust_atlas.continuation.lattice import Node, Ruler
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import PARAMETERS
@@ -37,6 +38,7 @@ class Search:
             i: problem.scaled(i, axis.values) for i, axis in pairs if i < len(PARAMETERS)
         }
         self.rulers: list[Ruler] = []
+        self.frontier = Frontier(problem.kind)
         self.finds: dict[Node, list[Find]] = defaultdict(list)
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, Find, Find]] = []

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from lowthrust_atlas.continuation.evolution import evolved
 from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
+from lowthrust_atlas.continuation.frontier import Frontier
 from lowthrust_atlas.continuation.guesses import seeding
 from lowthrust_atlas.continuation.quick import farthest, quickest
 from lowthrust_atlas.continuation.scan import distinct
 from lowthrust_atlas.continuation.seeding import first_transfer
 from lowthrust_atlas.continuation.thrifty import thriftiest
+from lowthrust_atlas.continuation.trips import easy_trips
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace
@@ -17,7 +19,13 @@ from lowthrust_atlas.study.kinds import Kind
 _METHODS = {"time": quickest, "propellant": thriftiest, "radius": farthest}
 
 
-def _attempts(kind: Kind, parameters: Floats, first: bool, rest: bool) -> Iterator[list[Extremal]]:
+def _attempts(
+    frontier: Frontier, parameters: Floats, first: bool, rest: bool
+) -> Iterator[list[Extremal]]:
+    kind = frontier.kind
+    if kind.trip:
+        yield frontier.reach(easy_trips(kind, parameters), parameters) if first else []
+        return
     method = _METHODS[kind.objective]
     if first:
         yield method(parameters, 1.0)
@@ -35,10 +43,19 @@ def _attempts(kind: Kind, parameters: Floats, first: bool, rest: bool) -> Iterat
     yield evolved(parameters)
 
 
-def sow(kind: Kind, parameters: Floats, first: bool = True, rest: bool = True) -> list[Extremal]:
-    """Checked local minima, the best first: by the `first` way, and failing that by the `rest`."""
+def sow(
+    kind: Kind,
+    parameters: Floats,
+    first: bool = True,
+    rest: bool = True,
+    frontier: Frontier | None = None,
+) -> list[Extremal]:
+    """Checked local minima, the best first: by the `first` way, and failing that by the `rest`.
+
+    If a round trip proves to be out of reach, that is marked on the `frontier`.
+    """
     workspace(kind=kind)
-    attempts = _attempts(kind, parameters, first, rest)
+    attempts = _attempts(frontier or Frontier(kind), parameters, first, rest)
     while True:
         with seeding():
             found = next(attempts, None)

@@ -52,8 +52,13 @@ def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
     """
     quickest: Chart | None = None
 
-    @functools.cache
     def infeasible(node: Node) -> bool:
+        if problem.kind.trip:
+            return bool(search.frontier.covers(search.parameters(node)[np.newaxis])[0])
+        return too_short(node)
+
+    @functools.cache
+    def too_short(node: Node) -> bool:
         nonlocal quickest
         if problem.kind.objective != "propellant" or problem.kind.engine == "unbounded":
             return False
@@ -80,5 +85,12 @@ def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
         if least < cost[node]:
             cost[node], stranded[node] = least, True
     return Chart(
-        search.rulers, seeds, cost, _contested(search, cost), stranded, search.winds, quickest
+        search.rulers,
+        seeds,
+        cost,
+        _contested(search, cost),
+        stranded,
+        search.winds,
+        quickest,
+        search.frontier,
     )

@@ -2,14 +2,21 @@
 
 import numpy as np
 
-from lowthrust_atlas.continuation.easing import RIVALS, arrivals, eased, from_coast, restated
+from lowthrust_atlas.continuation.easing import (
+    RIVALS,
+    arrivals,
+    eased,
+    from_coast,
+    restated,
+    with_launch,
+)
 from lowthrust_atlas.continuation.estimates import Estimate, estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
 from lowthrust_atlas.continuation.scan import TURN, Scan, distinct, pinned
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 
-_HEADROOM = 100.0
+HEADROOM = 100.0
 _MANY_TURNS = 40
 _SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5)
 
@@ -48,10 +55,11 @@ def thriftiest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
     """Transfers of least propellant. `stretch` changes the first angle, for another try."""
     rough, duration = estimate(parameters), parameters[INDEX["flight_time"]]
     bounded = not parameters[INDEX["softness"]]
-    soft = with_settings(parameters, headroom=_HEADROOM) if bounded else parameters
+    soft = with_settings(parameters, headroom=HEADROOM) if bounded else parameters
     angle = stretch * duration * rough.rate
     many = np.isnan(rough.angle) and angle > _MANY_TURNS * TURN
     found = (_near_best_angle if many else from_coast)(soft, rough, duration, angle)
+    found = with_launch(found, parameters)
     rivals = arrivals(found, parameters, rough, 1.5) if found else []
     if not bounded:
         return restated(rivals, parameters)

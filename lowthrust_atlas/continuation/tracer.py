@@ -19,12 +19,13 @@ from lowthrust_atlas.solver.records import COST, MAX_NODES, SOUND, Path, Shot, W
 from lowthrust_atlas.solver.repair import settle, slack_rate
 from lowthrust_atlas.status import Conjugate
 
-AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE = range(6)
+AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE, STALLED, SPENT = range(8)
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.5, 1e-7
 _LONGEST_MENDED_STEP = 0.15
 _LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
 _SHORTEST_ARC_STEP = 1e-3
+_LAST_STEP = 1e-4  # up to a family's end, whose place is then off by the square of this
 _MAX_STEPS = 600
 _BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of effort, for one stretch of a path with so many steps
 _CONJUGATE = int(Conjugate.FAILED)
@@ -39,6 +40,7 @@ class Tracer:
     step: float
     folds: int
     rise: float  # the factor by which the cost may grow within one stretch
+    floor: float  # if positive, it is SPENT below this final mass, and STALLED at a multiplier of 0
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
     path: Path
 
@@ -89,7 +91,7 @@ def launch(work: Work, tracer: Tracer, position: float, sense: float) -> bool:
     """Start from the path in the first shot, towards higher (+1) or lower (-1) positions."""
     if not settle(work, False):
         return False
-    tracer.rise = np.inf
+    tracer.rise, tracer.floor = np.inf, 0.0
     tracer.position, tracer.step, tracer.folds = position, 0.5 * _LONGEST_STEP, 0
     _adopt(work, tracer, sense * _steepness(work))
     _refresh_mesh(work, tracer)
@@ -164,6 +166,11 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
         if heading == 0.0 or (folded and landing) or strays:
             tracer.step = 0.4 * length
             continue
+        if tracer.floor > 0.0 and shot.report.multiplier <= 0.0:
+            if length < _LAST_STEP:
+                return STALLED
+            tracer.step = 0.3 * length
+            continue
         if shot.travelled < 0.15 * length + 1e-9:
             tracer.step = min(max(tracer.step, 2.0 * length), _LONGEST_STEP)
         tracer.position, work.arc_failed = end, False
@@ -172,6 +179,8 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
         _refresh_mesh(work, tracer)
         if landing:
             return AT_HIGH if rising else AT_LOW
+        if shot.report.final_mass < tracer.floor:
+            return SPENT
     return LOST
 
 

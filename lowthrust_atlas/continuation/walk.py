@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.extremal import coordinate
 from lowthrust_atlas.continuation.front import METHODS, Walk, plant
+from lowthrust_atlas.continuation.gaps import fill_gaps
 from lowthrust_atlas.continuation.naming import name_families
-from lowthrust_atlas.continuation.sowing import sow
-from lowthrust_atlas.continuation.tile import NONE, Pool, empty_pool
+from lowthrust_atlas.continuation.tile import empty_pool
 from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
@@ -20,14 +20,12 @@ from lowthrust_atlas.kernels.records import (
 from lowthrust_atlas.solutions import Solutions, twin_columns
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import COST, Work
+from lowthrust_atlas.solver.records import COST
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Status
 
 _ANGLE = INDEX["transfer_angle"]
-_MOST_FAILURES = 3  # of sowing in one tile
-_UNCHARTED = 1000  # the first number of the families that the survey did not find
 
 
 class _Block:
@@ -109,21 +107,6 @@ def least_times(problem: Problem, quickest: Chart, lines: list[Floats]) -> Float
     return np.broadcast_to(found.best().rows["flight_time"].reshape(sizes), shape).ravel()
 
 
-def _fill_gaps(problem: Problem, work: Work, walk: Walk, pool: Pool, block: _Block) -> None:
-    """Sow afresh in cells that no family has reached, for as long as that keeps working."""
-    tried, failures = np.zeros(len(pool.first), bool), 0
-    while failures < _MOST_FAILURES and not walk.grid.full:
-        gaps = np.flatnonzero((pool.first == NONE) & (pool.reason != Status.INFEASIBLE) & ~tried)
-        if not len(gaps):
-            return
-        cell = int(gaps[len(gaps) // 2])
-        for found in sow(problem.kind, problem.parameters(block.points[[cell]])[0]):
-            found.load(workspace(block.swept))
-            plant(work, walk, pool, cell, _UNCHARTED, False)
-        workspace(block.swept)
-        tried[cell], failures = True, failures + (pool.first[cell] == NONE)
-
-
 def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     """Every competing local minimum in a block's cells."""
     landings = _landings(block, chart.seeds_around(block.patch))
@@ -132,6 +115,7 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     if chart.quickest:
         least = least_times(problem, chart.quickest, block.lines)
     too_short = problem.field("flight_time", block.points) < least
+    beyond = chart.frontier.covers(problem.parameters(block.points)) if problem.kind.trip else False
     work, room = workspace(block.swept, problem.kind), 3
     while True:
         walk = _start(problem, block.base, block.shape)
@@ -140,12 +124,12 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
             coordinates=_padded(block.coordinates),
             contested=contested,
         )
-        pool.reason[too_short] = Status.INFEASIBLE
+        pool.reason[too_short | beyond] = Status.INFEASIBLE
         for seed, cell, on_cell in landings:
             seed.extremal.load(work)
             plant(work, walk, pool, cell, seed.family, on_cell)
         if not (chart.winds or problem.kind.simple) and problem.study.axes:
-            _fill_gaps(problem, work, walk, pool, block)
+            fill_gaps(problem, chart, walk, pool, block.points)
         if not walk.grid.full:
             break
         room *= 4
@@ -156,7 +140,8 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
     cost = pool.nodes[entries["offset"] + entries["count"], COST]
     found = Candidates(entries[cost < ceiling[entries["cell"]]], pool.marks, pool.nodes)
     judged = judge(problem, found, block.cells, block.points, block.turns, pool.reason)
-    refused = np.flatnonzero(too_short)[np.argsort(block.cells[too_short], kind="stable")]
+    refused = np.flatnonzero(pool.reason == Status.INFEASIBLE)
+    refused = refused[np.argsort(block.cells[refused], kind="stable")]
     judged.rows["minimum_flight_time"][judged.rows["status"] == Status.INFEASIBLE] = least[refused]
     return judged
 

@@ -14,7 +14,8 @@ from typing import Any
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.program import Floor, Ghost, Program, Ramp, Step
+from lowthrust_atlas.kernels.lookup import emit_lookup
+from lowthrust_atlas.kernels.program import Floor, Ghost, Program, Ramp, Step, Tabled
 
 Value = Any  # an llvmlite value
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
@@ -159,10 +160,22 @@ class Emitter:
             return functools.reduce(self.multiply, operands)
         if expression.func in (sympy.sin, sympy.cos):
             return self._circular(operands[0], odd=expression.func is sympy.sin)
+        if expression.func is Tabled:
+            return self._tabled(operands[0], operands[1], *map(int, expression.args[2:]))
         if expression.func in (Step, Ramp):
             above = self.number(1) if expression.func is Step else operands[0]
             return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
+
+    def _tabled(self, address: Value, time: Value, row: int, order: int) -> Value:
+        if self.lanes == 1:
+            return emit_lookup(self.builder, address, time, row, order)
+        values = self.number(0)
+        for lane in map(INTEGER, range(self.lanes)):
+            own = (self.builder.extract_element(vector, lane) for vector in (address, time))
+            value = emit_lookup(self.builder, next(own), next(own), row, order)
+            values = self.builder.insert_element(values, value, lane)
+        return values
 
     def _circular(self, angle: Value, odd: bool) -> Value:
         """Sine or cosine by Taylor's series. LLVM's would call the C library once for each lane."""

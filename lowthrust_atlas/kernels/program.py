@@ -44,6 +44,14 @@ class Ramp(sympy.Function):
         return Step(self.args[0])
 
 
+class Tabled(sympy.Function):
+    """(address, time, row, order): a row of a `tables.Table`, or a derivative; 0 with no table."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        address, time, row, order = self.args
+        return Tabled(address, time, row, order + 1) if argindex == 2 else sympy.S.Zero
+
+
 @dataclass(frozen=True)
 class Program:
     """Assignments to temporaries, in order, and the results in terms of them."""

@@ -2,7 +2,7 @@
 
 LANES = 8  # trajectories integrated side by side; one AVX-512 register, or two of AVX2
 MAX_SIZE = 16  # components of state and costate together
-MAX_PARAMETERS = 80
+MAX_PARAMETERS = 96
 MAX_CONSTANTS = 12  # numbers that a flow depends on; they are derived from the parameters
 MAX_VARIED = 6  # parameters whose sensitivities are carried at once
 MAX_COLUMNS = MAX_SIZE + MAX_VARIED

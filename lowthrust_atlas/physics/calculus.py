@@ -5,7 +5,7 @@ SymPy's own walk the whole tree, which grows exponentially with each time deriva
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import sympy
 
@@ -23,6 +23,10 @@ def _partial(formula: sympy.Expr, place: int) -> sympy.Expr:
     if formula.is_Pow:
         return formula.exp * formula.base ** (formula.exp - 1)
     return formula.fdiff(place + 1)
+
+
+def dot(first: Iterable[sympy.Expr], second: Iterable[sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*(a * b for a, b in zip(first, second, strict=True)))
 
 
 def substitution(values: Mapping[sympy.Symbol, sympy.Expr]) -> Operator:

@@ -16,17 +16,23 @@ from lowthrust_atlas.physics.power import POWER_MODELS
 
 MASS, MASS_COSTATE, THROTTLE = sympy.symbols("mass costate_mass throttle", real=True)
 FORCE, FLOW, SOFTNESS, DIMMING, AU = sympy.symbols("force flow softness dimming au", real=True)
+_TAME = 0.01  # bounds the switch where mass is worth nothing, as at a round trip's ceiling
 
 
 @dataclass(frozen=True)
 class Engine:
-    """Its term of the Hamiltonian is `acceleration` * (primer . direction) + `rest`."""
+    """Its term of the Hamiltonian is `acceleration` * (primer . direction) + `rest`.
+
+    `gain` is minus that term at the best throttle, the S T of Ranieri and Ocampo (2005), but goes
+    on below zero in a coast. Only an engine that can coast has one.
+    """
 
     constants: Mapping[sympy.Symbol, sympy.Expr]
     acceleration: sympy.Expr
     rest: sympy.Expr = sympy.S.Zero
     control_law: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     switch: sympy.Expr | None = None
+    gain: sympy.Expr = sympy.S.Zero
 
 
 def steady(p: Parameters) -> Engine:
@@ -93,6 +99,9 @@ def thrifty(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -
         high: roomy * spending * (capped * top + (1 - capped) * worth / 2 - 1),
     }
     burnt = low + SOFTNESS * low * (low - 1) + high * (2 + high)
+    idle, over = Step(2 - worth), Step(worth - 2 * top)
+    sharp = idle + over * top + (1 - idle - over) * worth / 2  # the throttle, were it lit
+    fuel = -MASS_COSTATE * FLOW * (sharp**2 - SOFTNESS * idle * (1 - idle * worth / 2) ** 2)
     return Engine(
         {FORCE: force, FLOW: flow, SOFTNESS: p["softness"], top: ceiling * p["headroom"]}
         | constants
@@ -101,6 +110,7 @@ def thrifty(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -
         rest=-MASS_COSTATE * FLOW * supply * burnt,
         control_law={THROTTLE: law[low] + law[high], **law},
         switch=switch,
+        gain=supply * (sharp * primer * FORCE / MASS - fuel),
     )
 
 
@@ -115,6 +125,6 @@ def _corners(
     side, switch, passed = Step(on + 0.5) * (2 * on - 1), sympy.S.One, []
     for place, present, grip in reversed(corners):
         passed.append(Step(worth - place + present * grip * side))
-        switch *= present * (worth - place) / (1 + place) + 1 - present
+        switch *= present * (worth - place) / (1 + place + _TAME * worth) + 1 - present
         side *= 1 - 2 * present
     return switch, passed[::-1]

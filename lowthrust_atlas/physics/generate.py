@@ -56,6 +56,16 @@ class _Generator:
             "parameters": len(system.constants),
         }
 
+    def stay(self) -> dict[str, Any]:
+        stay = self.system.stay
+        if stay is None:
+            return {"arriving": 0}
+        return {
+            "arriving": self.at_node(self.system.variables + stay.arriving),
+            "stayed": self.at_node(stay.stayed),
+            "leaving": self.at_node(stay.leaving),
+        }
+
     def limit(self, limit: Limit) -> dict[str, Any]:
         """A junction gives the point just before its jump, then two conditions.
 
@@ -88,28 +98,31 @@ def generate(system: System, prefix: str) -> tuple[str, dict[str, Any]]:
     make, limits = _Generator(system, prefix), system.limits if system.arcs else ()
     free, flight = make.flow(system.rates, sympy.S.Zero)
     flows = [flight, *(make.flow(system.riding(k), system.snap(k))[1] for k in limits)]
-    at_departure = substitution(dict(zip(system.states, system.pinned, strict=False)))
-    moving = Program.of([*system.constants.values(), *system.pinned]).symbols
+    pinned = system.departure if system.pinned else ()
+    at_departure = substitution(dict(zip(system.states, pinned, strict=False)))
+    moving = Program.of([*system.constants.values(), *pinned]).symbols
     rest = substitution(
         {s: law for s, law in system.control_law.items() if s not in system.controls}
     )
     audited = [rest(system.hamiltonian), system.stationarity]
-    multiplier = sympy.S.Zero if system.multiplier is None else system.multiplier
+    figures = [system.cost[0], system.multiplier[0], system.excess_speed]
     model = {
         "dimension": len(system.variables),
         "states": len(system.states),
         "steered": system.steered_states,
-        "pinned": len(system.pinned),
+        "pinned": len(pinned),
         "start_count": len(system.start),
         "end_count": len(system.end),
         "gauge_count": len(system.gauges),
         "limit_count": len(system.limits),
         "mode_count": len(flows),
-        "free_time": int(system.multiplier is None),
+        "free_time": int(system.free_time),
         "switching": int(system.switch is not None),
         "constants": make.at_node(list(system.constants.values())),
-        "start": make.at_node([*system.pinned, *map(at_departure, system.start)]),
-        "end": make.at_node([*system.end, system.cost, multiplier]),
+        "start": make.at_node([*pinned, *map(at_departure, (*system.start, *figures))]),
+        "end": make.at_node([*system.end, system.cost[1], system.multiplier[1]]),
+        "departure": make.at_node(system.departure, False),
+        **make.stay(),
         "audit": make.in_lanes(system.variables + system.controls, audited),
         "describe": make.in_lanes(
             system.variables, list(map(system.steered, system.outputs.values()))
@@ -125,7 +138,9 @@ def generate(system: System, prefix: str) -> tuple[str, dict[str, Any]]:
 
 
 def compile_system(
-    prefix: str, choices: tuple[str, str, str], parameters: Sequence[tuple[str, float | None]]
+    prefix: str,
+    choices: tuple[str, str, str, bool, str],
+    parameters: Sequence[tuple[str, float | None]],
 ) -> bytes:
     """`prefix` keeps the names of the functions apart from those of other systems."""
     source, contents = generate(transfer(*choices, dict(parameters)), prefix)

@@ -22,6 +22,7 @@ class Geometry:
     steering: tuple[Formulas, ...]
     departure: Formulas
     misses: Formulas  # of the arrival, for each state
+    pursuit: Formulas  # the rates of the arrival's states, where it is a moving body
     radius: sympy.Expr
     speed_squared: sympy.Expr
     outputs: Mapping[str, sympy.Expr]

@@ -36,6 +36,7 @@ def polar(p: Parameters) -> Geometry:
         steering=((0, 0, 1, 0), (0, 0, 0, 1)),
         departure=(p["departure_radius"], sympy.S.Zero, *orbit("departure", p["departure_radius"])),
         misses=tuple(misses),
+        pursuit=(0, 0, 0, 0),
         radius=r,
         speed_squared=v_r**2 + v_t**2,
         outputs={},

@@ -28,13 +28,27 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Stay:
+    """Two nodes with no flight between them.
+
+    The first continues the path, and has two conditions. At the second, each of `leaving` equals
+    its counterpart in `stayed` at the first; there is one for each entry of a node.
+    """
+
+    arriving: Formulas
+    stayed: Formulas
+    leaving: Formulas
+
+
+@dataclass(frozen=True)
 class System:
     """What must be said about a problem; everything else is derived.
 
     `hamiltonian` is costates . rates without the cost multiplier, with the control still free, and
     `control_law` is the control that minimises it. It depends on the parameters only through
-    `constants`. `pinned` gives the leading states at departure. `start` and `end` are the remaining
-    boundary conditions, each zero on a solution.
+    `constants`. The states at the start are the `departure` if it is `pinned`, and otherwise near
+    it. `start` and `end` are the remaining boundary conditions, each zero on a solution.
+    The cost and its multiplier each have a part at the start and one at the end.
     """
 
     states: Symbols
@@ -46,16 +60,20 @@ class System:
     controls: Symbols  # those of the law that a sampled history states
     stationarity: sympy.Expr  # dH/du, for the control left free
     switch: sympy.Expr | None  # where it is positive, the last constant is 1; elsewhere 0
-    pinned: Formulas
+    departure: Formulas
+    pinned: bool
     start: Formulas
     end: Formulas
-    cost: sympy.Expr  # at the arrival; positive
-    multiplier: sympy.Expr | None  # of the cost, at the arrival; None where it is -H
+    cost: Formulas  # positive in sum
+    multiplier: Formulas
+    free_time: bool  # whether -H is a further part of the multiplier
     gauges: Formulas  # quantities whose extremes along a path are found and kept
     limits: tuple[Limit, ...]
     arcs: bool  # whether a path may ride along a limit, or only touch it
     steered_states: int  # the leading states that the conjugate-point test spans; 0 for no test
     outputs: Mapping[str, sympy.Expr]  # the columns of a history
+    excess_speed: sympy.Expr = sympy.S.Zero  # at the start
+    stay: Stay | None = None
 
     @property
     def variables(self) -> Symbols:

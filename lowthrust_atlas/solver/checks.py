@@ -12,10 +12,12 @@ from lowthrust_atlas.kernels.sizes import (
     JUMP,
     LEAST_H,
     LIFT,
+    STATE,
     STATIONARITY,
     TIME,
     TURNS,
 )
+from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.paths import job_index, junction_after
 from lowthrust_atlas.solver.records import (
     ANGLE,
@@ -146,13 +148,18 @@ def inspect(work: Work, slot: int) -> None:
         work.lanes.jobs[job_index(slot, path.count - 1)],
         -log[first.log.first + LEAST_H, first.lane],
     )
-    report.multiplier = level if work.model.free_time else report.multiplier
+    report.multiplier += level if work.model.free_time else 0.0
     report.final_angle, ignitions = last.end[ANGLE] - first.start[ANGLE], 0
     report.final_radius, report.final_mass = last.end[0], last.end[work.model.states - 1]
     report.error = shot.residual_norm
     drift = turning = 0.0
     for k in range(path.count):
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
+        if limit == ARRIVING:
+            report.final_angle += job.start[ANGLE] - path.nodes[k + 1, STATE + ANGLE]
+            continue
+        if limit == LEAVING:
+            level, ignitions = -log[job.log.first + LEAST_H, job.lane], ignitions + job.lit
         for row in (LEAST_H, GREATEST_H):
             drift = max(drift, abs(level + log[job.log.last + row, job.lane]))
         ignitions += job.ignitions
@@ -163,7 +170,7 @@ def inspect(work: Work, slot: int) -> None:
             span = path.nodes[junction_after(path, k), TIME] - time
             if span < 0.0:
                 _blame(fault, REVERSED, k, limit, time, span)
-        touch = limit != NO_LIMIT and path.mode[k] == FREE and path.mode[k - 1] == FREE
+        touch = NO_LIMIT < limit < ARRIVING and path.mode[k] == FREE and path.mode[k - 1] == FREE
         if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
             _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])
     report.hamiltonian, report.stationarity = drift, turning

@@ -11,8 +11,19 @@ from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
+from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
-from lowthrust_atlas.solver.records import ANGLE, COST, NO_LIMIT, Path, Shot, Work
+from lowthrust_atlas.solver.records import (
+    ANGLE,
+    COST,
+    COST_PART,
+    EXCESS_SPEED,
+    MULTIPLIER_PART,
+    NO_LIMIT,
+    Path,
+    Shot,
+    Work,
+)
 
 
 @kernel
@@ -35,52 +46,73 @@ def _evaluate_arrival(work: Work, slot: int) -> None:
 
 
 @kernel
+def _node_residual(work: Work, slot: int, row: int, k: int) -> float:
+    """Fill an inner node's rows, and return the largest relative entry."""
+    shot, size, results = work.shots[slot], work.model.dimension, work.results
+    path, residual, worst = shot.path, shot.residual, 0.0
+    plain, arrived = path.limit[k] == NO_LIMIT, work.lanes.jobs[job_index(slot, k - 1)].end
+    for i in range(size + 2):
+        residual[row + i] = -arrived[i] if i < size else 0.0
+    if path.limit[k] == LEAVING:
+        call(work.model.stayed, (path.nodes[k - 1], path.parameters, results))
+        for i in range(size + 2):
+            residual[row + i] = -results[i, VALUE]
+    if not plain:
+        evaluate_junction(work, path, k)
+    for i in range(size if plain else size + 2):
+        scale = 1.0 + abs(residual[row + i])
+        residual[row + i] += path.nodes[k, STATE + i] if plain else results[i, VALUE]
+        worst = max(worst, abs(residual[row + i]) / scale)
+    return worst
+
+
+@kernel
+def _end_residual(work: Work, shot: Shot, row: int, first: int, count: int) -> float:
+    """Take one end's conditions from the results, with its parts of the cost and multiplier."""
+    results, worst = work.results, 0.0
+    for i in range(count):
+        shot.residual[row + i] = results[first + i, VALUE]
+        worst = max(worst, abs(results[first + i, VALUE]))
+        if i >= count - 3:
+            shot.report.corners = max(shot.report.corners, abs(results[first + i, VALUE]))
+    shot.path.nodes[shot.path.count, COST] += results[first + count + COST_PART, VALUE]
+    shot.report.multiplier += results[first + count + MULTIPLIER_PART, VALUE]
+    return worst
+
+
+@kernel
 def find_residual(work: Work, slot: int) -> float:
     """Fill the shot's residual from its flown segments, and return the largest relative entry."""
-    shot, model, results = work.shots[slot], work.model, work.results
-    path, residual, worst, total = shot.path, shot.residual, 0.0, 0.0
-    call(model.start, (path.nodes[0], path.parameters, results))
-    row = model.start_count
-    for i in range(row):
-        residual[i] = results[model.pinned + i, VALUE]
-        worst = max(worst, abs(residual[i]))
+    shot, model, total = work.shots[slot], work.model, 0.0
+    path, report, row = shot.path, shot.report, model.start_count
+    path.nodes[path.count, COST] = report.multiplier = report.corners = 0.0
+    call(model.start, (path.nodes[0], path.parameters, work.results))
+    worst = _end_residual(work, shot, 0, model.pinned, row)
+    report.excess_speed = work.results[model.pinned + row + EXCESS_SPEED, VALUE]
     for k in range(1, path.count):
-        plain = path.limit[k] == NO_LIMIT
-        if not plain:
-            evaluate_junction(work, path, k)
-        arrived = work.lanes.jobs[job_index(slot, k - 1)].end
-        for i in range(model.dimension):
-            residual[row + i] = (
-                path.nodes[k, STATE + i] if plain else results[i, VALUE]
-            ) - arrived[i]
-            worst = max(worst, abs(residual[row + i]) / (1.0 + abs(arrived[i])))
-        row += model.dimension
-        for i in range(2):
-            residual[row] = 0.0 if plain else results[model.dimension + i, VALUE]
-            worst = max(worst, abs(residual[row]))
-            row += 1
+        miss = _node_residual(work, slot, row, k)
+        worst, row = max(worst, miss), row + STATE + model.dimension
+        if path.limit[k] >= ARRIVING:
+            report.corners = max(report.corners, miss)
     _evaluate_arrival(work, slot)
-    for i in range(model.end_count):
-        residual[row + i] = results[i, VALUE]
-        worst = max(worst, abs(residual[row + i]))
-    path.nodes[path.count, COST] = results[model.end_count, VALUE]
-    if not model.free_time:
-        shot.report.multiplier = results[model.end_count + 1, VALUE]
+    worst = max(worst, _end_residual(work, shot, row, 0, model.end_count))
     for i in range(row + model.end_count):
-        total += residual[i]
+        total += shot.residual[i]
     return worst if np.isfinite(total) else np.inf
 
 
 @kernel
-def _add_result(work: Work, shot: Shot, row: int, result: int, node: int) -> None:
+def _add_result(
+    work: Work, shot: Shot, row: int, result: int, node: int, sign: float = 1.0
+) -> None:
     """Enter a generated result's derivatives by the parameters and, unless it is -1, by a node."""
     width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
     for a in range(work.varied_count):
-        work.vectors[1 + a, row] += work.results[result, BY_PARAMETER + work.varied[a]]
+        work.vectors[1 + a, row] += sign * work.results[result, BY_PARAMETER + work.varied[a]]
     if node >= 0:
         origin = row * shot.pitch + node * width - skipped
         for i in range(0 if node else skipped, width):
-            shot.matrix[origin + i] += work.results[result, BY_NODE + i]
+            shot.matrix[origin + i] += sign * work.results[result, BY_NODE + i]
 
 
 @kernel
@@ -105,19 +137,24 @@ def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: f
 def _winds(work: Work, path: Path) -> bool:
     """Whether the state goes round with the angle, much of a turn in each segment.
 
-    Nodes then keep their angles, or the slightest change would spin them round their orbits.
+    Nodes then keep the angles between them, or the slightest change would spin them round.
     """
     swept = path.nodes[path.count - 1, STATE + ANGLE] - path.nodes[0, STATE + ANGLE]
     turning = work.model.drives[ANGLE] != 0 or swept > 6.0 * np.pi
-    return turning and swept > 0.8 * path.count
+    return turning and swept > 0.8 * path.count and not work.model.arriving
 
 
 @kernel
 def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     shot, size = work.shots[slot], work.model.dimension
     path, width = shot.path, STATE + size
-    for i in range(size):
-        _add_flight(work, slot, row + i, k - 1, i, -1.0)
+    if path.limit[k] == LEAVING:
+        call(work.model.stayed, (path.nodes[k - 1], path.parameters, work.results))
+        for i in range(size + 2):
+            _add_result(work, shot, row + i, i, k - 1, -1.0)
+    else:
+        for i in range(size):
+            _add_flight(work, slot, row + i, k - 1, i, -1.0)
     if path.limit[k] != NO_LIMIT:
         evaluate_junction(work, path, k)
         for i in range(size + 2):
@@ -130,6 +167,11 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     shot.matrix[origin + JUMP] = 1.0
     if k + 1 < path.count and _winds(work, path):
         shot.matrix[origin + shot.pitch + STATE + ANGLE] = 1.0
+        if k > 1 or not work.model.pinned:
+            shot.matrix[origin + shot.pitch - width + STATE + ANGLE] = -1.0
+        else:
+            pin_departure(work, path)
+            _add_result(work, shot, row + size + 1, ANGLE, -1, -1.0)
         return
     # Otherwise a plain node keeps its share of the time between its neighbours.
     before = path.nodes[k - 1, TIME]
@@ -177,7 +219,7 @@ def solve_into(work: Work, shot: Shot, vector: Floats, scale: float, change: Flo
 
 @kernel
 def _find_cost_slopes(work: Work, slot: int) -> None:
-    """For a cost that is not the flight time, through the change of the arrival's state."""
+    """For a cost that is not the flight time, through the changes of the states at the ends."""
     shot, size, cost = work.shots[slot], work.model.dimension, work.results[work.model.end_count]
     last = shot.path.count - 1
     job = work.lanes.jobs[job_index(slot, last)]
@@ -193,6 +235,14 @@ def _find_cost_slopes(work: Work, slot: int) -> None:
             for column in range(0 if last else work.model.pinned, size):
                 change += job.tangents[column, i] * before[STATE + column]
             after[COST] += cost[BY_NODE + STATE + i] * change
+    call(work.model.start, (shot.path.nodes[0], shot.path.parameters, work.results))
+    cost = work.results[work.model.pinned + work.model.start_count + COST_PART]
+    for a in range(work.varied_count):
+        index, after = work.varied[a], shot.slopes[last + 1, a]
+        unit = shot.path.parameters[index] if work.logarithmic[index] else 1.0
+        after[COST] += unit * cost[BY_PARAMETER + index]
+        for i in range(STATE, STATE + size):
+            after[COST] += cost[BY_NODE + i] * shot.slopes[0, a, i]
 
 
 @routine

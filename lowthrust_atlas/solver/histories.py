@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, fly
 from lowthrust_atlas.kernels.jit import call, kernel, routine
@@ -15,13 +16,16 @@ from lowthrust_atlas.kernels.records import (
     Vector,
 )
 from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME, VALUE
-from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
+from lowthrust_atlas.kernels.tables import ROWS
+from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.paths import copy, derive
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import TOLERANCE, Work
+from lowthrust_atlas.solver.records import ANGLE, MULTIPLIER_PART, TOLERANCE, Work
 from lowthrust_atlas.solver.workspace import model_of, output_names, workspace
 
-_MODE = NODE_HEAD.index("mode")
+_LIMIT, _MODE = NODE_HEAD.index("limit"), NODE_HEAD.index("mode")
+_MOMENT = 1e-6  # seconds, within which rounding decides whether a sample is in a stay
+Flags = NDArray[np.bool_]
 
 
 class Residuals(NamedTuple):
@@ -75,6 +79,7 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
     whole = np.bincount(owner, stop_count, len(solutions)) == width  # not if nodes are out of order
     stop_count[~whole[owner]] = 0
     stops[whole] -= np.repeat(nodes[:, 0], stop_count).reshape(-1, width)
+    stop_count[nodes[:, _LIMIT] == ARRIVING] = 0
     closeness = np.nan_to_num(3 * solutions.rows["min_radius"] / problem.units.length, nan=1.0)
     segments = _Segments(
         np.nan_to_num(nodes[:, _MODE]).astype(np.int64),
@@ -87,6 +92,27 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
     samples = np.full((times.size, segments.start.shape[1]), np.nan)
     _sample(workspace(kind=problem.kind), segments, stops.ravel(), samples)
     return samples.reshape(*times.shape, samples.shape[1])
+
+
+def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: Floats) -> Flags:
+    """Put the ship on its target during the stay, and unwrap the longitude. Says where that is."""
+    table, arriving = (
+        problem.tables["arrival"],
+        np.flatnonzero(solutions.nodes[:, _LIMIT] == ARRIVING),
+    )
+    owners, staying = (
+        solutions.node_starts.searchsorted(arriving, "right") - 1,
+        np.zeros(times.shape, bool),
+    )
+    dates = solutions.rows["departure_date"] / problem.units.time
+    for row, before, after in zip(owners, *solutions.nodes[[arriving, arriving + 1]], strict=True):
+        later = times[row] >= before[0]
+        staying[row] = there = later & (times[row] < after[0])
+        samples[row, there] = after[len(NODE_HEAD) :]
+        samples[row, there, :ROWS] = table(dates[row] + times[row, there])
+        apart = before[len(NODE_HEAD) + ANGLE] - table(dates[[row]] + before[0])[0, ANGLE]
+        samples[row, later, ANGLE] += 2 * np.pi * np.rint(apart / (2 * np.pi))
+    return staying
 
 
 @routine
@@ -111,6 +137,9 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
     """Histories at ascending fractions of the flight time: (samples,) or (solutions, samples)."""
     times = solutions.rows["flight_time"][:, None] * np.asarray(fractions, float)
     samples = _scaled_samples(problem, solutions, times / problem.units.time)
+    staying = np.zeros(times.shape, bool)
+    if problem.kind.trip:
+        staying = _fill_stays(problem, solutions, times / problem.units.time, samples)
     work, names = workspace(kind=problem.kind), output_names()
     derived = np.empty((len(names), *times.shape))
     parameters = problem.parameters(solutions.points, solutions.rows["turns"])
@@ -118,6 +147,8 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
     derived[:, np.isnan(samples[..., 0])] = np.nan
     variables = problem.node_columns[len(NODE_HEAD) :]
     scaled = dict(zip((*variables, *names), (*np.moveaxis(samples, -1, 0), *derived), strict=True))
+    for name in ("throttle", "thrust_acceleration") if problem.kind.trip else ():
+        scaled[name][staying] = 0.0
     scaled["thrust_angle"] = np.arctan2(scaled["tangential"], scaled["radial"])
     if "normal" in scaled:
         level = np.hypot(scaled["radial"], scaled["tangential"])
@@ -155,7 +186,7 @@ def _worst(worst: float, value: float) -> float:
 
 @routine
 def _find_misses(
-    work: Work, samples: Block, durations: Vector, parameters: Matrix, out: Vector
+    work: Work, samples: Block, durations: Vector, parameters: Matrix, out: Vector, pursuit: Vector
 ) -> None:
     model = work.model
     for s in range(len(samples)):
@@ -164,7 +195,12 @@ def _find_misses(
         call(model.end, (work.node, parameters[s], work.results))
         for i in range(model.end_count):
             out[s] = _worst(out[s], work.results[i, VALUE])
+        if model.free_time:
+            pursuit[s] = work.results[model.end_count + MULTIPLIER_PART, VALUE]
+        copy(work.node[STATE:], samples[s, 0], model.dimension)
         call(model.start, (work.node, parameters[s], work.results))
+        for i in range(model.pinned + 1, model.pinned + model.start_count):  # but for the sphere
+            out[s] = _worst(out[s], work.results[i, VALUE])
         for i in range(model.pinned):
             out[s] = _worst(out[s], work.results[i, VALUE] - samples[s, 0, i])
 
@@ -172,7 +208,7 @@ def _find_misses(
 def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -> Residuals:
     """The residuals of samples as they are given: the thrust is not derived from the costates.
 
-    Where the flight time is fixed, H is compared with its own first value.
+    Where the flight time is fixed, H is compared with its own first value on each leg.
     """
     kind, ones = problem.kind, np.ones_like(histories.time)
     scaled = {
@@ -194,6 +230,14 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
         np.zeros(len(solutions)),
     )
     _evaluate(work, work.model.audit, samples, parameters, out)
-    _find_misses(work, samples, scaled["time"][:, -1].copy(), parameters, misses)
-    out[0] += solutions.rows["cost_multiplier"][:, None] if work.model.free_time else -out[0, :, :1]
+    pursuit = np.zeros(len(solutions))
+    _find_misses(work, samples, scaled["time"][:, -1].copy(), parameters, misses, pursuit)
+    if kind.trip:
+        since = histories.time - solutions.rows["outbound_time"][:, None]
+        out[0] -= np.where(since > 0, out[0, :, -1:], out[0, :, :1])
+        out[:, (since > -_MOMENT) & (since < solutions.rows["stay_time"][:, None] + _MOMENT)] = 0.0
+    elif work.model.free_time:
+        out[0] += (solutions.rows["cost_multiplier"] - pursuit)[:, None]
+    else:
+        out[0] -= out[0, :, :1].copy()
     return Residuals(np.abs(out[0]).max(axis=1), np.abs(out[1]).max(axis=1), misses)

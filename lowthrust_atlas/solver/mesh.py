@@ -6,6 +6,7 @@ on the grid has good guesses and neighbours to share the lanes with, so it keeps
 
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
+from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, remove_node
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
@@ -52,7 +53,7 @@ def spread_nodes(work: Work) -> bool:
         ):
             remove_node(work, path, k + 1)
             load += following
-        elif load > 1.8 * share:
+        elif load > 1.8 * share and path.limit[k] != ARRIVING:
             pieces = min(int(load / share + 0.5), MAX_NODES - _ROOM - path.count)
             for piece in range(1, pieces):
                 time, before = start + (end - start) * piece / pieces, path.mesh

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from lowthrust_atlas.constants import G0_M_S2
 
 NO_OUTER_LIMIT = 1e9
+UNBOUNDED = 1e9  # the headroom of a throttle that has no bound
 ENDS = ("departure", "arrival")
 
 
@@ -92,5 +93,17 @@ PARAMETERS = (
     *(Parameter(name, default=1.0) for name in ("burning", "dimming")),
     *map(Parameter, ("softness", "timed", "outward", "placed", "counted", "wrapped", "flipped")),
     *map(Parameter, ("relief", *(f"miss_{i}" for i in range(7)))),
+    Parameter("departure_date", "departure_date", time=1, spacing=0.5),
+    Parameter("earliest_date", "departure_date.earliest", time=1, spacing=0.5),
+    Parameter("latest_date", "departure_date.latest", time=1, spacing=0.5),
+    Parameter("excess_speed", "departure.excess_speed", 1, -1, spacing=0.04),
+    Parameter("min_stay", "round_trip.min_stay", time=1, spacing=0.5),
+    *(
+        Parameter(name, f"round_trip.{name}", mass=1, spacing=0.3)
+        for name in ("drop_off", "pick_up")
+    ),
+    *(Parameter(name, time=1) for name in ("held_delay", "held_leaving")),
+    Parameter("free_dates", default=1.0),
+    *(Parameter(f"{end}_table") for end in ENDS),  # addresses, which nothing may vary
 )
 INDEX = {parameter.name: index for index, parameter in enumerate(PARAMETERS)}

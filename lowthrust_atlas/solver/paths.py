@@ -6,6 +6,7 @@ from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, fly
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE
+from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.records import ANGLE, BATCH, FREE, NO_LIMIT, Path, Work
 
 SPARE_JOB = MAX_JOBS - 1
@@ -60,6 +61,7 @@ def derive(work: Work, parameters: Floats, constants: Floats) -> None:
 def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) -> Job:
     job = work.lanes.jobs[index]
     job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
+    job.duration *= path.limit[segment] != ARRIVING  # a stay is not flown
     job.tolerance, job.stop_count = tolerance, 0
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
     derive(work, path.parameters, job.parameters)
@@ -104,7 +106,7 @@ def insert_node(work: Work, path: Path, time: float) -> int:
 
 @kernel
 def junction_before(path: Path, node: int) -> int:
-    """The last node on a limit at or before this one; the departure if there is none."""
+    """The last junction at or before this one; the departure if there is none."""
     while node > 0 and path.limit[node] == NO_LIMIT:
         node -= 1
     return node
@@ -112,7 +114,7 @@ def junction_before(path: Path, node: int) -> int:
 
 @kernel
 def junction_after(path: Path, node: int) -> int:
-    """The first node on a limit after this one; the arrival if there is none."""
+    """The first junction after this one; the arrival if there is none."""
     node += 1
     while node < path.count and path.limit[node] == NO_LIMIT:
         node += 1
@@ -122,6 +124,10 @@ def junction_after(path: Path, node: int) -> int:
 @kernel
 def evaluate_junction(work: Work, path: Path, node: int) -> None:
     """Fill `work.results` with the point before this node's jump, and the node's conditions."""
+    if path.limit[node] >= ARRIVING:
+        stay = work.model.arriving if path.limit[node] == ARRIVING else work.model.leaving
+        call(stay, (path.nodes[node], path.parameters, work.results))
+        return
     code = work.model.limits[path.limit[node]]
     function = code.touch
     if path.mode[node - 1] != FREE:

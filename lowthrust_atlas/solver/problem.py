@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lowthrust_atlas.constants import AU_M
+from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.solutions import NODE_HEAD, Floats
 from lowthrust_atlas.solver.elements import equinoctial_elements
-from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS, SIMPLE, Parameter
+from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS, SIMPLE, UNBOUNDED, Parameter
+from lowthrust_atlas.solver.planets import Planets
 from lowthrust_atlas.study import Dimension, Study
 
 _SIZES = ("radius", "semi_major_axis", "periapsis", "equinoctial.p")
@@ -20,7 +22,6 @@ _POWERS = {
     Dimension.ACCELERATION: (1, -2, 0),
     Dimension.MASS: (0, 0, 1),
 }
-_UNBOUNDED = 1e9
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,11 @@ class Problem:
         sizes = [
             self._typical(f"departure.{key}") for key in _SIZES if self.has(f"departure.{key}")
         ]
+        self._planets = Planets(study) if study.bodies else None
+        if self._planets and "departure" in study.bodies:
+            sizes = [self._planets.size("departure")]
         length = sizes[0] if sizes else float(np.linalg.norm(self._vector("departure.position")))
-        mass = self._typical("spacecraft.mass") if self.kind.burns_mass else 1.0
+        mass = self._typical(self.kind.given_mass) if self.kind.burns_mass else 1.0
         self.units = Units(
             length, float(np.sqrt(length**3 / self._typical("central_body.mu"))), mass
         )
@@ -64,6 +68,9 @@ class Problem:
         ]
         if not self.has("limits.min_radius"):
             self._fields[INDEX["min_radius"]] = "central_body.radius"
+        if self.kind.trip:
+            self._fields[INDEX["mass"]] = self.kind.given_mass
+            self._fields[INDEX["flight_time"]] = "round_trip.max_total_time"
         idle = (
             []
             if self.kind.burns_mass
@@ -76,6 +83,23 @@ class Problem:
     def quickest(self) -> "Problem":
         """The least time between the same ends, over the same sweep."""
         return Problem(replace(self.study, minimize="time"))
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """The elements over time of each end that is a body."""
+        planets, units = self._planets, self.units
+        if planets is None:
+            return {}
+        return {e: planets.table(e, units.length, units.time, self._flipped) for e in planets.ends}
+
+    @cached_property
+    def _flipped(self) -> bool:
+        return sum(map(self._pole, ENDS)) < -1e-9
+
+    def dates(self, points: Floats) -> Floats:
+        """The earliest date of departure at each row of swept values, in scaled units."""
+        given = (self.field(f"departure_date{key}", points) for key in ("", ".earliest"))
+        return np.asarray(np.fmin(*given) / self.units.time)
 
     def has(self, path: str) -> bool:
         return path in self._axes or path in self.study.values
@@ -102,6 +126,10 @@ class Problem:
             self._fields.index(axis.path) if axis.path in self._fields else len(PARAMETERS) + number
             for number, axis in enumerate(self.study.axes)
         )
+
+    def parameter_of(self, path: str) -> int:
+        """The index of the parameter that a study field sets."""
+        return self._fields.index(path)
 
     def scaled(self, index: int, values: Floats) -> Floats:
         """Values of a parameter's study field, in scaled units."""
@@ -131,7 +159,15 @@ class Problem:
         head = [
             {"time": factor(Dimension.TIME), "jump": 1 / states[0]}.get(n, 1.0) for n in NODE_HEAD
         ]
-        return parameters * factors, nodes * np.array([*head, *states, *(1 / states)])
+        parameters, nodes = parameters * factors, nodes * np.array([*head, *states, *(1 / states)])
+        for end in ENDS if self.tables else ():
+            parameters[INDEX[f"{end}_table"]] = self._fixed[0, INDEX[f"{end}_table"]]
+        if "departure" in self.tables:  # each table counts turns from its own study's first date
+            date = parameters[[INDEX["departure_date"]]] + parameters[INDEX["earliest_date"]]
+            longitude = nodes[:, self.node_columns.index("true_longitude")]
+            apart = self.tables["departure"](date)[0, 1] - longitude[0]
+            longitude += 2 * np.pi * np.rint(apart / (2 * np.pi))
+        return parameters, nodes
 
     def parameters(self, points: Floats, turns: ArrayLike = 0) -> Floats:
         """A row of parameters for each row of swept values, after some more turns."""
@@ -168,32 +204,40 @@ class Problem:
         if kind.engine == "acceleration":
             settings |= {"burning": 0.0, "exhaust_velocity": 1.0}
         if kind.engine == "unbounded":  # the exhaust velocity is then only the throttle's unit
-            settings |= {"softness": 1.0, "headroom": _UNBOUNDED, "exhaust_velocity": 1.0}
+            settings |= {"softness": 1.0, "headroom": UNBOUNDED, "exhaust_velocity": 1.0}
         return settings
 
     def _orbit_settings(self) -> dict[str, float]:
         """How each end is stated, and the elements of those stated by position and velocity."""
-        flipped = sum(map(self._pole, ENDS)) < -1e-9
+        flipped = self._flipped
         settings, mirror = {"flipped": float(flipped)}, np.array([1, *[1 - 2 * flipped] * 2])
         for end in ENDS:
             by_vectors = self.has(f"{end}.position.x")
-            settings[f"{end}_classical"] = not (by_vectors or self.has(f"{end}.equinoctial.p"))
+            stated = by_vectors or self.has(f"{end}.equinoctial.p")
+            settings[f"{end}_classical"] = not (stated or end in self.tables)
             if by_vectors:
                 position = mirror * self._vector(f"{end}.position") / self.units.length
                 velocity = mirror * self._vector(f"{end}.velocity") / self.units.speed
                 elements = equinoctial_elements(position, velocity, 1.0)
-                settings |= {f"{end}_{name}": value for name, value in elements.items()}
+                settings |= {f"{end}_{name}": float(value) for name, value in elements.items()}
         place = self.has("arrival.true_anomaly") or self.has("arrival.position.x")
+        place |= "arrival" in self.tables
+        settings |= {f"{end}_table": table.address for end, table in self.tables.items()}
         placed, counted = place or self.has("arrival.equinoctial.l"), self.has("revolutions")
         settings |= {"placed": placed, "counted": counted, "wrapped": place and not counted}
         return settings | {"free_angle": not (placed or self.has("transfer_angle"))}
+
+    def _state(self, end: str) -> tuple[Floats, Floats]:
+        if self._planets and end in self.study.bodies:
+            return self._planets.state(end)
+        return self._vector(f"{end}.position"), self._vector(f"{end}.velocity")
 
     def _pole(self, end: str) -> float:
         """The cosine of an end's inclination. Equinoctial elements are never to be flipped."""
         if self.has(f"{end}.equinoctial.p"):
             return 1.0
-        if self.has(f"{end}.position.x"):
-            momentum = np.cross(self._vector(f"{end}.position"), self._vector(f"{end}.velocity"))
+        if self.has(f"{end}.position.x") or end in self.study.bodies:
+            momentum = np.cross(*self._state(end))
             return float(momentum[2] / np.linalg.norm(momentum))
         path = f"{end}.inclination"
         swept = self.study.axes[self._axes[path]].values if path in self._axes else None

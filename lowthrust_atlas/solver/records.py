@@ -36,6 +36,9 @@ ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
 
+# What the start and the end give after their conditions; the end has only the first two.
+COST_PART, MULTIPLIER_PART, EXCESS_SPEED = range(3)
+
 # What a limit's probe gives: the clearance with three derivatives, then these.
 STIFFNESS, SNAP, PUSH = 4, 5, 6
 
@@ -72,6 +75,10 @@ class Model:
     constants: int
     start: int
     end: int
+    departure: int
+    arriving: int  # 0 unless it is a round trip
+    stayed: int
+    leaving: int
     describe: int
     audit: int
     determinant: int
@@ -106,6 +113,8 @@ class Report:
     final_angle: float
     final_radius: float
     final_mass: float
+    excess_speed: float
+    corners: float  # the worst residual of a round trip's conditions on its dates and mass
     burns: int
     pulling: float  # the most by which a limit has to pull on a boundary arc
     least: Annotated[Floats, MAX_GAUGES]

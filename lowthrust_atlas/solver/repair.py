@@ -10,6 +10,7 @@ import numpy as np
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, VALUE
+from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.checks import CLEARANCE_SLACK
 from lowthrust_atlas.solver.newton import converge, shift, slope_along
 from lowthrust_atlas.solver.paths import (
@@ -181,6 +182,8 @@ def _mend_reversal(work: Work, path: Path, first: int) -> bool:
     """Two junctions have passed each other, or one has left the path: they become one."""
     _clear_between(work, path, first, junction_after(path, first))
     last, nodes = first + 1, path.nodes
+    if path.limit[first] >= ARRIVING or (last < path.count and path.limit[last] >= ARRIVING):
+        return False
     if path.count == 1 or (
         first > 0 and last < path.count and path.limit[first] != path.limit[last]
     ):

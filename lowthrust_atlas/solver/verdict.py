@@ -10,7 +10,7 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solutions import NODE_HEAD, ROW, TRIP_FIELDS, Solutions, runs
+from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, ROW, TRIP_FIELDS, Solutions, runs
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
@@ -61,8 +61,9 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     )
     rows["final_mass"] = report["final_mass"] * units.mass if problem.kind.burns_mass else np.nan
     rows["final_radius"], rows["burns"] = report["final_radius"] * units.length, report["burns"]
-    for name in ("minimum_flight_time", "excess_speed", *TRIP_FIELDS):
+    for name in ("minimum_flight_time", *TRIP_FIELDS):
         rows[name] = np.nan
+    rows["excess_speed"] = report["excess_speed"] * units.speed if problem.kind.launched else np.nan
     least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
     rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
     speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed
@@ -76,24 +77,47 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     rows["clearance"] = np.minimum(least - bounds[:, 0], bounds[:, 1] - greatest) * units.length
     if len(rows):
         riding, was_riding = mode != FREE, np.roll(mode != FREE, 1)
-        was_riding[starts] = False
-        rows["touches"] = np.add.reduceat(
-            (limit != NO_LIMIT) & ~riding & ~was_riding, starts, dtype=int
-        )
+        was_riding[starts], on_limit = False, (limit != NO_LIMIT) & (limit < ARRIVING)
+        rows["touches"] = np.add.reduceat(on_limit & ~riding & ~was_riding, starts, dtype=int)
         rows["boundary_arcs"] = np.add.reduceat(riding & ~was_riding, starts, dtype=int)
-        rows["least_jump"] = np.fmin.reduceat(
-            np.where(limit == NO_LIMIT, np.nan, nodes[:, 3]), starts
-        )
+        rows["least_jump"] = np.fmin.reduceat(np.where(on_limit, nodes[:, 3], np.nan), starts)
     for name in ("boundary_error", "hamiltonian_residual", "control_residual"):
         rows["status"][~(rows[name] < TOLERANCE)] = Status.RESIDUAL
     rows["status"][report["pulling"] > TOLERANCE] = Status.BOUNDARY_ARC
     rows["status"][speed > problem.field("limits.max_speed", points)] = Status.SPEED_LIMIT
-    return Solutions(rows, points, nodes)
+    solutions = Solutions(rows, points, nodes)
+    if problem.kind.trip:
+        rows["corner_residual"] = report["corners"] / norm
+        _tabulate_trip(problem, solutions)
+    elif "arrival" in problem.tables:
+        arrival = problem.dates(points) + rows["flight_time"] / units.time
+        rows["status"][arrival > problem.tables["arrival"].span[1] + 1e-9] = (
+            Status.OUTSIDE_EPHEMERIS
+        )
+    return solutions
+
+
+def _tabulate_trip(problem: Problem, found: Solutions) -> None:
+    time, limit, delay, mass = (
+        found.nodes[:, problem.node_columns.index(name)]
+        for name in ("time", "limit", "delay", "mass")
+    )
+    rows, units, arriving = found.rows, problem.units, np.flatnonzero(limit == ARRIVING)
+    rows["initial_mass"], rows["target_mass"] = mass[[found.node_starts, arriving]] * units.mass
+    rows["departure_date"] = (problem.dates(found.points) + delay[found.node_starts]) * units.time
+    rows["outbound_time"] = time[arriving] * units.time
+    rows["stay_time"] = (time[arriving + 1] - time[arriving]) * units.time
 
 
 def costs(problem: Problem, found: Solutions) -> Floats:
     """What the solver minimises, in its own units."""
     rows, units = found.rows, problem.units
+    if problem.kind.trip:
+        dropped, taken = (
+            np.nan_to_num(problem.field(f"round_trip.{key}", found.points))
+            for key in ("drop_off", "pick_up")
+        )
+        return (rows["initial_mass"] - dropped + taken - rows["final_mass"]) / units.mass
     if problem.kind.objective == "propellant":
         return (problem.field("spacecraft.mass", found.points) - rows["final_mass"]) / units.mass
     if problem.kind.objective == "radius":

@@ -25,12 +25,12 @@ def model_of(kind: Kind) -> Contents:
         "thrifty" if kind.objective == "propellant" else "steady" if kind.simple else "flat_out"
     )
     choices, count = (
-        (kind.coordinates, engine, kind.power_model),
+        (kind.coordinates, engine, kind.power_model, kind.launched, kind.trip),
         len(SIMPLE if kind.simple else PARAMETERS),
     )
     given = tuple((p.name, None if i < count else p.default) for i, p in enumerate(PARAMETERS))
     parts = repr((choices, given, cache.sources("physics"), cache.sources("kernels")))
-    key = "-".join((*choices, hashlib.sha256(parts.encode()).hexdigest()[:20]))
+    key = "-".join((*choices[:3], hashlib.sha256(parts.encode()).hexdigest()[:20]))
     maker = "lowthrust_atlas.physics.generate:compile_system"
     return prepare(Unit(key, maker, (key, choices, given), 1000))[0]
 

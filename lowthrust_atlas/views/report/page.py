@@ -32,7 +32,7 @@ from lowthrust_atlas.views.text import coverage_text
 
 BUDGET = 9_000_000  # bytes for the cells, which leaves a megabyte for everything else
 _SCRIPTS = ("drawing", "layer", "map", "transfer", "radial", "page")
-_SHARES = (4.0, 1.5, 0.4, 0.4)  # how the cells are shared out: across, up, and the menus
+POWER_SHARES = (4.0, 1.5, 0.4, 0.4)  # how the cells are shared out: across, up, and the menus
 _MOST_VALUES = 600  # of one axis; narrower cells could not be pointed at
 _MOST_TEXT = 20_000  # letters of the study's text
 
@@ -54,7 +54,7 @@ def shares(sizes: list[int], cells: int) -> list[int]:
         for n, count in enumerate(counts)
         if count < min(sizes[n], _MOST_VALUES) and math.prod(counts) // count * (count + 1) <= cells
     ]:
-        counts[min(growing, key=lambda n: (counts[n] > 1, counts[n] / _SHARES[n]))] += 1
+        counts[min(growing, key=lambda n: (counts[n] > 1, counts[n] / POWER_SHARES[n]))] += 1
     return counts
 
 
