@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.analysis import flight
+from lowthrust_atlas.analysis import flight, timing
 from lowthrust_atlas.analysis.cartesian import Level, Node, Orbit
+from lowthrust_atlas.analysis.claims import Claim
 from lowthrust_atlas.analysis.demands import Demands
+from lowthrust_atlas.analysis.ephemerides import Body
+from lowthrust_atlas.analysis.figures import figure_misses, sample_misses
 from lowthrust_atlas.analysis.flight import (
     ANGLE,
-    DELTA_V,
     GUIDE,
     MASS,
     MASS_COSTATE,
@@ -29,6 +30,7 @@ from lowthrust_atlas.analysis.flight import (
     dot,
     norm,
 )
+from lowthrust_atlas.analysis.legs import Leg, fly_legs
 from lowthrust_atlas.solutions import Floats
 
 _INNER, _OUTER = 0, 1  # the values of a node's `limit`; its `mode` is one more on an arc
@@ -36,32 +38,17 @@ _INNER, _OUTER = 0, 1  # the values of a node's `limit`; its `mode` is one more 
 _PUSH = {_INNER: 1.0, _OUTER: -1.0}
 
 
-class Claim(NamedTuple):
-    """What the atlas says of a transfer. What it does not store is None.
-
-    `samples` has rows of time, x, y, z and perhaps mass.
-    """
-
-    nodes: Sequence[Node]
-    flight_time: float
-    cost_multiplier: float
-    swept_angle: float
-    radius_range: tuple[float, float]
-    samples: Floats | None = None
-    final_mass: float | None = None
-    final_radius: float | None = None
-    delta_v: float | None = None
-    burns: int | None = None
-
-
 class Misses(NamedTuple):
-    arrival: float  # the ship's state at the stored flight time, and that time if it is given
+    arrival: float  # the ship's state at the end of each leg, and the time and mass if given
     nodes: float  # the guide's position, velocity and mass against each node's
     costates: float  # its costates against each node's, jumps allowed for; transversality
-    hamiltonian: float  # against zero; against its first value where the flight time is given
-    limits: float  # the radius and the speed at their extrema; touches and arcs on their limits
-    signs: float  # of the jumps, the forcing on arcs and the cost multiplier
+    hamiltonian: float  # against zero; against its first value on each leg where dates matter
+    limits: float  # the extremes of radius and speed; touches and arcs; the launch and the dates
+    signs: float  # of the multipliers, the jumps and the forcing on arcs
     stored: float  # the stored figures and samples against the ship's
+    corners: float = 0.0  # a round trip's conditions on its dates and its mass costate
+    distance: float = 0.0  # this and the next are the parts of `arrival` that are at a body
+    speed: float = 0.0
 
 
 _UNFLYABLE = Misses(*[math.inf] * len(Misses._fields))
@@ -69,41 +56,30 @@ _UNFLYABLE = Misses(*[math.inf] * len(Misses._fields))
 
 def audit(demands: Demands, claim: Claim) -> Misses:
     """Fly a solution and measure every miss. All are infinite if it cannot be flown."""
-    times = [*(node.time for node in claim.nodes), claim.flight_time]
-    finite = all(np.isfinite(np.hstack(part)).all() for part in (times, *claim.nodes))
-    if not (claim.nodes and finite and times[0] == 0 and (np.diff(times) > 0).all()):
+    if not all(np.isfinite(np.hstack(node)).all() for node in claim.nodes):
         return _UNFLYABLE
     try:
         with np.errstate(all="ignore"):
-            misses = _measure(demands, claim, _fly(demands, claim.nodes, times))
+            misses = _measure(demands, claim, fly_legs(demands, claim))
     except (flight.FlightError, ArithmeticError):
         return _UNFLYABLE
     return Misses(*(math.inf if math.isnan(miss) else miss for miss in misses))
 
 
-def _fly(demands: Demands, nodes: Sequence[Node], times: Sequence[float]) -> list[Segment]:
-    mass = 1.0 if math.isnan(demands.mass) else demands.mass
-    ship = np.append(demands.departure.at(demands.longitude), [mass, 0.0, 0.0])
-    segments = []
-    for node, end in zip(nodes, times[1:], strict=True):
-        start = np.concatenate([node.guide, ship])
-        segments.append(flight.fly(demands.forces, start, (node.time, end), node.mode > 0))
-        ship = segments[-1].values[GUIDE.stop :, -1]
-    return segments
-
-
-def _measure(demands: Demands, claim: Claim, segments: Sequence[Segment]) -> Misses:
-    start, end = segments[0].values[:, 0], segments[-1].values[:, -1]
-    joints = zip(segments, claim.nodes[1:], strict=False)
+def _measure(demands: Demands, claim: Claim, legs: Sequence[Leg]) -> Misses:
+    starts, trip = np.column_stack([leg.start for leg in legs]), demands.trip
+    joints = (joint for leg in legs for joint in zip(leg.segments, leg.nodes[1:], strict=False))
     steps = np.reshape([_defect(*joint) for joint in joints], (-1, GUIDE.stop)).T
-    radii = np.hstack([_radii(segment) for segment in segments])
-    energy = np.hstack([flight.hamiltonian(demands.forces, s.values) for s in segments])
+    parts = [part for leg in legs for part in zip(leg.nodes, leg.segments, strict=False)]
+    radii = np.hstack([_radii(segment) for _, segment in parts])
+    gaps = np.column_stack([_gap_to_body(leg) for leg in legs])
+    distance, speed = _largest(norm(gaps[POSITION])), _largest(norm(gaps[VELOCITY]))
     return Misses(
-        arrival=_arrival_miss(demands, claim, end),
+        arrival=_largest(distance, speed, _arrival_misses(demands, claim, legs[-1])),
         nodes=_largest(
-            norm(start[POSITION] - start[SHIP]),
-            norm(start[VELOCITY] - start[SHIP_VELOCITY]),
-            start[MASS] - start[SHIP_MASS],
+            norm(starts[POSITION] - starts[SHIP]),
+            norm(starts[VELOCITY] - starts[SHIP_VELOCITY]),
+            starts[MASS] - starts[SHIP_MASS],
             norm(steps[POSITION]),
             norm(steps[VELOCITY]),
             steps[MASS],
@@ -112,14 +88,19 @@ def _measure(demands: Demands, claim: Claim, segments: Sequence[Segment]) -> Mis
             norm(steps[PRIMER]),
             norm(steps[PRIMER_RATE]),
             0.0 if math.isnan(demands.mass) else steps[MASS_COSTATE],
-            *_transversality(demands, claim, start, end),
+            _transversality(demands, claim, legs),
         ),
-        hamiltonian=_largest(
-            energy - (energy[0] if demands.objective == "propellant" else -claim.cost_multiplier)
+        hamiltonian=_largest(*(_hamiltonian_misses(demands, claim, leg) for leg in legs)),
+        limits=_largest(
+            _limit_miss(demands, parts, radii), np.minimum(_margins(demands, claim, legs), 0.0)
         ),
-        limits=_limit_miss(demands, claim, segments, radii),
-        signs=_sign_miss(demands, claim, segments),
-        stored=_largest(_figure_miss(claim, segments, radii), _sample_miss(claim, segments)),
+        signs=_sign_miss(demands, claim, legs, parts),
+        stored=_largest(
+            figure_misses(demands.forces, claim, legs, radii), sample_misses(claim, legs)
+        ),
+        corners=_largest(timing.corner_misses(demands, trip, claim, legs)) if trip else 0.0,
+        distance=distance,
+        speed=speed,
     )
 
 
@@ -128,29 +109,71 @@ def _largest(*values: Any) -> float:
     return float(np.abs(np.concatenate([np.ravel(value) for value in values])).max(initial=0.0))
 
 
-def _arrival_miss(demands: Demands, claim: Claim, end: Floats) -> float:
-    angle = end[ANGLE] if math.isnan(demands.transfer_angle) else demands.transfer_angle
+def _gap_to_body(leg: Leg) -> Floats:
+    if not isinstance(leg.goal, Body):
+        return np.zeros(6)
+    return np.append(leg.end[SHIP], leg.end[SHIP_VELOCITY]) - leg.goal.state(leg.span[1])
+
+
+def _arrival_misses(demands: Demands, claim: Claim, last: Leg) -> list[float]:
+    """All but the gap to a body."""
+    end = last.end
+    if demands.trip:
+        return [end[SHIP_MASS] - demands.mass] if demands.trip.given == "final" else []
+    late = 0.0 if demands.objective == "time" else claim.flight_time - demands.flight_time
+    flown = end[ANGLE] + _launch_shift(demands.forces.mu, last)
+    if isinstance(last.goal, Body):
+        if math.isnan(demands.revolutions):
+            return [late]
+        beyond = flown - math.tau * demands.revolutions
+        return [late, beyond - np.clip(beyond, 0.0, math.tau)]
+    angle = flown if math.isnan(demands.transfer_angle) else demands.transfer_angle
     if demands.any_winding:
-        angle += math.tau * np.rint((end[ANGLE] - angle) / math.tau)
+        angle += math.tau * np.rint((flown - angle) / math.tau)
     radius = norm(end[SHIP])
-    arrival = demands.arrival or Level(radius, 0.0, math.sqrt(demands.forces.mu / radius))
+    arrival = last.goal or Level(radius, 0.0, math.sqrt(demands.forces.mu / radius))
     wanted = arrival.at(demands.longitude + angle)
-    return _largest(
+    return [
         norm(end[SHIP] - wanted[POSITION]),
         norm(end[SHIP_VELOCITY] - wanted[VELOCITY]),
-        end[ANGLE] - angle,
-        0.0 if demands.objective == "time" else claim.flight_time - demands.flight_time,
+        flown - angle,
+        late,
+    ]
+
+
+def _launch_shift(mu: float, leg: Leg) -> float:
+    """A launch tilts the orbit, which moves the origin of longitude."""
+    if not leg.excess.any():
+        return 0.0
+    position = leg.home[POSITION]
+    before, after = (
+        Orbit.through(mu, position, velocity).longitude_of(position)
+        for velocity in (leg.home[VELOCITY], leg.start[SHIP_VELOCITY])
     )
+    return math.remainder(after - before, math.tau)
 
 
-def _transversality(demands: Demands, claim: Claim, start: Floats, end: Floats) -> list[float]:
-    """The costates are normal to every way in which the arrival is free to move."""
-    misses = []
+def _hamiltonian_misses(demands: Demands, claim: Claim, leg: Leg) -> Floats:
+    energy = np.hstack([flight.hamiltonian(demands.forces, s.values) for s in leg.segments])
+    dated = demands.objective == "propellant" or isinstance(leg.goal, Body)
+    return np.asarray(energy - (energy[0] if dated else -claim.cost_multiplier))
+
+
+def _transversality(demands: Demands, claim: Claim, legs: Sequence[Leg]) -> list[float]:
+    """The costates are normal to every way in which the ends are free to move."""
+    start, end, misses = legs[0].start, legs[-1].end, []
     if not math.isnan(demands.mass):
+        free = start if demands.trip and demands.trip.given == "final" else end
         misses.append(
-            end[MASS_COSTATE] + claim.cost_multiplier * (demands.objective == "propellant")
+            free[MASS_COSTATE] + claim.cost_multiplier * (demands.objective == "propellant")
         )
-    if math.isnan(demands.transfer_angle) and isinstance(demands.arrival, Orbit):
+    if allowed := demands.excess_speed:  # all of it goes along the primer, unless that is zero
+        size = norm(start[PRIMER])
+        misses.append(norm(size * legs[0].excess - allowed * start[PRIMER]) / (size + allowed))
+    if isinstance(demands.arrival, Body):
+        if demands.objective == "time":
+            misses.append(sum(timing.at_end(demands.forces, legs[-1])) - claim.cost_multiplier)
+    elif math.isnan(demands.transfer_angle) and isinstance(demands.arrival, Orbit):
         gravity = -demands.forces.mu * end[POSITION] / norm(end[POSITION]) ** 3
         drift = dot(end[PRIMER_RATE], end[VELOCITY]) - dot(end[PRIMER], gravity)
         misses.append(
@@ -181,9 +204,15 @@ def _radii(segment: Segment) -> Floats:
     return np.asarray(norm(values[SHIP]))
 
 
-def _limit_miss(
-    demands: Demands, claim: Claim, segments: Sequence[Segment], radii: Floats
-) -> float:
+def _margins(demands: Demands, claim: Claim, legs: Sequence[Leg]) -> list[float]:
+    """What must not be negative, of the launch and of a round trip."""
+    out, margins = legs[0], []
+    if isinstance(out.origin, Body):
+        margins.append(demands.excess_speed - norm(out.start[VELOCITY] - out.home[VELOCITY]))
+    return margins + (timing.margins(demands.trip, claim, legs) if demands.trip else [])
+
+
+def _limit_miss(demands: Demands, parts: Sequence[tuple[Node, Segment]], radii: Floats) -> float:
     def speed_slope(y: Floats) -> Floats:
         return np.asarray(
             dot(y[SHIP_VELOCITY], flight.free_rates(demands.forces, y)[SHIP_VELOCITY])
@@ -191,11 +220,11 @@ def _limit_miss(
 
     inner, outer = demands.radius_limits
     misses = [radii - np.clip(radii, inner, outer)]
-    for node, segment in zip(claim.nodes, segments, strict=True):
+    for node, segment in parts:
         if math.isfinite(demands.max_speed):
             speeds = norm(flight.with_extrema(segment, speed_slope)[SHIP_VELOCITY])
             misses.append(np.maximum(speeds - demands.max_speed, 0.0))
-        if node.limit >= _INNER:
+        if node.limit in (_INNER, _OUTER):
             limit, radius = inner if node.limit == _INNER else outer, norm(node.guide[POSITION])
             climb = dot(node.guide[POSITION], node.guide[VELOCITY]) / radius
             misses.append(np.array([radius - limit, climb]))
@@ -204,38 +233,16 @@ def _limit_miss(
     return _largest(*misses)
 
 
-def _sign_miss(demands: Demands, claim: Claim, segments: Sequence[Segment]) -> float:
-    multipliers = [claim.cost_multiplier, *(node.jump for node in claim.nodes)]
-    for node, segment in zip(claim.nodes, segments, strict=True):
+def _sign_miss(
+    demands: Demands, claim: Claim, legs: Sequence[Leg], parts: Sequence[tuple[Node, Segment]]
+) -> float:
+    multipliers = [claim.cost_multiplier, *(node.jump for node, _ in parts)]
+    multipliers += timing.prices(legs) if demands.trip else ()
+    for node, segment in parts:
         if node.mode > 0:
             push = _PUSH.get(int(node.mode) - 1, math.nan)
             multipliers += [push * flight.arc_forcing(demands.forces, y) for y in segment.values.T]
     if demands.objective == "radius":  # the cost falls from one circle to the next
-        y = segments[-1].values[:, -1]
+        y = legs[-1].end
         multipliers.append(-dot(y[PRIMER_RATE], y[POSITION]) - dot(y[PRIMER], y[VELOCITY]) / 2)
     return _largest(np.minimum(multipliers, 0.0))
-
-
-def _figure_miss(claim: Claim, segments: Sequence[Segment], radii: Floats) -> float:
-    end = segments[-1].values[:, -1]
-    lit = (regime > 0 for segment in segments for regime in segment.regimes)
-    pairs = [
-        (claim.swept_angle, end[ANGLE]),
-        *zip(claim.radius_range, (radii.min(), radii.max()), strict=True),
-        (claim.final_mass, end[SHIP_MASS]),
-        (claim.final_radius, norm(end[SHIP])),
-        (claim.delta_v, end[DELTA_V]),
-        (claim.burns, sum(burning for burning, _ in itertools.groupby(lit))),
-    ]
-    return _largest([stored - flown for stored, flown in pairs if stored is not None])
-
-
-def _sample_miss(claim: Claim, segments: Sequence[Segment]) -> float:
-    if claim.samples is None:
-        return 0.0
-    times, positions, masses = claim.samples[0], claim.samples[1:4], claim.samples[4:]
-    owners = np.searchsorted([node.time for node in claim.nodes[1:]], times)
-    flown = np.empty((len(segments[0].values), len(times)))
-    for owner in np.unique(owners):
-        flown[:, owners == owner] = segments[owner].path(times[owners == owner])
-    return _largest(norm(flown[SHIP] - positions), flown[SHIP_MASS] - masses)

@@ -75,6 +75,8 @@ class Node(NamedTuple):
     mode: float
     jump: float
     guide: Floats
+    delay: float = 0.0  # of a round trip's departure
+    price: float = 0.0  # the multiplier of the bound on its total time
 
 
 def cartesian_node(row: Floats, polar: bool, mu: float) -> Node:
@@ -93,7 +95,8 @@ def cartesian_node(row: Floats, polar: bool, mu: float) -> Node:
         costate[used] = np.linalg.solve(slopes[:, used] / _STEP, costates[:count])
     except np.linalg.LinAlgError:
         costate[:] = np.nan
-    mass = (states[count], costates[count]) if len(states) > count else (1.0, 0.0)
+    mass = (states[-1], costates[-1]) if len(states) > count else (1.0, 0.0)
+    delay = (states[count], costates[count]) if len(states) > count + 1 else ()
     time, limit, mode, jump = head.tolist()
     guide = np.concatenate([state(states[:count]), -costate[3:], costate[:3], mass])
-    return Node(time, limit, mode, jump, guide)
+    return Node(time, limit, mode, jump, guide, *delay)

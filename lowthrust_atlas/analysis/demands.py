@@ -9,19 +9,34 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lowthrust_atlas.analysis.cartesian import Level, Orbit
+from lowthrust_atlas.analysis.ephemerides import Body
 from lowthrust_atlas.analysis.forces import Forces
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.constants import AU_M, G0_M_S2
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.store.schema import Header
+from lowthrust_atlas.study import Study, kernel_of
+
+End = Level | Orbit | Body
+
+
+class Trip(NamedTuple):
+    """What is asked of a round trip, in scaled units."""
+
+    given: str  # which mass `Demands.mass` is: initial or final
+    window: float  # from the earliest date to the latest
+    min_stay: float
+    max_total_time: float
+    drop_off: float
+    pick_up: float
 
 
 class Demands(NamedTuple):
     """In scaled units. What is free is NaN, and an absent limit is infinite."""
 
     forces: Forces
-    departure: Level | Orbit
-    arrival: Level | Orbit | None  # None for the greatest circle
+    departure: End  # a body's times count from the earliest date of departure
+    arrival: End | None  # None for the greatest circle
     transfer_angle: float
     radius_limits: tuple[float, float]
     max_speed: float
@@ -30,19 +45,22 @@ class Demands(NamedTuple):
     flight_time: float = math.nan
     longitude: float = 0.0  # of the departure
     any_winding: bool = False  # whether whole turns may be added to the transfer angle
+    revolutions: float = math.nan  # whole ones
+    excess_speed: float = 0.0  # the most that is allowed
+    trip: Trip | None = None
 
 
 class _Fields:
     """A study's fields at one point."""
 
     def __init__(self, header: Header, points: Floats) -> None:
-        self.study, self._points = header.study, points
+        self.study, self.points = header.study, points
         self.length, self.time = header.length_scale, header.time_scale
         self.speed = self.length / self.time
         self.mu = self("central_body.mu") / (self.length * self.speed**2)
 
     def __call__(self, path: str, absent: float = math.nan) -> float:
-        value = float(field_values(self.study, path, self._points)[0])
+        value = float(field_values(self.study, path, self.points)[0])
         return absent if math.isnan(value) else value
 
     def has(self, path: str) -> bool:
@@ -55,21 +73,24 @@ def demands_of(header: Header, solution: Solutions, axes: Floats | None = None) 
     inner = field("limits.min_radius", field("central_body.radius", 0.0))
     limits = (inner / field.length, field("limits.max_radius", math.inf) / field.length)
     angle = field("transfer_angle") + math.tau * int(solution.rows["turns"][0])
-    departure: Level | Orbit
-    arrival: Level | Orbit | None
+    departure: End
+    arrival: End | None
     if kind.coordinates == "polar":
         departure, first, last = _level(field, "departure"), 0.0, math.nan
         arrival = None if kind.objective == "radius" else _level(field, "arrival")
     else:
         signs = np.ones(3) if axes is None else axes
         (departure, first), (arrival, last) = (
-            _orbit(field, e, signs) for e in ("departure", "arrival")
+            (_body if end in header.study.bodies else _orbit)(field, end, signs)
+            for end in ("departure", "arrival")
         )
     placed, counted = not math.isnan(last), field.has("revolutions")
     if placed:
         angle = last - first
         if counted:  # a place within rounding of the departure's is on it
             angle += math.tau * (field("revolutions") - math.floor(angle / math.tau + 1e-12))
+    # A body's longitude has no whole turns for an arrival's L to count from.
+    unwrapped = field.has("arrival.equinoctial.l") and not isinstance(departure, Body)
     return Demands(
         _forces(field, header.mass_scale),
         departure,
@@ -78,10 +99,31 @@ def demands_of(header: Header, solution: Solutions, axes: Floats | None = None) 
         limits,
         max_speed=field("limits.max_speed", math.inf) / field.speed,
         objective=kind.objective,
-        mass=field("spacecraft.mass") / header.mass_scale if kind.burns_mass else math.nan,
+        mass=field(kind.given_mass) / header.mass_scale if kind.burns_mass else math.nan,
         flight_time=field("flight_time") / field.time,
         longitude=first,
-        any_winding=placed and not counted and not field.has("arrival.equinoctial.l"),
+        any_winding=placed and not counted and not unwrapped,
+        revolutions=field("revolutions"),
+        excess_speed=field("departure.excess_speed", 0.0) / field.speed,
+        trip=_trip(field, header.mass_scale) if kind.trip else None,
+    )
+
+
+def earliest_date(study: Study, points: Floats) -> float:
+    """The date of departure, or the first of its window; NaN for a study without dates."""
+    dates = (field_values(study, f"departure_date{key}", points)[0] for key in ("", ".earliest"))
+    return float(np.fmin(*dates))
+
+
+def _trip(field: _Fields, mass: float) -> Trip:
+    window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
+    return Trip(
+        field.study.kind.trip,
+        window / field.time,
+        min_stay=field("round_trip.min_stay", 0.0) / field.time,
+        max_total_time=field("round_trip.max_total_time") / field.time,
+        drop_off=field("round_trip.drop_off", 0.0) / mass,
+        pick_up=field("round_trip.pick_up", 0.0) / mass,
     )
 
 
@@ -112,6 +154,17 @@ def _level(field: _Fields, end: str) -> Level:
     radial = field(f"{end}.radial_velocity", 0.0)
     tangential = field(f"{end}.tangential_velocity", circular)
     return Level(radius, radial / field.speed, tangential / field.speed)
+
+
+def _body(field: _Fields, end: str, axes: Floats) -> tuple[Body, float]:
+    """An end's body, and its true longitude if it is the departure."""
+    study, epoch = field.study, earliest_date(field.study, field.points)
+    codes = study.bodies[end], study.bodies["central_body"]
+    body = Body(kernel_of(study), *codes, epoch, field.length, field.time, axes)
+    if end == "arrival":
+        return body, math.nan
+    position, velocity = body.state(0.0).reshape(2, 3)
+    return body, Orbit.through(field.mu, position, velocity).longitude_of(position)
 
 
 def _orbit(field: _Fields, end: str, axes: Floats) -> tuple[Orbit, float]:

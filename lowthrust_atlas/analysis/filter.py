@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.thresholds import Thresholds
 from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
@@ -107,6 +108,8 @@ def _errors(file: AtlasFile, problem: Problem, solutions: Solutions, samples: in
             batch = best[members]
             stored = _stored_errors(problem, solutions.take(batch), file.read_histories(box))
             errors[batch] = np.maximum(errors[batch], stored)
+    if problem.kind.trip:
+        errors[:, _BOUNDARY] = np.maximum(errors[:, _BOUNDARY], solutions.rows["corner_residual"])
     return np.where(np.isnan(errors), np.inf, errors)
 
 
@@ -139,10 +142,23 @@ def _node_gaps(problem: Problem, solutions: Solutions) -> Floats:
     fractions = times * problem.units.time / solutions.rows["flight_time"][:, np.newaxis]
     fractions = np.sort(np.nan_to_num(fractions), axis=1)
     before, after = (
-        _scaled_states(problem, trajectories(problem, solutions, np.clip(fractions + side, 0, 1)))
+        _scaled_states(problem, _unbroken(problem, solutions, np.clip(fractions + side, 0, 1)))
         for side in (-_BESIDE_A_NODE, _BESIDE_A_NODE)
     )
     return np.asarray(np.abs(after - before).max(axis=(0, 2)))
+
+
+def _unbroken(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
+    """Histories with a round trip's drop-off and pick-up undone, so that nothing should step."""
+    histories = trajectories(problem, solutions, fractions)
+    if problem.kind.trip:
+        dropped, taken = (
+            np.nan_to_num(field_values(problem.study, f"round_trip.{key}", solutions.points))
+            for key in ("drop_off", "pick_up")
+        )
+        arrived = histories.time >= solutions.rows["outbound_time"][:, np.newaxis]
+        histories["mass"] += arrived * (dropped - taken)[:, np.newaxis]
+    return histories
 
 
 def _scaled_states(problem: Problem, histories: Trajectories) -> Floats:

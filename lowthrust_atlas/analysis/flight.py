@@ -5,7 +5,7 @@ vector p, which obeys p'' = G p with G the gravity gradient (Lawden's equation),
 term where the power depends on the radius or the path rides along a limit.
 
 Two paths are integrated side by side. The *guide* carries the costates and restarts at every node,
-where its defect is measured. The *ship* starts once, from the departure state, and only ever
+where its defect is measured. The *ship* starts once for each leg, from its origin, and only ever
 receives the guide's thrust direction and engine setting.
 """
 
@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.integrate import DOP853, OdeSolution
 
-from lowthrust_atlas.analysis.forces import Forces
+from lowthrust_atlas.analysis.forces import FAINTEST, Forces
 from lowthrust_atlas.solutions import Floats
 
 #: The parts of the integrated vector: the guide's, and then the ship's.
@@ -43,7 +43,7 @@ class Segment(NamedTuple):
 
 
 class FlightError(Exception):
-    """A segment that cannot be integrated."""
+    """A path that cannot be integrated."""
 
 
 def dot(a: Any, b: Any) -> Any:
@@ -69,7 +69,7 @@ def regime_at(forces: Forces, y: Any) -> int:
 def rates(forces: Forces, regime: int, on_limit: bool, _: float, values: Floats) -> list[float]:
     y = values.tolist()
     x, p, mass, ship = y[POSITION], y[PRIMER], y[MASS], y[SHIP]
-    r, size, reach = norm(x), norm(p), norm(ship)
+    r, size, reach = norm(x), max(norm(p), FAINTEST), norm(ship)
     thrust, flow = forces.setting(regime, size, mass, y[MASS_COSTATE])
     (share, slope), (ship_share, _) = forces.supply(r), forces.supply(reach)
     push, ship_push, pull = (

@@ -6,6 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 _STEP = 1e-30  # of a derivative by a complex step
+FAINTEST = 1e-100  # a launch with speed to spare leaves the primer at zero
 
 
 def _solar_array(r: Any) -> Any:
@@ -36,7 +37,7 @@ class Forces(NamedTuple):
     au: float = 1.0
 
     def regime(self, primer: float, mass: float, mass_costate: float) -> int:
-        price = -mass * mass_costate / primer
+        price = -mass * mass_costate / max(primer, FAINTEST)
         if self.slowest == self.fastest:
             return int(self.fastest > price)
         return sum((self.fastest > price, self.fastest > 2 * price, self.slowest > 2 * price))
@@ -47,9 +48,16 @@ class Forces(NamedTuple):
         """The thrust and the mass flow at the full supply of power."""
         if regime == 0:
             return 0.0, 0.0
-        speed = (self.fastest, -2 * mass * mass_costate / primer, self.slowest)[regime - 1]
+        free = -2 * mass * mass_costate / max(primer, FAINTEST)
+        speed = (self.fastest, free, self.slowest)[regime - 1]
         thrust = 2 * self.jet_power / speed if math.isnan(self.thrust) else self.thrust
         return thrust, thrust / speed
+
+    def gain(self, radius: float, primer: float, mass: float, mass_costate: float) -> float:
+        """Minus the engine's term of the Hamiltonian. On a coast, what it would be if lit."""
+        regime = max(self.regime(primer, mass, mass_costate), 1)
+        thrust, flow = self.setting(regime, primer, mass, mass_costate)
+        return self.supply(radius)[0] * (primer * thrust / mass + mass_costate * flow)
 
     def supply(self, radius: float) -> tuple[float, float]:
         """The share of the power that reaches the engine, and its derivative by the radius."""

@@ -9,6 +9,8 @@ from lowthrust_atlas.errors import InputError
 FILTER_SAMPLES = 101
 VERIFY_CELLS = 100
 VERIFY_TOLERANCE = 1e-7
+#: By how much a leg may miss a body, whatever the tolerance.
+BODY_MISSES = {"distance_km": 10.0, "speed_m_s": 0.01}
 
 
 class Thresholds(NamedTuple):

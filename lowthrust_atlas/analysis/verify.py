@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.analysis.audit import Claim, Misses, audit
-from lowthrust_atlas.analysis.cartesian import FLIP, Node, cartesian_node
+from lowthrust_atlas.analysis.audit import Misses, audit
+from lowthrust_atlas.analysis.cartesian import FLIP, cartesian_node
+from lowthrust_atlas.analysis.claims import Claim, claim_of, samples_of
 from lowthrust_atlas.analysis.demands import Demands, demands_of
-from lowthrust_atlas.analysis.quantities import accumulated_velocity
+from lowthrust_atlas.analysis.legs import departure_state
+from lowthrust_atlas.analysis.thresholds import BODY_MISSES
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import NoSolutionError
-from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import Header, is_best, variables
+from lowthrust_atlas.store.schema import Header, is_best
 from lowthrust_atlas.store.tiling import Integers
 
 
@@ -33,7 +35,11 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True)
 class Verification:
-    """`solutions` were flown, those of `cells` out of the atlas's `solved_cells`."""
+    """`solutions` were flown, those of `cells` out of the atlas's `solved_cells`.
+
+    `worst` is in scaled units. `worst_at_body` has the `distance_km` and the `speed_m_s` by which
+    the ship missed the ephemeris, and is empty unless the arrival is a body.
+    """
 
     solved_cells: int
     cells: int
@@ -41,6 +47,7 @@ class Verification:
     tolerance: float
     worst: dict[str, float]
     failures: list[Failure]
+    worst_at_body: dict[str, float] = field(default_factory=dict)
 
     @property
     def passed(self) -> bool:
@@ -53,6 +60,7 @@ def verify_atlas(
     """Audit every optimal solution of some optimal cells, drawn by `seed`; of all for None."""
     solved, size, drawn = draw_cells(file, cells, seed)
     worst, flown, failures = np.zeros(len(Misses._fields)), 0, []
+    allowed = dict.fromkeys(Misses._fields, tolerance) | BODY_MISSES
     with progress_bar(size, "flying", "cell", progress) as bar:
         for cell in drawn:
             index = tuple(map(int, np.unravel_index(cell, file.tiling.shape)))
@@ -64,63 +72,47 @@ def verify_atlas(
                 histories = file.read_histories(box) if sampled else None
                 misses = audit(*case_of(file.header, solution, histories))
                 worst, flown = np.maximum(worst, misses), flown + 1
-                missed = {name: miss for name, miss in misses._asdict().items() if miss > tolerance}
+                scaled, at_body = _named(file.header, misses)
+                missed = {n: miss for n, miss in (scaled | at_body).items() if miss > allowed[n]}
                 if missed:
                     turns, rank = solution.rows[["turns", "rank"]].item()
                     failures.append(Failure(index, turns, rank, missed))
             bar.update()
-    named = dict(zip(Misses._fields, worst.tolist(), strict=True))
-    return Verification(solved, size, flown, tolerance, named, failures)
+    scaled, at_body = _named(file.header, Misses(*worst.tolist()))
+    return Verification(solved, size, flown, tolerance, scaled, failures, at_body)
+
+
+def _named(header: Header, misses: Misses) -> tuple[dict[str, float], dict[str, float]]:
+    """The misses that apply to a study: the scaled ones, and those of `BODY_MISSES`."""
+    scaled = misses._asdict()
+    distance, speed = (scaled.pop(name) * header.length_scale for name in ("distance", "speed"))
+    if not header.study.kind.trip:
+        del scaled["corners"]
+    at_body = {"distance_km": distance / 1e3, "speed_m_s": speed / header.time_scale}
+    return scaled, at_body if "arrival" in header.study.bodies else {}
 
 
 def case_of(
     header: Header, solution: Solutions, histories: Trajectories | None = None
 ) -> tuple[Demands, Claim]:
     """What is asked of a solution and what it claims, in the axes that its nodes are in."""
-    study, row, length = header.study, solution.rows[0], header.length_scale
-    polar, axes = study.kind.coordinates == "polar", np.ones(3)
+    polar, axes = header.study.kind.coordinates == "polar", np.ones(3)
     with np.errstate(all="ignore"):
         demands = demands_of(header, solution)
         nodes = [cartesian_node(node, polar, demands.forces.mu) for node in solution.nodes]
+        claim = claim_of(header, solution, nodes)
         if nodes and not polar:
             flipped = demands_of(header, solution, FLIP)
-            if _gap(flipped, nodes[0]) < _gap(demands, nodes[0]):
+            if _gap(flipped, claim) < _gap(demands, claim):
                 demands, axes = flipped, FLIP
-
-    def stored(field: str, scale: float) -> float | None:
-        return float(row[field]) / scale if field in variables(study) else None
-
-    delta_v = float(accumulated_velocity(study, solution.points, solution.rows)[0])
-    return demands, Claim(
-        nodes=nodes,
-        flight_time=float(row["flight_time"]) / header.time_scale,
-        cost_multiplier=float(row["cost_multiplier"]),
-        swept_angle=float(row["swept_angle"]),
-        radius_range=(float(row["min_radius"]) / length, float(row["max_radius"]) / length),
-        samples=None if histories is None else _samples(header, histories, axes),
-        final_mass=stored("final_mass", header.mass_scale),
-        final_radius=stored("final_radius", length),
-        delta_v=delta_v * header.time_scale / length,
-        burns=int(row["burns"]) if "burns" in variables(study) else None,
-    )
+    samples = None if histories is None else samples_of(header, histories, axes)
+    return demands, claim._replace(samples=samples)
 
 
-def _gap(demands: Demands, first: Node) -> float:
-    state = demands.departure.at(demands.longitude)
+def _gap(demands: Demands, claim: Claim) -> float:
+    first = claim.nodes[0]
+    state = departure_state(demands.departure, demands.longitude, first.delay)
     return float(np.nan_to_num(np.linalg.norm(state - first.guide[: len(state)]), nan=math.inf))
-
-
-def _samples(header: Header, stored: Trajectories, axes: Floats) -> Floats:
-    if "z" in stored:
-        position = np.vstack([stored.x, stored.y, stored.z])
-    else:
-        position = stored.radius * np.vstack(
-            [np.cos(stored.angle), np.sin(stored.angle), 0 * stored.angle]
-        )
-    mass = [stored.mass / header.mass_scale] if "mass" in stored else []
-    return np.vstack(
-        [stored.time / header.time_scale, axes[:, None] * position / header.length_scale, *mass]
-    )
 
 
 def _solved_cells(file: AtlasFile, tile: int) -> Integers:

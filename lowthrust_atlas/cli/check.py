@@ -25,7 +25,7 @@ def _threshold(name: str, what: str) -> Callable[[Any], Any]:
 )
 @_threshold("hamiltonian", "|H|")
 @_threshold("control", "|dH/du|")
-@_threshold("boundary", "miss at the ends and the nodes")
+@_threshold("boundary", "miss at the ends, the nodes and the corners")
 @click.option(
     "--thesis",
     is_flag=True,
@@ -89,8 +89,10 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
 def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> None:
     """Fly the stored solutions again, independently.
 
-    This tests every checksum, then integrates Cartesian equations with SciPy's DOP853. With
-    --collocation it looks for faster or cheaper paths instead, by Legendre-Gauss-Radau collocation.
+    This tests every checksum, then integrates Cartesian equations with SciPy's DOP853. A leg
+    that ends at a body must come within 10 km and 1 cm/s of the ephemeris, whatever the tolerance.
+    With --collocation it looks for faster or cheaper paths instead, by Legendre-Gauss-Radau
+    collocation.
     """
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.views.collocation import collocation_text

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.analysis.summary import Summary
-from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.analysis.thresholds import BODY_MISSES, Thresholds
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.study import Dimension, Study
@@ -165,9 +165,17 @@ def verification_text(study: Study, report: Verification) -> str:
         f"{_count(report.solved_cells, 'optimal cell')}. The worst misses, in scaled units:",
         _aligned((f"  {name}", f"{miss:.1e}") for name, miss in report.worst.items()),
     ]
+    allowed = f"{report.tolerance:g}"
+    if report.worst_at_body:
+        worst, most = (
+            "{distance_km:.3g} km and {speed_m_s:.2g} m/s".format_map(misses)
+            for misses in (report.worst_at_body, BODY_MISSES)
+        )
+        lines.append(f"The worst misses of the ephemeris are {worst}.")
+        allowed += f" ({most} at a body)"
     if report.passed:
-        return "\n".join([*lines, f"All are within {report.tolerance:g}."])
-    lines.append(f"{len(report.failures):,} missed by more than {report.tolerance:g}:")
+        return "\n".join([*lines, f"All are within {allowed}."])
+    lines.append(f"{len(report.failures):,} missed by more than {allowed}:")
     for failure in report.failures[:_FAILURES_LISTED]:
         place = [
             f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"

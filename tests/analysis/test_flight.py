@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from lowthrust_atlas.analysis import flight
-from lowthrust_atlas.analysis.audit import Claim, audit
+from lowthrust_atlas.analysis.audit import audit
 from lowthrust_atlas.analysis.cartesian import Level, cartesian_node
+from lowthrust_atlas.analysis.claims import Claim
 from lowthrust_atlas.analysis.demands import Demands
 from lowthrust_atlas.analysis.flight import ANGLE, MASS, SHIP, SHIP_VELOCITY, norm
 from lowthrust_atlas.analysis.forces import Forces
