@@ -10,7 +10,7 @@ import numpy as np
 from lowthrust_atlas.continuation.estimates import Estimate
 from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
 from lowthrust_atlas.continuation.guesses import angle_miss, flown, relieved
-from lowthrust_atlas.continuation.scan import TURN, Scan, distinct
+from lowthrust_atlas.continuation.scan import TURN, Goal, Scan, distinct
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.workspace import workspace
@@ -51,15 +51,16 @@ def _leading(found: Extremal) -> Extremal:
     return placed.with_settings(revolutions=turns, transfer_angle=lead - TURN * turns)
 
 
-def arrivals(found: Extremal, parameters: Floats, rough: Estimate, margin: float) -> list[Extremal]:
+def arrivals(
+    found: Extremal, parameters: Floats, rough: Estimate, margin: float, dearest: float = np.inf
+) -> list[Extremal]:
     """The best solutions along the angle that meet the true arrival, with the angle still loose."""
+    goal = Goal(rough.angle, bool(parameters[INDEX["wrapped"]]))
     if parameters[INDEX["arrival_table"]] and not parameters[INDEX["timed"]]:
         turns = parameters[INDEX["revolutions"]] if parameters[INDEX["counted"]] else np.nan
-        return distinct(list(Scan(_leading(found), 0.0, True, margin + 0.25, turns).arrivals))[
-            :RIVALS
-        ]
-    scan = Scan(found, rough.angle, bool(parameters[INDEX["wrapped"]]), margin + 0.25)
-    if np.isnan(rough.angle):
+        found, goal = _leading(found), Goal(0.0, True, turns)
+    scan = Scan(found, goal, margin + 0.25, dearest)
+    if np.isnan(goal.angle):
         return scan.freed(margin, RIVALS)
     return distinct(list(scan.arrivals))[:RIVALS]
 

@@ -5,14 +5,15 @@ in inverse proportion to the power. So each leg is solved once, and the masses f
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import minimum_filter
 
+from lowthrust_atlas.continuation.easing import arrivals, from_coast
 from lowthrust_atlas.continuation.estimates import estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
-from lowthrust_atlas.continuation.thrifty import thriftiest
+from lowthrust_atlas.continuation.scan import TURN
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.histories import outputs_at
 from lowthrust_atlas.solver.parameters import ENDS, INDEX, UNBOUNDED
@@ -22,16 +23,18 @@ from lowthrust_atlas.study.kinds import Kind
 _SHARES = (0.2, 0.35, 0.5, 0.65, 0.8)  # of the time in flight, for the way out
 _STRIDE = 0.9  # between dates in the window, in radians of the faster body
 _RIVALS, _MARGIN = 3, 1.6
+_HOPELESS, _DOUBT = 2.5, 30.0  # times the least burden; and how far too high a guess at one may be
+_LIGHT = 0.1  # the burden at which a leg is solved, so that its cost is nearly in proportion
 _EASY = 0.5  # a mean throttle, over the greatest, that leaves room to harden it
 _LIGHTEST = 0.15  # of a leg's final mass over its initial mass
 _BOOSTS = 1.25 ** np.arange(60)
 
 
 class Leg(NamedTuple):
-    """Flown from a mass of 1 with a boost of 1."""
+    """The path is flown from a mass of 1."""
 
     path: Extremal
-    burden: float  # the rise of 1 / mass
+    burden: float  # the rise of 1 / mass at a boost of 1
     effort: float  # the mean acceleration, over that at a throttle of 1
 
 
@@ -69,44 +72,70 @@ class Itinerary(NamedTuple):
         return np.inf
 
 
-def _leg(parameters: Floats, homeward: bool, start: float, duration: float) -> Leg | None:
-    tables = parameters[[INDEX[f"{end}_table"] for end in ENDS]][:: -1 if homeward else 1]
-    plain = with_settings(
-        parameters, mass=1, boost=1, softness=1, headroom=UNBOUNDED, excess_speed=0
-    )
-    plain = with_settings(
-        plain, departure_table=tables[0], arrival_table=tables[1], flight_time=duration
-    )
-    plain[INDEX["departure_date"]] += start
-    for found in thriftiest(plain)[:1]:
-        outputs = outputs_at(found.parameters, found.nodes, found.mode, 64)
-        effort = float(np.mean(outputs["thrust_acceleration"]) / estimate(plain).acceleration)
-        return Leg(found, found.cost / (1 - found.cost), effort)
-    return None
+class _Flight:
+    """A leg that is yet to be solved, with a `guess` at its burden from the two orbits."""
+
+    def __init__(self, parameters: Floats, homeward: bool, start: float, duration: float):
+        tables = [INDEX[f"{end}_table"] for end in ENDS]
+        soft = with_settings(parameters, mass=1, boost=1, softness=1, headroom=UNBOUNDED)
+        soft[tables] = parameters[tables[:: -1 if homeward else 1]]
+        soft[INDEX["departure_date"]] += start
+        self._soft, self._duration = with_settings(soft, flight_time=duration), duration
+        self._rough = rough = estimate(self._soft)
+        # Making up an angle is like moving along the track from rest to rest.
+        astray = math.remainder(rough.angle - duration * rough.rate, TURN) / np.cbrt(rough.rate**2)
+        work = (rough.delta_v**2 + 12 * (astray**2 + rough.delta_v**2) / duration**2) / duration
+        self.guess = work * rough.mass_flow / rough.acceleration**2
+
+    def solved(self, most: float) -> Leg | None:
+        """None if its burden is above the most."""
+        boost, duration, rough = self.guess / _LIGHT, self._duration, self._rough
+        soft = with_settings(self._soft, boost=boost, excess_speed=0)
+        start = from_coast(soft, rough, duration, duration * rough.rate)
+        found = arrivals(start, soft, rough, 1.0, 1 - 1 / (1 + most / boost)) if start else []
+        for path in found[:1]:
+            outputs = outputs_at(path.parameters, path.nodes, path.mode, 64)
+            effort = float(np.mean(outputs["thrust_acceleration"]) / rough.acceleration)
+            return Leg(path, boost * path.cost / (1 - path.cost), effort)
+        return None
+
+
+def _promising(parameters: Floats) -> dict[tuple[int, int], Itinerary]:
+    """By departure and share. The likeliest come first, so that the others are given up early."""
+    total, stay, first, last = parameters[
+        [INDEX[name] for name in ("flight_time", "min_stay", "earliest_date", "latest_date")]
+    ]
+    count = int(np.ceil((last - first) * estimate(parameters).top_rate / _STRIDE)) + 1
+    delays, flights, found = np.linspace(0, last - first, count), {}, {}
+    for day, share in itertools.product(range(count), range(len(_SHARES))):
+        delay, going = delays[day], _SHARES[share] * (total - stay)
+        flights[day, share] = (
+            _Flight(parameters, False, delay, going),
+            _Flight(parameters, True, delay + going + stay, total - stay - going),
+        )
+    most = np.inf
+    for place in sorted(flights, key=lambda place: sum(one.guess for one in flights[place])):
+        if sum(one.guess for one in flights[place]) > _DOUBT * most:
+            break
+        out = flights[place][0].solved(most)
+        home = flights[place][1].solved(most - out.burden) if out and out.burden < most else None
+        if out and home:
+            found[place] = Itinerary(delays[place[0]], (out, home))
+            most = min(most, _HOPELESS * (out.burden + home.burden))
+    return found
 
 
 def itineraries(kind: Kind, parameters: Floats) -> list[Itinerary]:
     """The best local minima over a grid of departures and arrivals, with no time to spare."""
     workspace(kind=kind._replace(launched=False, trip=""))
-    total, stay, first, last = parameters[
-        [INDEX[name] for name in ("flight_time", "min_stay", "earliest_date", "latest_date")]
-    ]
-    count = int(np.ceil((last - first) * estimate(parameters).top_rate / _STRIDE)) + 1
-    delays, found = np.linspace(0, last - first, count), {}
-    for place in itertools.product(range(count), range(len(_SHARES))):
-        delay, going = delays[place[0]], _SHARES[place[1]] * (total - stay)
-        out = _leg(parameters, False, delay, going)
-        home = out and _leg(parameters, True, delay + going + stay, total - stay - going)
-        if out and home:
-            found[place] = Itinerary(delay, (out, home))
+    found = _promising(parameters)
     boost = min((one.boost(kind, parameters) for one in found.values()), default=np.inf)
-    if np.isinf(boost):
-        return []
-    costs = np.full((count, len(_SHARES)), np.inf)
-    for place, one in found.items():
-        costs[place] = np.nan_to_num(
-            -np.diff(one.masses(kind, parameters, boost)).sum(), nan=np.inf
-        )
-    chosen = (costs == minimum_filter(costs, 3, mode="nearest")) & (costs < _MARGIN * costs.min())
-    places = sorted((place for place in found if chosen[place]), key=costs.__getitem__)
-    return [found[place] for place in places[:_RIVALS]]
+    costs = {p: -np.diff(one.masses(kind, parameters, boost)).sum() for p, one in found.items()}
+    places = sorted((place for place in costs if costs[place] > 0), key=costs.__getitem__)
+    chosen = [
+        place
+        for number, place in enumerate(places)
+        if costs[place] < _MARGIN * costs[places[0]]
+        and not any(np.abs(np.subtract(place, better)).max() <= 1 for better in places[:number])
+    ]
+    return [found[place] for place in chosen[:_RIVALS]]

@@ -6,6 +6,7 @@ angle, it passes every count of revolutions, and every local minimum of the free
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,38 +21,43 @@ _RISE = 2.0  # of the cost between two angles, while the goal has not been reach
 _WANDER = 3.0  # turns without one, for a family that may yet come round to the goal
 
 
+class Goal(NamedTuple):
+    """An angle to reach; NaN for none. If it is `wrapped`, any winding will do, or only one on
+    which the path makes so many whole `turns`."""
+
+    angle: float = np.nan
+    wrapped: bool = False
+    turns: float = np.nan
+
+
+_NO_GOAL = Goal()
+
+
 class Scan:
     """Solutions at even angles both ways from a start whose angle is fixed.
 
-    The `goal`, if it is a number, is one of the angles. If it is `wrapped`, so are its windings.
-    Those who reach it are the `arrivals`, if they have made the whole `turns` that are wanted.
-    A way is given up at `hopeless` times the cost to beat.
+    The goal is one of the angles, and those who reach it are the `arrivals`. A way is given up at
+    `hopeless` times the cost to beat, or once its cost has risen above `dearest`.
     """
 
     def __init__(
-        self,
-        start: Extremal,
-        goal: float = np.nan,
-        wrapped: bool = False,
-        hopeless: float = 1.3,
-        turns: float = np.nan,
+        self, start: Extremal, goal: Goal = _NO_GOAL, hopeless: float = 1.3, dearest: float = np.inf
     ):
         here = start.parameters[_SWEPT]
         self._per_turn = 8 * min(8, math.ceil(TURN / max(abs(here), 0.1)))
-        self._goal, self._wrapped, self._hopeless = goal, wrapped, hopeless
-        self._turns = turns
-        origin, step = np.nan_to_num(goal), TURN / self._per_turn
-        span, more = (
-            [here, here if wrapped or np.isnan(goal) else goal],
-            0.6 * abs(here) + (_WANDER + np.nan_to_num(turns)) * TURN,
-        )
+        self._goal, self._wrapped, self._turns = goal
+        self._hopeless, self._dearest = hopeless, dearest
+        origin, step = np.nan_to_num(goal.angle), TURN / self._per_turn
+        aim = here + math.remainder(origin - here, TURN) if goal.wrapped else goal.angle
+        span = [here, np.nan_to_num(aim, nan=here)]
+        more = 0.6 * abs(here) + (_WANDER + np.nan_to_num(goal.turns)) * TURN
         first, last = (min(span) - more - origin) // step, (max(span) + more - origin) // step
         self._numbers = range(int(first), int(last) + 2)
         self._stations = [origin + number * step for number in self._numbers]
         self.best, self.arrivals = start, list[Extremal]()
         if abs(math.remainder(here - origin, step)) < 1e-9:
             self._note(start, round((here - origin) / step))
-        self._runs = [self._run(start, sense) for sense in ((1, -1) if goal > here else (-1, 1))]
+        self._runs = [self._run(start, sense) for sense in ((1, -1) if aim > here else (-1, 1))]
 
     def _note(self, found: Extremal, number: int) -> None:
         at_goal = (number % self._per_turn if self._wrapped else number) == 0
@@ -74,6 +80,10 @@ class Scan:
     def _is_spent(self, found: Extremal, idle: float, heading: int) -> bool:
         if np.isnan(self._goal):
             return idle > _PATIENCE or found.cost > self._hopeless * self.best.cost
+        behind = (found.parameters[_SWEPT] - self._goal - 1e-9) % TURN
+        unflyable = self._wrapped and heading < 0 and found.final_angle < behind  # it goes forwards
+        if unflyable or found.cost > self._dearest:
+            return True
         if not self.arrivals:
             aim = (self._turns + 0.5 + 0.5 * heading) * TURN if self._wrapped else self._goal
             nearing = heading * (aim - found.final_angle) > 0

@@ -29,6 +29,7 @@ def _reloaded(leg: Leg, mass: float, boost: float) -> Floats:
     nodes = leg.path.nodes.copy()
     nodes[-1, JUMP], nodes[-1, STATE:] = 0.0, leg.path.arrival
     nodes = np.insert(nodes, [_DELAY, -1], 0.0, axis=1)
+    boost /= leg.path.parameters[INDEX["boost"]]
     masses = 1 / (1 / mass + (1 / nodes[:, _MASS] - 1) / boost)
     nodes[:, -1] *= boost * (nodes[:, _MASS] / masses) ** 2
     nodes[:, _MASS] = masses
