@@ -47,6 +47,11 @@ def require_envelope(study: Study) -> None:
         raise InputError(
             "the greatest radius has no arrival position and no envelope; leave out --envelope"
         )
+    if "arrival" in study.bodies:
+        raise InputError(
+            "the envelope compares the windings to a fixed position, and this arrival is a moving "
+            "body; leave out --envelope. With no `revolutions`, the best count is found by itself"
+        )
     places = ("arrival.true_anomaly", "arrival.position.x", "arrival.equinoctial.l")
     fixed = "transfer_angle" in study.values or any(has_field(study, path) for path in places)
     if fixed and not stores_windings(study):

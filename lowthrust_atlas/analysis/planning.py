@@ -40,6 +40,8 @@ def ask(
     """The answers of `Atlas.query` in a row, and the shape of the arrays that asked for them."""
     study = queries.study
     given = {study.axis(name).path for name in values}
+    if phase is not None and study.bodies:
+        raise InputError("in a dated study the departure_date sets the phase; leave out --phase")
     if phase is not None:
         require_simple(study, "a phase angle", "give the transfer angle, or an arrival point")
     strength = None if within is None else study.axes[strength_axis(study)]
@@ -81,6 +83,11 @@ def ask(
 
 def strength_axis(study: Study) -> int:
     """The number of the axis along which a time to arrive within is met."""
+    if study.kind.trip:
+        raise InputError(
+            "a time to arrive within needs an atlas of least times, and a round trip is bounded "
+            "by its max_total_time; sweep and query that instead"
+        )
     if study.kind.objective != "time":
         raise InputError(
             "a time to arrive within needs an atlas of least times, and this study sets its "

@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.constants import DAY_S, G0_M_S2
+from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
 from lowthrust_atlas.study.flaws import quote
 
 _ROUNDING = 1e-9  # by which a value may miss the end of an axis
+_DATE_ROUNDING_S = 1e-3  # the same for dates, which are exported to the millisecond
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
@@ -34,6 +36,8 @@ def quantities(study: Study, name: str, value: ArrayLike, dimension: Dimension) 
     """Numbers are in SI or canonical units, and texts carry their own."""
     try:
         given = np.asarray(value)
+        if dimension is Dimension.DATE and given.dtype.kind in "OM":  # date, datetime, datetime64
+            given = np.reshape([str(date) for date in given.flat], given.shape).astype(str)
         if given.dtype.kind == "U":
             parsed = [parse_quantity(text, dimension, study.canonical) for text in given.flat]
             given = np.reshape(parsed, given.shape)
@@ -82,7 +86,9 @@ def require_inside(study: Study, points: Floats) -> Floats:
     inside = points.copy()
     for axis, values in zip(study.axes, inside.T, strict=True):
         low, high = axis.ends
-        outside = (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * abs(high))
+        dated = axis.dimension is Dimension.DATE
+        below, above = (_DATE_ROUNDING_S if dated else _ROUNDING * abs(end) for end in axis.ends)
+        outside = (values < low - below) | (values > high + above)
         if outside.any():
             raise InputError(
                 f"{axis.name} = {_shown(axis, values[outside][0])} is outside the sweep, which "
@@ -112,6 +118,8 @@ def _range(axis: Axis) -> str:
 
 
 def _shown(axis: Axis, value: float) -> str:
+    if axis.dimension is Dimension.DATE:
+        return f"{date_text(value)} {TIME_SCALE}"
     if axis.dimension is Dimension.ANGLE:
         return f"{value / np.pi:.7g} pi ({value:.7g} rad)"
     if axis.canonical or axis.dimension is Dimension.NUMBER:

@@ -7,18 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.builder.masses import initial_mass, mass_ratio, mass_taken_on
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store.schema import variables
 from lowthrust_atlas.study import Study
 
-
-def field_values(study: Study, path: str, points: Floats) -> Floats:
-    """A field of the study, fixed or swept, at each row of `points`; NaN if it has none."""
-    for column, axis in enumerate(study.axes):
-        if axis.path == path:
-            return points[:, column]
-    return np.full(len(points), study.values.get(path, np.nan))
+field_values = Study.values_at
 
 
 def has_field(study: Study, path: str) -> bool:
@@ -39,8 +34,7 @@ def accumulated_velocity(study: Study, points: Floats, rows: NDArray[Any]) -> Fl
     # Unless propellant is to be saved, a variable engine stays at its lowest specific impulse.
     isp = np.fmin(*(field_values(study, f"spacecraft.{key}", points) for key in ("isp", "isp.min")))
     speed = np.fmin(field_values(study, "spacecraft.exhaust_velocity", points), isp * G0_M_S2)
-    mass = field_values(study, "spacecraft.mass", points)
-    return np.asarray(speed * np.log(mass / rows["final_mass"]))
+    return np.asarray(speed * np.log(mass_ratio(study, points, rows)))
 
 
 def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
@@ -51,8 +45,18 @@ def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     return field_values(study, "spacecraft.mass", points) * kept
 
 
+def propellant(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
+    """The mass burnt. What a round trip drops or takes on is not part of it."""
+    mass = initial_mass(study, points, rows)
+    if study.kind.burns_mass:
+        return mass + mass_taken_on(study, points) - rows["final_mass"]
+    return mass * -np.expm1(mass_ratio_log(study, points, rows["flight_time"]))
+
+
 def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
     """Among the transfers of one spacecraft, the best has the least of these."""
+    if study.kind.trip == "final":
+        return rows["initial_mass"]
     field = {"propellant": "final_mass", "radius": "final_radius"}.get(study.kind.objective)
     return rows["flight_time"] if field is None else -rows[field]
 

@@ -17,7 +17,7 @@ def require_simple(study: Study, what: str, instead: str) -> None:
     differences = {
         "an engine that burns mass": kind.burns_mass,
         "ends given as orbits or vectors": kind.coordinates != "polar",
-        "a fixed flight time": kind.objective != "time",
+        "a fixed flight time": kind.objective != "time" and not kind.trip,
     }
     if not kind.simple:
         raise InputError(

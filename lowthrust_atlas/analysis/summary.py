@@ -13,7 +13,10 @@ from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import RESIDUALS, variables
 
-_RANGED = ("final_mass", "final_radius", "minimum_flight_time")
+_RANGED = (
+    *("initial_mass", "final_mass", "final_radius", "minimum_flight_time"),
+    *("excess_speed", "stay_time"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Summary:
     other_solutions: int
     ranges: dict[str, tuple[float, float]]
     canonical: bool  # the units of those figures
+    round_trip: bool = False
 
     @property
     def cells(self) -> int:
@@ -52,7 +56,8 @@ def summarize(file: AtlasFile) -> Summary:
     statuses: Counter[int] = Counter()
     tests: Counter[int] = Counter()
     families: Counter[int] = Counter()
-    highest = dict.fromkeys(("flight_time", *RESIDUALS), np.nan)
+    residuals = (*RESIDUALS, "corner_residual") if file.study.kind.trip else RESIDUALS
+    highest = dict.fromkeys(("flight_time", *residuals), np.nan)
     shortest, on_a_limit = np.nan, 0
     ranges = {name: (np.nan, np.nan) for name in _RANGED if name in variables(file.study)}
     if pending := int(file.tiling.sizes()[~file.finished].sum()):
@@ -80,12 +85,13 @@ def summarize(file: AtlasFile) -> Summary:
         conjugate_tests={Conjugate(code): n for code, n in sorted(tests.items())},
         shortest_flight=shortest,
         longest_flight=highest["flight_time"],
-        worst={name: highest[name] for name in RESIDUALS},
+        worst={name: highest[name] for name in residuals},
         families=len(families),
         cells_on_a_limit=on_a_limit,
         other_solutions=int(file.other_counts.sum()),
         ranges=ranges,
         canonical=file.study.canonical,
+        round_trip=bool(file.study.kind.trip),
     )
 
 

@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.solver.problem import Problem
 
+_KEPT_IN_FAILED_CELLS = (*schema.RESIDUALS, "corner_residual", "minimum_flight_time")
+
 
 def open_atlas(path: PathLike) -> Atlas:
     """Open an atlas for reading. Close it, or use it in a `with` block."""
@@ -48,7 +50,8 @@ def open_atlas(path: PathLike) -> Atlas:
 class Atlas:
     """An atlas on disk. `atlas["flight_time"]` is an array over the axes, in SI or canonical units.
 
-    Results are NaN in cells that are not optimal. `variables` lists the names.
+    Dates are TDB seconds past J2000. Results are NaN in cells that are not optimal. `variables`
+    lists the names.
     """
 
     def __init__(self, path: PathLike) -> None:
@@ -86,7 +89,7 @@ class Atlas:
         if name not in self._fields:
             raise KeyError(f"{name!r} is not one of {', '.join([*self.axes, *self.variables])}")
         values = self.file.read_field(self._fields[name])
-        if values.dtype.kind == "f" and name not in (*schema.RESIDUALS, "minimum_flight_time"):
+        if values.dtype.kind == "f" and name not in _KEPT_IN_FAILED_CELLS:
             values[self.file.read_field("status") != Status.OPTIMAL] = np.nan
         return values
 
@@ -121,6 +124,7 @@ class Atlas:
         """The exact transfer at a point inside the sweep: a `Transfer`, or `Transfers` for arrays.
 
         Values are texts with units, or numbers in SI or canonical units; arrays broadcast.
+        A date is a text, a `date`, a `datetime`, a `datetime64` or TDB seconds past J2000.
         `envelope` gives the best over all windings. `within`, a flight time, takes the place of
         the acceleration, thrust or power and finds the least that will do, at the best angle if
         none is given.

@@ -11,7 +11,8 @@ from lowthrust_atlas.builder.shards import checked_shard, shard_path
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable
 from lowthrust_atlas.store.writer import require_replaceable
-from lowthrust_atlas.study import Study, load_study
+from lowthrust_atlas.study import Study, kernel_of, load_study
+from lowthrust_atlas.study.kernel import with_kernel
 from lowthrust_atlas.views.transfer import Transfer
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def build(
     """
     from lowthrust_atlas.builder.workers import worker_count
 
-    loaded, part = load_study(study), None if shard is None else checked_shard(shard)
+    loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
     default = loaded.default_output(source)
     if output is None:
@@ -71,7 +72,7 @@ def estimate(
     """The cells, time and size of a build, from solving a few of its tiles. Nothing is written."""
     from lowthrust_atlas.builder.workers import worker_count
 
-    loaded, part = load_study(study), None if shard is None else checked_shard(shard)
+    loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     workers = worker_count(workers)
 
     from lowthrust_atlas.builder.estimate import estimate_build
@@ -113,6 +114,8 @@ def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = Non
             f"the study sweeps {names}, but solve finds one transfer; "
             "give each a fixed value, or use `atlas build`"
         )
+    if loaded.bodies:
+        kernel_of(loaded)  # Bad dates are refused before the solver loads.
 
     from lowthrust_atlas.builder.run import solve_cell
     from lowthrust_atlas.solver.problem import Problem

@@ -50,7 +50,8 @@ def _weights(study: Study, path: str, values: Floats) -> Floats:
         return np.minimum(1 + np.abs(values), _WEAKEST)
     if path == _TIME or (path == _MASS and study.kind.burns_mass and not timed):
         return np.minimum(values / values.min(), _WEAKEST)
-    if path in _THRUSTS and not timed:
+    from_body = path == _ACCELERATION and "departure" in study.bodies
+    if from_body or (path in _THRUSTS and not timed):
         return np.minimum(values.max() / values, _WEAKEST)
     if path == _ACCELERATION:
         fields = {**study.values, **{axis.path: axis.ends[1] for axis in study.axes}}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lowthrust_atlas.builder.masses import mass_ratio
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
@@ -15,6 +16,7 @@ from lowthrust_atlas.store.schema import variables
 _TOLERANCE = 1e-8  # of the coarser rule, as a fraction of the result
 _PANELS, _PARTS, _MOST_ROUNDS = 32, 4, 100
 _SOLUTIONS_AT_ONCE = 256
+_CLEARANCE = 1e-13
 _POINTS = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
 
 
@@ -43,12 +45,10 @@ def _integrate(problem: Problem, solutions: Solutions) -> Floats:
     """Adaptive quadrature of many paths at once: each round splits the worst panels of each."""
     known = np.zeros(len(solutions))
     if problem.kind.engine == "variable":
-        mass = problem.field("spacecraft.mass", solutions.points)
         speed = G0_M_S2 * problem.field("spacecraft.isp.max", solutions.points)
-        known = speed * np.log(mass / solutions.rows["final_mass"])
+        known = speed * np.log(mass_ratio(problem.study, solutions.points, solutions.rows))
     active, total = np.arange(len(solutions)), np.empty(len(solutions))
-    starts = np.tile(np.arange(_PANELS) / _PANELS, (len(solutions), 1))
-    panels = _panels(problem, solutions, starts, np.full_like(starts, 1 / _PANELS))
+    panels = _panels(problem, solutions, *_first_panels(problem, solutions))
     for _ in range(_MOST_ROUNDS):
         total[active] = known[active] + panels[2].sum(axis=1)
         rough = panels[3].sum(axis=1) > _TOLERANCE * total[active]
@@ -64,6 +64,18 @@ def _integrate(problem: Problem, solutions: Solutions) -> Floats:
         panels = np.concatenate([panels[:, :, worst:], parts], axis=2)
     total[active] = np.nan
     return total
+
+
+def _first_panels(problem: Problem, solutions: Solutions) -> tuple[Floats, Floats]:
+    """Even starts and widths over each leg. They keep just clear of a stay, where thrust jumps."""
+    rows, zero = solutions.rows, np.zeros(len(solutions))
+    legs = [(zero, zero + 1)]
+    if problem.kind.trip:
+        arriving = rows["outbound_time"] / rows["flight_time"]
+        leaving = arriving + rows["stay_time"] / rows["flight_time"]
+        legs = [(zero, arriving - _CLEARANCE), (leaving + _CLEARANCE, zero + 1)]
+    edges = [np.linspace(first, last, _PANELS + 1, axis=1) for first, last in legs]
+    return np.hstack([leg[:, :-1] for leg in edges]), np.hstack([np.diff(leg) for leg in edges])
 
 
 def _panels(problem: Problem, solutions: Solutions, starts: Floats, widths: Floats) -> Floats:

@@ -19,7 +19,7 @@ from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.store.encoder import Encoder
 from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.schema import Header, Shard
+from lowthrust_atlas.store.schema import Header, Shard, variables
 from lowthrust_atlas.store.writer import drafting
 from lowthrust_atlas.study import Study
 
@@ -91,7 +91,7 @@ def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float
     """The survey's seconds, the seconds and bytes of an average cell, and the cells solved."""
     header = header_of(problem)
     workspace(kind=problem.kind)  # compiles, if need be, before the clock runs
-    if problem.kind.objective == "propellant" and problem.kind.engine != "unbounded":
+    if "minimum_flight_time" in variables(problem.study) and problem.kind.engine != "unbounded":
         workspace(kind=problem.quickest.kind)  # for the flight times that may be too short
     started = time.perf_counter()
     chart = chart_of(problem, seeds)

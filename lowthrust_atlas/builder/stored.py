@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Solutions
@@ -55,9 +56,8 @@ def read_start(path: PathLike | None, study: Study) -> Start | None:
     if path is None:
         return None
     with AtlasFile(path) as file:
-        if file.study.kind != study.kind:
-            pairs = zip(study.kind._fields, file.study.kind, study.kind, strict=True)
-            how = "; ".join(f"{n.replace('_', ' ')} {a}, not {b}" for n, a, b in pairs if a != b)
+        ours, theirs = _traits(study), _traits(file.study)
+        if how := "; ".join(f"{n} {theirs[n]}, not {v}" for n, v in ours.items() if theirs[n] != v):
             raise InputError(
                 f"{file.path} holds another kind of problem than the study ({how}), "
                 "so it cannot be a start; leave out --start"
@@ -68,6 +68,21 @@ def read_start(path: PathLike | None, study: Study) -> Start | None:
             raise InputError(f"{file.path} {why}, so it cannot be a start; leave out --start")
         chosen = cells[np.linspace(0, len(cells) - 1, _MOST_STARTS, dtype=int)]
         return Start(file.header, file.read_cells(chosen).best())
+
+
+def _traits(study: Study) -> dict[str, str]:
+    """What a start must share with the study, in the words of the message."""
+    kind = study.kind
+    bodies = [f"{role} {body_name(code)}" for role, code in study.bodies.items()]
+    return {
+        "coordinates": kind.coordinates,
+        "engine": kind.engine,
+        "power model": kind.power_model,
+        "objective": kind.objective,
+        "excess speed": "given" if kind.launched else "absent",
+        "journey": f"a round trip given its {kind.trip} mass" if kind.trip else "one way",
+        "bodies": " and ".join(bodies).replace("central_body", "about") or "absent",
+    }
 
 
 def starts_from(start: Start, problem: Problem) -> list[Extremal]:

@@ -111,15 +111,24 @@ def build(
 @options.as_json
 @options.trajectory
 @options.samples
+@options.gmat
 @options.start
 def solve(
-    study: str, as_json: bool, trajectory: str | None, samples: int | None, start: str | None
+    study: str,
+    as_json: bool,
+    trajectory: str | None,
+    samples: int | None,
+    gmat: bool,
+    start: str | None,
 ) -> None:
     """Find one transfer: that of a study with no sweep."""
     from lowthrust_atlas import api
+    from lowthrust_atlas.study import load_study
 
-    output = TransferOutput(study, as_json, trajectory, samples)
-    output.show(api.solve(study, strict=False, start=start))
+    output = TransferOutput(study, as_json, trajectory, samples, gmat)
+    loaded = load_study(study)
+    output.require_suited(loaded)
+    output.show(api.solve(loaded, strict=False, start=start))
 
 
 @click.command()

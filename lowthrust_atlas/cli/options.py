@@ -29,13 +29,17 @@ trajectory = click.option(
     "--trajectory",
     type=PATH,
     metavar="FILE",
-    help="Write the trajectory as CSV; - prints it in place of the result.",
+    help="Write the trajectory as .csv or, if it has dates, as .oem; - prints the CSV alone.",
+)
+gmat = click.option(
+    "--gmat", is_flag=True, help="Write the OEM as GMAT needs it: 1.0, EME2000, UTC."
 )
 samples = click.option(
     "--samples",
     type=int,
     metavar="N",
-    help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101]",
+    help="Rows of the trajectory.  [default: the study's trajectory_samples, or 101; in an OEM, "
+    "enough to interpolate to 1 km]",
 )
 start = click.option(
     "--start", type=PATH, metavar="ATLAS", help="Also search from this atlas's solutions."

@@ -57,6 +57,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.as_json
 @options.trajectory
 @options.samples
+@options.gmat
 def query(
     file: str,
     at: tuple[str, ...],
@@ -67,6 +68,7 @@ def query(
     as_json: bool,
     trajectory: str | None,
     samples: int | None,
+    gmat: bool,
 ) -> None:
     """Solve exactly at any point inside the sweep.
 
@@ -77,8 +79,9 @@ def query(
     from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
 
-    output = TransferOutput(file, as_json, trajectory, samples)
+    output = TransferOutput(file, as_json, trajectory, samples, gmat)
     with open_atlas(file) as atlas:
+        output.require_suited(atlas.study)
         point = parse_assignments(at + more)
         transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
         if within is None:

@@ -11,6 +11,7 @@ from lowthrust_atlas.errors import InputError
 
 if TYPE_CHECKING:
     from lowthrust_atlas.api import Atlas, Transfer
+    from lowthrust_atlas.study import Study
 
 
 def transfer_at(atlas: Atlas, at: Sequence[str], envelope: bool) -> Transfer:
@@ -23,21 +24,29 @@ def transfer_at(atlas: Atlas, at: Sequence[str], envelope: bool) -> Transfer:
 
 
 class TransferOutput:
-    """Checks `--json`, `--trajectory` and `--samples` before any work, and then obeys them."""
+    """Checks `--json` and the trajectory's options before any work, and then obeys them."""
 
-    def __init__(self, source: str, as_json: bool, trajectory: str | None, samples: int | None):
+    def __init__(
+        self, source: str, as_json: bool, trajectory: str | None, samples: int | None, gmat: bool
+    ):
         from lowthrust_atlas.store.files import require_distinct
-        from lowthrust_atlas.views.tables import require_table_name
-        from lowthrust_atlas.views.transfer import require_sample_count
+        from lowthrust_atlas.views.transfer import require_sample_count, require_trajectory_name
 
         if samples is not None:
             require_sample_count(samples)
         if trajectory is not None:
             require_distinct(trajectory, source)
-            require_table_name(trajectory)
+        require_trajectory_name(trajectory, gmat)
         if trajectory == "-" and as_json:
             raise InputError("--json needs standard output to itself; give --trajectory a file")
         self.as_json, self.trajectory, self.samples = as_json, trajectory, samples
+        self.gmat = gmat
+
+    def require_suited(self, study: Study) -> None:
+        from lowthrust_atlas.views.oem import is_oem, require_dated
+
+        if self.trajectory is not None and is_oem(self.trajectory):
+            require_dated(study)
 
     def show(self, transfer: Transfer) -> None:
         from lowthrust_atlas.views import text
@@ -46,4 +55,4 @@ class TransferOutput:
             click.echo((text.as_json if self.as_json else text.as_text)(transfer.to_dict()))
         transfer.require_optimal()
         if self.trajectory is not None:
-            transfer.export_trajectory(self.trajectory, self.samples)
+            transfer.export_trajectory(self.trajectory, self.samples, gmat=self.gmat)

@@ -14,7 +14,6 @@ from lowthrust_atlas.builder.run import build_atlas
 from lowthrust_atlas.builder.workers import worker_count
 from lowthrust_atlas.cluster.plan import Plan
 from lowthrust_atlas.errors import AtlasError
-from lowthrust_atlas.study import parse_study
 
 
 def build_shard(plan: Plan, number: int) -> None:
@@ -22,7 +21,7 @@ def build_shard(plan: Plan, number: int) -> None:
         # Not every cluster confines a job to the CPUs that it was given.
         workers = min(int(os.environ.get("SLURM_CPUS_ON_NODE", 1)), worker_count(None))
         build_atlas(
-            parse_study(plan.text, plan.origin),
+            plan.study,
             plan.path(number),
             workers=workers,
             progress=False,

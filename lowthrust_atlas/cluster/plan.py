@@ -11,6 +11,8 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import work_folder
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, Shard
+from lowthrust_atlas.study import Study, parse_study
+from lowthrust_atlas.study.kernel import RecordedKernel, bound_to
 
 _LISTED = 20
 _TAIL_BYTES = 2000
@@ -35,6 +37,11 @@ class Plan:
     shards: int
     start: Path | None
     force: bool
+    kernel: RecordedKernel | None = None
+
+    @property
+    def study(self) -> Study:
+        return bound_to(parse_study(self.text, self.origin), self.kernel)
 
     @property
     def queue(self) -> Queue:

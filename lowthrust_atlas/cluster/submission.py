@@ -33,6 +33,7 @@ from lowthrust_atlas.store.locks import HeldError, holding
 from lowthrust_atlas.store.schema import Header, first_difference
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import load_study
+from lowthrust_atlas.study.kernel import with_kernel
 
 _log = logging.getLogger(__name__)
 #: Every shard repeats the survey, so by default each gets many tiles.
@@ -61,7 +62,7 @@ def submit(
     force: bool = False,
 ) -> Submission:
     """Queue the shards that are neither built nor queued, and a merge after them."""
-    loaded, options = load_study(study), resources.options()
+    loaded, options = with_kernel(load_study(study)), resources.options()
     if shards is not None:
         checked_shard((0, shards))
     given = loaded.default_output(study) if output is None else output
@@ -76,7 +77,9 @@ def submit(
     with _locking(path):
         earlier = Ledger.read(ledger_path(path))
         count = _shard_count(shards, earlier, header)
-        plan = Plan(loaded.text, os.fspath(study), path, count, seeds, force)
+        plan = Plan(
+            loaded.text, os.fspath(study), path, count, seeds, force, loaded.recorded_kernel
+        )
         # The queue is read before the files, so a job that ends in between is not taken for lost.
         states = plan.queue.settled_states()
         if not states and plan.is_merged(header):

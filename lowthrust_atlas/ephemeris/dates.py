@@ -3,7 +3,10 @@
 import math
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas.constants import DAY_S, J2000_JD
 
@@ -41,3 +44,9 @@ def exact_date_text(date: float) -> str:
     """With as many decimals as it takes to read back as the same number."""
     exponent = int(Decimal(repr(float(date))).normalize().as_tuple().exponent)
     return date_text(date, min(-exponent, 40) if exponent < 0 else None)
+
+
+def as_datetime64(dates: ArrayLike, unit: Literal["ms", "us"]) -> NDArray[np.datetime64]:
+    """Rounded to the unit, with NaT for NaN."""
+    ticks = np.rint(np.asarray(dates, dtype=float) * {"ms": 1e3, "us": 1e6}[unit])
+    return np.asarray(np.datetime64(J2000, unit) + ticks.astype(f"m8[{unit}]"))

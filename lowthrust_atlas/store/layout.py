@@ -13,8 +13,9 @@ from lowthrust_atlas import constants
 from lowthrust_atlas.solutions import ROW
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import FILTERS
+from lowthrust_atlas.store.dating import dated_attributes
 from lowthrust_atlas.store.schema import Header, Variable
-from lowthrust_atlas.study import Study
+from lowthrust_atlas.study import Dimension, Study
 
 #: HDF5 1.10's structures, in which all metadata carries checksums.
 LIBVER = ("v110", "v110")
@@ -47,6 +48,7 @@ def lay_out(file: h5py.File, header: Header) -> None:
         constant_au_m=constants.AU_M,
         constant_g0_m_s2=constants.G0_M_S2,
         constant_day_s=constants.DAY_S,
+        **dated_attributes(study),
     )
     if study.kind.burns_mass:
         set_attributes(file, mass_scale=header.mass_scale)
@@ -170,6 +172,8 @@ def _dataset(
     dataset = group.create_dataset(variable.name, size, dtype, fillvalue=blank, **options)
     units = "1" if study.canonical and variable.units != "rad" else variable.units
     set_attributes(dataset, units=units, long_name=variable.long_name)
+    if units == Dimension.DATE.units:
+        set_attributes(dataset, calendar="proleptic_gregorian")
     return dataset
 
 

@@ -19,6 +19,7 @@ from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import Chunk
 from lowthrust_atlas.store.copying import stored_chunks
+from lowthrust_atlas.store.dating import as_built
 from lowthrust_atlas.store.files import PathLike, cause
 from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.tiling import Box, Tiling
@@ -174,6 +175,7 @@ class AtlasFile:
                 f"{self.path} was built by lowthrust-atlas {attributes['package_version']} "
                 f"from a study that this release cannot read: {error}"
             ) from None
+        study = as_built(study, attributes, self._file, str(self.location.parent))
         status = self._file["status"]
         if status.shape != study.shape:
             raise self._damaged("its variables do not have the shape of its study")

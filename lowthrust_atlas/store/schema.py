@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.solutions import ROW, TRIP_FIELDS, Floats
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.tiling import Tiling
-from lowthrust_atlas.study import Study
+from lowthrust_atlas.study import Dimension, Study
 
 FORMAT = "lowthrust-atlas"
 FORMAT_VERSION = 1
@@ -60,7 +60,7 @@ _OCCASIONAL = {
     "burns": Variable("burns", "1", "separate burns", 0),
     "excess_speed": Variable("launch_speed", "m/s", "excess speed used at the departure"),
     "initial_mass": Variable("initial_mass", "kg", "mass at the departure"),
-    "departure_date": Variable("launch_date", "s", "departure, in TDB seconds past J2000"),
+    "departure_date": Variable("launch_date", Dimension.DATE.units, "departure, in TDB"),
     "outbound_time": Variable("outbound_time", "s", "flight time to the target"),
     "stay_time": Variable("stay_time", "s", "time at the target"),
     "target_mass": Variable("target_mass", "kg", "mass on reaching the target"),

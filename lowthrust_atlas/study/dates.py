@@ -2,12 +2,12 @@
 
 import calendar
 import re
-import warnings
 from datetime import date, timedelta
 from fractions import Fraction
 
 from lowthrust_atlas.constants import DAY_S, J2000_JD
 from lowthrust_atlas.ephemeris.dates import FIRST_DATE, J2000, LAST_DATE
+from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, leap_after, tdb_minus_tt, tt_minus_utc
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.bounds import MAX_QUANTITY_LENGTH
 from lowthrust_atlas.study.flaws import quote
@@ -15,7 +15,6 @@ from lowthrust_atlas.study.flaws import quote
 _MEND = "Write a date such as 2031-04-03, 2031-04-03T12:00, JD 2462959.5 or MJD 62959"
 _DAY = int(DAY_S)
 _J2000_IN = {"jd": Fraction(J2000_JD), "mjd": Fraction(J2000_JD) - Fraction("2400000.5")}
-_FIRST_UTC_YEAR = 1960
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -76,7 +75,7 @@ def parse_date(text: str, plain: str) -> float:
     except (ValueError, OverflowError) as error:
         raise InputError(f"{quote(text)} is not in the calendar: {error}. {_MEND}") from None
     seconds = minutes % 1440 * 60 + second
-    if second >= 60 and not _DAY <= seconds < _DAY + _leap_after(day):
+    if second >= 60 and not _DAY <= seconds < _DAY + leap_after(day):
         raise InputError(f"{quote(text)} is not a leap second. Give seconds below 60")
     return _in_tdb(day, seconds, scale, text)
 
@@ -134,24 +133,8 @@ def _in_tdb(day: date, seconds: Fraction, scale: str, text: str) -> float:
     _check_range(count, text)
     if scale in ("", "tdb"):
         return float(count)
-    import erfa
-
     if scale == "utc":
-        if day.year < _FIRST_UTC_YEAR:
+        if day.year < FIRST_UTC_YEAR:
             raise InputError(f"{quote(text)} is before UTC began in 1960. Give it in TDB or TT")
-        count += Fraction(_tai_minus_utc(day, min(float(seconds / _DAY), 1.0)) + erfa.TTMTAI)
-    return float(count + Fraction(erfa.dtdb(J2000_JD, float(count / _DAY), 0.0, 0.0, 0.0, 0.0)))
-
-
-def _tai_minus_utc(day: date, fraction: float) -> float:
-    import erfa
-
-    with warnings.catch_warnings():  # Leap seconds that are not yet announced count as none.
-        warnings.simplefilter("ignore", erfa.ErfaWarning)
-        return float(erfa.dat(day.year, day.month, day.day, fraction))
-
-
-def _leap_after(day: date) -> float:
-    if day == date.max:
-        return 0.0
-    return _tai_minus_utc(day + timedelta(days=1), 0.0) - _tai_minus_utc(day, 1.0)
+        count += Fraction(tt_minus_utc(day, min(float(seconds / _DAY), 1.0)))
+    return float(count + Fraction(tdb_minus_tt(float(count))))

@@ -1,6 +1,7 @@
 """A dated study's kernel: finding it, and checking that it serves the study."""
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,11 +18,15 @@ _MOST_PERTURBED = 0.2  # of the central gravity. The Moon has 0.02 about the Ear
 
 
 class RecordedKernel(NamedTuple):
-    """The kernel that an atlas was built with. `folder` is where that atlas is now."""
+    """The kernel that an atlas was built with.
+
+    `codes` are those of `Study.bodies` as the kernel holds them. A copy is sought in `folder`.
+    """
 
     name: str
     path: str
     sha256: str
+    codes: dict[str, int]
     folder: str
 
 
@@ -62,9 +67,29 @@ def find_kernel(study: "Study") -> Kernel:
         differing.append(place or "the installed DE421")
     cause = f"{differing[0]} is a different file" if differing else f"{recorded.path} is missing"
     raise InputError(
-        f"This needs the kernel that the atlas was built with, {recorded.name} (SHA-256"
+        f"This atlas needs the kernel that it was made with, {recorded.name} (SHA-256"
         f" {recorded.sha256}), but {cause}. Put a copy of that kernel at {beside}."
     )
+
+
+def record_kernel(study: "Study") -> RecordedKernel:
+    kernel = kernel_of(study)
+    codes = {role: kernel.resolve(code) for role, code in study.bodies.items()}
+    return RecordedKernel(
+        kernel.name, str(kernel.path), kernel.sha256, codes, str(kernel.path.parent)
+    )
+
+
+def bound_to(study: "Study", kernel: RecordedKernel | None) -> "Study":
+    """The study with that kernel and no other, wherever its text was read from."""
+    if kernel is None:
+        return study
+    return replace(study, ephemeris=study.ephemeris and kernel.path, recorded_kernel=kernel)
+
+
+def with_kernel(study: "Study") -> "Study":
+    """The study, ready to build: its kernel is checked, and may not change from now on."""
+    return bound_to(study, record_kernel(study) if study.bodies else None)
 
 
 def _extent(study: "Study", *paths: str) -> list[float]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.flaws import quote
@@ -51,12 +52,18 @@ class Axis:
 
     @property
     def column_scale(self) -> float:
-        """What to divide `values` by for export."""
+        """What to divide `values` by for export; for dates, only their differences."""
         return 1.0 if self.canonical else self.dimension.column_scale
 
     def exported(self, values: Any) -> Any:
         """Values along this axis in the unit of its column."""
         return values if self.canonical else self.dimension.exported(values)
+
+    def assignment(self, value: float) -> str:
+        """A value along this axis with its name, for messages."""
+        if self.dimension is Dimension.DATE:
+            return f"{self.name}={date_text(value)}"
+        return f"{self.column}={self.exported(value):.6g}"
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -147,6 +154,13 @@ class Study:
         for axis in self.axes:
             digest.update(_rounded(axis.values))
         return digest.hexdigest()
+
+    def values_at(self, path: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A field, fixed or swept, at each row of swept values; NaN if the study has none."""
+        for column, axis in enumerate(self.axes):
+            if axis.path == path:
+                return points[:, column]
+        return np.full(len(points), self.values.get(path, np.nan))
 
     def default_output(self, source: str | os.PathLike[str] | None) -> Path:
         """Where its atlas goes unless told otherwise. `source` is the study's file, if any."""

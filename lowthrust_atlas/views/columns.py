@@ -9,14 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN, positions
+from lowthrust_atlas.analysis.itinerary import dates, leg_times
 from lowthrust_atlas.analysis.quantities import (
     accumulated_velocity,
     field_values,
     final_mass,
     has_field,
     mass_ratio_log,
+    propellant,
 )
-from lowthrust_atlas.solutions import Floats, Trajectories
+from lowthrust_atlas.builder.masses import initial_mass
+from lowthrust_atlas.ephemeris.dates import as_datetime64
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.schema import RESIDUALS, variables
 from lowthrust_atlas.study import Dimension, Study
@@ -29,7 +33,13 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     """A name with its unit, and values in that unit. Canonical studies have neither changed."""
     if dimension is None or study.canonical:
         return name, values
-    return dimension.column(name), values / dimension.column_scale
+    return dimension.column(name), dimension.exported(values)
+
+
+def date_columns(name: str, seconds: Floats) -> Columns:
+    """Dates in TDB, as ISO 8601 text to the millisecond and as Julian dates."""
+    texts = np.where(np.isnan(seconds), "", np.datetime_as_string(as_datetime64(seconds, "ms")))
+    return {name: texts, Dimension.DATE.column(name): Dimension.DATE.exported(seconds)}
 
 
 def duration_text(time: float, canonical: bool) -> str:
@@ -40,13 +50,20 @@ def duration_text(time: float, canonical: bool) -> str:
 
 def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
     """A row for each solution. One that is not optimal keeps only its place and its checks."""
-    columns: Columns = {
-        axis.column: (values + TURN * rows["turns"] * (axis.path == "transfer_angle"))
-        / axis.column_scale
-        for axis, values in zip(study.axes, points.T, strict=True)
-    }
+    columns: Columns = {}
+    for axis, values in zip(study.axes, points.T, strict=True):
+        if axis.dimension is Dimension.DATE:
+            columns |= date_columns(axis.name, values)
+        else:
+            turned = values + TURN * rows["turns"] * (axis.path == "transfer_angle")
+            columns[axis.column] = axis.exported(turned)
     columns["status"] = _labels(Status, rows["status"])
     failed = rows["status"] != Status.OPTIMAL
+    for name, seconds in dates(study, points, rows).items():
+        if name not in columns:
+            columns |= date_columns(
+                name, np.where(failed, field_values(study, name, points), seconds)
+            )
     for result in _results(study, rows, points):
         name, values = exported(study, *result)
         columns.setdefault(name, np.ma.masked_array(values, failed))  # an axis keeps its name
@@ -56,6 +73,8 @@ def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Column
         )
         columns[name] = np.ma.masked_array(least, rows["status"] != Status.INFEASIBLE)
     columns |= {name: rows[name] for name in RESIDUALS}
+    if study.kind.trip:
+        columns["corner_residual"] = rows["corner_residual"]
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
     return columns
 
@@ -69,12 +88,16 @@ def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns
     return dict([exported(study, "arrival_position", Dimension.ANGLE, wrapped)])
 
 
-def history_columns(study: Study, history: Trajectories) -> Columns:
+def history_columns(study: Study, solution: Solutions, history: Trajectories) -> Columns:
     """A row for each sample of one transfer. The costates stay in scaled units."""
-    return dict(
+    columns = dict(
         exported(study, name, dimension, history[name].ravel())
         for name, dimension in study.kind.history.items()
     )
+    if not study.bodies:
+        return columns
+    departure = dates(study, solution.points, solution.rows)["departure_date"]
+    return date_columns("date", departure + history.time.ravel()) | columns
 
 
 def _results(
@@ -82,21 +105,26 @@ def _results(
 ) -> list[tuple[str, Dimension | None, NDArray[Any]]]:
     time = rows["flight_time"]
     results: list[tuple[str, Dimension | None, NDArray[Any]]] = [
-        ("flight_time", Dimension.TIME, time),
-        ("delta_v", Dimension.SPEED, accumulated_velocity(study, points, rows)),
+        ("flight_time", Dimension.TIME, time)
     ]
+    if study.kind.trip:
+        results += [(name, Dimension.TIME, values) for name, values in leg_times(rows).items()]
+    if study.kind.launched:
+        results.append(("launch_speed", Dimension.SPEED, rows["excess_speed"]))
+    results.append(("delta_v", Dimension.SPEED, accumulated_velocity(study, points, rows)))
+    if study.kind.trip:
+        results += [(name, Dimension.MASS, rows[name]) for name in ("initial_mass", "target_mass")]
     if study.kind.burns_mass:
-        mass = field_values(study, "spacecraft.mass", points)
+        burnt = propellant(study, points, rows)
         results.append(("final_mass", Dimension.MASS, rows["final_mass"]))
-        results.append(("propellant", Dimension.MASS, mass - rows["final_mass"]))
-        results.append(("propellant_fraction", None, 1 - rows["final_mass"] / mass))
+        results.append(("propellant", Dimension.MASS, burnt))
+        results.append(("propellant_fraction", None, burnt / initial_mass(study, points, rows)))
     elif has_field(study, "spacecraft.isp"):
         log_ratio = mass_ratio_log(study, points, time)
         burnt = -np.expm1(log_ratio)
         if has_field(study, "spacecraft.mass"):
-            mass = field_values(study, "spacecraft.mass", points)
             results.append(("final_mass", Dimension.MASS, final_mass(study, points, rows)))
-            results.append(("propellant", Dimension.MASS, mass * burnt))
+            results.append(("propellant", Dimension.MASS, propellant(study, points, rows)))
         results.append(("propellant_fraction", None, burnt))
     if "final_radius" in variables(study):
         results.append(("final_radius", Dimension.LENGTH, rows["final_radius"]))

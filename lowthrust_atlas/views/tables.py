@@ -1,7 +1,7 @@
 """Columns as CSV and as JSON.
 
-Every text in a table is one of our own names or labels. Nothing that a study's author wrote gets
-in, so nothing needs quoting and a spreadsheet finds no formula.
+Every text in a table is one of our own names, labels or dates. Nothing that a study's author wrote
+gets in, so nothing needs quoting and a spreadsheet finds no formula.
 """
 
 from __future__ import annotations
@@ -55,11 +55,12 @@ def envelope_table(file: AtlasFile) -> Iterator[Columns]:
             )
 
 
-def require_table_name(path: PathLike) -> None:
+def require_table_name(path: PathLike, endings: str = ".csv") -> None:
+    """`endings` are those that the message offers."""
     if path != "-" and Path(path).suffix.lower() != ".csv":
         raise InputError(
             f"cannot tell a format from the ending of {path}; "
-            "end the name in .csv, or give - for standard output"
+            f"end the name in {endings}, or give - for standard output"
         )
 
 

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from lowthrust_atlas.analysis.summary import Summary
 from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.store.schema import VARIABLES
+from lowthrust_atlas.study import Axis, Dimension, Study
 from lowthrust_atlas.views.columns import duration_text, exported
 
 if TYPE_CHECKING:
@@ -21,10 +24,17 @@ if TYPE_CHECKING:
 
 _FAILURES_LISTED = 10
 _RANGES = {
+    "initial_mass": Dimension.MASS,
     "final_mass": Dimension.MASS,
     "final_radius": Dimension.LENGTH,
     "minimum_flight_time": Dimension.TIME,
+    "excess_speed": Dimension.SPEED,
+    "stay_time": Dimension.TIME,
 }
+INFEASIBLE_TRIP = (
+    "the round trips found end short of these values: the engine cannot move this mass in the "
+    "time allowed; raise max_total_time or the power, or lower min_stay or the masses carried"
+)
 
 
 def as_json(record: Mapping[str, Any]) -> str:
@@ -33,7 +43,11 @@ def as_json(record: Mapping[str, Any]) -> str:
 
 def as_text(record: Mapping[str, Any]) -> str:
     """Names and values in two columns, without the names that have no value."""
-    return _aligned((name, _show(value)) for name, value in record.items() if value is not None)
+    return _aligned(
+        (name, f"{value:.6f}" if name.endswith("_jd") else _show(value))
+        for name, value in record.items()
+        if value is not None
+    )
 
 
 def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
@@ -45,7 +59,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
             exported(study, "shortest_flight_time", Dimension.TIME, summary.shortest_flight),
             exported(study, "longest_flight_time", Dimension.TIME, summary.longest_flight),
             *(
-                exported(study, f"{end}_{name}", _RANGES[name], value)
+                exported(study, f"{end}_{VARIABLES[name].name}", _RANGES[name], value)
                 for name, ends in summary.ranges.items()
                 for end, value in zip(("least", "greatest"), ends, strict=True)
             ),
@@ -59,19 +73,11 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         "format_version": file.attributes["format_version"],
         "package_version": file.header.package_version,
         "shard": _shard_record(file),
-        **({} if study.kind.simple else study.kind._asdict()),
+        **({} if study.kind.simple else _kind_record(study)),
+        **_dated_record(file),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
-        "axes": [
-            {
-                "name": axis.name,
-                "column": axis.column,
-                "count": len(axis.values),
-                "first": float(axis.values[0] / axis.column_scale),
-                "last": float(axis.values[-1] / axis.column_scale),
-            }
-            for axis in study.axes
-        ],
+        "axes": [_axis_record(axis) for axis in study.axes],
         "cells": summary.cells,
         "solved": summary.solved,
         "status_counts": {status.label: n for status, n in summary.statuses.items()},
@@ -89,8 +95,11 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
     for name, value in info_record(file, summary).items():
         if name == "axes":
             for axis in value:
-                span = f"from {_show(axis['first'])} to {_show(axis['last'])}"
-                record[axis["column"]] = f"{_count(axis['count'], 'value')} {span}"
+                first, last = (
+                    _show(axis.get(f"{end}_date", axis[end])) for end in ("first", "last")
+                )
+                label = axis["name" if "first_date" in axis else "column"]
+                record[label] = f"{_count(axis['count'], 'value')} from {first} to {last}"
         elif name == "shard" and value:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
         elif name not in ("cells", "solved", "status_counts"):
@@ -170,7 +179,7 @@ def verification_text(study: Study, report: Verification) -> str:
     lines.append(f"{len(report.failures):,} missed by more than {report.tolerance:g}:")
     for failure in report.failures[:_FAILURES_LISTED]:
         place = [
-            f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"
+            axis.assignment(axis.values[index])
             for axis, index in zip(study.axes, failure.cell, strict=True)
         ]
         place += [f"turns={failure.turns}"] * bool(failure.turns) + [f"rank={failure.rank}"]
@@ -181,7 +190,39 @@ def verification_text(study: Study, report: Verification) -> str:
     return "\n".join(lines)
 
 
+def _kind_record(study: Study) -> dict[str, Any]:
+    return {name: value for name, value in study.kind._asdict().items() if value}
+
+
+def _dated_record(file: AtlasFile) -> dict[str, Any]:
+    """A body is named as the kernel holds it, which may be as its system's barycentre."""
+    study = file.study
+    if study.recorded_kernel is None:
+        return {}
+    codes = study.recorded_kernel.codes
+    fixed = {path: date for path, date in study.values.items() if path.startswith("departure_date")}
+    return {
+        **{role: body_name(code) for role, code in codes.items()},
+        **{path.replace(".", "_"): date_text(date) for path, date in fixed.items()},
+        **{
+            name: file.attributes[name]
+            for name in ("time_system", "frame", "ephemeris", "ephemeris_sha256")
+        },
+    }
+
+
+def _axis_record(axis: Axis) -> dict[str, Any]:
+    ends = {"first": float(axis.values[0]), "last": float(axis.values[-1])}
+    record = {"name": axis.name, "column": axis.column, "count": len(axis.values)}
+    record |= {end: axis.exported(value) for end, value in ends.items()}
+    if axis.dimension is Dimension.DATE:
+        record |= {f"{end}_date": date_text(value) for end, value in ends.items()}
+    return record
+
+
 def _infeasible_advice(summary: Summary) -> str:
+    if summary.round_trip:
+        return INFEASIBLE_TRIP
     ends = summary.ranges.get("minimum_flight_time", (math.nan,))
     if math.isnan(ends[0]):
         return Status.INFEASIBLE.advice

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.analysis.quantities import final_mass
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.schema import sample_fractions, variables
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.columns import duration_text, history_columns, solution_columns
-from lowthrust_atlas.views.tables import records, write_table
+from lowthrust_atlas.views.oem import is_oem, require_dated, write_oem
+from lowthrust_atlas.views.results import Results
+from lowthrust_atlas.views.tables import records, require_table_name, write_table
+from lowthrust_atlas.views.text import INFEASIBLE_TRIP
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.free_orbits import FreeOrbits
@@ -27,38 +30,30 @@ _SAMPLES = 101
 _MOST_SAMPLES = 1_000_000
 
 
-class Transfer:
+class Transfer(Results):
     """The best transfer found at one point of a study, or the reason why there is none.
 
     `problem` is called only for a trajectory, because that needs the compiled solver.
     """
 
     def __init__(self, study: Study, solution: Solutions, problem: Callable[[], Problem]) -> None:
-        self.study = study
+        super().__init__(study, solution, ())
         self.solution = solution
         self.status = Status(solution.rows["status"][0])
         self._problem = problem
 
     def __repr__(self) -> str:
-        shown = list(self.to_dict().items())[: len(self.study.axes) + 3]
+        items = [item for item in self.to_dict().items() if not item[0].endswith("_jd")]
+        shown = items[: len(self.study.axes) + 3]
         return f"Transfer({', '.join(f'{name}={value!r}' for name, value in shown)})"
-
-    @property
-    def flight_time(self) -> float:
-        """In seconds, or in canonical units; NaN unless the transfer is optimal."""
-        optimal = self.status is Status.OPTIMAL
-        return float(self.solution.rows["flight_time"][0]) if optimal else float("nan")
-
-    @property
-    def final_mass(self) -> float:
-        """In kilograms, or in canonical units; NaN without a mass or an optimal transfer."""
-        return float(_final_masses(self.study, self.solution)[0])
 
     def to_dict(self) -> dict[str, Any]:
         """The row of `atlas export`, which is the object of `atlas solve --json`."""
         return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
 
     def require_optimal(self) -> None:
+        if self.status is Status.INFEASIBLE and self.study.kind.trip:
+            raise NoSolutionError(f"no solution (infeasible): {INFEASIBLE_TRIP}")
         least = float(self.solution.rows["minimum_flight_time"][0])
         if self.status is Status.INFEASIBLE and least > 0:
             raise NoSolutionError(
@@ -77,9 +72,27 @@ class Transfer:
         self.require_optimal()
         return _histories(self.study, self.solution, self._problem, (), samples)
 
-    def export_trajectory(self, path: PathLike, samples: int | None = None) -> None:
-        """Write the trajectory as CSV."""
-        write_table(path, [history_columns(self.study, self.trajectory(samples))])
+    def export_trajectory(
+        self, path: PathLike, samples: int | None = None, *, gmat: bool = False
+    ) -> None:
+        """Write the trajectory as CSV or, for a name that ends in .oem, as a CCSDS OEM.
+
+        An OEM has `samples` states in each segment: by default, enough to interpolate to 1 km.
+        With `gmat` it is in the version, frame and time scale that GMAT reads.
+        """
+        require_trajectory_name(path, gmat)
+        if not is_oem(path):
+            history = self.trajectory(samples)
+            write_table(path, [history_columns(self.study, self.solution, history)])
+            return
+        from lowthrust_atlas.solver.histories import trajectories
+
+        require_dated(self.study)
+        self.require_optimal()
+        if samples is not None:
+            require_sample_count(samples)
+        history_at = partial(trajectories, self._problem(), self.solution)
+        write_oem(path, self.study, self.solution, history_at, samples, gmat)
 
     def cutoff(self, *times: str | float) -> FreeOrbits:
         """The orbits that follow an engine cut-off at some times, or percentages such as "40%"."""
@@ -114,7 +127,7 @@ class Transfer:
         return start_path
 
 
-class Transfers:
+class Transfers(Results):
     """Answers in an array of some `shape`. Indexing gives a `Transfer`."""
 
     def __init__(
@@ -124,17 +137,9 @@ class Transfers:
         problem: Callable[[], Problem],
         shape: tuple[int, ...],
     ) -> None:
-        self.study, self.solutions, self.shape, self._problem = study, solutions, shape, problem
+        super().__init__(study, solutions, shape)
+        self.solutions, self.shape, self._problem = solutions, shape, problem
         self.status = solutions.rows["status"].reshape(shape)
-        #: In seconds, or in canonical units; NaN where the transfer is not optimal.
-        self.flight_time = np.where(
-            self.status == Status.OPTIMAL, solutions.rows["flight_time"].reshape(shape), np.nan
-        )
-
-    @property
-    def final_mass(self) -> Floats:
-        """As `Transfer.final_mass`."""
-        return _final_masses(self.study, self.solutions).reshape(self.shape)
 
     def __repr__(self) -> str:
         return f"<Transfers of shape {self.shape}>"
@@ -176,11 +181,6 @@ def answers(
     )
 
 
-def _final_masses(study: Study, solutions: Solutions) -> Floats:
-    masses = final_mass(study, solutions.points, solutions.rows)
-    return np.where(solutions.rows["status"] == Status.OPTIMAL, masses, np.nan)
-
-
 def _histories(
     study: Study,
     solutions: Solutions,
@@ -196,6 +196,13 @@ def _histories(
     for array in history.values():
         array[solutions.rows["status"] != Status.OPTIMAL] = np.nan
     return Trajectories({name: array.reshape(*shape, count) for name, array in history.items()})
+
+
+def require_trajectory_name(path: PathLike | None, gmat: bool) -> None:
+    if gmat and not (path and is_oem(path)):
+        raise InputError("--gmat is for an OEM file; give --trajectory a name that ends in .oem")
+    if path is not None and not is_oem(path):
+        require_table_name(path, ".csv or .oem")
 
 
 def require_sample_count(samples: int) -> None:

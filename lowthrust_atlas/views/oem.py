@@ -1,0 +1,176 @@
+"""A dated trajectory as a CCSDS Orbit Ephemeris Message, in keyword-value notation.
+
+The message is version 2.0, in the ICRF and TDB like the kernel. GMAT's reader refuses each of the
+three, so it gets a dialect of its own.
+"""
+
+from __future__ import annotations
+
+import logging
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from lowthrust_atlas import __version__
+from lowthrust_atlas.analysis.itinerary import dates
+from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.ephemeris import TIME_SCALE, to_equatorial
+from lowthrust_atlas.ephemeris.dates import J2000
+from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.study import Study
+from lowthrust_atlas.study.kernel import find_kernel
+
+Epochs = NDArray[np.int64]  # whole microseconds of TDB past J2000
+
+_log = logging.getLogger(__name__)
+_MICRO = 1_000_000
+_DEGREE = 7
+_TOLERANCE_KM = 0.5  # leaves room for readers that choose their points differently
+_PROBES = 4  # to a step
+_FEWEST_STEPS, _MOST_STEPS = 2**5, 2**18
+_SHORTEST_SEGMENT = _MICRO
+_LONGEST_TEXT = 60
+
+
+class _Dialect(NamedTuple):
+    version: str
+    frame: str
+    time_system: str
+    texts: Callable[[Epochs], list[str]]
+
+
+def _tdb_texts(epochs: Epochs) -> list[str]:
+    return list(np.datetime_as_string(np.datetime64(J2000, "us") + epochs.astype("m8[us]")))
+
+
+_STANDARD = _Dialect("2.0", "ICRF", TIME_SCALE, _tdb_texts)
+#: The axes stay the kernel's, as SPICE's J2000 does: no frame bias is applied.
+_GMAT = _Dialect("1.0", "EME2000", "UTC", utc_texts)
+
+
+def is_oem(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".oem"
+
+
+def require_dated(study: Study) -> None:
+    if not study.bodies:
+        raise InputError(
+            "an OEM file needs dates and a real frame, and this study has neither; end the name "
+            "in .csv, or give the study a departure_date and an end such as {body: earth}"
+        )
+
+
+def write_oem(
+    path: PathLike,
+    study: Study,
+    solution: Solutions,
+    history_at: Callable[[Floats], Trajectories],
+    samples: int | None,
+    gmat: bool,
+) -> None:
+    """One segment for each leg and stay. `history_at` takes fractions of the flight time."""
+    events = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
+    if gmat and events[0] < (datetime(FIRST_UTC_YEAR, 1, 2) - J2000).total_seconds():
+        raise InputError("GMAT needs UTC, which began in 1960; leave earlier dates in TDB")
+    dialect = _GMAT if gmat else _STANDARD
+    edges = [round(Fraction(date) * _MICRO) for date in events]
+    rounding = float(Fraction(edges[0], _MICRO) - Fraction(events[0]))
+
+    def states(epochs: Epochs) -> Floats:
+        times = (epochs - edges[0]) / _MICRO + rounding
+        history = history_at(np.clip(times / solution.rows["flight_time"][0], 0.0, 1.0))
+        parts = (np.stack([history[f"{v}{x}"][0] for x in "xyz"], axis=-1) for v in ("", "v"))
+        return np.hstack([to_equatorial(part) for part in parts]) / 1e3
+
+    titles = ["Outbound leg", "Stay", "Return leg"] if study.kind.trip else ["Transfer"]
+    if study.kind.trip and edges[2] - edges[1] < _SHORTEST_SEGMENT:
+        del edges[2], titles[1]
+    with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as stream:
+        stream.writelines(f"{line}\n" for line in _header(study, dialect))
+        for title, (first, last) in zip(titles, pairwise(edges), strict=True):
+            count = samples or _steps_needed(states, first, last) + 1
+            epochs = _even_epochs(first, last, count)
+            stream.writelines(
+                f"{line}\n" for line in _segment(study, dialect, title, epochs, states(epochs))
+            )
+
+
+def _header(study: Study, dialect: _Dialect) -> Iterator[str]:
+    kernel = study.recorded_kernel or find_kernel(study)
+    yield f"CCSDS_OEM_VERS = {dialect.version}"
+    yield f"COMMENT Written by lowthrust-atlas {__version__}, in km and km/s."
+    yield f"COMMENT The axes are those of the kernel {_plain(kernel.name)}."
+    yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
+    yield "ORIGINATOR = LOWTHRUST-ATLAS"
+
+
+def _segment(
+    study: Study, dialect: _Dialect, title: str, epochs: Epochs, states: Floats
+) -> Iterator[str]:
+    texts = dialect.texts(epochs)
+    metadata = {
+        "OBJECT_NAME": _plain(study.name).upper() or "SPACECRAFT",
+        "OBJECT_ID": "UNKNOWN",
+        "CENTER_NAME": body_name(study.bodies["central_body"]).upper(),
+        "REF_FRAME": dialect.frame,
+        "TIME_SYSTEM": dialect.time_system,
+        "START_TIME": texts[0],
+        "STOP_TIME": texts[-1],
+        "INTERPOLATION": "LAGRANGE",
+        "INTERPOLATION_DEGREE": min(_DEGREE, len(texts) - 1),
+    }
+    yield from ("", "META_START", f"COMMENT {title}")
+    yield from (f"{key} = {value}" for key, value in metadata.items())
+    yield from ("META_STOP", "")
+    for text, state in zip(texts, states.tolist(), strict=True):
+        yield text + "".join(f" {value: .15E}" for value in state)  # The standard allows 16 digits.
+
+
+def _even_epochs(first: int, last: int, count: int) -> Epochs:
+    return first + np.unique(np.rint(np.linspace(0, last - first, count)).astype(np.int64))
+
+
+def _steps_needed(states: Callable[[Epochs], Floats], first: int, last: int) -> int:
+    """Even steps that interpolate within the tolerance, also where the engine switches."""
+    steps = _FEWEST_STEPS
+    while True:
+        miss = _worst_miss(states(_even_epochs(first, last, _PROBES * steps + 1))[:, :3])
+        if miss <= _TOLERANCE_KM:
+            return steps
+        if steps == _MOST_STEPS:
+            _log.warning("This OEM interpolates only to %.2g km; --samples gives more.", miss)
+            return steps
+        steps *= 2
+
+
+def _worst_miss(positions: Floats) -> float:
+    """Of Lagrange interpolation between every `_PROBES`-th position, at the others."""
+    nodes, points = positions[::_PROBES], np.arange(_DEGREE + 1)
+    places = np.arange(len(positions)) / _PROBES
+    starts = np.clip(places.astype(int) - _DEGREE // 2, 0, len(nodes) - len(points))
+    offsets = np.arange(_DEGREE * _PROBES + 1) / _PROBES
+    weights = np.array(
+        [np.prod([(offsets - j) / (i - j) for j in points if j != i], axis=0) for i in points]
+    ).T[np.arange(len(positions)) - _PROBES * starts]
+    windows = sliding_window_view(nodes, len(points), axis=0)[starts]
+    return float(
+        np.linalg.norm(np.einsum("nxk,nk->nx", windows, weights) - positions, axis=1).max()
+    )
+
+
+def _plain(text: str) -> str:
+    """A user's text as letters, digits and spaces on one line, which no reader takes for syntax."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r"[^A-Za-z0-9.-]+", " ", bare).strip()[:_LONGEST_TEXT].strip()
