@@ -1,6 +1,6 @@
-"""Draws the pictures in docs/images from a new build of the Earth-Mars study, on a finer grid.
+"""Draws the pictures in docs/images from new builds of the shipped studies.
 
-python scripts/figures.py [FOLDER]
+python scripts/figures.py [FOLDER] [--only KIND ...] [--atlases FOLDER]
 """
 
 import argparse
@@ -10,29 +10,45 @@ from pathlib import Path
 import yaml
 
 import lowthrust_atlas
-from lowthrust_atlas.views.plots.kinds import plot
 
 ROOT = Path(__file__).resolve().parents[1]
-COUNTS = {"acceleration": 97, "transfer_angle": 901}
-PICTURES = {"map": {}, "radial": {"acceleration": "10^-2.9 g0"}}
+#: Each kind of picture with its study and its `--at`.
+PICTURES = {
+    "map": ("earth_mars", {}),
+    "radial": ("earth_mars", {"acceleration": "10^-2.9 g0"}),
+    "porkchop": ("mars_windows", {}),
+    "ceiling": ("mars_round_trip", {}),
+    "trajectory": ("mars_round_trip", {"final_mass": "30 t", "drop_off": "50 t"}),
+}
+FINER = {"earth_mars": {"acceleration": 97, "transfer_angle": 901}}
+
+
+def built(name: str, folder: Path) -> Path:
+    """The atlas of a shipped study. One that is already in the folder is used as it is."""
+    path = folder / f"{name}.h5"
+    if not path.exists():
+        study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
+        study["output"] = {"trajectory_samples": 0}
+        for axis, count in FINER.get(name, {}).items():
+            study["sweep"][axis]["count"] = count
+        lowthrust_atlas.build(study, path).close()
+    return path
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Draw the pictures of the documentation.")
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "docs" / "images")
-    folder = parser.parse_args().folder
-    folder.mkdir(parents=True, exist_ok=True)
-    study = yaml.safe_load((ROOT / "configs" / "earth_mars.yaml").read_text(encoding="utf-8"))
-    study["output"] = {"trajectory_samples": 0}
-    for name, count in COUNTS.items():
-        study["sweep"][name]["count"] = count
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        lowthrust_atlas.build(study, Path(scratch) / "atlas.h5") as atlas,
-    ):
-        for kind, at in PICTURES.items():
-            path = folder / f"{kind}.png"
-            plot(atlas.queries, kind, path, at)
+    parser.add_argument("--only", nargs="+", choices=PICTURES, default=list(PICTURES))
+    parser.add_argument("--atlases", type=Path, help="keep the atlases here, and use them again")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        atlases = arguments.atlases or Path(scratch)
+        for folder in (arguments.folder, atlases):
+            folder.mkdir(parents=True, exist_ok=True)
+        for kind in arguments.only:
+            (name, at), path = PICTURES[kind], arguments.folder / f"{kind}.png"
+            with lowthrust_atlas.open_atlas(built(name, atlases)) as atlas:
+                atlas.plot(kind, path, at)
             print(f"{path}: {path.stat().st_size / 1e3:.0f} kB")
 
 

@@ -30,6 +30,7 @@ from lowthrust_atlas.views.text import info_record
 from lowthrust_atlas.views.transfer import Transfer, answers, require_sample_count
 
 if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.ceiling import Ceilings
     from lowthrust_atlas.analysis.classification import Classification
     from lowthrust_atlas.analysis.collocation.compare import CollocationReport
     from lowthrust_atlas.analysis.filter import FilterReport
@@ -200,6 +201,13 @@ class Atlas:
             return (classify_atlas if classes else store_structure)(
                 self.queries, path, workers, progress
             )
+
+    def ceiling(self, *, workers: int | None = None, progress: bool = True) -> Ceilings:
+        """The greatest drop-off found for each row of a round trip's sweep, or why none is."""
+        from lowthrust_atlas.analysis.ceiling import find_ceilings
+        from lowthrust_atlas.builder.workers import worker_count
+
+        return find_ceilings(self.queries, worker_count(workers), progress)
 
     def verify(
         self,

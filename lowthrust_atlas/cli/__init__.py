@@ -3,7 +3,17 @@
 import click
 
 from lowthrust_atlas import __version__
-from lowthrust_atlas.cli import check, classes, cluster, make, merging, mission, pictures, read
+from lowthrust_atlas.cli import (
+    ceiling,
+    check,
+    classes,
+    cluster,
+    make,
+    merging,
+    mission,
+    pictures,
+    read,
+)
 from lowthrust_atlas.cli.failures import GuardedGroup
 
 
@@ -23,6 +33,7 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         check.verify,
         cluster.submit,
         classes.classify,
+        ceiling.ceiling,
         mission.cutoff,
         mission.mission,
         pictures.plot,

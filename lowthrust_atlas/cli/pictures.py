@@ -26,7 +26,7 @@ _FROM, _TO = ("origin", "from_altitude", "from_radius"), ("to", "to_altitude", "
     "--variable",
     type=click.Choice(MEASURES + VARIABLES),
     metavar="NAME",
-    help=f"For a map or curves: {', '.join(MEASURES)}.  [default: the objective]  "
+    help=f"For a map, curves or a porkchop: {', '.join(MEASURES)}.  [default: the objective]  "
     f"For a radial plot: {', '.join(VARIABLES)}.  [default: the first]",
 )
 def plot(
@@ -53,6 +53,8 @@ def plot(
       residuals    the scatter of optimality residuals
       free-orbits  the orbits that follow an engine cut-off
       spirals      escape from one planet and capture by the other
+      porkchop     launch windows, over departure date and flight time
+      ceiling      a round trip's mass against its drop-off, up to the ceiling
 
     --at picks the slice or the transfer. An axis that is left out is taken near its middle.
     The options from --from on are for the spirals; a parking orbit is 400 km up unless stated.

@@ -11,7 +11,8 @@ import numpy as np
 from lowthrust_atlas.analysis.classification import CLASSES, Boundary, Classification, Fit, Switch
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.constants import G0_M_S2
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.study import Axis, Dimension, Study
 from lowthrust_atlas.views.columns import exported
 
 Record = dict[str, Any]
@@ -61,8 +62,27 @@ def classification_text(result: Classification, fits: Sequence[Fit] | None = Non
 
 
 def axis_values(study: Study, point: Sequence[float]) -> Record:
-    pairs = zip(study.axes, point, strict=True)
-    return {axis.column: value / axis.column_scale for axis, value in pairs if math.isfinite(value)}
+    """Under the names of `atlas export`, so a date is both text and a Julian date."""
+    record: Record = {}
+    for axis, value in _known(study, point):
+        if axis.dimension is Dimension.DATE:
+            record[axis.name] = date_text(value, 3)
+        record[axis.column] = axis.exported(value)
+    return record
+
+
+def axis_texts(study: Study, point: Sequence[float]) -> dict[str, str]:
+    """The same for a table."""
+    return dict(
+        (axis.name, date_text(value))
+        if axis.dimension is Dimension.DATE
+        else (axis.column, f"{axis.exported(value):.6g}")
+        for axis, value in _known(study, point)
+    )
+
+
+def _known(study: Study, point: Sequence[float]) -> list[tuple[Axis, float]]:
+    return [pair for pair in zip(study.axes, point, strict=True) if math.isfinite(pair[1])]
 
 
 def _place(study: Study, place: Switch | Boundary) -> Record:

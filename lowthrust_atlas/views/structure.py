@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from lowthrust_atlas.analysis.structure import Structure, counting_axis
-from lowthrust_atlas.views.classes import Record, aligned, axis_values, table
+from lowthrust_atlas.study import Dimension
+from lowthrust_atlas.views.classes import Record, aligned, axis_texts, axis_values, table
 
 Counts = Mapping[str, Sequence[int]]
 
@@ -29,7 +30,7 @@ def structure_record(result: Structure) -> Record:
     """What `atlas classify --json` prints, with the keys that it has for any atlas."""
     study, number = result.study, counting_axis(result.study)
     boundaries = result.boundaries
-    scale = 1.0 if number is None else study.axes[number].column_scale
+    shown = float if number is None else study.axes[number].exported
     return {
         "branching_points": [],
         "family_switches": [],
@@ -38,7 +39,7 @@ def structure_record(result: Structure) -> Record:
         "boundaries": [
             axis_values(study, step.point)
             | {name: getattr(step, name) for name in ("scheme", "before", "after", "refined")}
-            | {"between": [step.low / scale, step.high / scale]}
+            | {"between": [shown(step.low), shown(step.high)]}
             for step in boundaries
         ],
         "class_counts": counts_record(result.counts),
@@ -51,10 +52,11 @@ def structure_text(result: Structure) -> str:
     parts = [counts_text(result.counts)]
     if number is not None:
         axis = study.axes[number]
+        within = "within_days" if axis.dimension is Dimension.DATE else "within"
         rows = [
-            {name: f"{value:.6g}" for name, value in axis_values(study, step.point).items()}
+            axis_texts(study, step.point)
             | {
-                "within": f"{(step.high - step.low) / 2 / axis.column_scale:.2g}",
+                within: f"{(step.high - step.low) / 2 / axis.column_scale:.2g}",
                 "change": f"{step.scheme} {step.before} to {step.after}",
             }
             for step in result.boundaries

@@ -5,6 +5,12 @@ import pytest
 import lowthrust_atlas
 
 HOSTILE = r"$\frac$ & $data </script></title><img src=x onerror=alert(1)><!-- \ 火星"
+TO_MARS = {
+    "central_body": "sun",
+    "departure": {"body": "earth"},
+    "arrival": {"body": "mars"},
+    "minimize": "propellant",
+}
 
 
 @pytest.fixture(scope="session")
@@ -76,4 +82,37 @@ def tilted_atlas(tmp_path_factory, small_study):
         sweep={"eccentricity": [0.1, 0.15]},
     )
     with lowthrust_atlas.build(study, tmp_path_factory.mktemp("tilted") / "a.h5") as atlas:
+        yield atlas
+
+
+@pytest.fixture(scope="session")
+def window_atlas(tmp_path_factory):
+    """Two dates, latest first, with a launcher. The shorter flight time is infeasible on both."""
+    study = TO_MARS | {
+        "name": HOSTILE,
+        "departure": {"body": "earth", "excess_speed": "1 km/s"},
+        "spacecraft": {"mass": "1000 kg", "thrust": "0.6 N", "isp": "4000 s"},
+        "sweep": {
+            "flight_time": ["160 d", "330 d"],
+            "departure_date": ["2028-11-01", "2028-10-01"],
+        },
+    }
+    with lowthrust_atlas.build(study, tmp_path_factory.mktemp("window") / "a.h5") as atlas:
+        yield atlas
+
+
+@pytest.fixture(scope="session")
+def trip_study():
+    """The Mars mission of Ranieri and Ocampo (2005). The ceilings lie beyond, inside and below."""
+    return TO_MARS | {
+        "departure_date": {"earliest": "2018-03-01", "latest": "2018-07-01"},
+        "round_trip": {"min_stay": "60 d", "max_total_time": "365 d"},
+        "spacecraft": {"power": "5 MW", "isp": {"min": "3000 s", "max": "30000 s"}},
+        "sweep": {"drop_off": ["10 t", "0 t"], "final_mass": ["30 t", "50 t", "70 t"]},
+    }
+
+
+@pytest.fixture(scope="session")
+def trip_atlas(tmp_path_factory, trip_study):
+    with lowthrust_atlas.build(trip_study, tmp_path_factory.mktemp("trip") / "a.h5") as atlas:
         yield atlas

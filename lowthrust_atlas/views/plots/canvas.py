@@ -16,16 +16,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.views.plots.calendar import calendar_ticks
 from lowthrust_atlas.views.plots.scales import Scale
 
 INK, MUTED, FAINT = "#1d2433", "#667085", "#d5d9e0"
 BLUE, ORANGE, GREEN, RED, GOLD = "#0072b2", "#e69f00", "#009e73", "#d1342f", "#f5b301"
+PURPLE, STAY = "#8e4a9e", "#eeaaa5"
 TIME_COLOURS = "viridis"
 
 #: Each format with the metadata that keeps the date out, so that a picture is reproducible.
@@ -99,6 +101,28 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
+class _Calendar(Locator):
+    """Follows the limits and the length of its axis, which the layout settles only at the end."""
+
+    def __init__(self, axis: Axis) -> None:
+        self._side = axis
+        self.labels: dict[float, str] = {}
+
+    def __call__(self) -> list[float]:
+        axes = self._side.axes
+        inches = axes.bbox.width if self._side is axes.xaxis else 1.5 * axes.bbox.height
+        low, high = sorted(self._side.get_view_interval())
+        days, labels = calendar_ticks(low, high, max(30, int(12 * inches / axes.figure.dpi)))
+        self.labels = dict(zip(days, labels, strict=True))
+        return days
+
+
+def date_ticks(axis: Axis) -> None:
+    calendar = _Calendar(axis)
+    axis.set_major_locator(calendar)
+    axis.set_major_formatter(FuncFormatter(lambda day, _: calendar.labels.get(day, "")))
+
+
 def spread(values: Floats) -> Normalize:
     """The range of positive values, logarithmic if they span a factor of five."""
     known = values[np.isfinite(values)]
@@ -106,11 +130,13 @@ def spread(values: Floats) -> Normalize:
     return LogNorm(low, high) if 0 < 5 * low < high else Normalize(low, high)
 
 
-def colour_bar(axes: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
-    bar = axes.figure.colorbar(colours, ax=axes, label=label, **{"aspect": 30, **options})
+def colour_bar(axes: Axes, colours: ScalarMappable, scale: Scale, **options: Any) -> Colorbar:
+    bar = axes.figure.colorbar(colours, ax=axes, label=scale.label, **{"aspect": 30, **options})
     bar.ax.spines["outline"].set_visible(False)
     if isinstance(colours.norm, LogNorm):
         plain_log_ticks(bar.ax.yaxis, *colours.get_clim())
+    if scale.date:
+        date_ticks(bar.ax.yaxis)
     return bar
 
 
@@ -121,6 +147,8 @@ def lifted(x: Floats, y: Floats, gaps: NDArray[np.bool_]) -> Floats:
 
 def label_axis(axis: Axis, scale: Scale, shown: Floats) -> None:
     axis.set_label_text(scale.label)
-    if scale.log:
+    if scale.date:
+        date_ticks(axis)
+    elif scale.log:
         axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
         plain_log_ticks(axis, np.nanmin(shown), np.nanmax(shown))

@@ -12,8 +12,10 @@ KINDS = (
     "residuals",
     "free-orbits",
     "spirals",
+    "porkchop",
+    "ceiling",
 )
-#: Of a whole transfer, for a map or curves.
+#: Of a whole transfer, for a map, curves or a porkchop.
 MEASURES = (
     "flight-time",
     "final-mass",
@@ -22,6 +24,13 @@ MEASURES = (
     "burns",
     "revolutions",
     "final-radius",
+    "launch-speed",
+    "departure-date",
+    "arrival-date",
+    "initial-mass",
+    "outbound-time",
+    "stay-time",
+    "return-time",
 )
 #: Along a transfer, for a radial plot.
 VARIABLES = (

@@ -15,6 +15,7 @@ from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
 from lowthrust_atlas.views.plots.plane import caption_of, line_width, smooth_history
+from lowthrust_atlas.views.plots.planets import legs_of
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -38,6 +39,7 @@ def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) 
     time = scale_of(study, "time since departure", Dimension.TIME, history.time)
     for chart, names in zip(charts[0], pairs, strict=True):
         locus = np.column_stack([history[f"costate_{name}"] for name in names])
+        locus[legs_of(transfer, history.time)[0]] = np.nan  # they jump across a stay
         pieces = list(np.stack([locus[:-1], locus[1:]], axis=1))
         line = LineCollection(pieces, cmap=canvas.TIME_COLOURS, lw=line_width(history))
         line.set(array=time(history.time[1:]), capstyle="round", rasterized=True)
@@ -45,7 +47,7 @@ def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) 
         chart.plot(*locus[0], "o", color=canvas.GREEN, mec="white", ms=8, label="departure")
         chart.plot(*locus[-1], "o", color=canvas.RED, mec="white", ms=8, label="arrival")
     charts[0, 0].set_title("Along the path", loc="left")
-    canvas.colour_bar(charts[0, -1], line, time.label)
+    canvas.colour_bar(charts[0, -1], line, time)
     if swept:
         _draw_sweep(list(charts[1]), queries, pairs, at)
     figure.legend(*charts[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
@@ -77,4 +79,4 @@ def _draw_sweep(charts: list[Axes], queries: Queries, pairs: list[tuple[str, str
     if y is not None:
         title += f", a line for each {grid.scale(y).name}"
     charts[0].set_title("\n".join(filter(None, [title, grid.caption])), loc="left")
-    canvas.colour_bar(charts[-1], shades, scale.label)
+    canvas.colour_bar(charts[-1], shades, scale)

@@ -21,12 +21,11 @@ def draw_elements(figure: Figure, transfer: Transfer) -> None:
     orbit = elements_of(field_of(transfer, "central_body.mu"), *track_of(history)[:2])
     tilted, shaded = np.isfinite(orbit.node).any(), not burning(history).all()
     caption = f"Osculating elements: {caption_of(transfer)}"
-    canvas.head(
-        figure, (11, 7 if tilted else 5.6), study.name, caption, "coasts are shaded" * shaded
-    )
+    note = "coasts are shaded" * shaded + ", and the stay in red" * bool(study.kind.trip)
+    canvas.head(figure, (11, 7 if tilted else 5.6), study.name, caption, note)
     charts = figure.subplots(3 if tilted else 2, 2)
     for column in charts.T:
-        times = time_charts(list(column), study, history)
+        times = time_charts(list(column), transfer, history)
     size, shape, apses, argument, *plane = charts.ravel()
     length = scale_of(study, "semi-major axis", Dimension.LENGTH, history.radius)
     axis, most = orbit.semi_major_axis, _REACH * history.radius.max()

@@ -72,6 +72,15 @@ def draw_map(
 
     status = grid.plane(grid.rows["status"], x, y)
     keys = _draw_infeasible(axes, borders, status == Status.INFEASIBLE)
+    mark_failures(axes, centres, status)
+    if x == angle_axis(study):
+        _draw_branches(axes, grid, branches_of(queries, grid, _BRANCHING_ROWS), x, y)
+    if keys := keys + axes.get_legend_handles_labels()[0]:
+        figure.legend(handles=keys, loc="outside lower center", ncols=4)
+
+
+def mark_failures(axes: Axes, centres: list[Floats], status: NDArray[Any]) -> None:
+    """A kind of mark for each status but optimal and infeasible."""
     for turn, code in enumerate(np.setdiff1d(status, [Status.OPTIMAL, Status.INFEASIBLE])):
         colour, marker = _FAILURES[turn % len(_FAILURES)]
         rows, columns = (status == code).nonzero()
@@ -81,22 +90,20 @@ def draw_map(
         places = centres[0][columns[some]], centres[1][rows[some]]
         label = f"{Status(code).label} ({len(rows):,})"
         axes.plot(*places, marker, color=colour, ms=4, mew=0.8, label=label)
-    if x == angle_axis(study):
-        _draw_branches(axes, grid, branches_of(queries, grid, _BRANCHING_ROWS), x, y)
-    if keys := keys + axes.get_legend_handles_labels()[0]:
-        figure.legend(handles=keys, loc="outside lower center", ncols=4)
 
 
 def _draw_measure(axes: Axes, borders: list[Floats], measure: Measure) -> None:
     values, known = measure.values, np.isfinite(measure.values).any()
     colours, norm = colormaps[canvas.TIME_COLOURS], canvas.spread(values)
+    if measure.scale.date:
+        norm = Normalize(norm.vmin, norm.vmax)
     if measure.whole and known:
         low, high = int(np.nanmin(values)), int(np.nanmax(values))
         colours, norm = colours.resampled(high - low + 1), Normalize(low - 0.5, high + 0.5)
     mesh = axes.pcolormesh(*borders, values, cmap=colours, norm=norm, rasterized=True)
     if known:
         ticks = MaxNLocator(integer=True, min_n_ticks=1) if measure.whole else None
-        canvas.colour_bar(axes, mesh, measure.scale.label, pad=0.02, ticks=ticks)
+        canvas.colour_bar(axes, mesh, measure.scale, pad=0.02, ticks=ticks)
 
 
 def _draw_infeasible(axes: Axes, borders: list[Floats], cells: NDArray[np.bool_]) -> list[Artist]:

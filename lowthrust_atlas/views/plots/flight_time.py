@@ -43,7 +43,7 @@ def draw_time(
     lines, rows = grid.plane(values, x, y), grid.plane(grid.rows, x, y)
     canvas.label_axis(axes.xaxis, grid.scale(x), along)
     wide = 0 < 5 * np.nanmin(lines) < np.nanmax(lines)
-    canvas.label_axis(axes.yaxis, scale._replace(log=wide and not whole), lines)
+    canvas.label_axis(axes.yaxis, scale._replace(log=wide and not (whole or scale.date)), lines)
     if whole:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
@@ -53,7 +53,7 @@ def draw_time(
         levels = second(grid.values[y])
         shades = ScalarMappable((LogNorm if second.log else Normalize)(*levels[[0, -1]]), "viridis")
         colours = list(shades.to_rgba(levels))
-        canvas.colour_bar(axes, shades, second.label, pad=0.02)
+        canvas.colour_bar(axes, shades, second, pad=0.02)
     for line, cells, colour in zip(lines, rows, colours, strict=True):
         # Between two families or windings the value may jump, so no line is drawn there.
         gaps = np.diff(cells["family"]) != 0

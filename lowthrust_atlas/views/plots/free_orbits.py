@@ -51,7 +51,7 @@ def draw_free_orbits(figure: Figure, problem: Problem, transfer: Transfer) -> No
     bounds = length([-reach, reach])
     plane.set_aspect("equal", adjustable="box")
     plane.set(xlim=bounds, ylim=bounds)
-    canvas.colour_bar(plane, colours, time.label, shrink=0.8)
+    canvas.colour_bar(plane, colours, time, shrink=0.8)
 
     charts = [figure.add_subplot(layout[row, 1]) for row in range(3)]
     every = free_orbits(problem, transfer.solution, np.linspace(0, 1, len(history.time)))

@@ -1,4 +1,4 @@
-"""Charts against time that share one axis, with the coasts shaded."""
+"""Charts against time that share one axis, with the coasts and a stay shaded."""
 
 from __future__ import annotations
 
@@ -10,24 +10,30 @@ from matplotlib.axes import Axes
 
 from lowthrust_atlas.analysis.geometry import burning
 from lowthrust_atlas.solutions import Floats, Trajectories
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
+from lowthrust_atlas.views.plots.calendar import day_text
 from lowthrust_atlas.views.plots.plane import line_width
+from lowthrust_atlas.views.plots.planets import events_of, legs_of
 from lowthrust_atlas.views.plots.scales import scale_of
+from lowthrust_atlas.views.transfer import Transfer
 
 
-def time_charts(column: Sequence[Axes], study: Study, history: Trajectories) -> Floats:
+def time_charts(column: Sequence[Axes], transfer: Transfer, history: Trajectories) -> Floats:
     """Prepare charts that stand one above another, and give the times to draw against."""
-    time = scale_of(study, "time since departure", Dimension.TIME, history.time)
-    times, coasting = time(history.time), ~burning(history)
+    start = "".join(f" on {day_text(event.date)}" for event in events_of(transfer)[:1])
+    time = scale_of(transfer.study, f"time since departure{start}", Dimension.TIME, history.time)
+    times, staying = time(history.time), legs_of(transfer, history.time)[0]
+    shades = {canvas.FAINT: ~burning(history) & ~staying, canvas.STAY: staying}
     for chart in column:
         chart.set_xlim(0, times[-1])
         chart.tick_params(labelbottom=chart is column[-1])
         chart.set_prop_cycle(color=[canvas.BLUE], linewidth=[min(line_width(history), 1.6)])
-        if coasting.any():
-            shade = chart.fill_between(times, 0, 1, coasting, color=canvas.FAINT, alpha=0.5, lw=0)
-            shade.set_transform(chart.get_xaxis_transform())
-            chart.ignore_existing_data_limits = True
+        for colour, where in shades.items():
+            if where.any():
+                shade = chart.fill_between(times, 0, 1, where, color=colour, alpha=0.5, lw=0)
+                shade.set_transform(chart.get_xaxis_transform())
+                chart.ignore_existing_data_limits = True
     column[-1].set_xlabel(time.label)
     column[0].figure.align_ylabels(column)
     return np.asarray(times)

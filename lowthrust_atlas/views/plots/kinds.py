@@ -9,6 +9,7 @@ from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct
 from lowthrust_atlas.views.plots.canvas import picture
+from lowthrust_atlas.views.plots.ceiling import draw_ceiling
 from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
 from lowthrust_atlas.views.plots.costates import draw_costates
 from lowthrust_atlas.views.plots.elements import draw_elements
@@ -17,6 +18,7 @@ from lowthrust_atlas.views.plots.flight_time import draw_time
 from lowthrust_atlas.views.plots.free_orbits import draw_free_orbits
 from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
 from lowthrust_atlas.views.plots.path import draw_path
+from lowthrust_atlas.views.plots.porkchop import draw_porkchop
 from lowthrust_atlas.views.plots.radial import draw_radial
 from lowthrust_atlas.views.plots.residuals import draw_residuals
 from lowthrust_atlas.views.plots.spirals import Ends, draw_spirals
@@ -39,11 +41,12 @@ def plot(
 ) -> None:
     if kind not in KINDS:
         raise InputError(f"{kind!r} is not a kind of picture; choose from {', '.join(KINDS)}")
-    if variable is not None and kind not in ("map", "time", "curves", "radial"):
+    if variable is not None and kind not in ("map", "time", "curves", "radial", "porkchop"):
         raise InputError(
-            f"only a map, curves or a radial plot has a variable; leave it out for {kind}"
+            "only a map, curves, a porkchop or a radial plot has a variable; "
+            f"leave it out for {kind}"
         )
-    if envelope and kind in ("residuals", "spirals"):
+    if envelope and kind in ("residuals", "spirals", "porkchop", "ceiling"):
         raise InputError(f"the picture of {kind} has no envelope; leave that option out")
     if ends != _UNSTATED and kind != "spirals":
         raise InputError(f"only the spirals have parking orbits; leave them out for {kind}")
@@ -77,6 +80,10 @@ def plot(
                 draw_free_orbits(figure, queries.problem, chosen_transfer(queries, at, envelope))
             case "spirals":
                 draw_spirals(figure, chosen_transfer(queries, at, False), ends)
+            case "porkchop":
+                draw_porkchop(figure, queries.file, at, variable)
+            case "ceiling":
+                draw_ceiling(figure, queries, at)
 
 
 def chosen_transfer(queries: Queries, at: At, envelope: bool) -> Transfer:

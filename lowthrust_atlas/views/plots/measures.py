@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN
+from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.analysis.structure import counts_of
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
@@ -27,6 +28,9 @@ _EXPORTED = {
     "delta-v": Dimension.SPEED,
     "final-mass": Dimension.MASS,
     "propellant": Dimension.MASS,
+    "initial-mass": Dimension.MASS,
+    "launch-speed": Dimension.SPEED,
+    **dict.fromkeys(("outbound-time", "stay-time", "return-time"), Dimension.TIME),
 }
 
 
@@ -48,6 +52,9 @@ def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, M
         column, per_unit = exported(study, name.replace("-", "_"), dimension, 1.0)
         if column in columns:
             found[name] = dimension, np.ma.filled(columns[column], np.nan) / per_unit
+    for name, seconds in dates(study, points, rows).items():
+        if name in ("departure_date", "arrival_date"):
+            found[name.replace("_", "-")] = Dimension.DATE, seconds
     measures = {}
     for name, (dimension, values) in found.items():
         words = name if name == "delta-v" else name.replace("-", " ")

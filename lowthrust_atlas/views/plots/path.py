@@ -27,7 +27,7 @@ def draw_path(figure: Figure, transfer: Transfer) -> None:
     views += [(figure.add_subplot(layout[row, 1]), [0, row + 1]) for row in (0, 1)]
     for axes, shown in views:
         draw_ends(axes, transfer, history, length, shown)
-        draw_track(axes, history, length(track_of(history).position[shown]))
+        draw_track(axes, transfer, history, length(track_of(history).position[shown]))
         axes.plot(*np.zeros((len(shown), 1)), "o", color=canvas.GOLD, ms=7)
         names = zip("xyz", shown, strict=False)
         axes.set(**{f"{side}label": f"{'xyz'[n]} ({length.unit})" for side, n in names})
@@ -52,4 +52,4 @@ def draw_path(figure: Figure, transfer: Transfer) -> None:
     stretch = spans[2] / ranges[2]
     note = f"z is stretched {stretch:.2g} times in the box" * bool(stretch > 1.05)
     canvas.head(figure, (11, 6.6), study.name, f"Best transfer found: {caption_of(transfer)}", note)
-    figure.legend(*space.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*space.get_legend_handles_labels(), loc="outside lower center", ncols=6)

@@ -15,6 +15,7 @@ from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
+from lowthrust_atlas.views.plots.planets import draw_body, legs_of
 from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -50,9 +51,10 @@ def caption_of(transfer: Transfer) -> str:
     parts = [point_text(study, values), f"flight time {time.text(transfer.flight_time)}"]
     if not study.kind.simple:
         measures = measures_of(study, transfer.solution.rows, transfer.solution.points)
-        for name in dict.fromkeys(
-            [OBJECTIVES[study.kind.objective][0], "propellant", "revolutions"]
-        ):
+        last = {"final": "initial-mass", "initial": "final-mass", "": "revolutions"}[
+            study.kind.trip
+        ]
+        for name in dict.fromkeys([OBJECTIVES[study.kind.objective][0], "propellant", last]):
             if name in measures and name != "flight-time":
                 scale, (value,), _ = measures[name]
                 parts.append(f"{scale.name} {scale.text(value * scale.size)}")
@@ -63,17 +65,20 @@ def cartesian(radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
     return radius * np.cos(angle), radius * np.sin(angle)
 
 
-def draw_track(axes: Axes, history: Trajectories, places: Floats) -> None:
+def draw_track(axes: Axes, transfer: Transfer, history: Trajectories, places: Floats) -> None:
     """The path through `places`, which has two or three rows, with the coasts dashed."""
     lit, width = burning(history), line_width(history)
-    axes.plot(
-        *np.where(lit, places, np.nan),
-        color=canvas.BLUE,
-        lw=width,
-        label="path" if lit.all() else "burn",
-    )
-    if not lit.all():
-        coasting = np.convolve(~lit, np.ones(3), "same") > 0  # up to the samples of the burns
+    staying, homeward = legs_of(transfer, history.time)
+    word = "outbound burn" if transfer.study.kind.trip else "path" if lit.all() else "burn"
+    for part, colour, weight, label in (
+        (lit & ~homeward, canvas.BLUE, width, word),
+        (staying, canvas.STAY, 2.5 * width, "stay"),
+        (lit & homeward, canvas.PURPLE, width, "return burn"),
+    ):
+        if part.any():
+            axes.plot(*np.where(part, places, np.nan), color=colour, lw=weight, label=label)
+    if (idle := ~lit & ~staying).any():
+        coasting = np.convolve(idle, np.ones(3), "same") > 0  # up to the samples of the burns
         look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6 * width, "label": "coast"}
         axes.plot(*np.where(coasting, places, np.nan), "--", **look)
 
@@ -84,6 +89,9 @@ def draw_ends(
     """Each end and its orbit, in the Cartesian components `shown`. A plane state has no orbit."""
     track, mu = track_of(history), field_of(transfer, "central_body.mu")
     for index, name, colour in _ENDS:
+        if name in transfer.study.bodies:
+            draw_body(axes, transfer, name, length, shown)
+            continue
         position, velocity = track.position[:, index], track.velocity[:, index]
         if np.isnan(field_of(transfer, f"{name}.tangential_velocity")):
             orbit = orbit_through(mu, position, velocity, 2 * history.radius.max())

@@ -28,11 +28,11 @@ _HOLE, _RING, _GAP = 0.3, 0.09, 0.02  # of the longest ray
 
 def draw_radial(figure: Figure, queries: Queries, at: At, name: str) -> None:
     study, x = queries.study, angle_axis(queries.study)
-    if x is None:
+    if x is None and not study.bodies:
         raise InputError(
             "a radial plot needs an atlas that sweeps transfer_angle; add that axis to the study"
         )
-    if not has_classes(study):
+    if x is None or not has_classes(study):
         raise InputError(
             "a radial plot is only for the least time between ends given by radius; "
             "plot a map or a trajectory instead"
@@ -102,7 +102,7 @@ def draw_radial(figure: Figure, queries: Queries, at: At, name: str) -> None:
     axes.grid(True, color=canvas.MUTED, alpha=0.25, lw=0.5)
     axes.spines["polar"].set_color(canvas.FAINT)
     bar = canvas.colour_bar(
-        *(axes, mesh, variable.scale.label),
+        *(axes, mesh, variable.scale),
         shrink=0.7,
         extend="both" if variable.clipped else "neither",
     )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lowthrust_atlas.constants import AU_M, DAY_S
+from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.study import Axis, Dimension, Study
 
 #: Each unit with its size in SI, and the least magnitude at which it is used.
@@ -16,7 +17,7 @@ _UNITS: dict[Dimension, list[tuple[str, float, float]]] = {
     Dimension.TIME: [("days", DAY_S, 3 * DAY_S), ("h", 3600, 7200), ("min", 60, 0)],
     Dimension.SPEED: [("km/s", 1e3, 0)],
     Dimension.ACCELERATION: [("m/s²", 1, 1), ("mm/s²", 1e-3, 0)],
-    Dimension.MASS: [("kg", 1, 0)],
+    Dimension.MASS: [("t", 1e3, 1e4), ("kg", 1, 0)],
     Dimension.FORCE: [("kN", 1e3, 1e4), ("N", 1, 0.1), ("mN", 1e-3, 0)],
     Dimension.POWER: [("MW", 1e6, 1e6), ("kW", 1e3, 1e3), ("W", 1, 0)],
     Dimension.MASS_FLOW: [("kg/s", 1, 0.1), ("mg/s", 1e-6, 0)],
@@ -27,17 +28,27 @@ _WORDS = {
     "isp": "specific impulse",
     "isp_min": "lowest specific impulse",
     "isp_max": "highest specific impulse",
+    "drop_off": "drop-off",
+    "pick_up": "pick-up",
+    "min_stay": "least stay",
+    "max_total_time": "greatest total time",
+    "earliest": "earliest departure",
+    "latest": "latest departure",
     "mu": "gravitational parameter",
 }
 
 
 class Scale(NamedTuple):
-    """Calling it turns values in the study's units into the numbers shown."""
+    """Calling it turns values in the study's units into the numbers shown.
+
+    Those of a `date` are days past J2000, and its ticks and its text are on the calendar.
+    """
 
     name: str
     unit: str
     size: float = 1.0
     log: bool = False
+    date: bool = False
 
     def __call__(self, values: ArrayLike) -> Any:
         return np.asarray(values, float) / self.size
@@ -48,6 +59,8 @@ class Scale(NamedTuple):
         return f"{name} ({self.unit})" if self.unit else name
 
     def text(self, value: float, digits: int = 5) -> str:
+        if self.date:
+            return date_text(value)
         return f"{round(value / self.size, 13) + 0.0:.{digits}g} {self.unit}".strip()
 
     def per(self, time: Scale) -> Scale:
@@ -65,8 +78,13 @@ def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 
         return angle_scale(name)
     if dimension is Dimension.NUMBER:
         return Scale(name, "")
+    if dimension is Dimension.DATE:
+        return Scale(name, "", DAY_S, date=True)
     if study.canonical:
         return Scale(name, "canonical")
+    if dimension is Dimension.MASS:  # all the masses of one study share a unit
+        path = study.kind.given_mass
+        values = next((a.values for a in study.axes if a.path == path), study.values.get(path, 0.0))
     largest = np.nan_to_num(np.abs(values), posinf=0).max(initial=0)
     unit, size = next((unit, size) for unit, size, least in _UNITS[dimension] if largest >= least)
     return Scale(name, unit, size)
@@ -78,7 +96,7 @@ def axis_scale(study: Study, axis: Axis) -> Scale:
     scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
     if axis.path.endswith("inclination"):
         return Scale(name, "deg", np.pi / 180)
-    if len(values) < 3 or values[0] <= 0 or axis.dimension is Dimension.ANGLE:
+    if len(values) < 3 or values[0] <= 0 or scale.date or axis.dimension is Dimension.ANGLE:
         return scale
     gaps, ratios = np.diff(values), np.diff(np.log(values))
     return scale._replace(log=bool(ratios.std() / ratios.mean() < gaps.std() / gaps.mean()))

@@ -16,9 +16,11 @@ from lowthrust_atlas.views.plots.plane import (
     caption_of,
     draw_plane,
     draw_track,
+    field_of,
     many_turns,
     smooth_history,
 )
+from lowthrust_atlas.views.plots.planets import name_of
 from lowthrust_atlas.views.plots.scales import Scale, scale_of
 from lowthrust_atlas.views.plots.variables import variables_of
 from lowthrust_atlas.views.transfer import Transfer
@@ -36,12 +38,12 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     layout = figure.add_gridspec(count, 2, width_ratios=(1.3, 1))
     plane = figure.add_subplot(layout[:, 0])
     length = draw_plane(plane, transfer, history)
-    draw_track(plane, history, length(track_of(history).position[:2]))
+    draw_track(plane, transfer, history, length(track_of(history).position[:2]))
     _draw_arrows(plane, transfer.trajectory(_ARROWS), length)
-    figure.legend(loc="outside lower left", ncols=6)
+    figure.legend(loc="outside lower left", ncols=8)
 
     charts = [figure.add_subplot(layout[row, 1]) for row in range(count)]
-    times, variables = time_charts(charts, study, history), variables_of(study, history)
+    times, variables = time_charts(charts, transfer, history), variables_of(study, history)
     thrust, radius, speed, *engine = charts
     _draw_steering(thrust, times, history)
     radius.plot(times, variables["radius"].values)
@@ -54,8 +56,20 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
         mass = scale_of(study, "mass", Dimension.MASS)
         engine[0].plot(times, mass(history.mass), lw=1.6)
         engine[0].set_ylabel(mass.label)
+        if study.kind.trip:
+            _note_exchange(engine[0], transfer, mass)
         engine[1].plot(times, history.throttle, color=canvas.ORANGE)
         engine[1].set(ylabel="Throttle", ylim=np.array([-0.06, 1.1]) * history.throttle.max())
+
+
+def _note_exchange(chart: Axes, transfer: Transfer, mass: Scale) -> None:
+    loads = {
+        "left": field_of(transfer, "round_trip.drop_off"),
+        "taken on": field_of(transfer, "round_trip.pick_up"),
+    }
+    if words := [f"{mass.text(load)} {verb}" for verb, load in loads.items() if load > 0]:
+        note = f"{' and '.join(words)} at {name_of(transfer.study, 'arrival')}"
+        chart.set_title(note, loc="right", size=9, color=canvas.MUTED)
 
 
 def _draw_arrows(plane: Axes, some: Trajectories, length: Scale) -> None:

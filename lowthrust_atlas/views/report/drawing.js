@@ -65,17 +65,22 @@ function uprightLabel(svg, x, y, text) {
   shape(svg, "text", {transform, class: "label", "text-anchor": "middle"}, text);
 }
 
-/** Rules, ticks and labels. Each of `x` and `y` is {place, label}, and may fix its `ticks`. */
+/** Rules, ticks and labels. Each of `x` and `y` is {place, label}, and may fix its `ticks`
+ * and their `texts`. */
 function frame(svg, {left, right, top, bottom}, x, y) {
+  const text = ({ticks, texts}, tick) => texts?.[ticks.indexOf(tick)] ?? short(tick);
   for (const tick of x.ticks ?? x.place.ticks(Math.max(3, (right - left) / 55))) {
     const at = x.place(tick);
     shape(svg, "line", {x1: at, x2: at, y1: top, y2: bottom + 4, class: "rule"});
-    shape(svg, "text", {x: at, y: bottom + 16, "text-anchor": "middle"}, short(tick));
+    shape(svg, "text", {x: at, y: bottom + 16, "text-anchor": "middle"}, text(x, tick));
   }
   for (const tick of y.ticks ?? y.place.ticks(Math.max(4, (bottom - top) / 45))) {
     const at = y.place(tick);
     shape(svg, "line", {x1: left - 4, x2: right, y1: at, y2: at, class: "rule"});
-    shape(svg, "text", {x: left - 6, y: at + 4, "text-anchor": "end"}, short(tick));
+    const beside = y.texts  // a date is too long to lie across the margin
+      ? {transform: `translate(${left - 8} ${at}) rotate(-90)`, "text-anchor": "middle"}
+      : {x: left - 6, y: at + 4, "text-anchor": "end"};
+    shape(svg, "text", beside, text(y, tick));
   }
   const middle = {x: (left + right) / 2, y: bottom + 33, class: "label", "text-anchor": "middle"};
   shape(svg, "text", middle, x.label);

@@ -42,8 +42,8 @@ class Layer {
 
   /** The values at an index, in words, from some axis on. */
   describe(index, first = 0) {
-    const words = this.axes.map(({name, values, unit}, n) =>
-      n >= first && name && `${name} ${short(values[index[n]])} ${unit}`);
+    const words = this.axes.map(({name, values, dates, unit}, n) =>
+      n >= first && name && `${name} ${dates?.[index[n]] ?? `${short(values[index[n]])} ${unit}`}`);
     return words.filter(Boolean).join(", ");
   }
 }

@@ -20,6 +20,7 @@ from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import solution_columns
 from lowthrust_atlas.views.plots import variables as shown
 from lowthrust_atlas.views.plots.branches import Branch
+from lowthrust_atlas.views.plots.calendar import calendar_ticks, day_text
 from lowthrust_atlas.views.plots.grid import Grid, edges, solutions_of
 from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
 from lowthrust_atlas.views.plots.rings import ray_edges, rings_of
@@ -33,13 +34,16 @@ COLOUR_KINDS = {
     shown.SEQUENTIAL: "sequential",
 }
 _LEVELS = 65535
+_ROOMS = (160, 110, 75, 50, 35)  # letters along an axis of dates; the page takes what fits
 _NO_AXIS = {"name": "", "label": "", "values": [0], "edges": [-1, 1], "options": [""]}
 
 
 def cell_bytes(study: Study, samples: int) -> int:
     """More than a cell adds to the page: its histories in base64, and the rest as text."""
-    histories = 7 + 2 * study.kind.burns_mass + 3 * (study.kind.coordinates != "polar")
-    return histories * (2 * samples + 8) * 4 // 3 + 320 + 40 * (not study.kind.simple)
+    kind = study.kind
+    histories = 3 + 4 * has_classes(study) + 2 * kind.burns_mass + 3 * (kind.coordinates != "polar")
+    text = 320 + 40 * (not kind.simple) + 80 * bool(study.bodies)
+    return histories * (2 * samples + 8) * 4 // 3 + text
 
 
 def pack_layer(
@@ -52,8 +56,10 @@ def pack_layer(
     solutions = solutions_of(queries.file, rows)
     history = trajectories(queries.problem, solutions, np.linspace(0, 1, samples))
     variables = shown.variables_of(study, history)
+    if not has_classes(study):  # the others are for the radial plots
+        variables = {name: variables[name] for name in ("thrust-angle", "radius")}
     histories = {name: v.values for name, v in variables.items()} | {"angle": history.angle}
-    histories |= _further_histories(history, variables["radius"].scale)
+    histories |= _further_histories(study, history, variables["radius"].scale)
     figures = _figures(study, solutions)
     objective = OBJECTIVES[study.kind.objective][0]
     shade, shades = figures[objective]
@@ -75,10 +81,12 @@ def pack_layer(
             "log": bool(0 < 5 * shades.min() < shades.max()),
         },
         "figures": [
-            {"name": s.name.capitalize(), "unit": s.unit, "values": _rounded(values, solved)}
+            {"name": s.name.capitalize(), "unit": s.unit, "values": _shown(s, values, solved)}
             for s, values in figures.values()
         ],
         "variables": {name: _variable(variable) for name, variable in variables.items()},
+        "lengthUnit": variables["radius"].scale.size,
+        "stays": _stays(rows) if study.kind.trip else None,
         "samples": samples,
         "histories": list(histories),
         **_quantised(np.stack(list(histories.values()), axis=1)),
@@ -105,13 +113,18 @@ def pack_layer(
 def _axis(grid: Grid, number: int) -> Record:
     axis, scale, values = grid.study.axes[number], grid.scale(number), grid.values[number]
     written = repr if axis.canonical else axis.dimension.written
+    borders = edges(scale(values), scale.log)
     return {
         "name": scale.name,
         "unit": scale.unit,
         "label": scale.label,
         "log": scale.log,
         "values": scale(values).tolist(),
-        "edges": edges(scale(values), scale.log).tolist(),
+        "edges": borders.tolist(),
+        "dates": [scale.text(value) for value in values] if scale.date else None,
+        "calendars": [calendar_ticks(borders[0], borders[-1], room) for room in _ROOMS]
+        if scale.date
+        else None,
         "options": [f'--at "{axis.name}={written(value)}"' for value in values.tolist()],
     }
 
@@ -126,9 +139,11 @@ def _variable(variable: shown.Variable) -> Record:
     }
 
 
-def _further_histories(history: Trajectories, length: Scale) -> dict[str, Floats]:
+def _further_histories(study: Study, history: Trajectories, length: Scale) -> dict[str, Floats]:
     """The engine's, and for a path in space its view along z."""
     further = {name: history[name] for name in ("mass", "throttle") if name in history}
+    if "mass" in further:
+        further["mass"] = scale_of(study, "mass", Dimension.MASS)(history.mass)
     if "x" in history:
         heading = np.arctan2(*track_of(history).thrust[1::-1])
         further |= {"x": length(history.x), "y": length(history.y), "heading": heading}
@@ -161,9 +176,18 @@ def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Float
     return figures | {name: (Scale(name, ""), values) for name, values in plain.items()}
 
 
-def _rounded(values: Floats, solved: NDArray[np.bool_]) -> list[float | None]:
+def _stays(rows: NDArray[Any]) -> list[list[float]]:
+    """The start and the end of each, as fractions of the flight time."""
+    times = np.cumsum([rows["outbound_time"], rows["stay_time"]], axis=0) / rows["flight_time"]
+    return [[start, end] for start, end in np.nan_to_num(times).round(5).T.tolist()]
+
+
+def _shown(scale: Scale, values: Floats, solved: NDArray[np.bool_]) -> list[float | str | None]:
+    def shown(value: float) -> float | str:
+        return day_text(value * scale.size) if scale.date else float(f"{value:.6g}")
+
     known = solved & np.isfinite(values)
-    return [float(f"{v:.6g}") if k else None for v, k in zip(values.tolist(), known, strict=True)]
+    return [shown(v) if k else None for v, k in zip(values.tolist(), known, strict=True)]
 
 
 def _quantised(histories: Floats) -> dict[str, str]:

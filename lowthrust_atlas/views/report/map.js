@@ -10,9 +10,7 @@ function drawMap(data, layer, index) {
   const ends = (axis) => [axis.edges[0], axis.edges.at(-1)];
   const x = scale(ends(across), [box.left, box.right], across.log);
   const y = scale(ends(up), [box.bottom, box.top], up.log);
-  const side = ({name, label, values}, place) =>
-    ({place, label, ticks: !name ? [] : values.length < 6 ? values : null});
-  frame(svg, box, side(across, x), side(up, y));
+  frame(svg, box, mapSide(across, x, box.right - box.left), mapSide(up, y, box.bottom - box.top));
   const xs = across.edges.map(x), ys = up.edges.map(y);
   const tile = (i, j) =>
     ({x: xs[i], y: ys[j + 1], width: xs[i + 1] - xs[i], height: ys[j] - ys[j + 1]});
@@ -62,6 +60,15 @@ function drawMap(data, layer, index) {
       outlines[1].setAttribute("stroke", held ? "var(--red)" : "var(--ink)");
     },
   };
+}
+
+/** An axis for `frame`. Dates take the finest calendar that fits in so many pixels. */
+function mapSide({name, label, values, dates, calendars}, place, pixels) {
+  if (values.length < (dates ? 4 : 6)) return {place, label, ticks: name ? values : [], texts: dates};
+  if (!calendars) return {place, label};
+  const fits = ([, texts]) => 7 * texts.join("   ").length < pixels;
+  const [ticks, texts] = calendars.find(fits) ?? calendars.at(-1);
+  return {place, label, ticks, texts};
 }
 
 function drawColourBar(svg, {right, top, bottom}, colours, {limits, log, label}) {

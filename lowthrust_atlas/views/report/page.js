@@ -71,9 +71,10 @@ if (layers.length > 1) {
     view.index[0] = view.layer.start[0];
   });
 }
-view.layer.axes.forEach(({label, values}, n) => {
+view.layer.axes.forEach(({label, values, dates}, n) => {
   if (n < 2) return;
-  addMenu(label, values.map((value) => short(value)), view.index[n], (i) => view.index[n] = i);
+  const texts = dates ?? values.map((value) => short(value));
+  addMenu(label, texts, view.index[n], (i) => view.index[n] = i);
 });
 byId("map").addEventListener("pointermove", (event) => view.held || pointAt(event));
 byId("map").addEventListener("click", (event) => {

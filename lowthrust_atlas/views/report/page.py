@@ -22,10 +22,12 @@ from lowthrust_atlas.analysis.summary import summarize
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike, replacing, require_distinct
+from lowthrust_atlas.store.schema import points_of
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.plots.branches import Branch, branches_of
 from lowthrust_atlas.views.plots.grid import At, Grid, free_axes, given_values, read_grid
 from lowthrust_atlas.views.plots.measures import OBJECTIVES
+from lowthrust_atlas.views.plots.planets import name_of, orbit_of
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.report.layers import COLOUR_KINDS, Record, cell_bytes, pack_layer
 from lowthrust_atlas.views.text import coverage_text
@@ -66,11 +68,12 @@ def _contents(queries: Queries, at: At) -> Record:
     views = [False, True] if angle_axis(study) in free else [False]
     coarse = read_grid(file, given, dict.fromkeys(free, 3), False)
     turns = np.nan_to_num(np.abs(coarse.rows["swept_angle"])).max() / TURN
+    sizes = [study.shape[n] for n in free]
     each = 40 if study.kind.simple else 200  # samples of a turn; ellipses and switches need more
+    if study.bodies and math.prod(sizes) * cell_bytes(study, each) > BUDGET:
+        each = 80  # to keep enough dates to tell the windows apart
     samples = int(np.clip(each * turns, 72, 60 * each)) + 1
-    counts = shares(
-        [study.shape[n] for n in free], BUDGET // len(views) // cell_bytes(study, samples)
-    )
+    counts = shares(sizes, BUDGET // len(views) // cell_bytes(study, samples))
     grids = [read_grid(file, given, dict(zip(free, counts, strict=True)), view) for view in views]
     branches = branches_of(queries, grids[-1]) if grids[-1].envelope else []
     thinning = grids[0].thinning and (
@@ -82,6 +85,7 @@ def _contents(queries: Queries, at: At) -> Record:
         "heading": OBJECTIVES[study.kind.objective][1],
         "infeasible": int(Status.INFEASIBLE),
         "massUnit": scale_of(study, "mass", Dimension.MASS).unit,
+        "bodies": _bodies(study, coarse),
         "thinning": thinning,
         "study": study.text[:_MOST_TEXT] + "…" * (len(study.text) > _MOST_TEXT),
         "statuses": [f"{status.label}: {status.advice}" for status in Status],
@@ -94,6 +98,21 @@ def _contents(queries: Queries, at: At) -> Record:
         if has_classes(study)
         else None,
     }
+
+
+def _bodies(study: Study, grid: Grid) -> Record:
+    """For each end that is a body, its name and its orbit at the middle date, in metres."""
+    if not study.bodies:
+        return {}
+    points = points_of(study, grid.rows.ravel())
+    given = (study.values_at(f"departure_date{key}", points) for key in ("", ".earliest"))
+    date, bodies = float(np.median(np.fmin(*given))), {}
+    for end in ("departure", "arrival"):
+        if end in study.bodies:
+            orbit = orbit_of(study, end, date)[:2, ::4].T
+            known = orbit[np.isfinite(orbit[:, 0])]
+            bodies[end] = {"name": name_of(study, end), "orbit": known.round().tolist()}
+    return bodies
 
 
 def _branching_table(study: Study, grid: Grid, axes: list[int], branches: list[Branch]) -> Record:

@@ -2,6 +2,8 @@
 
 const ARROWS = 24;
 const COAST = "#b8bfcc";
+const STAY = "#eeaaa5";
+const HOMEWARD = "#8e4a9e";
 const DEGREE = Math.PI / 180;
 
 function showTransfer(data, layer, index) {
@@ -27,8 +29,14 @@ function showTransfer(data, layer, index) {
   const [x, y] = spatial ? ["x", "y"].map(history)
     : [Math.cos, Math.sin].map((part) => radius.map((r, n) => r * part(angle[n])));
   const heading = spatial ? history("heading") : thrust.map((t, n) => angle[n] + t * DEGREE);
-  drawPath({x, y, radius, heading, lit, spatial}, layer.variables.radius.unit);
-  const time = {duration, label: `Time (${layer.figures[0].unit})`};
+  const stay = layer.stays?.[cell];
+  const [departure, arrival] = ["departure", "arrival"].map((end) => data.bodies[end] && {
+    name: data.bodies[end].name,
+    orbit: data.bodies[end].orbit.map((place) => place.map((value) => value / layer.lengthUnit)),
+  });
+  const path = {x, y, radius, heading, lit, spatial, stay};
+  drawPath(path, [departure, arrival], layer.variables.radius.unit);
+  const time = {duration, stay, label: `Time (${layer.figures[0].unit})`};
   for (let n = 1; n < thrust.length; n++) {
     thrust[n] -= 360 * Math.round((thrust[n] - thrust[n - 1]) / 360);
   }
@@ -48,35 +56,57 @@ function drawHistory(svg, time, values, label, colour) {
   const x = scale([0, time.duration], [box.left, box.right]);
   const known = values.filter((value) => value !== null);
   const y = scale([Math.min(...known), Math.max(...known)], [box.bottom, box.top]);
+  if (time.stay) {
+    const [from, to] = time.stay.map((fraction) => x(fraction * time.duration));
+    const band = {x: from, y: box.top, width: to - from, height: box.bottom - box.top};
+    shape(svg, "rect", {...band, fill: STAY, opacity: 0.5, class: "stay"});
+  }
   frame(svg, box, {place: x, label: time.label}, {place: y, label});
   const step = time.duration / (values.length - 1);
   polyline(svg, values.map((value, n) => value === null ? null : [x(n * step), y(value)]), colour);
 }
 
-function drawPath({x, y, radius, heading, lit, spatial}, unit) {
+/** `bodies` has the name and the orbit of each end that is one. `stay` is in fractions of the time. */
+function drawPath({x, y, radius, heading, lit, spatial, stay}, bodies, unit) {
   const svg = byId("path");
   svg.replaceChildren();
   const {width, height} = svg.getBoundingClientRect(), last = radius.length - 1;
   const step = ([x, y], length, turn) => [x + length * Math.cos(turn), y - length * Math.sin(turn)];
-  const places = [[0, 0], ...x.map((_, n) => [x[n], -y[n]])];
+  const orbits = bodies.map((body) => body?.orbit ?? []);
+  const places = [[0, 0], ...x.map((_, n) => [x[n], y[n]]), ...orbits.flat()]
+    .map(([across, up]) => [across, -up]);
   const [[left, right], [top, bottom]] = [0, 1].map((n) =>
     [Math.min, Math.max].map((end) => end(...places.map((place) => place[n]))));
   const room = (size) => Math.max(size - 48, 1);
   const zoom = Math.min(room(width) / (right - left), room(height) / (bottom - top));
   const centre = [width - zoom * (left + right), height - zoom * (top + bottom)].map((v) => v / 2);
-  const points = x.map((_, n) => [centre[0] + zoom * x[n], centre[1] - zoom * y[n]]);
+  const onPage = ([across, up]) => [centre[0] + zoom * across, centre[1] - zoom * up];
+  const points = x.map((_, n) => onPage([x[n], y[n]]));
+  const only = (wanted) => points.map((point, n) => wanted(n) ? point : null);
+  const [reached, leaving] = stay?.map((fraction) => fraction * last) ?? [last, Infinity];
   const circle = ([cx, cy], r, look) => shape(svg, "circle", {cx, cy, r, ...look});
-  const ends = [[0, "var(--green)"], [last, "var(--red)"]];
+  const ends = [[0, "var(--green)"], [Math.round(reached), "var(--red)"]];
 
   circle(centre, Math.min(4, zoom * Math.min(...radius)), {fill: "#f5b301"});
   for (const [n, stroke] of spatial ? [] : ends) {
     circle(centre, zoom * radius[n], {fill: "none", stroke, opacity: 0.4});
   }
-  const coasts = lit.includes(false), thin = radius.length > 1000;
+  orbits.forEach((orbit, n) => {
+    if (!orbit.length) return;
+    const line = polyline(svg, orbit.map(onPage), ends[n][1]);
+    Object.assign(line.style, {strokeWidth: 1, opacity: 0.4});
+    line.classList.add("orbit");
+  });
+  const coasts = lit.some((on, n) => !on && (n <= reached || n >= leaving)), thin = radius.length > 1000;
   if (coasts) polyline(svg, points, COAST).id = "coasted";
-  const flown = polyline(svg, points.map((point, n) => lit[n] ? point : null), "var(--blue)");
+  const flown = polyline(svg, only((n) => lit[n] && n < leaving), "var(--blue)");
   flown.id = "flown";
   if (thin) flown.style.strokeWidth = 0.7;
+  if (stay) {
+    const there = only((n) => n >= Math.round(reached) && n <= Math.round(leaving));
+    polyline(svg, there, STAY).style.strokeWidth = 5;
+    polyline(svg, only((n) => lit[n] && n >= leaving), HOMEWARD).id = "homeward";
+  }
   for (let arrow = 0; arrow <= ARROWS; arrow++) {
     const n = Math.round(arrow * last / ARROWS), turn = heading[n];
     if (!lit[n]) continue;
@@ -84,12 +114,15 @@ function drawPath({x, y, radius, heading, lit, spatial}, unit) {
     const strokes = [points[n], tip, step(tip, -5, turn + 0.45), tip, step(tip, -5, turn - 0.45)];
     polyline(svg, strokes, "var(--orange)").style.strokeWidth = 1.2;
   }
-  for (const [n, fill] of ends) circle(points[n], 4.5, {fill, stroke: "white"});
+  const turns = stay ? [[Math.round(leaving), ends[1][1]], [last, ends[0][1]]] : [];
+  for (const [n, fill] of [...ends, ...turns]) circle(points[n], 4.5, {fill, stroke: "white"});
   showKey(byId("path-key"), [
-    [ends[0][1], `departure, ${short(radius[0], 4)} ${unit}`],
-    [ends[1][1], `arrival, ${short(radius[last], 4)} ${unit}`],
+    [ends[0][1], bodies[0]?.name ?? `departure, ${short(radius[0], 4)} ${unit}`],
+    [ends[1][1], bodies[1]?.name ?? `arrival, ${short(radius[last], 4)} ${unit}`],
     ["var(--orange)", "thrust"],
-    ...coasts ? [["var(--blue)", "burn"], [COAST, "coast"]] : [],
+    ...stay ? [["var(--blue)", "outbound"], [STAY, "stay"], [HOMEWARD, "return"]]
+      : coasts ? [["var(--blue)", "burn"]] : [],
+    ...coasts ? [[COAST, "coast"]] : [],
     ...spatial ? [["none", "seen along z"]] : [],
   ]);
 }

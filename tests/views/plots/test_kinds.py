@@ -36,7 +36,7 @@ def svg_texts(path):
     return {"".join(text.itertext()) for text in ElementTree.parse(path).iterfind(".//{*}text")}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("porkchop", "ceiling")])
 def test_a_kind_needs_no_options_and_keeps_the_name_as_text(atlas_command, round_atlas, kind):
     assert atlas_command("plot", kind, round_atlas.path, "-o", "a.svg").exit_code == 0
     assert LABELS[kind] | {round_atlas.study.name[:50]} <= {t[:50] for t in svg_texts("a.svg")}

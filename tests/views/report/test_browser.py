@@ -109,3 +109,29 @@ def test_the_command_of_a_pure_number_runs(open_report, tilted_atlas, atlas_comm
     command = open_report(tilted_atlas).inner_text("#command")
     assert command.endswith('--at "eccentricity=0.15"')
     assert atlas_command("query", tilted_atlas.path, "--at", "eccentricity=0.15").exit_code == 0
+
+
+def test_dates_are_on_the_calendar(open_report, window_atlas, atlas_command):
+    page = open_report(window_atlas)
+    assert "2028-10-01" in page.text_content("#map")
+    point_at(page, 2)
+    assert "date 2028-10-01, flight time 330 days" in page.inner_text("#cell")
+    words = shlex.split(page.inner_text("#command"))
+    answer = json.loads(atlas_command("query", window_atlas.path, *words[3:], "--json").stdout)
+    assert answer["arrival_date"][:10] in page.inner_text("#figures")
+    assert page.locator("#path .orbit").count() == 2
+
+
+def test_a_round_trip_shows_its_stay_and_its_way_home(open_report, trip_atlas):
+    page = open_report(trip_atlas)
+    point_at(page, 1)
+    assert "10 t, final mass 30 t" in page.inner_text("#cell")
+    assert {"Earth", "Mars", "stay", "return"} <= set(page.inner_text("#path-key").split())
+    (x, y), band = line_of(page, "#mass .line"), page.locator("#mass .stay")
+    start, width = (float(band.get_attribute(name)) for name in ("x", "width"))
+    assert width / np.ptp(x) == pytest.approx(60 / 365, abs=1e-3)
+    drop = np.diff(y).argmax()
+    assert x[drop] - 0.1 <= start <= x[drop + 1] + 0.1
+    np.testing.assert_allclose(
+        line_of(page, "#homeward")[:, -1], line_of(page, "#flown")[:, 0], 0.01
+    )
