@@ -32,9 +32,11 @@ def calendar_ticks(low: float, high: float, letters: int = 90) -> tuple[list[flo
     )
     origin, first, last = as_datetime64(np.array([0, low, high]) * DAY_S, "ms")
     start, end = (date.astype(f"M8[{unit}]").astype(int) for date in (first, last))
-    numbers = np.arange(start, end + 1)
-    dates = numbers[(numbers + 1970 * (unit == "Y")) % count == 0].astype(f"M8[{unit}]")
-    dates = dates[dates.astype(first.dtype) >= first]
+    dates = np.arange(start, end + 1).astype(f"M8[{unit}]")
+    numbers = dates.astype(int) + 1970 * (unit == "Y")
+    if unit == "D":  # from the first of each month, and none just before the next
+        numbers = np.minimum((dates - dates.astype("M8[M]")).astype(int), 29)
+    dates = dates[(numbers % count == 0) & (dates.astype(first.dtype) >= first)]
     days = (dates.astype(first.dtype) - origin) / np.timedelta64(1, "D")
     labels = np.datetime_as_string(dates.astype("M8[m]") if unit == "h" else dates)
     return days.tolist(), [label.replace("T", " ") for label in labels.tolist()]

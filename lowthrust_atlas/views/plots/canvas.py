@@ -29,6 +29,8 @@ INK, MUTED, FAINT = "#1d2433", "#667085", "#d5d9e0"
 BLUE, ORANGE, GREEN, RED, GOLD = "#0072b2", "#e69f00", "#009e73", "#d1342f", "#f5b301"
 PURPLE, STAY = "#8e4a9e", "#eeaaa5"
 TIME_COLOURS = "viridis"
+#: Behind words that lie over lines. An outline would turn them into shapes in SVG and PDF.
+BACKING = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1}
 
 #: Each format with the metadata that keeps the date out, so that a picture is reproducible.
 _FORMATS: dict[str, dict[str, None]] = {

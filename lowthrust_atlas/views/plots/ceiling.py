@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from lowthrust_atlas.analysis.ceiling import Ceiling, ceiling_of, drop_off_axis
 from lowthrust_atlas.analysis.query import Queries
@@ -91,5 +90,5 @@ def _draw_ends(axes: Axes, ceilings: list[Ceiling], heights: Floats, mass: Scale
                 textcoords="offset points",
                 ha="center",
                 weight="bold",
-                path_effects=[withStroke(linewidth=3, foreground="white")],
+                bbox=canvas.BACKING,
             )

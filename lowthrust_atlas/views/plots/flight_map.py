@@ -89,7 +89,7 @@ def mark_failures(axes: Axes, centres: list[Floats], status: NDArray[Any]) -> No
         some = np.unique(squares, return_index=True)[1]
         places = centres[0][columns[some]], centres[1][rows[some]]
         label = f"{Status(code).label} ({len(rows):,})"
-        axes.plot(*places, marker, color=colour, ms=4, mew=0.8, label=label)
+        axes.plot(*places, marker, color=colour, ms=4, mew=0.8, label=label, clip_on=False)
 
 
 def _draw_measure(axes: Axes, borders: list[Floats], measure: Measure) -> None:

@@ -15,7 +15,7 @@ from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
-from lowthrust_atlas.views.plots.planets import draw_body, legs_of
+from lowthrust_atlas.views.plots.planets import draw_body, draw_dates, legs_of
 from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -125,6 +125,7 @@ def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
             axes.plot(*end, "o", color=colour, mec="white", ms=8, zorder=5, label=name)
     else:
         draw_ends(axes, transfer, history, length, [0, 1])
+        draw_dates(axes, transfer, length)
     label = "radius limit"
     for limit in (field("limits.min_radius"), field("limits.max_radius")):
         if 2 * body < limit < 1.1 * shown.max():

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.geometry import orbit_through
@@ -64,7 +63,7 @@ def orbit_of(study: Study, end: str, date: float) -> Floats:
 
 
 def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: list[int]) -> None:
-    """Its orbit, and its place at each event: filled and dated where the ship is with it.
+    """Its orbit, and its place at each event: filled where the ship is with it.
 
     One way, a ring shows where it is while the ship is at the other end.
     """
@@ -80,22 +79,24 @@ def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: li
             continue
         label = name if event is own[0] else "_"
         axes.plot(*place, "o", color=colour, mec="white", ms=9, zorder=5, label=label)
-        if shown == [0, 1]:
-            # Of two events at one body, which may be at one place, the upper is dated above.
-            heights = [orbit_of(study, end, other.date)[1, 0] for other in own]
-            above = event is own[np.argmax(heights)] if own[1:] else heights[0] >= 0
-            _date(axes, event, place[:, 0], above)
 
 
-def _date(axes: Axes, event: Event, place: Floats, above: bool) -> None:
-    axes.annotate(
-        f"{'leaves' if event.leaving else 'arrives'} {day_text(event.date)}",
-        (place[0], place[1]),
-        (0, 9 if above else -9),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if above else "top",
-        size=8.5,
-        zorder=6,
-        path_effects=[withStroke(linewidth=3, foreground="white")],
-    )
+def draw_dates(axes: Axes, transfer: Transfer, length: Scale) -> None:
+    """Beside each event at a body, seen along z, on the side away from the centre."""
+    events = events_of(transfer)
+    for end in (end for end in COLOURS if end in transfer.study.bodies):
+        own = [event for event in events if event.end == end]
+        places = length([orbit_of(transfer.study, end, event.date)[:2, 0] for event in own])
+        for n, (event, (x, y)) in enumerate(zip(own, places, strict=True)):
+            above = n == places[:, 1].argmax() if own[1:] else y >= 0  # two may be at one place
+            axes.annotate(
+                f"{'leaves' if event.leaving else 'arrives'}\n{day_text(event.date)}",
+                (x, y),
+                (7 if x >= 0 else -7, 3 if above else -3),
+                textcoords="offset points",
+                ha="left" if x >= 0 else "right",
+                va="bottom" if above else "top",
+                size=8.5,
+                bbox=canvas.BACKING,
+            )
+        axes.margins(0.14)

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt
 from scipy.signal import find_peaks
 
 from lowthrust_atlas.analysis.quantities import objective_values
@@ -28,9 +29,10 @@ from lowthrust_atlas.views.plots.calendar import calendar_ticks, day_text
 from lowthrust_atlas.views.plots.flight_map import mark_failures
 from lowthrust_atlas.views.plots.grid import At, edges, given_values, read_grid
 from lowthrust_atlas.views.plots.measures import Measure, measure_of
+from lowthrust_atlas.views.plots.scales import Scale
 
 _MOST = 2000  # values of an axis
-_BANDS = 14
+_BANDS = 20
 _PROMINENCE = 0.2  # of the range of the dates' best values, by which a window stands out
 _MOST_LABELS = 7
 _INFEASIBLE = "#f1f2f5"
@@ -46,37 +48,34 @@ def draw_porkchop(figure: Figure, file: AtlasFile, at: At, variable: str | None 
     if not solved.any():
         raise NoSolutionError("no cell here is optimal; `atlas plot map` shows why")
     measure, what = measure_of(study, rows, variable)
-    canvas.head(figure, (11, 6.4), study.name, what, grid.caption)
-    strip, axes = figure.subplots(2, sharex=True, height_ratios=(1, 3.6))
+    canvas.head(figure, (11, 6.8), study.name, what, grid.caption)
+    strip, axes = figure.subplots(2, sharex=True, height_ratios=(1, 3))
     centres = [grid.scale(n)(grid.values[n]) for n in (x, y)]
-    borders = [edges(centre) for centre in centres]
     canvas.label_axis(axes.xaxis, grid.scale(x), centres[0])
     axes.set_ylabel(grid.scale(y).label)
     axes.grid(False)
 
-    _draw_bands(axes, centres, borders, measure)
-    keys = _draw_infeasible(axes, centres, borders, rows, grid.scale(y).size)
-    axes.set(xlim=borders[0][[0, -1]], ylim=borders[1][[0, -1]])
+    keys = _draw_cells(axes, centres, rows, measure, grid.scale(y))
     keys += _draw_arrivals(axes, grid.scale(y).size / DAY_S)
     mark_failures(axes, centres, rows["status"])
 
     costs = np.where(solved, objective_values(study, rows), np.inf)
     best, columns = costs.argmin(axis=0), np.arange(solved.shape[1])
     values, windows = measure.values[best, columns], windows_of(costs.min(axis=0))
-    strip.plot(centres[0], values, ".-", color=canvas.BLUE, ms=2)
-    strip.plot(centres[0][windows], values[windows], ls="", **_STAR)
-    strip.margins(y=0.2)
+    strip.plot(centres[0], values, ".-", color=canvas.BLUE, ms=1.5)
+    strip.plot(centres[0][windows], values[windows], ls="", clip_on=False, **_STAR)
+    strip.margins(y=0.1)
     canvas.label_axis(strip.yaxis, measure.scale, values)
     strip.set_title("At each date's best flight time", loc="left", size=9, color=canvas.MUTED)
     stars = centres[0][windows], centres[1][best[windows]]
     axes.plot(*stars, ls="", label="best cell of a window", clip_on=False, zorder=5, **_STAR)
-    for column in windows if len(windows) <= _MOST_LABELS else ():
-        words = [
-            day_text(grid.values[x][column]),
-            grid.scale(y).text(grid.values[y][best[column]], 4),
-            measure.scale.text(values[column] * measure.scale.size, 4),
+    if len(windows) <= _MOST_LABELS:
+        texts = [
+            f"{day_text(grid.values[x][n])}\n{grid.scale(y).text(grid.values[y][best[n]], 4)}, "
+            + measure.scale.text(values[n] * measure.scale.size, 4)
+            for n in windows
         ]
-        _label(strip, (centres[0][column], values[column]), "{}\n{}, {}".format(*words))
+        _label(strip, np.column_stack([centres[0], values])[windows], texts)
     keys += axes.get_legend_handles_labels()[0]
     figure.legend(handles=keys, loc="outside lower center", ncols=5)
 
@@ -118,19 +117,40 @@ def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measur
     canvas.colour_bar(axes, mesh, measure.scale, pad=0.015, ticks=ticks).minorticks_off()
 
 
-def _draw_infeasible(
-    axes: Axes, centres: list[Floats], borders: list[Floats], rows: NDArray[Any], unit: float
+def _floor(status: NDArray[Any], least: Floats, times: Floats, borders: Floats) -> Floats:
+    """How far up each date's infeasible ground goes: never over the middle of an optimal cell."""
+    infeasible = np.logical_and.accumulate(status == Status.INFEASIBLE).sum(axis=0)
+    lowest = np.where(status == Status.OPTIMAL, times[:, None], np.inf).min(axis=0)
+    return np.asarray(np.minimum(np.where(np.isnan(least), borders[infeasible], least), lowest))
+
+
+def _carried_under(measure: Measure, hidden: NDArray[np.bool_]) -> Measure:
+    """With the nearest value in the hidden cells, so that the colours meet the ground's edge."""
+    nearest = distance_transform_edt(
+        np.isnan(measure.values), return_distances=False, return_indices=True
+    )
+    return measure._replace(values=np.where(hidden, measure.values[*nearest], measure.values))
+
+
+def _draw_cells(
+    axes: Axes, centres: list[Floats], rows: NDArray[Any], measure: Measure, time: Scale
 ) -> list[Artist]:
-    """They are answers, so they get a plain ground, under the line of the least time found."""
-    cells = rows["status"] == Status.INFEASIBLE
+    """Infeasible cells are answers, so they get a plain ground, under the least time found."""
+    borders, cells = [edges(centre) for centre in centres], rows["status"] == Status.INFEASIBLE
+    least = time(np.fmin.reduce(np.where(cells, rows["minimum_flight_time"], np.nan)))
+    floor = _floor(rows["status"], least, centres[1], borders[1])
+    hidden = cells & (centres[1][:, None] < floor)
+    _draw_bands(axes, centres, borders, _carried_under(measure, hidden))
+    axes.set(xlim=centres[0][[0, -1]], ylim=centres[1][[0, -1]])
     if not cells.any():
         return []
-    ground = np.ma.masked_array(np.zeros(cells.shape), ~cells)
-    axes.pcolormesh(*borders, ground, cmap=ListedColormap([_INFEASIBLE]), rasterized=True)
-    least = np.fmin.reduce(np.where(cells, rows["minimum_flight_time"], np.nan)) / unit
+    look: dict[str, Any] = {"fc": _INFEASIBLE, "zorder": 2}
+    axes.fill_between(centres[0], borders[1][0], floor, lw=0, **look)
+    rest = np.ma.masked_array(np.zeros(cells.shape), ~cells | hidden)
+    axes.pcolormesh(*borders, rest, cmap=ListedColormap([_INFEASIBLE]), rasterized=True)
     if np.isfinite(least).any():
         axes.plot(centres[0], least, color=canvas.INK, lw=1.1, label="least flight time found")
-    return [Patch(fc=_INFEASIBLE, ec=canvas.FAINT, label=f"infeasible ({cells.sum():,})")]
+    return [Patch(ec=canvas.FAINT, label=f"infeasible ({cells.sum():,})", **look)]
 
 
 def _draw_arrivals(axes: Axes, days: float) -> list[Artist]:
@@ -138,13 +158,19 @@ def _draw_arrivals(axes: Axes, days: float) -> list[Artist]:
     (left, right), times = axes.get_xlim(), np.array(axes.get_ylim())
     look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6, "ls": (0, (4, 3))}
     ticks = calendar_ticks(left + times[0] * days, right + times[1] * days, 100)
+    # Steep lines are named along the bottom alone, and flat ones up the right side too.
+    highest = times[0] + np.ptp(times) * (
+        0.05 if np.ptp(times) * days < (right - left) / 2 else 0.9
+    )
     for arrival, name in zip(*ticks, strict=True):
+        name = max(day_text(arrival * DAY_S), name, key=len)  # a year or a month is its first day
         departures = arrival - times * days
         axes.add_artist(Line2D(departures, times, **look))
         foot = min(departures[0], right)
         place = foot, (arrival - foot) / days
-        if place[0] > left + 0.07 * (right - left) and place[1] < times @ [0.1, 0.9]:
+        if foot > left + 0.07 * (right - left) and place[1] < highest:
             words: dict[str, Any] = {"size": 8, "color": canvas.MUTED, "ha": "right"}
+            words["bbox"] = canvas.BACKING | {"fc": _INFEASIBLE}
             axes.annotate(name, place, (-6, 4), textcoords="offset points", **words)
     return [Line2D([], [], label="one arrival date", **look)]
 
@@ -157,19 +183,21 @@ def windows_of(costs: Floats) -> NDArray[np.intp]:
     return np.union1d(peaks, [costs.argmin()])
 
 
-def _label(strip: Axes, place: tuple[float, float], text: str) -> None:
-    """On the side that has room."""
-    across, up = (
-        (value - low) / (high - low)
-        for value, (low, high) in zip(place, (strip.get_xlim(), strip.get_ylim()), strict=True)
-    )
-    strip.annotate(
-        text,
-        place,
-        (0, 9 if up < 0.5 else -9),
-        textcoords="offset points",
-        size=8.5,
-        ha="left" if across < 0.06 else "right" if across > 0.94 else "center",
-        va="bottom" if up < 0.5 else "top",
-        bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
-    )
+def _label(strip: Axes, places: Floats, texts: list[str]) -> None:
+    """Beyond the stars, where the curve does not go. The chart is widened on that side."""
+    (left, right), (low, high) = strip.get_xlim(), strip.get_ylim()
+    below, room = places[:, 1].mean() <= (low + high) / 2, 0.55 * (high - low)
+    strip.set_yticks([tick for tick in strip.get_yticks() if low <= tick <= high])
+    strip.set_ylim(low - room * below, high + room * (not below))
+    for (date, value), text in zip(places, texts, strict=True):
+        across = (date - left) / (right - left)
+        strip.annotate(
+            text,
+            (date, value),
+            (0, -8 if below else 8),
+            textcoords="offset points",
+            size=8.5,
+            ha="left" if across < 0.06 else "right" if across > 0.94 else "center",
+            va="top" if below else "bottom",
+            bbox=canvas.BACKING,
+        )

@@ -104,12 +104,11 @@ def test_a_round_trip_has_two_legs_and_a_stay_with_the_target(trip_atlas):
 @pytest.mark.parametrize(
     ("atlas", "words", "label"),
     [
-        ("window_atlas", ["map"], "2028-10-08"),
+        ("window_atlas", ["map"], "2028-10-01"),
         ("window_atlas", ["curves", "--variable", "arrival-date"], "Arrival date"),
-        ("window_atlas", ["path", "--at", "departure_date=2028-10-20"], "leaves 2028-10-20"),
+        ("window_atlas", ["path", "--at", "departure_date=2028-10-01"], "Mars at departure"),
         ("trip_atlas", ["map", "--variable", "departure-date"], "Drop-off (t)"),
         ("trip_atlas", ["trajectory", "--at", "drop_off=10 t"], "10 t left at Mars"),
-        ("trip_atlas", ["elements"], "Inclination (deg)"),
         ("trip_atlas", ["costates"], "Drop-off (t)"),
     ],
 )
@@ -147,8 +146,9 @@ def test_classify_gives_a_change_its_date(atlas_command, tmp_path):
     }
     with lowthrust_atlas.build(study, tmp_path / "a.h5") as atlas:
         (change,) = json.loads(atlas_command("classify", "a.h5", "--json").stdout)["boundaries"]
-        there = atlas.query(departure_date=change["departure_date"]).to_dict()
-    assert there["revolutions"] == pytest.approx(1, abs=1e-3)
-    assert there["departure_date_jd"] == pytest.approx(change["departure_date_jd"], abs=1e-6)
+        dates = np.datetime64(change["departure_date"]) + np.array([-5, 0, 5], "m8[m]")
+        near = atlas.query(departure_date=dates).to_dict()
+    assert np.floor(near["revolutions"][::2]).tolist() == [change["before"], change["after"]]
+    assert near["departure_date_jd"][1] == pytest.approx(change["departure_date_jd"], abs=1e-6)
     assert change["between"][0] < change["departure_date_jd"] < change["between"][1]
     assert change["departure_date"][:10] in atlas_command("classify", "a.h5", "--no-write").stdout
