@@ -141,7 +141,7 @@ def test_one_canonical_transfer_is_drawn_or_refused(atlas_command, lone_atlas):
         (["time", "--at", "acceleration=18 mm/s^2", "--at", "transfer_angle=1 rad"], "fewer --at"),
         (["radial", "--at", "transfer_angle=1 rad"], "leave out the transfer angle"),
         (["map", "--variable", "radius"], "no variable radius"),
-        (["path", "--variable", "radius"], "only a map, curves or a radial plot"),
+        (["path", "--variable", "radius"], "a radial plot has a variable"),
         (["map", "--to", "mars"], "only the spirals"),
         (["residuals", "--envelope"], "no envelope"),
         (["spirals", "--to", "neptune"], "name another planet"),
