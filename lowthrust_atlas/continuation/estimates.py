@@ -19,10 +19,14 @@ class Estimate(NamedTuple):
     delta_v: float  # accumulated over a slow spiral, which hardly depends on the thrust
     rate: float  # the mean angular velocity on the way
     first_rate: float  # that of the departure orbit
-    top_rate: float  # that of the faster of the two orbits
+    last_rate: float  # that of the arrival orbit
     acceleration: float  # at the departure
     mass_flow: float  # over the initial mass
     angle: float  # that the arrival asks for, but for whole turns if it is wrapped; NaN if free
+
+    @property
+    def top_rate(self) -> float:
+        return max(self.first_rate, self.last_rate)
 
     @property
     def turns(self) -> float:
@@ -53,7 +57,7 @@ def estimate(parameters: Floats) -> Estimate:
         max(float(np.hypot(v0 - v1, speed * reshaping)), 1e-3 * speed),
         rate,
         v0**3 / mu,
-        max(v0, v1) ** 3 / mu,
+        v1**3 / mu,
         force,
         flow,
         angle,

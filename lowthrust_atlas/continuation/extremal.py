@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -94,11 +94,11 @@ class Extremal:
     def with_settings(self, **values: float) -> Extremal:
         return replace(self, parameters=with_settings(self.parameters, **values))
 
-    def settled(self) -> Extremal | None:
-        """The solution that Newton's method finds from this guess."""
+    def settled(self, method: Callable[[Work], bool] | None = None) -> Extremal | None:
+        """The solution that Newton's method, or another, finds from this guess."""
         work = workspace([])
         self.load(work)
-        return Extremal.read(work) if settle(work, False) else None
+        return Extremal.read(work) if (method(work) if method else settle(work, False)) else None
 
 
 def with_settings(parameters: Floats, **values: float) -> Floats:

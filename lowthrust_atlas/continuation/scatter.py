@@ -14,6 +14,7 @@ from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
 
 _SOWN = 2  # stations from one seed to the next
+_SYNODIC = 1.1  # radians by which two bodies drift apart between seeds
 _FAR = 1.5  # spacings, across which sowing again is cheaper than following
 _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 
@@ -30,6 +31,7 @@ class Scatter(Search):
         self.rulers = [
             Ruler.over(i, values, spacing=self._spacing) for i, values in self.wanted.items()
         ]
+        self._strides = list(map(self._stride, self.rulers))
 
     def _finest_spacing(self) -> float:
         """With the angle free, each revolution is another family, and none may be stepped over."""
@@ -55,13 +57,22 @@ class Scatter(Search):
         return not (self._doubting and self._infeasible(tuple(ahead)))
 
     def _stride(self, ruler: Ruler) -> int:
-        """A round trip's seeds are dear, and its rivals change mostly with the dates and times."""
+        """The stations from one seed to the next.
+
+        Over the dates, each winding is the best for about one synodic period. A round trip's seeds
+        are dear, and its rivals change mostly with the dates and times.
+        """
+        if ruler.index == INDEX["departure_date"] and ruler.last > ruler.first:
+            rough = estimate(self.base)
+            rate = max(abs(rough.first_rate - rough.last_rate), 0.5 * rough.first_rate)
+            gap = np.diff(ruler.stations[ruler.first : ruler.last + 1]).max()
+            return max(int(_SYNODIC / (rate * gap)), _SOWN)
         timely = (PARAMETERS[ruler.index].time, PARAMETERS[ruler.index].length) == (1, 0)
         return _SOWN if timely or not self.problem.kind.trip else len(ruler.stations)
 
     def _is_sown(self, node: Node) -> bool:
         return all(
-            (station - ruler.first) % self._stride(ruler) == 0
+            (station - ruler.first) % self._strides[dimension] == 0
             or station == ruler.last
             or any(self._is_far(dimension, station, heading) for heading in (1, -1))
             for dimension, (ruler, station) in enumerate(zip(self.rulers, node, strict=True))

@@ -55,17 +55,18 @@ def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
     def infeasible(node: Node) -> bool:
         if problem.kind.trip:
             return bool(search.frontier.covers(search.parameters(node)[np.newaxis])[0])
-        return too_short(node)
+        bounded = problem.kind.objective == "propellant" and problem.kind.engine != "unbounded"
+        return bounded and too_short()[node]
 
     @functools.cache
-    def too_short(node: Node) -> bool:
+    def too_short() -> dict[Node, bool]:
+        """For all nodes at once, since the solver is not free while a family is being followed."""
         nonlocal quickest
-        if problem.kind.objective != "propellant" or problem.kind.engine == "unbounded":
-            return False
-        quickest, parameters = quickest or survey(problem.quickest), search.parameters(node)
-        least = least_times(problem, quickest, list(problem.point_of(parameters)[:, np.newaxis]))
+        quickest, nodes = survey(problem.quickest), list(search.nodes())
+        points = np.array([problem.point_of(search.parameters(node)) for node in nodes])
+        least = least_times(problem, quickest, list(map(np.unique, points.T)))
         workspace(kind=problem.kind)
-        return bool(parameters[INDEX["flight_time"]] * problem.units.time < least.item())
+        return dict(zip(nodes, problem.field("flight_time", points) < least, strict=True))
 
     workspace(kind=problem.kind)
     search = Descent(problem) if _descends(problem) else Scatter(problem, infeasible)

@@ -14,6 +14,7 @@ from lowthrust_atlas.continuation.estimates import Estimate, estimate
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
 from lowthrust_atlas.continuation.scan import TURN, Scan, distinct, pinned
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.solver.damping import sharpen
 from lowthrust_atlas.solver.parameters import INDEX
 
 HEADROOM = 100.0
@@ -26,7 +27,7 @@ def sharpened(found: Extremal | None) -> Extremal | None:
     for softness in _SOFTNESSES:
         if found and found.parameters[INDEX["softness"]] > softness:
             found = eased(found, "softness", softness)
-        exact = found and found.with_settings(softness=0).settled()
+        exact = found and (found.with_settings(softness=0).settled() or found.settled(sharpen))
         if exact and exact.is_minimum:
             return exact
     return None

@@ -12,6 +12,7 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, NODE_WIDTH, STATE, TIME
+from lowthrust_atlas.solver.damping import coax, is_sharp
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import shift, slope_along
 from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide
@@ -26,6 +27,9 @@ _LONGEST_MENDED_STEP = 0.15
 _LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
 _SHORTEST_ARC_STEP = 1e-3
 _LAST_STEP = 1e-4  # up to a family's end, whose place is then off by the square of this
+_LONGEST_LEAP, _LEAP_SLACK, _MOST_FALLS = 0.3, 0.1, 3
+_CRAWL, _MOST_CRAWLS = 1e-3, 10  # steps so short only creep up to a sharp throttle's kink
+_UPRIGHT = 1e-7
 _MAX_STEPS = 600
 _BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of effort, for one stretch of a path with so many steps
 _CONJUGATE = int(Conjugate.FAILED)
@@ -135,11 +139,41 @@ def _effort(work: Work) -> int:
     return int(rounds[WATCH] + 4 * rounds[ROUGH] + 16 * rounds[TANGENTS])
 
 
+@kernel
+def _predict(work: Work, tracer: Tracer, length: float) -> None:
+    shot = work.shots[0]
+    copy_path(work, shot.path, tracer.path)
+    shift(work, shot, tracer.tangent, length)
+    slide(work, shot.path, length * tracer.heading)
+
+
+@kernel
+def _is_flat_out(work: Work, tracer: Tracer, length: float, goal: float) -> bool:
+    """Whether a step has found the end, short of a goal: no coast is left, nor any way onwards."""
+    shot = work.shots[0]
+    end = tracer.position + length * tracer.heading + shot.slid
+    short = (goal - end) * tracer.heading > 0.0 and (end - tracer.position) * tracer.heading > 0.0
+    return shot.converged and shot.slid != 0.0 and short and _steepness(work) < _UPRIGHT
+
+
+@kernel
+def _leap(work: Work, tracer: Tracer, length: float) -> float:
+    """Repeat a failed step with damping, and return the new heading or zero.
+
+    The family has a kink wherever a burn appears, so its tangents are not compared.
+    """
+    _predict(work, tracer, length)
+    if not (coax(work) and work.shots[0].travelled < 0.5 * length + _LEAP_SLACK):
+        return 0.0
+    return _steepness(work) * np.sign(tracer.heading)
+
+
 @routine
 def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: bool) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot, work.arc_failed = work.shots[0], False
     budget, path = _effort(work) + _BUDGET, tracer.path
+    sharp, falls, crawls = is_sharp(work), 0, 0
     dearest = tracer.rise * path.nodes[path.count, COST]
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
@@ -148,14 +182,20 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
             break
         if tracer.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
             break
+        crawls += sharp and tracer.floor == 0.0 and tracer.step < _CRAWL
+        if crawls > _MOST_CRAWLS:
+            break
         start, rising = tracer.position, tracer.heading > 0.0
         goal = high if rising else low
         landing = abs(goal - start) < 1.3 * tracer.step * abs(tracer.heading)
         length = (goal - start) / tracer.heading if landing else tracer.step
-        copy_path(work, shot.path, tracer.path)
-        shift(work, shot, tracer.tangent, length)
-        slide(work, shot.path, length * tracer.heading)
+        _predict(work, tracer, length)
         heading = _new_heading(work, tracer, length) if settle(work, not landing) else 0.0
+        if sharp and tracer.floor == 0.0 and _is_flat_out(work, tracer, length, goal):
+            break
+        if heading == 0.0 and sharp and falls < _MOST_FALLS and length < _LONGEST_LEAP:
+            heading = _leap(work, tracer, length)
+            falls += heading == 0.0
         end = goal if landing else start + length * tracer.heading + shot.slid
         folded = heading * tracer.heading < 0.0
         strays = _strays(start, end, length * tracer.heading, length * heading, low, high)

@@ -185,6 +185,7 @@ class Work:
     node: Annotated[Floats, NODE_WIDTH]
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
+    footing: Annotated[Floats, 4, MAX_NODES, NODE_WIDTH]  # for `damping`
     squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
     matrices: Annotated[Floats, MAX_SIZE, MAX_SIZE, LANES]
     stack: Annotated[Floats, MAX_DEPTH, STACK_WIDTH]
