@@ -4,6 +4,7 @@ import calendar
 import re
 from datetime import date, timedelta
 from fractions import Fraction
+from typing import Any
 
 from lowthrust_atlas.constants import DAY_S, J2000_JD
 from lowthrust_atlas.ephemeris.dates import FIRST_DATE, J2000, LAST_DATE
@@ -36,8 +37,8 @@ _CALENDAR = [
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
         r"(?P<year>\d{4})-(?P<ordinal>\d{3})",
         r"(?P<year>\d{4})-?w(?P<week>\d\d)-?(?P<day>\d)",
-        r"(?P<day>\d\d?)[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4})",
-        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+        r"(?P<day>\d\d?)(?:st|nd|rd|th)?[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4})",
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
     )
 ]
 
@@ -46,10 +47,10 @@ def parse_date(text: str, plain: str) -> float:
     """The date in `plain`, which is the user's `text` in ordinary characters."""
     if len(text) > MAX_QUANTITY_LENGTH:
         raise InputError(f"{quote(text)} is too long for a date. {_MEND}")
-    plain, scale = plain.lower(), ""
+    plain, scale = plain.lower().removeprefix("a.d. "), ""  # as JPL Horizons prints a date
     if stated := _SCALE.fullmatch(plain):
         plain, scale = stated["rest"], stated["scale"].replace("z", "utc")
-    if re.fullmatch(_NUMBER, plain):
+    if re.fullmatch(_NUMBER, plain) and not re.fullmatch(r"\d{8}", plain):
         raise InputError(f"{quote(text)} is a bare number, which is no date. {_MEND}")
     if julian := _JULIAN.fullmatch(plain):
         days = Fraction(julian["days"]) - _J2000_IN[julian["before"] or julian["after"]]
@@ -78,6 +79,11 @@ def parse_date(text: str, plain: str) -> float:
     if second >= 60 and not _DAY <= seconds < _DAY + leap_after(day):
         raise InputError(f"{quote(text)} is not a leap second. Give seconds below 60")
     return _in_tdb(day, seconds, scale, text)
+
+
+def with_scale(value: Any) -> Any:
+    """An astropy Time, whose own text omits its scale, as text in TDB. Anything else is kept."""
+    return getattr(getattr(value, "tdb", None), "isot", value)
 
 
 def _day(parts: dict[str, str]) -> date:
@@ -114,6 +120,10 @@ def _unreadable(text: str, plain: str) -> str:
             f"{quote(text)} is in {other_scale['scale'].upper()}, which is not a time scale here."
             " Write TDB (the default), TT, UTC, or an offset from UTC such as +02:00"
         )
+    if re.fullmatch(r"\d\d?[- ][a-z]{3,9}[- ]\d\d", plain):
+        return f"{quote(text)} is ambiguous: its year has two digits. {_MEND}"
+    if "jd" in plain and re.search(r"\d,\d", plain):
+        return f"the comma in {quote(text)} is ambiguous. Write it like JD 2462959.5"
     if re.fullmatch(r"\d{4}[-/]\d\d?|[a-z]{3,9} \d{4}", plain):
         return f"{quote(text)} has no day. {_MEND}"
     return f"cannot read {quote(text)} as a date. {_MEND}"

@@ -9,6 +9,7 @@ import numpy as np
 import yaml
 
 from lowthrust_atlas.study.bounds import MAX_ITEMS, MAX_NESTING
+from lowthrust_atlas.study.dates import with_scale
 from lowthrust_atlas.study.document import TOO_DEEP, TOO_MANY
 from lowthrust_atlas.study.flaws import Place, StudyError
 
@@ -29,6 +30,7 @@ def _plain(value: Any, place: Place, items: Iterator[int]) -> Any:
         raise StudyError(TOO_MANY, place[:2])
     if len(place) > MAX_NESTING:
         raise StudyError(TOO_DEEP, place[:2])
+    value = with_scale(value)
     if isinstance(value, np.datetime64):
         return str(value)
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:

@@ -7,9 +7,16 @@ from pydantic import ValidationError
 from lowthrust_atlas.study.document import Tree
 from lowthrust_atlas.study.fields import Section
 from lowthrust_atlas.study.flaws import Place, StudyError, suggest
-from lowthrust_atlas.study.schema import SECTIONS, subsection
+from lowthrust_atlas.study.schema import SECTIONS, Range, Window, subsection
 
 S = TypeVar("S", bound=Section)
+
+#: For keys that planners expect, and whose likeness to a real key would mislead.
+_INSTEAD = {
+    "arrival_date": "Give 'departure_date', and 'flight_time' for the least propellant",
+    "launch_date": "Write 'departure_date'",
+    "c3": "Give its square root as the departure's 'excess_speed', such as 2 km/s",
+}
 
 
 def validate(section: type[S], tree: Tree, canonical: bool, place: Place = ()) -> S:
@@ -34,6 +41,13 @@ def _wrong_key(key: str, section: type[Section]) -> str:
     keys = section.keys()
     if ":" in key:
         return "this reads as one word. Put a space after the colon"
+    if key in _INSTEAD:
+        return f"unknown key. {_INSTEAD[key]}"
+    if section is Window and key in Range.keys():  # noqa: SIM118 (a section is not a dict)
+        return (
+            "unknown key. Put a range of dates under 'sweep', or give a round trip a window such"
+            f" as {Window.example}"
+        )
     homes = [
         f"under '{prefix[:-1]}'" if prefix else "at the top level"
         for prefix, other in SECTIONS.items()
