@@ -14,6 +14,7 @@ from lowthrust_atlas.solutions import ROW, TRIP_FIELDS, Floats
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study.kernel import find_kernel
 
 FORMAT = "lowthrust-atlas"
 FORMAT_VERSION = 1
@@ -120,8 +121,11 @@ class Header:
 
         No computed number is among them, since its last bits may depend on the CPU.
         """
+        study = self.study
+        kernel = (study.recorded_kernel or find_kernel(study)) if study.bodies else None
         return {
-            "study": self.study.fingerprint,
+            **({"kernel": kernel.sha256} if kernel else {}),
+            "study": study.fingerprint,
             "--start atlas": self.start_digest,
             "release": " ".join([self.package_version, *self.node_columns]),
             "tiling": str(self.tiling.extent),
