@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas.analysis.conics import Conics
 from lowthrust_atlas.analysis.geometry import Elements, elements_of, track_of
-from lowthrust_atlas.analysis.points import quantities
+from lowthrust_atlas.analysis.points import durations
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
@@ -101,14 +101,19 @@ def free_orbits(problem: Problem, solution: Solutions, fractions: ArrayLike) -> 
     return FreeOrbits(wanted, time, radius, angle, v_r, v_t, conics, surface, mass, elements)
 
 
-def cutoff_fractions(study: Study, flight_time: float, times: Iterable[str | float]) -> Floats:
-    """From times since departure: numbers, texts with a unit, or percentages such as `40%`."""
+def cutoff_fractions(
+    study: Study, flight_time: float, times: Iterable[str | float], departure: float = np.nan
+) -> Floats:
+    """From times since departure: numbers, texts with a unit, or percentages such as `40%`.
+
+    A dated transfer, which leaves at `departure`, takes dates too.
+    """
     fractions = []
     for time in times:
         if isinstance(time, str) and time.rstrip().endswith("%"):
             fraction = _percentage(time)
         else:
-            fraction = float(quantities(study, "the time", time, Dimension.TIME)) / flight_time
+            fraction = float(durations(study, time, departure)) / flight_time
         if not 0 <= fraction <= 1 + _ROUNDING:
             end = f"{flight_time:.10g}" if study.canonical else f"{flight_time / DAY_S:.10g} days"
             raise InputError(

@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lowthrust_atlas.analysis.envelope import TURN
-from lowthrust_atlas.analysis.points import broadcast, points_from, quantities, require_inside
+from lowthrust_atlas.analysis.points import (
+    broadcast,
+    durations,
+    points_from,
+    quantities,
+    require_inside,
+)
 from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, best_of
 from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.continuation.polish import polish
@@ -56,9 +62,11 @@ def ask(
         study, values, sought if strength is None else [strength.path, "transfer_angle"]
     )
     shape, width = points.shape[:-1], points.shape[-1]
+    rows = points.reshape(math.prod(shape), width)
     if within is None and phase is None:
-        return queries.at(points.reshape(math.prod(shape), width), envelope), shape
-    times = np.nan if within is None else quantities(study, "the time", within, Dimension.TIME)
+        return queries.at(rows, envelope), shape
+    departures = study.values_at("departure_date", rows).reshape(shape)
+    times = np.nan if within is None else durations(study, within, departures)
     phases = np.nan if phase is None else quantities(study, "the phase", phase, Dimension.ANGLE)
     if np.any(np.less_equal(times, 0)):
         raise InputError("the time to arrive within must be positive")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
@@ -13,10 +14,15 @@ from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
+from lowthrust_atlas.study.dates import with_scale
 from lowthrust_atlas.study.flaws import quote
 
 _ROUNDING = 1e-9  # by which a value may miss the end of an axis
 _DATE_ROUNDING_S = 1e-3  # the same for dates, which are exported to the millisecond
+#: Tells a date, even one that will be refused, from a length of time such as 1e-3 d or 3/4 yr.
+_LIKE_A_DATE = re.compile(
+    r"jd|^\s*\d+[-/.]\d+[-/.]\d|^\s*\d{4}-|^\s*\d{8}(t|$)|[a-z]{3}.*\d{4}", re.IGNORECASE
+)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
@@ -35,9 +41,9 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
 def quantities(study: Study, name: str, value: ArrayLike, dimension: Dimension) -> Floats:
     """Numbers are in SI or canonical units, and texts carry their own."""
     try:
-        given = np.asarray(value)
+        given = np.asarray(with_scale(value))
         if dimension is Dimension.DATE and given.dtype.kind in "OM":  # date, datetime, datetime64
-            given = np.reshape([str(date) for date in given.flat], given.shape).astype(str)
+            given = np.reshape([str(with_scale(d)) for d in given.flat], given.shape).astype(str)
         if given.dtype.kind == "U":
             parsed = [parse_quantity(text, dimension, study.canonical) for text in given.flat]
             given = np.reshape(parsed, given.shape)
@@ -51,6 +57,25 @@ def quantities(study: Study, name: str, value: ArrayLike, dimension: Dimension) 
     if not np.isfinite(numbers).all():
         raise InputError(f"{name} must be finite")
     return numbers
+
+
+def durations(study: Study, value: ArrayLike, departures: ArrayLike) -> Floats:
+    """Times since the departures. In a dated study, dates may stand for them."""
+    if not (study.bodies and _holds_dates(value)):
+        return quantities(study, "the time", value, Dimension.TIME)
+    ends, starts = broadcast(quantities(study, "the date", value, Dimension.DATE), departures)
+    if (early := ends < starts - _DATE_ROUNDING_S).any():
+        end, start = (date_text(dates[early][0]) for dates in (ends, starts))
+        raise InputError(f"{end} is before the departure on {start}; give a later date")
+    return np.asarray(np.maximum(ends - starts, 0.0))
+
+
+def _holds_dates(value: ArrayLike) -> bool:
+    try:
+        given = np.asarray(with_scale(value))
+    except ValueError:
+        return False
+    return given.dtype.kind in "UOM" and any(_LIKE_A_DATE.search(str(v)) for v in given.flat)
 
 
 def points_from(

@@ -16,7 +16,7 @@ def require_simple(study: Study, what: str, instead: str) -> None:
     kind = study.kind
     differences = {
         "an engine that burns mass": kind.burns_mass,
-        "ends given as orbits or vectors": kind.coordinates != "polar",
+        _ends(study): kind.coordinates != "polar",
         "a fixed flight time": kind.objective != "time" and not kind.trip,
     }
     if not kind.simple:
@@ -27,10 +27,14 @@ def require_simple(study: Study, what: str, instead: str) -> None:
         )
 
 
+def require_subarcs(study: Study) -> None:
+    require_simple(study, "a sub-arc", "take its end states from `atlas query --trajectory`")
+
+
 def require_collocation(study: Study) -> None:
     kind = study.kind
     differences = {
-        "ends given as orbits or vectors": kind.coordinates != "polar",
+        _ends(study): kind.coordinates != "polar",
         "a variable specific impulse": kind.engine not in ("acceleration", "thrust"),
         "the greatest radius as its aim": kind.objective == "radius",
     }
@@ -40,3 +44,7 @@ def require_collocation(study: Study) -> None:
             "at constant acceleration or constant specific impulse, and this study has "
             f"{' and '.join(found)}; run `atlas verify` without --collocation"
         )
+
+
+def _ends(study: Study) -> str:
+    return "a moving body as an end" if study.bodies else "ends given as orbits or vectors"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lowthrust_atlas.analysis.scope import require_simple
+from lowthrust_atlas.analysis.scope import require_subarcs
 from lowthrust_atlas.builder.run import header_of, write_solutions
 from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError, NoSolutionError
@@ -35,9 +35,7 @@ def subarc(
     problem: Problem, whole: Solutions, first: float, last: float
 ) -> tuple[Problem, Solutions]:
     """The problem of the part between two fractions of one transfer, and its checked solution."""
-    require_simple(
-        problem.study, "a sub-arc", "take its end states from `atlas query --trajectory`"
-    )
+    require_subarcs(problem.study)
     if not first < last:
         raise InputError("a sub-arc must end after it begins")
     ends = trajectories(problem, whole, np.array([first, last]))

@@ -19,8 +19,9 @@ _CUTOFFS = 21
     "--time",
     "times",
     multiple=True,
-    metavar="QUANTITY|PERCENT",
-    help="A cut-off, such as '30 d' after departure or at 40% of the flight. Repeat it for more.",
+    metavar="QUANTITY|PERCENT|DATE",
+    help="A cut-off, such as '30 d' after departure, at 40% of the flight or on 2029-01-15. "
+    "Repeat it for more.",
 )
 @click.option(
     "--samples",
@@ -40,11 +41,12 @@ def cutoff(
     output: str | None,
 ) -> None:
     """Show the orbit that follows an engine cut-off."""
-    from lowthrust_atlas.analysis.free_orbits import cutoff_fractions, free_orbits
+    from lowthrust_atlas.analysis.free_orbits import free_orbits
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.store.files import require_distinct
     from lowthrust_atlas.store.schema import sample_fractions
     from lowthrust_atlas.views import tables, text
+    from lowthrust_atlas.views.columns import moment_columns
     from lowthrust_atlas.views.cutoffs import cutoff_columns, cutoff_text
     from lowthrust_atlas.views.transfer import require_sample_count
 
@@ -58,11 +60,11 @@ def cutoff(
     with open_atlas(file) as atlas:
         study, transfer = atlas.study, transfer_at(atlas, at, envelope)
         fractions = [
-            *cutoff_fractions(study, transfer.flight_time, times),
+            *transfer.fractions(*times),
             *sample_fractions(samples or (0 if times else _CUTOFFS)),
         ]
         orbits = free_orbits(atlas.queries.problem, transfer.solution, fractions)
-    columns = cutoff_columns(study, orbits)
+    columns = moment_columns(study, transfer.solution, orbits.time) | cutoff_columns(study, orbits)
     rows = 0 if output is None else tables.write_table(output, [columns])
     if as_json:
         record = {"transfer": transfer.to_dict(), "cutoffs": tables.records(columns)}

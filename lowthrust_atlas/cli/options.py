@@ -20,7 +20,8 @@ at = click.option(
     "--at",
     multiple=True,
     metavar="AXIS=QUANTITY",
-    help="A value on one axis, such as 'transfer_angle=0.5 pi'. Repeat it for each axis.",
+    help="A value on one axis, such as 'transfer_angle=0.5 pi' or departure_date=2028-11-01. "
+    "Repeat it for each axis.",
 )
 envelope = click.option(
     "--envelope", is_flag=True, help="Take the fastest over all windings to an arrival position."

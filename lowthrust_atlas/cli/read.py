@@ -52,7 +52,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.at
 @click.argument("more", nargs=-1, metavar="[AXIS=QUANTITY]...")
 @options.envelope
-@click.option("--within", metavar="TIME", help="Find the weakest engine that arrives in time.")
+@click.option("--within", metavar="TIME|DATE", help="Find the weakest engine that arrives in time.")
 @click.option("--phase", metavar="ANGLE", help="Meet a target that leads by this at departure.")
 @options.as_json
 @options.trajectory

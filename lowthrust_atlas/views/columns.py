@@ -94,10 +94,20 @@ def history_columns(study: Study, solution: Solutions, history: Trajectories) ->
         exported(study, name, dimension, history[name].ravel())
         for name, dimension in study.kind.history.items()
     )
+    return moment_columns(study, solution, history.time.ravel()) | columns
+
+
+def moment_columns(study: Study, solution: Solutions, times: Floats) -> Columns:
+    """The dates of times since one transfer's departure, and the part of a round trip at each."""
     if not study.bodies:
-        return columns
-    departure = dates(study, solution.points, solution.rows)["departure_date"]
-    return date_columns("date", departure + history.time.ravel()) | columns
+        return {}
+    rows = solution.rows
+    departure = dates(study, solution.points, rows)["departure_date"]
+    columns = date_columns("date", departure + times)
+    if study.kind.trip:
+        corners = np.cumsum([rows["outbound_time"][0], rows["stay_time"][0]])
+        columns["leg"] = np.array(["outbound", "stay", "return"])[corners.searchsorted(times)]
+    return columns
 
 
 def _results(

@@ -57,6 +57,11 @@ def envelope_table(file: AtlasFile) -> Iterator[Columns]:
 
 def require_table_name(path: PathLike, endings: str = ".csv") -> None:
     """`endings` are those that the message offers."""
+    if Path(path).suffix.lower() == ".oem":
+        raise InputError(
+            "an OEM file holds one trajectory, and this is a table; end the name in .csv, or "
+            "give it to --trajectory of `atlas query` or `atlas solve`"
+        )
     if path != "-" and Path(path).suffix.lower() != ".csv":
         raise InputError(
             f"cannot tell a format from the ending of {path}; "

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 from lowthrust_atlas.analysis.summary import Summary
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES, Thresholds
 from lowthrust_atlas.bodies import body_name
-from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import VARIABLES
 from lowthrust_atlas.study import Axis, Dimension, Study
+from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.views.columns import duration_text, exported
 
 if TYPE_CHECKING:
@@ -32,8 +33,8 @@ _RANGES = {
     "stay_time": Dimension.TIME,
 }
 INFEASIBLE_TRIP = (
-    "the round trips found end short of these values: the engine cannot move this mass in the "
-    "time allowed; raise max_total_time or the power, or lower min_stay or the masses carried"
+    "no round trip was found that moves this mass in the time allowed; raise max_total_time, the "
+    "thrust or the power, or lower min_stay or the masses carried"
 )
 
 
@@ -43,11 +44,13 @@ def as_json(record: Mapping[str, Any]) -> str:
 
 def as_text(record: Mapping[str, Any]) -> str:
     """Names and values in two columns, without the names that have no value."""
-    return _aligned(
-        (name, f"{value:.6f}" if name.endswith("_jd") else _show(value))
-        for name, value in record.items()
-        if value is not None
-    )
+
+    def shown(name: str, value: Any) -> str:
+        if f"{name}_jd" in record:
+            return f"{value} {TIME_SCALE}"
+        return f"{value:.6f}" if name.endswith("_jd") else _show(value)
+
+    return _aligned((name, shown(name, v)) for name, v in record.items() if v is not None)
 
 
 def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
@@ -102,6 +105,8 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
                 record[label] = f"{_count(axis['count'], 'value')} from {first} to {last}"
         elif name == "shard" and value:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
+        elif name == "trip":
+            record[name] = f"out and back, given the {value} mass"
         elif name not in ("cells", "solved", "status_counts"):
             record[name] = value
     return f"{as_text(record)}\n\n{coverage_text(summary)}"
@@ -209,9 +214,15 @@ def _dated_record(file: AtlasFile) -> dict[str, Any]:
         return {}
     codes = study.recorded_kernel.codes
     fixed = {path: date for path, date in study.values.items() if path.startswith("departure_date")}
+    terms = (
+        exported(study, path.rpartition(".")[2], QUANTITIES[path].dimension, value)
+        for path, value in study.values.items()
+        if path.startswith(("round_trip.", "departure.excess_speed"))
+    )
     return {
         **{role: body_name(code) for role, code in codes.items()},
         **{path.replace(".", "_"): date_text(date) for path, date in fixed.items()},
+        **dict(terms),
         **{
             name: file.attributes[name]
             for name in ("time_system", "frame", "ephemeris", "ephemeris_sha256")
@@ -273,6 +284,8 @@ def _show(value: Any) -> str:
         return ", ".join(f"{name} {_show(item)}" for name, item in value.items()) or "none"
     if isinstance(value, float):
         return f"{value:.2g}" if abs(value) < 1e-7 else f"{value:.10g}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, int):
         return f"{value:,}"
     # A study's name may hold control characters, which a terminal would obey.

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import Solutions, Trajectories
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.schema import sample_fractions, variables
@@ -95,12 +96,19 @@ class Transfer(Results):
         write_oem(path, self.study, self.solution, history_at, samples, gmat)
 
     def cutoff(self, *times: str | float) -> FreeOrbits:
-        """The orbits that follow an engine cut-off at some times, or percentages such as "40%"."""
-        from lowthrust_atlas.analysis.free_orbits import cutoff_fractions, free_orbits
+        """The orbits that follow an engine cut-off at times, dates or percentages such as "40%"."""
+        from lowthrust_atlas.analysis.free_orbits import free_orbits
+
+        return free_orbits(self._problem(), self.solution, self.fractions(*times))
+
+    def fractions(self, *times: str | float) -> Floats:
+        """The shares of the flight time that have passed at such times."""
+        from lowthrust_atlas.analysis.free_orbits import cutoff_fractions
 
         self.require_optimal()
-        fractions = cutoff_fractions(self.study, self.flight_time, times)
-        return free_orbits(self._problem(), self.solution, fractions)
+        events = dates(self.study, self.solution.points, self.solution.rows)
+        departure = events["departure_date"][0] if events else np.nan
+        return cutoff_fractions(self.study, self.flight_time, times, departure)
 
     def export_subarc(
         self, path: PathLike, start: str | float, end: str | float, *, force: bool = False
@@ -110,7 +118,6 @@ class Transfer(Results):
         Its solution goes beside it as an atlas of one cell, whose path is returned: the `start`
         of a later build.
         """
-        from lowthrust_atlas.analysis.free_orbits import cutoff_fractions
         from lowthrust_atlas.analysis.subarcs import subarc, write_subarc
 
         self.require_optimal()
@@ -122,7 +129,7 @@ class Transfer(Results):
             raise InputError(
                 f"{taken} exists; choose another name with -o, or overwrite it with --force"
             )
-        first, last = cutoff_fractions(self.study, self.flight_time, (start, end))
+        first, last = self.fractions(start, end)
         write_subarc(*subarc(self._problem(), self.solution, first, last), study_path, start_path)
         return start_path
 
