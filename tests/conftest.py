@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,9 +12,12 @@ import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
+from jplephem.excerpter import write_excerpt
+from jplephem.spk import SPK
 
 import lowthrust_atlas
 from lowthrust_atlas.cli import main
+from lowthrust_atlas.ephemeris import open_kernel
 from lowthrust_atlas.solutions import NODE_HEAD, Solutions
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store import schema
@@ -34,6 +38,25 @@ EARTH_MARS = {
 SMALL_SWEEP = {
     "acceleration": ["10^-2.7 g0", "10^-2.9 g0"],
     "transfer_angle": ["0.25 pi", "0.75 pi", "1.3 pi", "1.5 pi"],
+}
+
+TO_MARS = {
+    "central_body": "sun",
+    "departure": {"body": "earth"},
+    "arrival": {"body": "mars"},
+    "departure_date": "2028-11-01",
+    "spacecraft": {"mass": "1000 kg", "thrust": "0.5 N", "isp": "3000 s"},
+    "minimize": "time",
+}
+MARS_AND_BACK = {
+    "departure_date": {"earliest": "2018-03-01", "latest": "2018-07-01"},
+    "round_trip": {"min_stay": "60 d", "max_total_time": "365 d"},
+    "spacecraft": {
+        "final_mass": "30 t",
+        "power": "5 MW",
+        "isp": {"min": "3000 s", "max": "30000 s"},
+    },
+    "minimize": "propellant",
 }
 
 
@@ -77,6 +100,64 @@ def bare_atlas(built_atlases, tmp_path):
 @pytest.fixture
 def sampled_atlas(built_atlases, tmp_path):
     return Path(shutil.copy(built_atlases / "21.h5", tmp_path / "sampled.h5"))
+
+
+@pytest.fixture(scope="session")
+def dated_study():
+    """Makes a study of the quickest flight from Earth to Mars, changed like `small_study`."""
+
+    def make(**changes):
+        study = {**TO_MARS, **changes}
+        return {key: value for key, value in study.items() if value is not None}
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def trip_study(dated_study):
+    """Makes that of a round trip to Mars in 2018."""
+    return lambda **changes: dated_study(**{**MARS_AND_BACK, **changes})
+
+
+@pytest.fixture(scope="session")
+def short_kernel(tmp_path_factory):
+    """DE421 from 2028 to the middle of 2030, as a file of its own. Tests change only copies."""
+    path = tmp_path_factory.mktemp("kernel") / "short one.bsp"
+    with SPK.open(open_kernel().path) as whole, path.open("w+b") as file:
+        write_excerpt(whole, file, 2461771.5, 2462653.5, list(whole.daf.summaries()))
+    return path
+
+
+@pytest.fixture(scope="session")
+def dated_atlas(tmp_path_factory, dated_study):
+    """Two dates by two thrusts. Tests change only copies."""
+    path = tmp_path_factory.mktemp("dates") / "dates.h5"
+    sweep = {"departure_date": ["2028-11-01", "2028-11-11"], "thrust": ["0.5 N", "0.55 N"]}
+    craft = {"mass": "1000 kg", "isp": "3000 s"}
+    study = dated_study(departure_date=None, spacecraft=craft, sweep=sweep)
+    lowthrust_atlas.build(study, path, workers=1).close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def trip_atlas(tmp_path_factory, trip_study):
+    """A round trip with no stay, and one with 60 days. Tests change only copies."""
+    path = tmp_path_factory.mktemp("trips") / "trips.h5"
+    terms = {"max_total_time": "365 d", "drop_off": "10 t"}
+    study = trip_study(round_trip=terms, sweep={"min_stay": ["0 d", "60 d"]})
+    lowthrust_atlas.build(study, path, workers=1).close()
+    return path
+
+
+@pytest.fixture
+def offline_astropy():
+    """Astropy's `Time`, kept from fetching a newer table of leap seconds."""
+    from astropy.time import Time
+    from astropy.utils import iers
+
+    with iers.conf.set_temp("auto_download", False), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(dubious year|leap.second)")
+        yield Time
 
 
 @pytest.fixture

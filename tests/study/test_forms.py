@@ -119,7 +119,7 @@ def test_a_mass_flow_becomes_an_exhaust_velocity():
 )
 def test_kinds_columns_and_points(changes, kind, columns):
     study = read(**changes)
-    assert list(study.kind) == kind.split()
+    assert list(study.kind) == [*kind.split(), False, ""]
     assert [axis.column for axis in study.axes] == columns.split()
     point = study.at({axis.name: axis.values[-1] for axis in study.axes})
     assert point.kind == study.kind

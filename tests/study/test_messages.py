@@ -10,7 +10,6 @@ from lowthrust_atlas.study import load_study, parse_study
 ANGLES = "{from: -1 pi, to: 2 pi, count: 151}"
 ARRIVAL = "arrival: {radius: 1.5 AU}"
 AXIS = "sweep.transfer_angle"
-LATER = "not supported by this version"
 
 
 @pytest.mark.parametrize(
@@ -33,13 +32,13 @@ LATER = "not supported by this version"
         ("{radius: 1.5 AU}", "1.5 AU", 4, "arrival: .*needs a key"),
         ("radius: 1.5", "radius:1.5", 4, "arrival.*space after the colon"),
         ("radius: 1.5", "raduis: 1.5", 4, "arrival.raduis: unknown key. Did you mean 'radius'"),
-        ("radius: 1.5 AU", "body: mars", 4, f"arrival.body: .*{LATER}"),
+        ("radius: 1.5 AU", "body: marz", 4, "arrival.body: .*Did you mean 'mars'"),
         (ARRIVAL, "arrival.radius: 2 AU", 4, "arrival.radius: .*'radius' under 'arrival'"),
         ("sun", "son", 2, "central_body: .*Did you mean 'sun'"),
         ("sun", "{mu: 1 km^3/s^2}", 2, "central_body.radius: it is missing"),
         ("minimize: time", "minimise: time", 5, "minimise: .*Did you mean 'minimize'"),
         ("minimize: time", "minimize: propellant", 5, "minimize: .*needs a flight time"),
-        ("minimize: time", "departure_date: 2031-01-01", 5, f"departure_date: .*{LATER}"),
+        ("continuation: lodc", "departure_date: 2031-01-01", 10, "departure_date: nothing here"),
         ("minimize: time", "spacecraft: {thrust: 1 N}", 5, "spacecraft.thrust: .*no use"),
         ("minimize: time", "spacecraft: {isp: unbounded}", 5, "spacecraft.isp: .*no variable"),
         ("minimize: time", "spacecraft: {isp: {min: 1 s}}", 5, "spacecraft.isp: .*no variable"),
@@ -52,7 +51,7 @@ LATER = "not supported by this version"
         ("  acceleration", "\tacceleration", 8, "this line is indented with a tab"),
         ("  acceleration", "  radius", 8, "sweep.radius: .*ambiguous.*arrival.radius"),
         ("  acceleration", "  accel", 8, "sweep.accel: .*Did you mean 'acceleration'"),
-        ("  acceleration", "  departure_date", 8, f"sweep.departure_date: .*{LATER}"),
+        ("  acceleration", "  departure_date", 8, "sweep.departure_date.from: .*as a date"),
         ("10^-2.5 g0", "10^-2,5 g0", 8, "sweep.acceleration.from: the comma"),
         ("transfer_angle", "spacecraft.acceleration", 9, ".*swept twice"),
         ("151", "0", 9, f"{AXIS}.count: .*empty"),

@@ -31,7 +31,7 @@ SPELLINGS = {
     (Dimension.GRAVITATIONAL_PARAMETER, 3.986e14): ["398600 km^3/s^2", "3.986e14 m³/s²"],
 }
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
-dimensions = st.sampled_from(Dimension)
+dimensions = st.sampled_from([each for each in Dimension if each is not Dimension.DATE])
 numbers = st.floats(1e-60, 1e60) | st.floats(-1e60, -1e-60)
 
 
