@@ -83,7 +83,7 @@ def write_oem(
     """One segment for each leg and stay. `history_at` takes fractions of the flight time."""
     events = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
     if gmat and events[0] < (datetime(FIRST_UTC_YEAR, 1, 2) - J2000).total_seconds():
-        raise InputError("GMAT needs UTC, which began in 1960; leave earlier dates in TDB")
+        raise InputError("GMAT needs UTC, which began in 1960; leave out --gmat for earlier dates")
     dialect = _GMAT if gmat else _STANDARD
     edges = [round(Fraction(date) * _MICRO) for date in events]
     rounding = float(Fraction(edges[0], _MICRO) - Fraction(events[0]))
