@@ -20,6 +20,7 @@ from lowthrust_atlas.continuation.tile import (
     Pool,
     cheaper_than,
     continuation_of,
+    cost_continues,
     cost_of,
     foretelling,
     gap,
@@ -218,9 +219,9 @@ def _rescue(work: Work, walk: Walk, pool: Pool, slot: int, cell: int) -> None:
         copy_path(work, first.path, shot.path)
         first.converged, first.travelled, first.fault = True, shot.travelled, shot.fault
         arrived = mend_if_near(work)
-    if not (arrived or _answered(work, walk, pool, number, axis, cell)) and (
-        axis == walk.grid.line_axis or may_win(work, pool, number, cell)
-    ):
+    needless = arrived or _answered(work, walk, pool, number, axis, cell)
+    needless |= work.model.switching and cost_continues(work, pool, number, cell)
+    if not needless and (axis == walk.grid.line_axis or may_win(work, pool, number, cell)):
         unpack(work, walk.grid, pool, number, first.path)
         arrived = _carry_to(work, walk, pool, cell)
     if arrived and lookup(work, pool, cell, first.path) == NONE:

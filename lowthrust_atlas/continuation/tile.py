@@ -24,6 +24,7 @@ MAX_AXES = 5  # the sweep, and the angle of a further winding
 MAX_PER_CELL = 4
 NONE = -1
 _TIED = 1e-9  # of costs with the time fixed, which its spare coasts can make exactly equal
+_SAME_COST = 2e-4
 _DOUBT = 0.15  # of a cost foretold by its slope, for each unit of distance
 
 
@@ -208,6 +209,21 @@ def continuation_of(work: Work, grid: Grid, pool: Pool, number: int, axis: int, 
         work.direction[a] = 0.0
     work.direction[axis] = gap(grid, pool, axis, pool.entries[number].cell, cell)
     return continuation_in(work, pool, number, cell)
+
+
+@kernel
+def cost_continues(work: Work, pool: Pool, number: int, cell: int) -> bool:
+    """The same by cost and angle alone. Where a burn appears, the costates have a kink."""
+    entry, other = pool.entries[number], pool.first[cell]
+    while other != NONE:
+        known = pool.entries[other]
+        ends = entry.offset + entry.count, known.offset + known.count
+        change, miss = _trapezoid(work, pool, ends[0], ends[1], COST)
+        alongside = abs(known.report.final_angle - entry.report.final_angle) < 1.0
+        if alongside and abs(miss) < 0.1 * abs(change) + _SAME_COST * cost_of(pool, number):
+            return True
+        other = known.sibling
+    return False
 
 
 @kernel

@@ -60,10 +60,11 @@ def _approach(work: Work) -> bool:
         close = shot.residual_norm < _CLOSE or shot.correction < 0.01 * path.parameters[_SOFTNESS]
         if shot.converged or (shot.iterations and close):
             return True
-        stuck = share < _STUCK and shot.correction < 1.0  # at a kink, which has to be crossed
-        if shot.correction < _GROWTH * length or stuck:
+        onwards = share < _STUCK or shot.residual_norm < residual  # across a kink, if need be
+        if shot.correction < _GROWTH * length or (onwards and shot.correction < 1.0):
             if shot.residual_norm < (1.0 - 0.7 * share) * residual:
                 share = min(1.4 * share, 1.0)
+            share *= min(length / shot.correction, 1.0)
             length, residual = shot.correction, shot.residual_norm
             _copy_nodes(work, footing[_BASE], footing[_TRIAL])
             _combine(work, footing[_STRIDE], path.nodes, -1.0, footing[_BASE])
