@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt
 from scipy.signal import find_peaks
 
-from lowthrust_atlas.analysis.quantities import objective_values
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats
@@ -33,10 +33,13 @@ from lowthrust_atlas.views.plots.scales import Scale
 
 _MOST = 2000  # values of an axis
 _BANDS = 20
+_ROUND = np.r_[10:16, 16:24:2, 24:30:3, 30:60:5, 60:100:10] / 10  # the levels in a decade
 _PROMINENCE = 0.2  # of the range of the dates' best values, by which a window stands out
+_NEAR = 0.05  # of a window's best objective
 _MOST_LABELS = 7
 _INFEASIBLE = "#f1f2f5"
 _STAR: dict[str, Any] = {"marker": "*", "ms": 12, "mfc": "white", "mec": canvas.INK, "mew": 0.8}
+_STAR |= {"ls": "", "clip_on": False, "zorder": 5}
 
 
 def draw_porkchop(figure: Figure, file: AtlasFile, at: At, variable: str | None = None) -> None:
@@ -59,23 +62,27 @@ def draw_porkchop(figure: Figure, file: AtlasFile, at: At, variable: str | None 
     keys += _draw_arrivals(axes, grid.scale(y).size / DAY_S)
     mark_failures(axes, centres, rows["status"])
 
-    costs = np.where(solved, objective_values(study, rows), np.inf)
-    best, columns = costs.argmin(axis=0), np.arange(solved.shape[1])
-    values, windows = measure.values[best, columns], windows_of(costs.min(axis=0))
+    objective = measure_of(study, rows, None)[0].values
+    costs = np.where(solved, objective * (-1 if study.kind.objective == "radius" else 1), np.inf)
+    values = measure.values[costs.argmin(axis=0), np.arange(costs.shape[1])]
     strip.plot(centres[0], values, ".-", color=canvas.BLUE, ms=1.5)
-    strip.plot(centres[0][windows], values[windows], ls="", clip_on=False, **_STAR)
-    strip.margins(y=0.1)
     canvas.label_axis(strip.yaxis, measure.scale, values)
     strip.set_title("At each date's best flight time", loc="left", size=9, color=canvas.MUTED)
-    stars = centres[0][windows], centres[1][best[windows]]
-    axes.plot(*stars, ls="", label="best cell of a window", clip_on=False, zorder=5, **_STAR)
-    if len(windows) <= _MOST_LABELS:
+    up, across = windows_of(costs)
+    label = f"quickest within {_NEAR:.0%} of a window's best"
+    axes.plot(centres[0][across], centres[1][up], label=label, **_STAR)
+    places = np.column_stack([centres[0][across], measure.values[up, across]])
+    strip.plot(*places.T, **_STAR)
+    strip.margins(y=0.1)
+    if len(places) <= _MOST_LABELS:
         texts = [
-            f"{day_text(grid.values[x][n])}\n{grid.scale(y).text(grid.values[y][best[n]], 4)}, "
-            + measure.scale.text(values[n] * measure.scale.size, 4)
-            for n in windows
+            f"{day_text(date)}\n{grid.scale(y).text(time, 4)}, "
+            + measure.scale.text(value * measure.scale.size, 4)
+            for date, time, value in zip(
+                grid.values[x][across], grid.values[y][up], places[:, 1], strict=True
+            )
         ]
-        _label(strip, np.column_stack([centres[0], values])[windows], texts)
+        _label(strip, places, texts)
     keys += axes.get_legend_handles_labels()[0]
     figure.legend(handles=keys, loc="outside lower center", ncols=5)
 
@@ -101,8 +108,13 @@ def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measur
     """Contours between optimal cells, over the cells themselves, so that a lone one shows too."""
     values = np.ma.masked_invalid(measure.values)
     low, high = float(values.min()), float(values.max())
+    wide = 0 < 3 * low < high and not (measure.whole or measure.scale.date)
     if measure.whole:
         levels = np.arange(low - 0.5, high + 1)
+    elif wide:  # narrow bands at the low end, where the choice is made
+        levels = _ROUND * 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)[:, None]
+        levels = levels.ravel()
+        levels = levels[levels.searchsorted(low, "right") - 1 : levels.searchsorted(high) + 1]
     else:
         levels = np.asarray(MaxNLocator(_BANDS, steps=(1, 2, 2.5, 5, 10)).tick_values(low, high))
     # The bright end is the good one, which for a final mass or radius is the high end.
@@ -113,7 +125,8 @@ def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measur
     if not measure.whole:
         axes.contourf(*centres, values, levels, **look)
         axes.contour(*centres, values, levels, colors="white", linewidths=0.3, alpha=0.5)
-    ticks = MaxNLocator(8, integer=measure.whole, steps=(1, 2, 5, 10), min_n_ticks=1)
+    ticks: Any = MaxNLocator(8, integer=measure.whole, steps=(1, 2, 5, 10), min_n_ticks=1)
+    ticks = levels[1 :: 1 + len(levels) // 16] if wide else ticks
     canvas.colour_bar(axes, mesh, measure.scale, pad=0.015, ticks=ticks).minorticks_off()
 
 
@@ -158,29 +171,39 @@ def _draw_arrivals(axes: Axes, days: float) -> list[Artist]:
     (left, right), times = axes.get_xlim(), np.array(axes.get_ylim())
     look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6, "ls": (0, (4, 3))}
     ticks = calendar_ticks(left + times[0] * days, right + times[1] * days, 100)
-    # Steep lines are named along the bottom alone, and flat ones up the right side too.
-    highest = times[0] + np.ptp(times) * (
-        0.05 if np.ptp(times) * days < (right - left) / 2 else 0.9
-    )
+    words: dict[str, Any] = {"size": 8, "color": canvas.MUTED, "ha": "right", "va": "bottom"}
+    words |= {"rotation": -np.degrees(np.arctan2(1, days)), "rotation_mode": "anchor"}
     for arrival, name in zip(*ticks, strict=True):
-        name = max(day_text(arrival * DAY_S), name, key=len)  # a year or a month is its first day
         departures = arrival - times * days
         axes.add_artist(Line2D(departures, times, **look))
         foot = min(departures[0], right)
-        place = foot, (arrival - foot) / days
-        if foot > left + 0.07 * (right - left) and place[1] < highest:
-            words: dict[str, Any] = {"size": 8, "color": canvas.MUTED, "ha": "right"}
-            words["bbox"] = canvas.BACKING | {"fc": _INFEASIBLE}
-            axes.annotate(name, place, (-6, 4), textcoords="offset points", **words)
+        time = (arrival - foot) / days
+        if foot > left + 0.05 * (right - left) and time < times[1] - 0.15 * np.ptp(times):
+            name = max(day_text(arrival * DAY_S), name, key=len)  # a year is its first day
+            axes.text(foot, time, f"{name}  ", transform_rotates_text=True, clip_on=True, **words)
     return [Line2D([], [], label="one arrival date", **look)]
 
 
-def windows_of(costs: Floats) -> NDArray[np.intp]:
-    """The best date of all, and each that stands out between two worse stretches."""
-    known = costs[np.isfinite(costs)]
+def windows_of(costs: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The row and the column of a cell for each window, from costs by flight time and date.
+
+    A window is the best date of all, or a dip that stands out between two worse stretches. Its
+    bottom is flat, as waiting on either orbit is free, so the quickest cell near it is taken.
+    """
+    best = costs.min(axis=0)
+    known = best[np.isfinite(best)]
     rise = np.ptp(known) or 1.0
-    peaks = find_peaks(-np.minimum(costs, known.max() + rise), prominence=_PROMINENCE * rise)[0]
-    return np.union1d(peaks, [costs.argmin()])
+    dips = find_peaks(-np.minimum(best, known.max() + rise), prominence=_PROMINENCE * rise)[0]
+    if not len(dips) or best[dips].min() > known.min():
+        dips = np.union1d(dips, [best.argmin()])
+    crests = [first + best[first:last].argmax() for first, last in pairwise(dips)]
+    cells = []
+    for dip, (first, last) in zip(dips, pairwise([0, *crests, len(best)]), strict=True):
+        window = costs[:, first:last]
+        row = (window <= best[dip] + _NEAR * abs(best[dip])).any(axis=1).argmax()
+        cells.append((row, first + window[row].argmin()))
+    rows, columns = np.transpose(cells)
+    return rows, columns
 
 
 def _label(strip: Axes, places: Floats, texts: list[str]) -> None:

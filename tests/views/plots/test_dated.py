@@ -46,7 +46,9 @@ def test_a_tick_is_labelled_with_its_own_date(start, days):
 def test_a_porkchop_has_the_best_cell_and_the_least_time(window_atlas):
     lines = drawn(porkchop.draw_porkchop, window_atlas.file, {}, chart=1)
     best = window_atlas["departure_date"][window_atlas["final_mass"][1].argmax()]
-    np.testing.assert_allclose(lines["best cell of a window"], [[best / DAY_S, 330]])
+    np.testing.assert_allclose(
+        lines["quickest within 5% of a window's best"], [[best / DAY_S, 330]]
+    )
     least = window_atlas["minimum_flight_time"][0, ::-1] / DAY_S
     np.testing.assert_allclose(lines["least flight time found"][:, 1], least)
 
@@ -66,10 +68,13 @@ def test_a_porkchop_tells_failed_cells_from_infeasible_ones(window_atlas, monkey
 
 
 def test_each_window_is_found_once():
-    days = np.arange(0, 2920, 10)
-    costs = 0.01 * np.sin(days / 9) - np.cos(2 * np.pi * (days - 300) / 780) + 1e-4 * days
-    costs[costs > 0.9] = np.inf
-    np.testing.assert_allclose(days[porkchop.windows_of(costs)], [300, 1080, 1860, 2640], atol=40)
+    """The bottoms are flat and rippled, and the shortest flights that reach them are at 3."""
+    days, times = np.arange(0, 2920, 10), np.arange(8)[:, None]
+    costs = np.maximum(2.5 - np.cos(2 * np.pi * (days - 300) / 780) - 0.17 * times, 1)
+    costs += 0.001 * np.sin(days / 9)
+    rows, columns = porkchop.windows_of(np.where(costs > 2.2, np.inf, costs))
+    assert rows.tolist() == [3] * 4
+    np.testing.assert_allclose(days[columns], [300, 1080, 1860, 2640], atol=20)
 
 
 def test_the_planets_are_where_the_ephemeris_has_them(window_atlas):
