@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from lowthrust_atlas.continuation.endings import pursued
 from lowthrust_atlas.continuation.evolution import evolved
-from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
+from lowthrust_atlas.continuation.extremal import Extremal, with_settings
 from lowthrust_atlas.continuation.frontier import Frontier
 from lowthrust_atlas.continuation.guesses import seeding
 from lowthrust_atlas.continuation.quick import farthest, quickest
@@ -17,6 +18,26 @@ from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.study.kinds import Kind
 
 _METHODS = {"time": quickest, "propellant": thriftiest, "radius": farthest}
+_DETOURS = (
+    ("flight_time", 1.1),
+    ("boost", 1.5),
+    ("boost", 0.9),
+    ("flight_time", 0.97),
+    ("boost", 1.1),
+    ("flight_time", 1.02),
+)
+
+
+def _detours(parameters: Floats) -> Iterator[list[Extremal]]:
+    """Least propellant by way of a problem near by, from one side after another.
+
+    That helps close to the least time, and where a switching function lingers at zero.
+    """
+    for name, factor in _DETOURS:
+        value = parameters[INDEX[name]]
+        starts = thriftiest(with_settings(parameters, **{name: factor * value}))
+        ends = [pursued(one, INDEX[name], value) for one in starts]
+        yield distinct([one for one in ends if isinstance(one, Extremal)])
 
 
 def _attempts(
@@ -31,11 +52,8 @@ def _attempts(
         yield method(parameters, 1.0)
     if not rest:
         return
-    if kind.objective == "propellant":  # near the least time, come from an easier problem
-        for name, more in (("flight_time", 1.1), ("boost", 1.5)):
-            value = parameters[INDEX[name]]
-            easier = method(with_settings(parameters, **{name: more * value}), 1.0)
-            yield distinct([moved(one, INDEX[name], value) for one in easier])
+    if kind.objective == "propellant":
+        yield from _detours(parameters)
     if (kind.coordinates, kind.objective) == ("polar", "time") and parameters[INDEX["free_angle"]]:
         yield distinct([first_transfer(parameters, 0.0)])  # all the way down from high thrust
     for stretch in (1.3, 0.75):

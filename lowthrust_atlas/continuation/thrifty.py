@@ -19,7 +19,7 @@ from lowthrust_atlas.solver.parameters import INDEX
 
 HEADROOM = 100.0
 _MANY_TURNS = 40
-_SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5)
+_SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
 
 
 def sharpened(found: Extremal | None) -> Extremal | None:

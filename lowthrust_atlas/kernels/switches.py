@@ -100,11 +100,18 @@ class Switch:
             depth, "<", doubt, code.choose(inside, "<", number(0.48), bottom, one), one
         )
 
+        # With the same slope at both ends there may still be a dip, or three zeros, in between.
+        middle = code.subtract(code.multiply(number(3), change), code.add(first, last))
+        against = code.greatest(code.multiply(middle, first), code.multiply(middle, last))
+        near = code.subtract(code.least(self._margin, value), code.apply("fabs", cubed))
+        wavy = code.choose(against, "<", zero, code.choose(near, "<", zero, number(0.5), one), one)
+
         floor = code.subtract(code.least(self._margin, zero), number(_SHALLOW))
         passed = code.add(value, code.multiply(number(_NEAR), code.apply("fabs", rate)))
         lowest = code.choose(bottom, "<", one, code.least(depth, passed), passed)
         root = code.least(self._root(cubic, bottom), number(1 - 1e-9))
-        return self._if_flipped(one, code.choose(lowest, "<", floor, root, share))
+        share = code.choose(lowest, "<", floor, root, share)
+        return self._if_flipped(one, code.least(share, wavy))
 
     def _polynomial(self, coefficients: Vector, at: Value) -> Value:
         code = self._code

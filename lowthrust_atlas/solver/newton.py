@@ -15,6 +15,7 @@ from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
 from lowthrust_atlas.solver.flights import fly_segments, tangent_error, waits_for
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import inner, job_index, slide
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 from lowthrust_atlas.status import Conjugate
@@ -29,6 +30,7 @@ _TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9
 _FINEST = 3e-15
+_SOFTNESS, _STEEP, _NOISIEST = INDEX["softness"], 1e-3, 1e-7
 
 
 @kernel
@@ -93,11 +95,20 @@ def _refine(work: Work, shot: Shot) -> None:
 
 
 @kernel
+def _attainable(work: Work, shot: Shot) -> float:
+    """A steep throttle magnifies rounding. Only a seed has one, on its way to a sharp throttle."""
+    softness = shot.path.parameters[_SOFTNESS] if work.model.switching else 0.0
+    if 0.0 < softness < _STEEP:
+        return min(RESIDUAL_TOLERANCE * (_STEEP / softness) ** 2, _NOISIEST)
+    return RESIDUAL_TOLERANCE
+
+
+@kernel
 def _measure(work: Work, slot: int) -> None:
     """Find a flown shot's residual. A converged shot stays active until its Jacobian is fresh."""
     shot = work.shots[slot]
     shot.residual_norm = find_residual(work, slot)
-    shot.converged = shot.residual_norm < RESIDUAL_TOLERANCE
+    shot.converged = shot.residual_norm < _attainable(work, shot)
     if shot.converged:
         inspect(work, slot)
         if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * _FINEST:
