@@ -12,6 +12,7 @@ from lowthrust_atlas.continuation.extremal import Extremal, coordinate, value_at
 from lowthrust_atlas.continuation.tracer import (
     AT_HIGH,
     AT_LOW,
+    LOST,
     SPENT,
     STALLED,
     Tracer,
@@ -28,6 +29,7 @@ from lowthrust_atlas.solver.workspace import scratch, workspace
 _FLOOR = 0.02  # of the given mass; from two points below it, the end of the mass is extrapolated
 _STRETCH = 0.5  # of the parameter's coordinate, for each of which the tracer has a new budget
 _MOST_STRETCHES = 200
+_SPARE_BUDGETS, _STRIDING = 8, 1e-3  # one wild guess can use up a budget while the steps are long
 
 
 class Ending(NamedTuple):
@@ -59,10 +61,15 @@ def pursued(start: Extremal, index: int, value: float) -> Extremal | Ending | No
     if not launch(work, tracer, here, sense):
         return None
     tracer.floor, lighter = _FLOOR * start.parameters[INDEX["mass"]], None
+    budgets = _SPARE_BUDGETS
     for _ in range(_MOST_STRETCHES):
         position = tracer.position
         goal = there if abs(there - position) < _STRETCH else position + sense * _STRETCH
-        outcome = follow(work, tracer, *sorted([here - sense * _STRETCH, goal]), True)
+        behind = here - sense * _STRETCH
+        outcome = follow(work, tracer, min(behind, goal), max(behind, goal), True)
+        if outcome == LOST and tracer.step > _STRIDING and budgets:
+            budgets -= 1
+            continue
         found, mass = Extremal.read(work), work.shots[0].report.final_mass
         if outcome == STALLED:
             return Ending(found.parameters[index], found, False)
@@ -71,7 +78,7 @@ def pursued(start: Extremal, index: int, value: float) -> Extremal | Ending | No
             if sense * (there - end) > 0:
                 return Ending(value_at(index, end), found, True)
         if outcome == SPENT:
-            lighter, tracer.floor = (tracer.position, mass), 0.5 * mass
+            lighter, tracer.floor = (tracer.position, mass), 0.7 * mass
         elif outcome != (AT_HIGH if sense > 0 else AT_LOW):
             return None
         elif goal == there:

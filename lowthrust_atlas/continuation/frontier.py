@@ -81,7 +81,7 @@ class Frontier:
             )
         ways = change * self._harder(True)
         order = sorted(np.flatnonzero(change), key=lambda i: (ways[i], i == INDEX["boost"]))
-        for index in order:
+        for index in map(int, order):
             outcome = pursued(found, index, parameters[index])
             if isinstance(outcome, Ending):
                 end, harder = outcome.last.parameters.copy(), self._harder(outcome.spent)

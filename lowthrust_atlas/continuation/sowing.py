@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from lowthrust_atlas.continuation.endings import pursued
 from lowthrust_atlas.continuation.evolution import evolved
 from lowthrust_atlas.continuation.extremal import Extremal, with_settings
@@ -18,6 +20,7 @@ from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.study.kinds import Kind
 
 _METHODS = {"time": quickest, "propellant": thriftiest, "radius": farthest}
+_HURRIES = (0.9, 0.75)  # of a round trip's time in flight, for further tries
 _DETOURS = (
     ("flight_time", 1.1),
     ("boost", 1.5),
@@ -45,7 +48,13 @@ def _attempts(
 ) -> Iterator[list[Extremal]]:
     kind = frontier.kind
     if kind.trip:
-        yield frontier.reach(easy_trips(kind, parameters), parameters) if first else []
+        total, stay = parameters[[INDEX["flight_time"], INDEX["min_stay"]]]
+        for share in (1.0,) * first + _HURRIES * rest:
+            if not frontier.covers(parameters[np.newaxis])[0]:
+                hurried = with_settings(
+                    parameters, flight_time=total - (1 - share) * (total - stay)
+                )
+                yield frontier.reach(easy_trips(kind, hurried), parameters)
         return
     method = _METHODS[kind.objective]
     if first:

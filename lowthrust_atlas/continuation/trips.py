@@ -1,4 +1,4 @@
-"""First round trips: two legs are joined, their dates set free, and the throttle hardened.
+"""First round trips: two legs are joined, the throttle is hardened, and the dates are set free.
 
 That is done with an engine strong enough to make it easy. `frontier` then leads to the true one.
 """
@@ -22,6 +22,7 @@ _ELEMENTS = 6
 _DELAY, _MASS = STATE + _ELEMENTS, STATE + _ELEMENTS + 1  # columns of a round trip's nodes
 _COSTATES, _PRICE = _MASS + 1, -2
 _RETRIES = (1.0, 2.0, 5.0)  # of the boost
+_FREEING = (0.03, 0.3, 0.0, 1.0)  # softnesses at which to let go of the dates
 
 
 def _reloaded(leg: Leg, mass: float, boost: float) -> Floats:
@@ -57,15 +58,25 @@ def _joined(kind: Kind, plan: Itinerary, parameters: Floats) -> Extremal | None:
 
 
 def _hardened(kind: Kind, plan: Itinerary, parameters: Floats) -> Extremal | None:
+    """With time to spare the legs shrink to their burns, so the throttle is firmed first."""
     least = plan.boost(kind, parameters)
     for more in _RETRIES if np.isfinite(least) else ():
-        found = _joined(kind, plan, with_settings(parameters, boost=more * least))
-        found = eased(with_launch(found, parameters), "free_dates", 1.0)
-        if kind.engine != "unbounded":
-            found = sharpened(eased(eased(found, "headroom", 1.0), "softness", 0.3))
+        held = _joined(kind, plan, with_settings(parameters, boost=more * least))
+        held = with_launch(held, parameters)
+        if kind.engine == "unbounded":
+            found = eased(held, "free_dates", 1.0)
+        else:
+            held = eased(held, "headroom", 1.0)
+            found = next(filter(None, (_freed(held, softness) for softness in _FREEING)), None)
         if found:
             return found
     return None
+
+
+def _freed(held: Extremal | None, softness: float) -> Extremal | None:
+    held = eased(held, "softness", softness) if softness else sharpened(held)
+    found = eased(held, "free_dates", 1.0)
+    return sharpened(found) if softness else found
 
 
 def easy_trips(kind: Kind, parameters: Floats) -> list[Extremal]:

@@ -5,7 +5,7 @@ costate that goes with it carries the price of the total time to both ends. Leng
 end saves the engine's `gain` plus a `lag`, which is zero for a body on a Kepler orbit. Where the
 lag alone is worth more than the time, the leg ends with its burn: it does not go on as a coast.
 
-A homotopy in `free_dates` lets go of the two dates that a seed holds.
+A homotopy in `free_dates` lets go of the four dates that a seed holds, which leave no time spare.
 """
 
 from dataclasses import replace
@@ -21,6 +21,7 @@ from lowthrust_atlas.physics.launch import Launch
 from lowthrust_atlas.physics.system import JUMP, TIME, Stay, System
 
 DELAY, PRICE = sympy.symbols("delay costate_delay", real=True)
+HOLD = 1e-3
 
 
 def round_trip(
@@ -34,6 +35,10 @@ def round_trip(
         """By how much more time on a leg is worth more than its price."""
         lag = dot(costates, body(p, end, elapsed, order=1)) - dot(costates, place.drift)
         return gain - Ramp(price - free * lag)
+
+    def loosely(condition: sympy.Expr, pressure: sympy.Expr) -> sympy.Expr:
+        """A held date is kept on its bound by a positive pressure."""
+        return free * condition + (1 - free) * (HOLD - pressure)
 
     def on(end: str, elapsed: sympy.Expr) -> Formulas:
         return tuple(a - b for a, b in zip(elements, body(p, end, elapsed), strict=True))
@@ -49,10 +54,11 @@ def round_trip(
         *(launch.misses if launch else on("departure", 0)),
         window,
     ]
+    overdue = PRICE + TIME - p["flight_time"]
     end = [
         *misses_of(elements, body(p, "departure", TIME)),
-        surplus("departure", TIME, PRICE),
-        PRICE - Ramp(PRICE + TIME - p["flight_time"]),
+        loosely(surplus("departure", TIME, PRICE), overdue),
+        PRICE - Ramp(overdue),
     ]
     (start if given == "initial" else end).append(MASS - p["mass"])
 
@@ -80,5 +86,7 @@ def round_trip(
         end=tuple(end),
         cost=(MASS - left, -MASS),
         multiplier=(nothing, -MASS_COSTATE) if given == "initial" else (-MASS_COSTATE, nothing),
-        stay=Stay((misses[1], surplus("arrival", TIME, Ramp(JUMP))), stayed, leaving),
+        stay=Stay(
+            (misses[1], loosely(surplus("arrival", TIME, Ramp(JUMP)), JUMP)), stayed, leaving
+        ),
     )
