@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import builds, engines, predictors, queries, scale
+from benchmarks import builds, dates, engines, predictors, queries, scale
 from benchmarks.peers import race
 from joblib import cpu_count
 
@@ -19,6 +19,8 @@ PARTS: dict[str, Callable[..., None]] = {
     "thesis": builds.thesis,
     "published": engines.published,
     "propellant": engines.propellant,
+    "windows": dates.windows,
+    "trips": dates.trips,
     "predictors": predictors.compare,
     "queries": queries.latency,
     "peers": race.compare,

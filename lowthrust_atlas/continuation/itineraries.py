@@ -127,7 +127,7 @@ def _promising(parameters: Floats) -> dict[tuple[int, int], Itinerary]:
 
 def itineraries(kind: Kind, parameters: Floats) -> list[Itinerary]:
     """The best local minima over a grid of departures and arrivals, with no time to spare."""
-    workspace(kind=kind._replace(launched=False, trip=""))
+    workspace(kind=kind.leg)
     found = _promising(parameters)
     boost = min((one.boost(kind, parameters) for one in found.values()), default=np.inf)
     costs = {p: -np.diff(one.masses(kind, parameters, boost)).sum() for p, one in found.items()}

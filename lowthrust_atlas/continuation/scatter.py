@@ -12,6 +12,7 @@ from lowthrust_atlas.continuation.search import Find, Search
 from lowthrust_atlas.continuation.sowing import sow
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.workspace import workspace
 
 _SOWN = 2  # stations from one seed to the next
 _SYNODIC = 1.1  # radians by which two bodies drift apart between seeds
@@ -63,7 +64,9 @@ class Scatter(Search):
         are dear, and its rivals change mostly with the dates and times.
         """
         if ruler.index == INDEX["departure_date"] and ruler.last > ruler.first:
+            workspace(kind=self.problem.kind.leg)
             rough = estimate(self.base)
+            workspace(kind=self.problem.kind)
             rate = max(abs(rough.first_rate - rough.last_rate), 0.5 * rough.first_rate)
             gap = np.diff(ruler.stations[ruler.first : ruler.last + 1]).max()
             return max(int(_SYNODIC / (rate * gap)), _SOWN)

@@ -18,6 +18,7 @@ from lowthrust_atlas.kernels.records import (
 from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME, VALUE
 from lowthrust_atlas.kernels.tables import ROWS
 from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, Trajectories
+from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import copy, derive
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import ANGLE, MULTIPLIER_PART, TOLERANCE, Work
@@ -105,11 +106,14 @@ def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: 
         np.zeros(times.shape, bool),
     )
     dates = solutions.rows["departure_date"] / problem.units.time
+    loads = problem.parameters(solutions.points)[:, [INDEX["drop_off"], INDEX["pick_up"]]]
+    mass = len(problem.kind.states) - 1
     for row, before, after in zip(owners, *solutions.nodes[[arriving, arriving + 1]], strict=True):
         later = times[row] >= before[0]
         staying[row] = there = later & (times[row] < after[0])
         samples[row, there] = after[len(NODE_HEAD) :]
         samples[row, there, :ROWS] = table(dates[row] + times[row, there])
+        samples[row, there, mass] = before[len(NODE_HEAD) + mass] - loads[row, 0] + loads[row, 1]
         apart = before[len(NODE_HEAD) + ANGLE] - table(dates[[row]] + before[0])[0, ANGLE]
         samples[row, later, ANGLE] += 2 * np.pi * np.rint(apart / (2 * np.pi))
     return staying

@@ -53,6 +53,11 @@ class Kind(NamedTuple):
         )
 
     @property
+    def leg(self) -> "Kind":
+        """The same engine on a one-way flight with no launch."""
+        return self._replace(launched=False, trip="")
+
+    @property
     def simple(self) -> bool:
         """Whether it is the least time at constant acceleration in a plane, with no mass state."""
         return self == Kind("polar", "acceleration", "constant", "time")

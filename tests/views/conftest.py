@@ -102,7 +102,7 @@ def window_atlas(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def trip_study():
+def ceiling_study():
     """The Mars mission of Ranieri and Ocampo (2005). The ceilings lie beyond, inside and below."""
     return TO_MARS | {
         "departure_date": {"earliest": "2018-03-01", "latest": "2018-07-01"},
@@ -113,6 +113,6 @@ def trip_study():
 
 
 @pytest.fixture(scope="session")
-def trip_atlas(tmp_path_factory, trip_study):
-    with lowthrust_atlas.build(trip_study, tmp_path_factory.mktemp("trip") / "a.h5") as atlas:
+def mars_trips(tmp_path_factory, ceiling_study):
+    with lowthrust_atlas.build(ceiling_study, tmp_path_factory.mktemp("trip") / "a.h5") as atlas:
         yield atlas

@@ -16,8 +16,8 @@ from lowthrust_atlas.views.ceiling import ceiling_text
 from lowthrust_atlas.views.plots.ceiling import draw_ceiling
 
 
-def test_the_mars_ceilings_of_ranieri_and_ocampo(atlas_command, trip_atlas):
-    result = atlas_command("ceiling", trip_atlas.path, "--json")
+def test_the_mars_ceilings_of_ranieri_and_ocampo(atlas_command, mars_trips):
+    result = atlas_command("ceiling", mars_trips.path, "--json")
     assert result.exit_code == 0
     light, heavy, hopeless = rows = json.loads(result.stdout)["ceilings"]
     assert [row["final_mass_kg"] for row in rows] == [30e3, 50e3, 70e3]
@@ -29,16 +29,16 @@ def test_the_mars_ceilings_of_ranieri_and_ocampo(atlas_command, trip_atlas):
     assert (hopeless["ceiling_kg"], hopeless["last_solved_kg"]) == (None, None)
 
 
-def test_a_trip_a_kilogram_under_the_ceiling_flies(trip_atlas):
-    end = trip_atlas.ceiling().rows[1]
-    under = trip_atlas.query(final_mass=50e3, drop_off=end.drop_off - 1)
+def test_a_trip_a_kilogram_under_the_ceiling_flies(mars_trips):
+    end = mars_trips.ceiling().rows[1]
+    under = mars_trips.query(final_mass=50e3, drop_off=end.drop_off - 1)
     assert under.status is Status.OPTIMAL
     assert 0.99 * end.initial_mass < under.to_dict()["initial_mass_kg"] < end.initial_mass
 
 
-def test_from_a_given_initial_mass_the_mass_runs_out(trip_study, tmp_path):
-    spacecraft = trip_study["spacecraft"] | {"mass": "80 t"}
-    study = trip_study | {"spacecraft": spacecraft, "sweep": {"drop_off": ["60 t", "70 t"]}}
+def test_from_a_given_initial_mass_the_mass_runs_out(ceiling_study, tmp_path):
+    spacecraft = ceiling_study["spacecraft"] | {"mass": "80 t"}
+    study = ceiling_study | {"spacecraft": spacecraft, "sweep": {"drop_off": ["60 t", "70 t"]}}
     with lowthrust_atlas.build(study, tmp_path / "a.h5") as atlas:
         (end,), (more, less) = atlas.ceiling().rows, atlas["final_mass"]
         atlas.plot("ceiling", tmp_path / "a.svg")
@@ -48,9 +48,9 @@ def test_from_a_given_initial_mass_the_mass_runs_out(trip_study, tmp_path):
 
 
 @pytest.mark.parametrize("end", [None, End(-5e3, "thrust", 1e5, 3e4, 3e7)])
-def test_a_family_that_is_lost_or_turns_back_gives_only_a_bound(trip_atlas, monkeypatch, end):
+def test_a_family_that_is_lost_or_turns_back_gives_only_a_bound(mars_trips, monkeypatch, end):
     monkeypatch.setattr(ceiling, "family_end", lambda *_: end)
-    result = trip_atlas.ceiling()
+    result = mars_trips.ceiling()
     assert [(row.ending, row.last_solved) for row in result.rows[:2]] == [
         ("lost", 10e3),
         ("lost", 0),
@@ -59,8 +59,8 @@ def test_a_family_that_is_lost_or_turns_back_gives_only_a_bound(trip_atlas, monk
     assert "lower bound" in ceiling_text(result)
 
 
-def test_with_no_optimal_cell_there_is_no_ceiling(atlas_command, trip_atlas, tmp_path):
-    path = shutil.copy(trip_atlas.path, tmp_path / "marked.h5")
+def test_with_no_optimal_cell_there_is_no_ceiling(atlas_command, mars_trips, tmp_path):
+    path = shutil.copy(mars_trips.path, tmp_path / "marked.h5")
     with lowthrust_atlas.open_atlas(path) as atlas:
         atlas.filter(hamiltonian=1e-300)
     result = atlas_command("ceiling", path)
@@ -76,11 +76,11 @@ def test_a_one_way_atlas_is_refused(atlas_command, window_atlas, words):
     assert "only a round trip" in result.stderr
 
 
-def test_the_picture_has_the_cells_and_the_ceilings(trip_atlas):
+def test_the_picture_has_the_cells_and_the_ceilings(mars_trips):
     figure = Figure()
-    draw_ceiling(figure, trip_atlas.queries, {})
+    draw_ceiling(figure, mars_trips.queries, {})
     lines = {line.get_label(): line.get_xydata() for line in figure.axes[0].lines}
-    np.testing.assert_allclose(lines["30 t"][:, 1], trip_atlas["initial_mass"][::-1, 0] / 1e3)
-    ends = [(row.drop_off, row.initial_mass) for row in trip_atlas.ceiling().rows]
+    np.testing.assert_allclose(lines["30 t"][:, 1], mars_trips["initial_mass"][::-1, 0] / 1e3)
+    ends = [(row.drop_off, row.initial_mass) for row in mars_trips.ceiling().rows]
     np.testing.assert_allclose(1e3 * lines["ceiling"], ends)
     assert "70 t: out of reach" in lines

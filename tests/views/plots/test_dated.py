@@ -95,8 +95,8 @@ def test_the_planets_are_where_the_ephemeris_has_them(window_atlas):
     assert np.hypot(*(orbit - lines["Earth at arrival"]).T).min() < 0.01
 
 
-def test_a_round_trip_has_two_legs_and_a_stay_with_the_target(trip_atlas):
-    transfer = trip_atlas.transfer(0, 0)
+def test_a_round_trip_has_two_legs_and_a_stay_with_the_target(mars_trips):
+    transfer = mars_trips.transfer(0, 0)
     lines, row = drawn(draw_trajectory, transfer), transfer.solution.rows[0]
     dates = row["departure_date"] + np.cumsum([0, row["outbound_time"], row["stay_time"]])
     ends = [*place(EARTH, dates[0]), *place(MARS, dates[1:])]
@@ -112,9 +112,9 @@ def test_a_round_trip_has_two_legs_and_a_stay_with_the_target(trip_atlas):
         ("window_atlas", ["map"], "2028-10-01"),
         ("window_atlas", ["curves", "--variable", "arrival-date"], "Arrival date"),
         ("window_atlas", ["path", "--at", "departure_date=2028-10-01"], "Mars at departure"),
-        ("trip_atlas", ["map", "--variable", "departure-date"], "Drop-off (t)"),
-        ("trip_atlas", ["trajectory", "--at", "drop_off=10 t"], "10 t left at Mars"),
-        ("trip_atlas", ["costates"], "Drop-off (t)"),
+        ("mars_trips", ["map", "--variable", "departure-date"], "Drop-off (t)"),
+        ("mars_trips", ["trajectory", "--at", "drop_off=10 t"], "10 t left at Mars"),
+        ("mars_trips", ["costates"], "Drop-off (t)"),
     ],
 )
 def test_the_other_pictures(atlas_command, request, atlas, words, label):
@@ -126,11 +126,11 @@ def test_the_other_pictures(atlas_command, request, atlas, words, label):
 @pytest.mark.parametrize(
     ("atlas", "words", "cause"),
     [
-        ("trip_atlas", ["porkchop"], "does not sweep departure_date or flight_time"),
+        ("mars_trips", ["porkchop"], "does not sweep departure_date or flight_time"),
         ("window_atlas", ["porkchop", "--at", "flight_time=330 d"], "leave them out of --at"),
         ("window_atlas", ["porkchop", "--variable", "stay-time"], "no variable stay-time"),
         ("window_atlas", ["radial"], "ends given by radius"),
-        ("trip_atlas", ["free-orbits"], "ends given by radius"),
+        ("mars_trips", ["free-orbits"], "ends given by radius"),
     ],
 )
 def test_what_does_not_apply_is_refused(atlas_command, request, atlas, words, cause):

@@ -122,8 +122,8 @@ def test_dates_are_on_the_calendar(open_report, window_atlas, atlas_command):
     assert page.locator("#path .orbit").count() == 2
 
 
-def test_a_round_trip_shows_its_stay_and_its_way_home(open_report, trip_atlas):
-    page = open_report(trip_atlas)
+def test_a_round_trip_shows_its_stay_and_its_way_home(open_report, mars_trips):
+    page = open_report(mars_trips)
     point_at(page, 1)
     assert "10 t, final mass 30 t" in page.inner_text("#cell")
     assert {"Earth", "Mars", "stay", "return"} <= set(page.inner_text("#path-key").split())
