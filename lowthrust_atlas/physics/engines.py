@@ -17,6 +17,7 @@ from lowthrust_atlas.physics.power import POWER_MODELS
 MASS, MASS_COSTATE, THROTTLE = sympy.symbols("mass costate_mass throttle", real=True)
 FORCE, FLOW, SOFTNESS, DIMMING, AU = sympy.symbols("force flow softness dimming au", real=True)
 _TAME = 0.01  # bounds the switch where mass is worth nothing, as at a round trip's ceiling
+_CHEAPEST = 1e-12
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def thrifty(p: Parameters, model: str, radius: sympy.Expr, primer: sympy.Expr) -
     """
     top, on, low, high = sympy.symbols("top on low high", real=True)
     (force, flow, ceiling), (supply, constants) = _rating(p), _supply(p, model, radius)
-    worth = primer * FORCE / (MASS * FLOW * (Ramp(-MASS_COSTATE) + 1e-12))
+    # The floor must not shift a price above it: a faint burn magnifies that ten thousand times.
+    price = Ramp(-MASS_COSTATE - _CHEAPEST) + _CHEAPEST
+    worth = primer * FORCE / (MASS * FLOW * price)
     soft, firm, roomy = Step(SOFTNESS), Step(1 - SOFTNESS), Step(top - 1)
     grip = soft * SOFTNESS * 1e-3 + (1 - soft) * (0.45 + 1e9 * (1 - roomy))
     switch, (lit, full, spending, capped) = _corners(

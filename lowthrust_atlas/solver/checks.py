@@ -29,6 +29,7 @@ from lowthrust_atlas.solver.records import (
     PULLING_TOUCH,
     REVERSED,
     SOUND,
+    TANGLED,
     UNCHECKED,
     Fault,
     Work,
@@ -170,6 +171,9 @@ def inspect(work: Work, slot: int) -> None:
             span = path.nodes[junction_after(path, k), TIME] - time
             if span < 0.0:
                 _blame(fault, REVERSED, k, limit, time, span)
+        if path.nodes[k + 1, TIME] < time:  # plain nodes that keep their angles can change places
+            plain = k if k > 0 and limit == NO_LIMIT else k + 1
+            _blame(fault, TANGLED, plain, NO_LIMIT, time, path.nodes[k + 1, TIME] - time)
         touch = NO_LIMIT < limit < ARRIVING and path.mode[k] == FREE and path.mode[k - 1] == FREE
         if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
             _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])

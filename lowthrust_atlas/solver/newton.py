@@ -30,6 +30,7 @@ _TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9
 _FINEST = 3e-15
+_SWITCH_ERROR = 5e-10  # of the state, from the error of one step in the costates
 _SOFTNESS, _STEEP, _NOISIEST = INDEX["softness"], 1e-3, 1e-7
 
 
@@ -117,6 +118,20 @@ def _measure(work: Work, slot: int) -> None:
 
 
 @kernel
+def _mind_switches(work: Work, slot: int) -> None:
+    """A switch that barely crosses zero moves far with a step's error, so that must be smaller."""
+    shot, n, growth = work.shots[slot], work.model.states, 1.0
+    for k in range(shot.path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
+        for column in range(n, 2 * n):
+            for i in range(n):
+                growth = max(growth, abs(job.tangents[column, i]))
+    wanted = max(_SWITCH_ERROR / growth, _FINEST)
+    if wanted < 0.5 * shot.path.tolerance:
+        shot.path.tolerance, shot.converged = wanted, False
+
+
+@kernel
 def _take_jacobian(work: Work, slot: int) -> bool:
     """Factor the Jacobian just flown. False if it has to be flown again more finely."""
     shot, path = work.shots[slot], work.shots[slot].path
@@ -128,6 +143,8 @@ def _take_jacobian(work: Work, slot: int) -> bool:
         finer = 0.1 * path.jacobian_tolerance * _TANGENT_ERROR / error
         path.jacobian_tolerance = max(finer, TOLERANCE)
         return False
+    if work.model.switching and path.parameters[_SOFTNESS] == 0.0:
+        _mind_switches(work, slot)
     shot.active = linearise(work, slot)
     shot.stale = 0.0 if shot.active else np.inf
     for k in range(path.count):

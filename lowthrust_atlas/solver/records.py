@@ -43,7 +43,7 @@ COST_PART, MULTIPLIER_PART, EXCESS_SPEED = range(3)
 STIFFNESS, SNAP, PUSH = 4, 5, 6
 
 # Why a converged path is not yet a solution, in the order in which faults are mended.
-SOUND, REVERSED, PULLING_TOUCH, PULLING_ARC, CROSSING, UNCHECKED = range(6)
+SOUND, REVERSED, TANGLED, PULLING_TOUCH, PULLING_ARC, CROSSING, UNCHECKED = range(7)
 
 
 @record

@@ -37,6 +37,7 @@ from lowthrust_atlas.solver.records import (
     SNAP,
     SOUND,
     STIFFNESS,
+    TANGLED,
     Fault,
     Path,
     Work,
@@ -263,6 +264,9 @@ def _mend(work: Work) -> bool:
         return True
     if fault.kind == REVERSED:
         return _mend_reversal(work, path, fault.node)
+    if fault.kind == TANGLED:
+        remove_node(work, path, fault.node)
+        return True
     if fault.kind == PULLING_ARC:
         return _mend_arc(work, path, fault)
     return fault.kind == CROSSING and _mend_crossing(work, path, fault)
