@@ -11,7 +11,7 @@ spacecraft: {power: 5 MW, isp: {min: 3000 s, max: 30000 s}}
 minimize: propellant
 
 sweep:
-  final_mass: [50 t, 100 t, 150 t, 200 t]
-  drop_off: {from: 0 t, to: 600 t, step: 25 t}
+  final_mass: [20 t, 40 t, 60 t, 80 t, 100 t]
+  drop_off: {from: 0 t, to: 350 t, step: 25 t}
 
 output: {path: jupiter_ceiling.h5}

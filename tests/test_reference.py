@@ -155,8 +155,9 @@ def test_every_other_quick_study_builds_completely(name, tmp_path):
         assert atlas.summary().statuses == {Status.OPTIMAL: CONFIG_CELLS[name]}
 
 
-def test_every_shipped_study_is_solved_by_a_test_or_by_the_validation_script():
-    script = (ROOT / "scripts" / "validate.py").read_text(encoding="utf-8")
+def test_every_shipped_study_is_solved_by_a_test_or_a_script():
+    parts = [*(ROOT / "scripts").glob("validation/*.py"), ROOT / "scripts/benchmarks/dates.py"]
+    script = "".join(part.read_text(encoding="utf-8") for part in parts)
     tested = {"mars_propellant_atlas", *CONFIG_CELLS, *(row["study"] for row in table("published"))}
     others = {path.stem for path in (ROOT / "configs").glob("*.yaml")} - tested
     assert [name for name in others if f'"{name}"' not in script] == []

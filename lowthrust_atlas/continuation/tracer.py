@@ -206,11 +206,13 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
         if heading == 0.0 or (folded and landing) or strays:
             tracer.step = 0.4 * length
             continue
-        if tracer.floor > 0.0 and shot.report.multiplier <= 0.0:
-            if length < _LAST_STEP:
-                return STALLED
+        # A long step to a family's end can land behind it, which looks like a fold.
+        stalled = tracer.floor > 0.0 and shot.report.multiplier <= 0.0
+        if (stalled or (folded and tracer.floor > 0.0)) and length >= _LAST_STEP:
             tracer.step = 0.3 * length
             continue
+        if stalled:
+            return STALLED
         if shot.travelled < 0.15 * length + 1e-9:
             tracer.step = min(max(tracer.step, 2.0 * length), _LONGEST_STEP)
         tracer.position, work.arc_failed = end, False

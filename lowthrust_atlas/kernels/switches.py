@@ -103,7 +103,10 @@ class Switch:
         # With the same slope at both ends there may still be a dip, or three zeros, in between.
         middle = code.subtract(code.multiply(number(3), change), code.add(first, last))
         against = code.greatest(code.multiply(middle, first), code.multiply(middle, last))
-        near = code.subtract(code.least(self._margin, value), code.apply("fabs", cubed))
+        wave = code.apply("fabs", cubed)  # over a very short step it is only rounding
+        near = code.choose(
+            wave, ">", number(_SHALLOW), code.subtract(code.least(self._margin, value), wave), one
+        )
         wavy = code.choose(against, "<", zero, code.choose(near, "<", zero, number(0.5), one), one)
 
         floor = code.subtract(code.least(self._margin, zero), number(_SHALLOW))

@@ -1,0 +1,1 @@
+"""The parts of scripts/validate.py, one module for each source."""
