@@ -1,0 +1,80 @@
+"""Round trips, against what must hold of any optimum."""
+
+import numpy as np
+import pytest
+import yaml
+
+from lowthrust_atlas import Status, build, solve
+from lowthrust_atlas.constants import DAY_S
+from lowthrust_atlas.continuation.frontier import Frontier
+from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.study import load_study, template_text
+
+ENGINE = {"power": "5 MW", "isp": {"min": "3000 s", "max": "30000 s"}}
+TERMS = {"min_stay": "60 d", "max_total_time": "365 d"}
+
+
+def test_the_least_initial_mass_and_the_greatest_final_mass_are_one_trip(trip_study):
+    terms = TERMS | {"drop_off": "20 t", "pick_up": "3 t"}
+    least = solve(trip_study(round_trip=terms))
+    spacecraft = ENGINE | {"mass": f"{least.initial_mass} kg"}
+    most = solve(trip_study(round_trip=terms, spacecraft=spacecraft))
+    assert most.final_mass == pytest.approx(30e3, abs=1e-3)
+    assert most.outbound_time == pytest.approx(least.outbound_time, abs=1.0)
+
+
+def test_each_leg_is_the_best_one_way_flight_on_its_dates(trip_study):
+    study = trip_study(round_trip=TERMS | {"drop_off": "85 t"})
+    trip, leg = solve(study), {k: v for k, v in study.items() if k != "round_trip"}
+    dates, left = trip.to_dict(), trip.target_mass - 85e3
+    for ends, date, time, start, end in (
+        (("earth", "mars"), "departure_date", trip.outbound_time, trip.initial_mass, left + 85e3),
+        (("mars", "earth"), "target_departure_date", trip.return_time, left, 30e3),
+    ):
+        leg |= dict(zip(("departure", "arrival"), ends, strict=True))
+        leg |= {"departure_date": dates[date], "flight_time": f"{time} s"}
+        leg |= {"spacecraft": ENGINE | {"mass": f"{start} kg"}}
+        assert solve(leg).final_mass == pytest.approx(end, abs=0.01)
+    assert dates["delta_v_km_s"] > 3000 * 9.80665e-3 * np.log(trip.initial_mass / trip.target_mass)
+
+
+def test_the_trip_to_jupiter_leaves_its_bound_under_a_heavy_load(tmp_path):
+    study = yaml.safe_load(template_text("jupiter_round_trip"))
+    study["sweep"] = {"drop_off": ["0 t", "17.5 t"], "max_total_time": ["1460 d", "1465 d"]}
+    del study["round_trip"]["max_total_time"]
+    with build(study, tmp_path / "a.h5") as atlas:
+        (light, heavy), masses = atlas["flight_time"] / DAY_S, atlas["final_mass"]
+        assert atlas["stay_time"] == pytest.approx(365 * DAY_S)
+        assert date_text(atlas["launch_date"][1, 0]).startswith("2017-12")
+        assert atlas.verify(tolerance=1e-8).failures == []
+    assert light[0] == pytest.approx(1460) and light[1] > 1461 and masses[0, 1] > masses[0, 0]
+    assert heavy[0] < 1459 and heavy[1] == pytest.approx(heavy[0])
+
+
+def test_with_time_to_spare_the_stay_is_longer_than_it_must_be(trip_study, tmp_path):
+    study = trip_study(
+        round_trip={"min_stay": "30 d", "max_total_time": "1100 d"},
+        spacecraft={"mass": "50 t", "power": "2 MW", "isp": "5000 s"},
+    )
+    with build(study, tmp_path / "a.h5") as atlas:
+        assert atlas["status"] == Status.OPTIMAL and atlas["stay_time"] > 31 * DAY_S
+        assert atlas.verify().failures == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "covered"),
+    [
+        ({"drop_off": 2}, True),
+        ({"drop_off": 2, "power": 0.5, "min_stay": 2, "mass": 2}, True),
+        ({"drop_off": 0.5}, False),
+        ({"drop_off": 2, "power": 2}, False),
+        ({"drop_off": 2, "departure_date": 0.5}, False),
+    ],
+)
+def test_an_end_settles_only_what_is_harder_in_every_way(trip_study, changes, covered):
+    frontier, end = Frontier(load_study(trip_study()).kind), np.ones(len(INDEX))
+    frontier.marks.append((end, frontier._harder(False)))
+    other = end.copy()
+    other[[INDEX[name] for name in changes]] = list(changes.values())
+    assert frontier.covers(other[np.newaxis]).tolist() == [covered]
