@@ -10,7 +10,7 @@ atlas: $(VENV)/.installed
 	$(BIN)/atlas build configs/earth_mars.yaml
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
