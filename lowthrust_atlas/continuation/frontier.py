@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.continuation.endings import Ending, pursued
 from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.holding import carried
 from lowthrust_atlas.continuation.scan import distinct
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.solver.parameters import INDEX
@@ -89,6 +90,8 @@ class Frontier:
                 harder[index] = harder[index] or change[index]
                 covered = Frontier(self.kind, [(end, harder)]).covers(parameters[np.newaxis])[0]
                 return (end, harder) if covered else None
+            if outcome is None and found.parameters[INDEX["softness"]] == 0:
+                outcome = carried(found, index, parameters[index])
             if outcome is None:
                 return None
             found = outcome

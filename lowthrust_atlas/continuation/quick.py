@@ -113,13 +113,14 @@ def _soft(parameters: Floats, rough: Estimate, duration: float, angle: float) ->
 
 
 def _weaker(parameters: Floats, rough: Estimate, stretch: float) -> Extremal | None:
-    """The least time at some thrust no higher than the true one, with no mass flow."""
+    """The least time with no mass flow, if possible at a thrust no higher than the true one."""
     duration = stretch * max(1.1 * rough.delta_v / rough.acceleration, 0.5 * TURN / rough.rate)
-    rate = rough.rate
+    rate, found = rough.rate, None
     for _ in range(4):
-        found = _levelled(_soft(parameters, rough, duration, duration * rate), rough)
-        if found is None:
-            return None
+        weaker = _levelled(_soft(parameters, rough, duration, duration * rate), rough)
+        if weaker is None:
+            break
+        found = weaker
         share = found.parameters[INDEX["boost"]] / parameters[INDEX["boost"]]
         if share <= 1.0:
             break
@@ -147,7 +148,7 @@ def _scaled_up(parameters: Floats, rough: Estimate, stretch: float) -> Extremal 
 
 
 def _brought_in(found: Extremal | None, parameters: Floats, rough: Estimate) -> Extremal | None:
-    """With the true mass flow, and then the true thrust. Each stair shortens the best angle."""
+    """With the true mass flow, and then the true thrust. The best angle goes with its inverse."""
     flow, thrust = INDEX["burning"], INDEX["boost"]
     for _ in range(_MOST_STAIRS):
         if found is None or all(found.parameters[i] == parameters[i] for i in (flow, thrust)):
@@ -161,9 +162,10 @@ def _brought_in(found: Extremal | None, parameters: Floats, rough: Estimate) -> 
             more = _STAIR * (1 - burning * burnt) / burnt + 0.01
             found = eased(found, "burning", min(parameters[flow], burning + more))
         else:
-            found = eased(
-                found, "boost", np.clip(parameters[thrust], *boost * np.exp([-_STAIR, _STAIR]))
-            )
+            stair = np.clip(parameters[thrust], *boost * np.exp([-_STAIR, _STAIR]))
+            if stair < boost:
+                found = eased(found, "transfer_angle", found.final_angle * boost / stair)
+            found = eased(found, "boost", stair)
     return None
 
 

@@ -22,9 +22,9 @@ _MANY_TURNS = 40
 _SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
 
 
-def sharpened(found: Extremal | None) -> Extremal | None:
+def sharpened(found: Extremal | None, least: float = 0.0) -> Extremal | None:
     """From a soft throttle to one that is off or on, with its switches located."""
-    for softness in _SOFTNESSES:
+    for softness in (rung for rung in _SOFTNESSES if rung >= least):
         if found and found.parameters[INDEX["softness"]] > softness:
             found = eased(found, "softness", softness)
         exact = found and (found.with_settings(softness=0).settled() or found.settled(sharpen))

@@ -163,8 +163,8 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
     )
 
 
-def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
-    """The system's outputs at even times along a path in the solver's own form."""
+def points_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> tuple[Floats, Floats]:
+    """Even times along a path in the solver's own form, and the state and costate at each."""
     work, starts = workspace(), nodes[:-1, TIME]
     times = (np.arange(count) + 0.5) * nodes[-1, TIME] / count
     first = np.searchsorted(times, nodes[:, TIME])
@@ -176,10 +176,20 @@ def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> di
         first[:-1],
         np.diff(first),
     )
-    samples, names = np.empty((1, count, work.model.dimension)), output_names()
-    _sample(work, segments, times - starts.repeat(np.diff(first)), samples[0])
+    samples = np.full((count, work.model.dimension), np.nan)
+    _sample(work, segments, times - starts.repeat(np.diff(first)), samples)
+    return times, samples
+
+
+def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
+    """The system's outputs at those points."""
+    work, names, (_, samples) = (
+        workspace(),
+        output_names(),
+        points_at(parameters, nodes, modes, count),
+    )
     outputs = np.empty((len(names), 1, count))
-    _evaluate(work, work.model.describe, samples, parameters[np.newaxis], outputs)
+    _evaluate(work, work.model.describe, samples[np.newaxis], parameters[np.newaxis], outputs)
     return dict(zip(names, outputs[:, 0], strict=True))
 
 
