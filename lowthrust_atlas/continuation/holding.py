@@ -54,7 +54,7 @@ def trimmed(found: Extremal) -> Extremal | None:
     first, last, launch = found.parameters[
         [INDEX[name] for name in ("earliest_date", "latest_date", "excess_speed")]
     ]
-    legs = []
+    legs: list[Floats] = []
     for inside in (times < arriving, times > leaving):
         spent = np.cumsum(throttle[inside])
         begins, ends = spent.searchsorted(spent[-1] * np.array([_SLIGHT, 1 - _SLIGHT]))

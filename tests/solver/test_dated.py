@@ -63,3 +63,13 @@ def test_an_earlier_atlas_of_other_dates_starts_a_build(dated_study, tmp_path):
     build(dated_study(), tmp_path / "old.h5").close()
     with build(later, tmp_path / "new.h5", start=tmp_path / "old.h5") as atlas:
         assert atlas["flight_time"] == pytest.approx(solve(later).flight_time, rel=1e-9)
+
+
+def test_a_seed_comes_down_from_a_stronger_engine_where_the_weaker_one_folds(dated_study):
+    study = dated_study(
+        departure="mars",
+        arrival="venus",
+        departure_date="MJD 61702.52",
+        spacecraft={"mass": "1000 kg", "thrust": "0.902 N", "isp": "5232 s"},
+    )
+    assert solve(study, strict=False).status is Status.OPTIMAL

@@ -6,13 +6,24 @@ import yaml
 
 from lowthrust_atlas import Status, build, solve
 from lowthrust_atlas.constants import DAY_S
+from lowthrust_atlas.continuation.endings import pursued
 from lowthrust_atlas.continuation.frontier import Frontier
+from lowthrust_atlas.continuation.holding import carried, held, trimmed
+from lowthrust_atlas.continuation.sowing import sow
 from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.kernels.sizes import TIME
+from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.study import load_study, template_text
 
 ENGINE = {"power": "5 MW", "isp": {"min": "3000 s", "max": "30000 s"}}
 TERMS = {"min_stay": "60 d", "max_total_time": "365 d"}
+SPARE = {
+    "round_trip": {"min_stay": "30 d", "max_total_time": "1100 d"},
+    "spacecraft": {"mass": "50 t", "power": "2 MW", "isp": "5000 s"},
+}
 
 
 def test_the_least_initial_mass_and_the_greatest_final_mass_are_one_trip(trip_study):
@@ -53,13 +64,52 @@ def test_the_trip_to_jupiter_leaves_its_bound_under_a_heavy_load(tmp_path):
 
 
 def test_with_time_to_spare_the_stay_is_longer_than_it_must_be(trip_study, tmp_path):
-    study = trip_study(
-        round_trip={"min_stay": "30 d", "max_total_time": "1100 d"},
-        spacecraft={"mass": "50 t", "power": "2 MW", "isp": "5000 s"},
-    )
+    study = trip_study(**SPARE)
     with build(study, tmp_path / "a.h5") as atlas:
         assert atlas["status"] == Status.OPTIMAL and atlas["stay_time"] > 31 * DAY_S
         assert atlas.verify().failures == []
+
+
+@pytest.fixture(scope="module")
+def idle_trip(trip_study):
+    """Its cost is so level in the dates that they cannot be found by Newton's method."""
+    return trip_study(
+        departure_date={"earliest": "MJD 63030", "latest": "MJD 63323"},
+        round_trip={"min_stay": "18 d", "max_total_time": "664 d", "drop_off": "9.5 t"},
+        spacecraft=ENGINE | {"final_mass": "25 t", "power": "6 MW"},
+    )
+
+
+def test_dates_on_a_level_cost_are_found_by_going_downhill(idle_trip, tmp_path):
+    with build(idle_trip, tmp_path / "a.h5") as atlas:
+        assert atlas["status"] == Status.OPTIMAL
+        assert atlas.verify().failures == []
+
+
+@pytest.fixture(scope="module")
+def free_trip(trip_study):
+    problem = Problem(load_study(trip_study()))
+    parameters = problem.parameters(np.empty((1, 0)))[0]
+    return problem.kind, sow(problem.kind, parameters)[0]
+
+
+def test_held_dates_lead_where_the_tracer_does(free_trip):
+    kind, start = free_trip
+    workspace(kind=kind)
+    for name, value in (("drop_off", 0.5), ("min_stay", 1.2), ("flight_time", 6.6)):
+        traced, walked = (way(start, INDEX[name], value) for way in (pursued, carried))
+        assert walked.cost == pytest.approx(traced.cost, rel=1e-8) != start.cost
+        assert walked.parameters[INDEX[name]] == value
+
+
+def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(trip_study):
+    problem = Problem(load_study(trip_study(**SPARE)))
+    best = held(sow(problem.kind, problem.parameters(np.empty((1, 0)))[0])[0])
+    stay = best.parameters[INDEX["min_stay"]]
+    best.nodes[best.limit == ARRIVING, TIME] += 0.3
+    cut = trimmed(best)
+    assert cut.parameters[INDEX["min_stay"]] == pytest.approx(stay, abs=0.05)
+    assert cut.cost == pytest.approx(best.cost, rel=2e-3)
 
 
 @pytest.mark.parametrize(
