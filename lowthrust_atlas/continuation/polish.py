@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lowthrust_atlas.continuation.front import Walk, mend_if_near
+from lowthrust_atlas.continuation.switches import refine_switches
 from lowthrust_atlas.continuation.tile import (
     NONE,
     Pool,
@@ -103,7 +104,9 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
         if carry(work, walk.tracer, walk.target) != MINIMUM:
             return
     if lookup(work, pool, point, path) == NONE:
-        keep(work, walk.grid, pool, point, shot, starts.family[start])
+        kept = keep(work, walk.grid, pool, point, shot, starts.family[start])
+        if kept != NONE and work.model.switching:
+            refine_switches(work, pool, kept)
 
 
 @routine

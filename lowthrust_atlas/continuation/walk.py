@@ -12,6 +12,7 @@ from lowthrust_atlas.continuation.extremal import coordinate
 from lowthrust_atlas.continuation.front import METHODS, Walk, plant
 from lowthrust_atlas.continuation.gaps import fill_gaps
 from lowthrust_atlas.continuation.naming import name_families
+from lowthrust_atlas.continuation.switches import refine_all_switches
 from lowthrust_atlas.continuation.tile import empty_pool
 from lowthrust_atlas.kernels.records import (
     Floats,
@@ -133,6 +134,8 @@ def _walk(problem: Problem, chart: Chart, block: _Block) -> Solutions:
         if not walk.grid.full:
             break
         room *= 4
+    if work.model.switching:
+        refine_all_switches(work, walk.grid, pool)
     name_families(work, walk.grid, pool)
     ceiling = block.by_cell(chart.ceiling_in(block.patch))
     pool.reason[np.isfinite(ceiling)] = Status.BOUNDARY_ARC

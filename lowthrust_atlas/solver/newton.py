@@ -17,7 +17,7 @@ from lowthrust_atlas.solver.equations import find_residual, linearise, pin_depar
 from lowthrust_atlas.solver.flights import fly_segments, tangent_error, waits_for
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import inner, job_index, slide
-from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
+from lowthrust_atlas.solver.records import FINEST, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 from lowthrust_atlas.status import Conjugate
 
 RESIDUAL_TOLERANCE = 2e-11
@@ -29,8 +29,6 @@ _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more fi
 _TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9
-_FINEST = 3e-15
-_SWITCH_ERROR = 5e-10  # of the state, from the error of one step in the costates
 _SOFTNESS, _STEEP, _NOISIEST = INDEX["softness"], 1e-3, 1e-7
 
 
@@ -112,23 +110,9 @@ def _measure(work: Work, slot: int) -> None:
     shot.converged = shot.residual_norm < _attainable(work, shot)
     if shot.converged:
         inspect(work, slot)
-        if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * _FINEST:
-            shot.path.tolerance, shot.converged = max(0.03 * shot.path.tolerance, _FINEST), False
+        if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * FINEST:
+            shot.path.tolerance, shot.converged = max(0.03 * shot.path.tolerance, FINEST), False
     shot.active = shot.stale > _FRESH if shot.converged else shot.residual_norm < np.inf
-
-
-@kernel
-def _mind_switches(work: Work, slot: int) -> None:
-    """A switch that barely crosses zero moves far with a step's error, so that must be smaller."""
-    shot, n, growth = work.shots[slot], work.model.states, 1.0
-    for k in range(shot.path.count):
-        job = work.lanes.jobs[job_index(slot, k)]
-        for column in range(n, 2 * n):
-            for i in range(n):
-                growth = max(growth, abs(job.tangents[column, i]))
-    wanted = max(_SWITCH_ERROR / growth, _FINEST)
-    if wanted < 0.5 * shot.path.tolerance:
-        shot.path.tolerance, shot.converged = wanted, False
 
 
 @kernel
@@ -143,8 +127,6 @@ def _take_jacobian(work: Work, slot: int) -> bool:
         finer = 0.1 * path.jacobian_tolerance * _TANGENT_ERROR / error
         path.jacobian_tolerance = max(finer, TOLERANCE)
         return False
-    if work.model.switching and path.parameters[_SOFTNESS] == 0.0:
-        _mind_switches(work, slot)
     shot.active = linearise(work, slot)
     shot.stale = 0.0 if shot.active else np.inf
     for k in range(path.count):

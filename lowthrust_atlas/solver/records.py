@@ -30,6 +30,7 @@ MAX_STOPS = 1024
 MAX_TURNS = 16384
 
 TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at the loosest
+FINEST = 3e-15
 
 COST = JUMP  # the last node has no jump, and holds the cost there
 ANGLE = 1  # the state that holds the unwrapped angle
