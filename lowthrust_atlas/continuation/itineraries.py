@@ -4,6 +4,7 @@ Such an engine flies the same path whatever the mass and the power: only 1 / mas
 in inverse proportion to the power. So each leg is solved once, and the masses follow.
 """
 
+import functools
 import itertools
 import math
 from typing import NamedTuple
@@ -100,8 +101,11 @@ class _Flight:
         return None
 
 
-def _promising(parameters: Floats) -> dict[tuple[int, int], Itinerary]:
+@functools.lru_cache(maxsize=16)
+def _promising(kind: Kind, terms: tuple[float, ...]) -> dict[tuple[int, int], Itinerary]:
     """By departure and share. The likeliest come first, so that the others are given up early."""
+    workspace(kind=kind)
+    parameters = np.array(terms)
     total, stay, first, last = parameters[
         [INDEX[name] for name in ("flight_time", "min_stay", "earliest_date", "latest_date")]
     ]
@@ -127,8 +131,8 @@ def _promising(parameters: Floats) -> dict[tuple[int, int], Itinerary]:
 
 def itineraries(kind: Kind, parameters: Floats) -> list[Itinerary]:
     """The best local minima over a grid of departures and arrivals, with no time to spare."""
-    workspace(kind=kind.leg)
-    found = _promising(parameters)
+    unladen = with_settings(parameters, mass=1, drop_off=0, pick_up=0)  # shared by a whole sweep
+    found = _promising(kind.leg, tuple(unladen))
     boost = min((one.boost(kind, parameters) for one in found.values()), default=np.inf)
     costs = {p: -np.diff(one.masses(kind, parameters, boost)).sum() for p, one in found.items()}
     places = sorted((place for place in costs if costs[place] > 0), key=costs.__getitem__)
