@@ -31,7 +31,7 @@ def windows(folder: Path) -> None:
     with open_atlas(path) as built:
         status, dates = built["status"], built.axes["departure_date"]
         least = np.fmin.reduce(built["minimum_flight_time"], axis=1)
-    openings = dates[find_peaks(-least, prominence=np.ptp(least) / 2)[0]]
+    openings = dates[find_peaks(-least, prominence=np.ptp(least) / 4)[0]]
     months = 12 * np.diff(openings) / JULIAN_YEAR_S
     rows = {
         "seconds": f"{seconds:.1f}",
