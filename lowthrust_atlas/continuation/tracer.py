@@ -27,6 +27,7 @@ _LONGEST_MENDED_STEP = 0.15
 _LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
 _SHORTEST_ARC_STEP = 1e-3
 _LAST_STEP = 1e-4  # up to a family's end, whose place is then off by the square of this
+_FAINT = 1e-4  # a multiplier that is zero at a fold, as far as the rough slopes there can tell
 _LONGEST_LEAP, _LEAP_SLACK, _MOST_FALLS = 0.3, 0.1, 3
 _CRAWL, _MOST_CRAWLS = 1e-3, 10  # steps so short only creep up to a sharp throttle's kink
 _UPRIGHT = 1e-7
@@ -207,7 +208,7 @@ def follow(work: Work, tracer: Tracer, low: float, high: float, round_folds: boo
             tracer.step = 0.4 * length
             continue
         # A long step to a family's end can land behind it, which looks like a fold.
-        stalled = tracer.floor > 0.0 and shot.report.multiplier <= 0.0
+        stalled = tracer.floor > 0.0 and shot.report.multiplier <= (_FAINT if folded else 0.0)
         if (stalled or (folded and tracer.floor > 0.0)) and length >= _LAST_STEP:
             tracer.step = 0.3 * length
             continue

@@ -63,6 +63,14 @@ def test_the_trip_to_jupiter_leaves_its_bound_under_a_heavy_load(tmp_path):
     assert heavy[0] < 1459 and heavy[1] == pytest.approx(heavy[0])
 
 
+def test_a_family_that_folds_as_its_multiplier_vanishes_ends_there(tmp_path):
+    study = yaml.safe_load(template_text("jupiter_ceiling"))
+    study["sweep"] = {"final_mass": ["40 t"], "drop_off": ["225 t", "250 t"]}
+    with build(study, tmp_path / "a.h5") as atlas:
+        (row,) = atlas.ceiling().rows
+    assert row.ending == "thrust" and row.last_solved < row.drop_off < row.next_infeasible
+
+
 def test_with_time_to_spare_the_stay_is_longer_than_it_must_be(trip_study, tmp_path):
     study = trip_study(**SPARE)
     with build(study, tmp_path / "a.h5") as atlas:
