@@ -35,7 +35,7 @@ def require_slurm() -> None:
                 "or with another scheduler run `atlas build --shard` in a job array"
             )
     if importlib.util.find_spec("submitit") is None:
-        raise InputError("submit needs submitit; run: pip install 'lowthrust-atlas[slurm]'")
+        raise InputError('submit needs submitit; in the source folder, run pip install ".[slurm]"')
 
 
 class Queue:
