@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.continuation.chart import Chart, Seed
 from lowthrust_atlas.continuation.descent import Descent
+from lowthrust_atlas.continuation.estimates import estimate
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.continuation.families import number_families
 from lowthrust_atlas.continuation.lattice import Node
@@ -29,6 +30,14 @@ def _descends(problem: Problem) -> bool:
     ends = problem.parameters(np.array([[axis.ends[side] for axis in axes] for side in (0, 1)]))
     inner = ends[:, [INDEX[f"{end}_radius"] for end in ENDS]].min(axis=1)
     return bool((list(map(acceleration_of, ends)) > WEAK * ends[:, INDEX["mu"]] / inner**2).all())
+
+
+def _outlasts_the_mass(problem: Problem, parameters: Floats) -> bool:
+    """Whether full thrust burns the whole ship in the flight time. No least time is so long."""
+    flow = estimate(parameters).mass_flow
+    if problem.kind.engine == "variable":
+        flow *= (parameters[INDEX["isp_max"]] / parameters[INDEX["isp_min"]]) ** 2
+    return problem.kind.power_model == "constant" and flow * parameters[INDEX["flight_time"]] >= 1
 
 
 def _contested(search: Search, cost: Floats) -> NDArray[np.bool_]:
@@ -62,7 +71,10 @@ def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> Chart:
     def too_short() -> dict[Node, bool]:
         """For all nodes at once, since the solver is not free while a family is being followed."""
         nonlocal quickest
-        quickest, nodes = survey(problem.quickest), list(search.nodes())
+        nodes = list(search.nodes())
+        if all(_outlasts_the_mass(problem, search.parameters(node)) for node in nodes):
+            return dict.fromkeys(nodes, False)
+        quickest = survey(problem.quickest)
         points = np.array([problem.point_of(search.parameters(node)) for node in nodes])
         least = least_times(problem, quickest, list(map(np.unique, points.T)))
         workspace(kind=problem.kind)
