@@ -15,7 +15,7 @@ from lowthrust_atlas.kernels.records import Floats, IntVector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.damping import coax
-from lowthrust_atlas.solver.histories import outputs_at, points_at
+from lowthrust_atlas.solver.histories import outputs_of, points_at
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
 from lowthrust_atlas.solver.repair import settle
@@ -47,8 +47,8 @@ def held(free: Extremal) -> Extremal | None:
 
 def trimmed(found: Extremal) -> Extremal | None:
     """The same path without the coasts at the ends of its legs, as far as the window allows."""
-    path = found.parameters, found.nodes, found.mode, _SAMPLES
-    (times, points), throttle = points_at(*path), outputs_at(*path)["throttle"]
+    times, points = points_at(found.parameters, found.nodes, found.mode, _SAMPLES)
+    throttle = outputs_of(found.parameters, points)["throttle"]
     samples = np.column_stack([times, 0 * times, points])
     (arriving, leaving), delay = found.nodes[found.limit >= ARRIVING, TIME], found.nodes[0, DELAY]
     first, last, launch = found.parameters[
@@ -144,10 +144,9 @@ def at_best_dates(start: Extremal | None, parameters: Floats) -> Extremal | None
 def carried(free: Extremal, index: int, value: float) -> Extremal | None:
     """To another value of a parameter that has lost the tracer: held on the way, then let go."""
     wanted, start = free.with_parameter(index, value).parameters, held(free)
-    if start and index not in _DATES:
+    sense = 1 if index == INDEX["flight_time"] else -1  # in which a date breaks its bound
+    if start and (index not in _DATES or sense * (start.parameters[index] - value) > 0):
         start = moved(start, index, value)
-    elif start and (start.parameters[index] - value) * (1 if index == _DATES[3] else -1) > 0:
-        start = moved(start, index, value)  # the dates break the new bound
     found = at_best_dates(start, wanted)
     for bound in _DATES[2:]:
         found = found and moved(found, bound, wanted[bound])

@@ -181,16 +181,17 @@ def points_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> tup
     return times, samples
 
 
-def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
-    """The system's outputs at those points."""
-    work, names, (_, samples) = (
-        workspace(),
-        output_names(),
-        points_at(parameters, nodes, modes, count),
-    )
-    outputs = np.empty((len(names), 1, count))
-    _evaluate(work, work.model.describe, samples[np.newaxis], parameters[np.newaxis], outputs)
+def outputs_of(parameters: Floats, points: Floats) -> dict[str, Floats]:
+    """The system's outputs at rows of state and costate."""
+    work, names = workspace(), output_names()
+    outputs = np.empty((len(names), 1, len(points)))
+    _evaluate(work, work.model.describe, points[np.newaxis], parameters[np.newaxis], outputs)
     return dict(zip(names, outputs[:, 0], strict=True))
+
+
+def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
+    """The same at even times along a path."""
+    return outputs_of(parameters, points_at(parameters, nodes, modes, count)[1])
 
 
 @kernel
