@@ -26,9 +26,11 @@ def host_features() -> str:
 
 
 @functools.cache
-def sources(folder: str) -> str:
-    """A hash of the source files in one folder of the package."""
-    texts = (source.read_bytes() for source in sorted((_PACKAGE / folder).glob("*.py")))
+def sources(*parts: str) -> str:
+    """A hash of some modules of the package, and of every source file below some folders."""
+    places = [_PACKAGE / part for part in parts]
+    files = [file for p in places for file in (sorted(p.rglob("*.py")) if p.is_dir() else [p])]
+    texts = (file.read_bytes() for file in files)
     return hashlib.sha256(b"".join(texts)).hexdigest()
 
 

@@ -69,3 +69,14 @@ def test_unlike_processors_do_not_share_code(monkeypatch):
     monkeypatch.setattr(cache, "host_features", lambda: "+other")
     cache.directory.cache_clear()
     assert cache.read("unit") is None
+
+
+def test_the_key_covers_sources_in_sub_folders(tmp_path, monkeypatch):
+    source = tmp_path / "model" / "forces" / "drag.py"
+    source.parent.mkdir(parents=True)
+    monkeypatch.setattr(cache, "_PACKAGE", tmp_path)
+    keys = set()
+    for text in ("density = 1", "density = 2"):
+        source.write_text(text)
+        keys.add(cache.sources.__wrapped__("model"))
+    assert len(keys) == 2
