@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pytest
 import yaml
@@ -21,6 +22,7 @@ from lowthrust_atlas.ephemeris import open_kernel
 from lowthrust_atlas.solutions import NODE_HEAD, Solutions
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store import schema
+from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.store.writer import creating
 from lowthrust_atlas.study import load_study
@@ -238,3 +240,18 @@ def python_process(tmp_path):
         )
 
     return start
+
+
+@pytest.fixture
+def damage_node():
+    """Adds to one number of a node of a cell's best solution, in an atlas of one tile."""
+
+    def damage(path, index, node, column, change):
+        with AtlasFile(path) as file:
+            tile, cell = file.read_tile(0), np.ravel_multi_index(index, file.study.shape)
+        (row,) = np.flatnonzero(schema.is_best(tile.rows) & (tile.rows["cell"] == cell))
+        assert node < tile.rows["node_count"][row]
+        with h5py.File(path, "r+") as file:
+            file["tiles/nodes"][0, column, tile.node_starts[row] + node] += change
+
+    return damage

@@ -12,13 +12,13 @@ import yaml
 
 import lowthrust_atlas
 from lowthrust_atlas import InputError, open_atlas
-from lowthrust_atlas.analysis.audit import audit
-from lowthrust_atlas.analysis.verify import case_of
 from lowthrust_atlas.builder.costs import tile_costs
 from lowthrust_atlas.builder.stored import read_start, starts_from
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.study import load_study, template_text
+from lowthrust_atlas.verification.audit import audit
+from lowthrust_atlas.verification.verify import case_of
 
 SHIPPED = (
     "bryson_ho",

@@ -13,7 +13,7 @@ import numpy as np
 
 from lowthrust_atlas.analysis.query import Integers, Queries
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
-from lowthrust_atlas.continuation.endings import End, family_end
+from lowthrust_atlas.continuation.family_ends import End, family_end
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status

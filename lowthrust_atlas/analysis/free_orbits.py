@@ -13,11 +13,11 @@ from lowthrust_atlas.analysis.geometry import Elements, elements_of, track_of
 from lowthrust_atlas.analysis.points import durations
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import quote
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.study import Dimension, Study, parse_quantity
-from lowthrust_atlas.study.flaws import quote
 
 FATES = CLOSED, ESCAPING, IMPACT = "closed", "escaping", "impact"
 _ROUNDING = 1e-9  # of the flight time, which is printed to ten digits

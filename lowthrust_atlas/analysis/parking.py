@@ -10,9 +10,9 @@ from lowthrust_atlas.analysis.quantities import field_values, has_field
 from lowthrust_atlas.bodies import BODIES, PLANET_DISTANCES_AU, SATELLITES, Body
 from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import quote, suggest
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.study.flaws import quote, suggest
 
 _SAME_MU = 0.02  # wide enough for a planet together with its moons
 _RECOGNISED = 0.05  # of its distance: how near a planet must be to go without saying

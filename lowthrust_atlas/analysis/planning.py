@@ -18,13 +18,13 @@ from lowthrust_atlas.analysis.points import (
 )
 from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, best_of
 from lowthrust_atlas.analysis.scope import require_simple
-from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import SIMPLE_COLUMNS, Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.sweep.polish import polish
 
 ACCELERATION = "spacecraft.acceleration"
 _STRENGTHS = (ACCELERATION, "spacecraft.thrust", "spacecraft.power")

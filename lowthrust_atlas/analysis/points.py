@@ -12,10 +12,10 @@ from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.constants import DAY_S, G0_M_S2
 from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import quote
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
-from lowthrust_atlas.study.dates import with_scale
-from lowthrust_atlas.study.flaws import quote
+from lowthrust_atlas.units.dates import with_scale
 
 _ROUNDING = 1e-9  # by which a value may miss the end of an axis
 _DATE_ROUNDING_S = 1e-3  # the same for dates, which are exported to the millisecond

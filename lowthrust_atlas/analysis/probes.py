@@ -12,12 +12,12 @@ from lowthrust_atlas.analysis.classes import CLASSES, Labels, initial_costates, 
 from lowthrust_atlas.analysis.envelope import TURN, positions, winners
 from lowthrust_atlas.analysis.points import wound_inside
 from lowthrust_atlas.analysis.query import Queries
-from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.solutions import ROW, SAME_ANGLE, Floats, Solutions
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.schema import is_best, points_of
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.sweep.polish import polish
 
 Probes = NDArray[Any]
 

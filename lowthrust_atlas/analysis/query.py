@@ -12,10 +12,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis, require_envelope
 from lowthrust_atlas.analysis.points import require_inside, wound_inside
 from lowthrust_atlas.builder.stored import problem_of
-from lowthrust_atlas.continuation.chart import Chart
-from lowthrust_atlas.continuation.polish import polish
-from lowthrust_atlas.continuation.survey import survey
-from lowthrust_atlas.continuation.walk import fill_point
+from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
@@ -23,6 +20,9 @@ from lowthrust_atlas.solver.verdict import costs
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best
+from lowthrust_atlas.sweep.polish import polish
+from lowthrust_atlas.sweep.survey import survey
+from lowthrust_atlas.sweep.walk import fill_point
 
 Integers = NDArray[np.int64]
 ANGLE = INDEX["transfer_angle"]
@@ -153,7 +153,7 @@ class Queries:
                 yield found
 
     @cached_property
-    def _chart(self) -> Chart:
+    def _chart(self) -> SearchResult:
         return survey(self.problem)
 
 

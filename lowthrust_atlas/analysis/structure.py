@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.query import Integers, Queries
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
-from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.solutions import SAME_ANGLE, Floats, Solutions
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -20,6 +19,7 @@ from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
 from lowthrust_atlas.store.writer import revising
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.sweep.polish import polish
 
 COUNTED, SIDES = ("burns", "revolutions"), ("before", "after")
 HALVINGS = 12  # of the step between two cells

@@ -13,7 +13,6 @@ import numpy as np
 
 from lowthrust_atlas.analysis.scope import require_subarcs
 from lowthrust_atlas.builder.run import header_of, write_solutions
-from lowthrust_atlas.continuation.polish import polish
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import NODE_HEAD, SIMPLE_COLUMNS, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
@@ -23,6 +22,7 @@ from lowthrust_atlas.store.files import replacing
 from lowthrust_atlas.store.writer import creating
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.model import FixedValues
+from lowthrust_atlas.sweep.polish import polish
 
 _TIME, _MODE, _ANGLE = map(SIMPLE_COLUMNS.index, ("time", "mode", "angle"))
 _ADVICE = """\

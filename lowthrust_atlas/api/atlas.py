@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.mission import Mission
     from lowthrust_atlas.analysis.query import Queries
     from lowthrust_atlas.analysis.structure import Structure
-    from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.solver.problem import Problem
+    from lowthrust_atlas.verification.verify import Verification
 
 _KEPT_IN_FAILED_CELLS = (*schema.RESIDUALS, "corner_residual", "minimum_flight_time")
 
@@ -218,7 +218,7 @@ class Atlas:
         progress: bool = True,
     ) -> Verification:
         """Fly the solutions of some optimal cells again with SciPy; of all of them for None."""
-        from lowthrust_atlas.analysis.verify import verify_atlas
+        from lowthrust_atlas.verification.verify import verify_atlas
 
         require_positive("the tolerance", tolerance)
         if cells is not None:

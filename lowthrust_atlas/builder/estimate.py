@@ -10,11 +10,10 @@ import numpy as np
 
 from lowthrust_atlas.builder.costs import WEIGHED, tile_costs
 from lowthrust_atlas.builder.delta_v import with_delta_v
-from lowthrust_atlas.builder.run import chart_of, header_of, history_chunks
+from lowthrust_atlas.builder.run import header_of, history_chunks, search_of
 from lowthrust_atlas.builder.shards import tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start
-from lowthrust_atlas.continuation.chart import Chart
-from lowthrust_atlas.continuation.walk import fill_tile
+from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.store.encoder import Encoder
@@ -22,6 +21,7 @@ from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.schema import Header, Shard, variables
 from lowthrust_atlas.store.writer import drafting
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.sweep.walk import fill_tile
 
 #: Fractions of the tiles in order of cost. Any first few of them are spread evenly.
 _PLACES = (np.array([5, 13, 1, 9, 3, 11, 7, 15]) / 16).tolist()
@@ -94,14 +94,14 @@ def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float
     if "minimum_flight_time" in variables(problem.study) and problem.kind.engine != "unbounded":
         workspace(kind=problem.quickest.kind)  # for the flight times that may be too short
     started = time.perf_counter()
-    chart = chart_of(problem, seeds)
+    searched = search_of(problem, seeds)
     survey = time.perf_counter() - started
     costs = tile_costs(header.study, header.tiling)
     order = np.argsort(costs, kind="stable")
     tiles, seconds, stored = [], 0.0, 0.0
     with drafting(io.BytesIO(), header) as writer:
         for tile in dict.fromkeys(int(order[int(place * len(order))]) for place in _PLACES):
-            spent, size = _measure_tile(problem, chart, header, writer.encoder, tile)
+            spent, size = _measure_tile(problem, searched, header, writer.encoder, tile)
             tiles.append(tile)
             seconds, stored = seconds + spent, stored + size
             if len(tiles) >= _FEWEST_TILES and seconds > _ENOUGH_SECONDS:
@@ -112,11 +112,11 @@ def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float
 
 
 def _measure_tile(
-    problem: Problem, chart: Chart, header: Header, encoder: Encoder, tile: int
+    problem: Problem, searched: SearchResult, header: Header, encoder: Encoder, tile: int
 ) -> tuple[float, float]:
     """A tile's seconds and bytes. One block of its histories stands for them all."""
     started = time.perf_counter()
-    solutions = with_delta_v(problem, fill_tile(problem, chart, header.tiling.box(tile)))
+    solutions = with_delta_v(problem, fill_tile(problem, searched, header.tiling.box(tile)))
     size = sum(len(chunk.data) for chunk in encoder.tile(tile, solutions))
     seconds = time.perf_counter() - started
     if encoder.blocks is None:

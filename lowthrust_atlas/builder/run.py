@@ -11,9 +11,7 @@ from lowthrust_atlas.builder.shards import holds_shard, tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start, starts_from
 from lowthrust_atlas.builder.tiles import choose_tiling
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
-from lowthrust_atlas.continuation.chart import Chart
-from lowthrust_atlas.continuation.survey import survey
-from lowthrust_atlas.continuation.walk import fill_tile
+from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
@@ -24,6 +22,8 @@ from lowthrust_atlas.store.journal import Journal, discard_journal, journaling
 from lowthrust_atlas.store.schema import Header, Shard, sample_fractions
 from lowthrust_atlas.store.writer import AtlasWriter
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.sweep.survey import survey
+from lowthrust_atlas.sweep.walk import fill_tile
 
 _log = logging.getLogger(__name__)
 
@@ -67,12 +67,12 @@ def _solve_tiles(
     tiling = journal.header.tiling
     sizes = tiling.sizes()
     with progress_bar(int(sizes[tiles].sum()), "compiling and surveying", "cell", progress) as bar:
-        chart = chart_of(problem, seeds)
+        searched = search_of(problem, seeds)
         bar.set_description("solving")
         bar.reset()
 
         def build_tile(tile: int) -> None:
-            solutions = with_delta_v(problem, fill_tile(problem, chart, tiling.box(tile)))
+            solutions = with_delta_v(problem, fill_tile(problem, searched, tiling.box(tile)))
             journal.save(tile, _chunks(journal.encoder, problem, tile, solutions))
             with bar.get_lock():
                 bar.update(int(sizes[tile]))
@@ -86,8 +86,8 @@ def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None)
 
 def solve_cell(problem: Problem, start: PathLike | None = None) -> Solutions:
     """The best solution of a study with no sweep, just as a build would find it."""
-    chart = chart_of(problem, read_start(start, problem.study))
-    return with_delta_v(problem, fill_tile(problem, chart, (), envelope=False).best())
+    searched = search_of(problem, read_start(start, problem.study))
+    return with_delta_v(problem, fill_tile(problem, searched, (), envelope=False).best())
 
 
 def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:
@@ -97,7 +97,7 @@ def header_of(problem: Problem, shard: Shard | None = None, start: Start | None 
     return Header(study, __version__, tiling, units.length, units.time, columns, shard, digest)
 
 
-def chart_of(problem: Problem, start: Start | None) -> Chart:
+def search_of(problem: Problem, start: Start | None) -> SearchResult:
     return survey(problem, starts_from(start, problem)) if start else survey(problem)
 
 

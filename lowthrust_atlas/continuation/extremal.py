@@ -8,16 +8,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.tracer import AT_HIGH, LOST, Tracer, follow, launch
+from lowthrust_atlas.continuation.arclength import (
+    AT_HIGH,
+    LOST,
+    Continuation,
+    begin_continuation,
+    follow,
+)
 from lowthrust_atlas.kernels.records import (
     Floats,
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.paths import job_index
 from lowthrust_atlas.solver.records import COST, JACOBIAN_TOLERANCE, NO_LIMIT, TOLERANCE, Work
-from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.status import Conjugate
 
@@ -98,7 +104,11 @@ class Extremal:
         """The solution that Newton's method, or another, finds from this guess."""
         work = workspace([])
         self.load(work)
-        return Extremal.read(work) if (method(work) if method else settle(work, False)) else None
+        return (
+            Extremal.read(work)
+            if (method(work) if method else converge_constrained(work, False))
+            else None
+        )
 
 
 def with_settings(parameters: Floats, **values: float) -> Floats:
@@ -119,7 +129,7 @@ def value_at(index: int, position: float) -> float:
 
 
 def crossings(
-    start: Extremal, index: int, stations: Sequence[float], sense: int, rise: float = np.inf
+    start: Extremal, index: int, positions: Sequence[float], sense: int, rise: float = np.inf
 ) -> Iterator[tuple[int, Extremal, int]]:
     """Follow a family as one parameter changes, round its folds, until it is lost or leaves.
 
@@ -128,18 +138,24 @@ def crossings(
     The family is also given up if its cost grows by the factor `rise` between two stations.
     """
     position = float(coordinate(index, start.parameters[index]))
-    work, tracer = workspace([index]), scratch(Tracer)
+    work, continuation = workspace([index]), scratch(Continuation)
     start.load(work)
     work.direction[0] = 1.0
-    below = int(np.searchsorted(stations, position + sense * 1e-11)) - 1
-    if not (0 <= below < len(stations) - 1 and launch(work, tracer, position, float(sense))):
+    below = int(np.searchsorted(positions, position + sense * 1e-11)) - 1
+    if not (
+        0 <= below < len(positions) - 1
+        and begin_continuation(work, continuation, position, float(sense))
+    ):
         return
-    tracer.rise, tracer.position = rise, min(max(position, stations[below]), stations[below + 1])
-    while 0 <= below < len(stations) - 1:
-        outcome = follow(work, tracer, stations[below], stations[below + 1], True)
+    continuation.rise, continuation.position = (
+        rise,
+        min(max(position, positions[below]), positions[below + 1]),
+    )
+    while 0 <= below < len(positions) - 1:
+        outcome = follow(work, continuation, positions[below], positions[below + 1], True)
         if outcome == LOST:
             return
-        yield below + (outcome == AT_HIGH), Extremal.read(work), int(tracer.folds)
+        yield below + (outcome == AT_HIGH), Extremal.read(work), int(continuation.folds)
         below += 1 if outcome == AT_HIGH else -1
 
 
@@ -154,12 +170,12 @@ def moved(start: Extremal, index: int, value: float, minimum: bool = True) -> Ex
         1 if there > here else -1,
     )
     reach = sense * (abs(here - there) + 1.0)
-    stations = [there - reach, *np.linspace(here, there, parts + 1)[1:-1], there, there + reach][
+    positions = [there - reach, *np.linspace(here, there, parts + 1)[1:-1], there, there + reach][
         ::sense
     ]
-    for station, found, _ in itertools.islice(
-        crossings(start, index, stations, sense), _MOST_CROSSINGS + parts
+    for place, found, _ in itertools.islice(
+        crossings(start, index, positions, sense), _MOST_CROSSINGS + parts
     ):
-        if stations[station] == there and (found.is_minimum or not minimum):
+        if positions[place] == there and (found.is_minimum or not minimum):
             return found.with_parameter(index, value)
     return None

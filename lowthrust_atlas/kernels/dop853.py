@@ -33,7 +33,7 @@ _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
 _TURN = 8.0  # the size that a phase's error is measured against, at most
 
 
-Tangents = Literal["none", "rough", "fine"]
+Variations = Literal["none", "rough", "fine"]
 
 
 class _Method(NamedTuple):
@@ -133,7 +133,7 @@ def _tick(code: Emitter, clock: Value, taken: Value, left: Value, step: Value) -
         code.store(value, clock, row)
 
 
-def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> None:
+def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> None:
     """name(z, parameters, clock, tangents, forcing, columns, count): try a step in every lane.
 
     Accepted lanes have z and their time left updated in place. With tangents, the `count` columns
@@ -141,7 +141,7 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     the derivatives of the parameters in that column's direction.
     """
     code = Emitter(module, name, [POINTER] * 5 + [INTEGER.as_pointer(), INTEGER], LANES)
-    z, parameters, clock, tangents, forcing, columns, count = code.function.args
+    z, parameters, clock, transition, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
     carrier, single = _CARRIERS[carried], code.in_single_precision()
     start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
@@ -185,22 +185,22 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Tangents) -> No
     )
 
     if carrier.stages:
-        carry = single if carried == "rough" else code
-        linearise = evaluator(code, carry, flow, flow.jacobian, parameters)
+        precision = single if carried == "rough" else code
+        linearise = evaluator(code, precision, flow, flow.jacobian, parameters)
         jacobians = {stage: linearise(points[stage]) for stage in carrier.stages}
-        h, salted = carry.cast(h), switch.saltation() if switch else None
+        h, salted = precision.cast(h), switch.saltation() if switch else None
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
             tangent, drive = (
                 code.builder.gep(pointer, [code.builder.mul(column, INTEGER(rows * LANES))])
-                for pointer, rows in ((tangents, MAX_SIZE), (forcing, MAX_CONSTANTS))
+                for pointer, rows in ((transition, MAX_SIZE), (forcing, MAX_CONSTANTS))
             )
             old, drives = code.load_all(tangent, size), code.load_all(drive, len(flow.parameters))
-            old, drives = salted(old, drives) if salted else old, list(map(carry.cast, drives))
+            old, drives = salted(old, drives) if salted else old, list(map(precision.cast, drives))
 
             def varied(stage: int, vector: Vector) -> Vector:
-                return product(carry, jacobians[stage], vector + drives)
+                return product(precision, jacobians[stage], vector + drives)
 
-            new, _ = _stages(carry, carrier, list(map(carry.cast, old)), h, varied)
+            new, _ = _stages(precision, carrier, list(map(precision.cast, old)), h, varied)
             commit(tangent, old, list(map(code.cast, new)))
     code.finish()

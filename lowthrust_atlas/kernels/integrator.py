@@ -36,7 +36,7 @@ MAX_ATTEMPTS = 2000  # steps tried between two stops before a job is given up
 # What a flight is for. The log and the trail have a block of rows per round, and a column per lane.
 PLAIN = 0  # the end point, and samples at the stops
 WATCH = 1  # also keeps the log
-TANGENTS = 2  # carries tangents, and keeps their trail
+FINE = 2  # carries tangents, and keeps their trail
 ROUGH = 3  # keeps the log and carries rough tangents, whose short steps are not all kept
 _ROUGH_STRIDE = 4
 
@@ -56,7 +56,7 @@ class Dynamics:
 
     step: int
     rough_step: int
-    tangent_step: int
+    fine_step: int
     rates: int
     watch: int
     trail: int
@@ -87,7 +87,7 @@ class Job:
     end_rate: Annotated[Floats, MAX_SIZE]
     parameters: Annotated[Floats, MAX_CONSTANTS]
     forcing: Annotated[Floats, MAX_VARIED, MAX_CONSTANTS]  # of the columns past the variables'
-    tangents: Annotated[Floats, MAX_COLUMNS, MAX_SIZE]  # given at the start, replaced at the end
+    transition: Annotated[Floats, MAX_COLUMNS, MAX_SIZE]  # given at the start, replaced at the end
 
 
 @record
@@ -98,7 +98,7 @@ class Integrator:
     rates: Annotated[Floats, MAX_SIZE, LANES]
     parameters: Annotated[Floats, MAX_CONSTANTS, LANES]
     clock: Annotated[Floats, CLOCK_ROWS, LANES]
-    tangents: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
+    transition: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
     log: Annotated[Floats, LOG_ROWS, LANES]
     trail: Annotated[Floats, LOG_ROWS, LANES]
     forcing: Annotated[Floats, MAX_COLUMNS, MAX_CONSTANTS, LANES]
@@ -124,11 +124,11 @@ def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: in
         lanes.z[i, lane] = job.start[i]
     for i in range(flow.parameters):
         lanes.parameters[i, lane] = job.parameters[i]
-    if purpose >= TANGENTS:
+    if purpose >= FINE:
         for position in range(lanes.column_count):
             column = lanes.columns[position]
             for i in range(flow.dimension):
-                lanes.tangents[column, i, lane] = job.tangents[column, i]
+                lanes.transition[column, i, lane] = job.transition[column, i]
             for i in range(flow.parameters):
                 drive = job.forcing[column - flow.dimension, i] if column >= flow.dimension else 0.0
                 lanes.forcing[column, i, lane] = drive
@@ -176,14 +176,14 @@ def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     _close(job.trail, lanes.trail_used, _trail_rows(flow))
     for i in range(flow.dimension):
         job.end[i] = lanes.z[i, lane]
-    if purpose >= TANGENTS:
+    if purpose >= FINE:
         call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
         for i in range(flow.dimension):
             job.end_rate[i] = lanes.rates[i, lane]
         for position in range(lanes.column_count):
             column = lanes.columns[position]
             for i in range(flow.dimension):
-                job.tangents[column, i] = lanes.tangents[column, i, lane]
+                job.transition[column, i] = lanes.transition[column, i, lane]
     lanes.job_in[lane] = -1
     lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
 
@@ -200,33 +200,35 @@ def _record(lanes: Integrator, flow: Dynamics, purpose: int, trailing: bool) -> 
         before = lanes.log[max(row - flow.watched, 0)]
         call(flow.watch, (lanes.z, lanes.parameters, lanes.clock, before, lanes.log[row]))
         lanes.log_used += flow.watched
-    if trailing and purpose >= TANGENTS and lanes.trail_used + _trail_rows(flow) <= LOG_ROWS:
-        call(flow.trail, (lanes.z, lanes.clock, lanes.tangents, lanes.trail[lanes.trail_used]))
+    if trailing and purpose >= FINE and lanes.trail_used + _trail_rows(flow) <= LOG_ROWS:
+        call(flow.trail, (lanes.z, lanes.clock, lanes.transition, lanes.trail[lanes.trail_used]))
         lanes.trail_used += _trail_rows(flow)
 
 
 @routine
-def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples: Matrix) -> None:
+def propagate(
+    lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples: Matrix
+) -> None:
     """Integrate every queued job along one flow, forwards or backwards, and empty the queue."""
-    step = flow.tangent_step if purpose == TANGENTS else flow.step
+    step = flow.fine_step if purpose == FINE else flow.step
     step = flow.rough_step if purpose == ROUGH else step
-    boarded = flying = rounds = 0
+    boarded = running = rounds = 0
     for lane in range(LANES):
         lanes.job_in[lane] = -1
         lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
-    while flying or boarded < lanes.queued:
-        if flying < LANES and boarded < lanes.queued:
+    while running or boarded < lanes.queued:
+        if running < LANES and boarded < lanes.queued:
             for lane in range(LANES):
                 if lanes.job_in[lane] < 0 and boarded < lanes.queued:
                     _board(lanes, flow, lane, lanes.queue[boarded], purpose)
                     boarded += 1
-                    flying += 1
+                    running += 1
             call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
             for lane in range(LANES):
                 if lanes.job_in[lane] >= 0 and lanes.stops_made[lane] < 0:
                     _set_off(lanes, flow, lane, stops)
             _record(lanes, flow, purpose, False)
-        carried = (lanes.tangents, lanes.forcing, lanes.columns, lanes.column_count)
+        carried = (lanes.transition, lanes.forcing, lanes.columns, lanes.column_count)
         call(step, (lanes.z, lanes.parameters, lanes.clock, *carried))
         lanes.rounds[purpose] += 1
         due, rounds = False, rounds + 1
@@ -240,5 +242,5 @@ def fly(lanes: Integrator, flow: Dynamics, purpose: int, stops: Vector, samples:
                     _stop(lanes, flow, lane, stops, samples)
                 if lanes.clock[LEFT, lane] == 0.0 or not stopped:
                     _alight(lanes, flow, lane, purpose)
-                    flying -= 1
+                    running -= 1
     lanes.queued = 0

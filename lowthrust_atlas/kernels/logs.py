@@ -9,8 +9,8 @@ from lowthrust_atlas.kernels.flows import Flow, Vector
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import (
     CLOCK,
-    GAUGE_ROWS,
-    GAUGES,
+    CONSTRAINED,
+    CONSTRAINED_ROWS,
     GREATEST_H,
     LANES,
     LEAST_H,
@@ -50,7 +50,7 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
     z, parameters, clock, before, block = code.function.args
     values = code.load_all(z, len(flow.variables)) + code.load_all(parameters, len(flow.parameters))
     inputs = dict(zip(flow.variables + flow.parameters, values, strict=True))
-    hamiltonian, stationarity, lift, *gauges = code.run(program, inputs)
+    hamiltonian, stationarity, lift, *constrained_functions = code.run(program, inputs)
     zero, left, steps = code.number(0), code.load(clock, LEFT), code.load(clock, STEPS)
     h = code.choose(steps, "==", zero, zero, code.subtract(code.load(before, CLOCK), left))
     rows = {CLOCK: left, TURNS: zero, LIFT: lift}
@@ -60,11 +60,14 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
         (STATIONARITY, code.apply("fabs", stationarity), code.greatest),
     ):
         rows[row] = code.choose(steps, "==", zero, value, extreme(code.load(before, row), value))
-    for gauge in range(len(gauges) // 4):
-        first, after = GAUGES + GAUGE_ROWS * gauge, gauges[4 * gauge : 4 * gauge + 4]
-        old = [code.load(before, first + row) for row in range(GAUGE_ROWS)]
+    for constrained in range(len(constrained_functions) // 4):
+        first, after = (
+            CONSTRAINED + CONSTRAINED_ROWS * constrained,
+            constrained_functions[4 * constrained : 4 * constrained + 4],
+        )
+        old = [code.load(before, first + row) for row in range(CONSTRAINED_ROWS)]
         bit = code.choose(
-            _steadiness(code, old, after, h), ">", zero, zero, code.number(1 << gauge)
+            _steadiness(code, old, after, h), ">", zero, zero, code.number(1 << constrained)
         )
         rows[TURNS] = code.add(rows[TURNS], code.choose(h, "==", zero, zero, bit))
         kept = code.choose(steps, "==", zero, zero, old[4])
@@ -78,9 +81,9 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
 def emit_trail(module: ir.Module, name: str, states: int) -> None:
     """name(z, clock, tangents, block): the time left, the costate and each tangent's state."""
     code = Emitter(module, name, [POINTER] * 4, LANES)
-    z, clock, tangents, block = code.function.args
+    z, clock, transition, block = code.function.args
     places = [(clock, LEFT), *((z, states + i) for i in range(states))]
-    places += [(tangents, c * MAX_SIZE + i) for c in range(2 * states) for i in range(states)]
+    places += [(transition, c * MAX_SIZE + i) for c in range(2 * states) for i in range(states)]
     for row, place in enumerate(places):
         code.store(code.load(*place), block, row)
     code.finish()

@@ -18,8 +18,8 @@ CLOCK_ROWS = 8
 # block. The next three are extremes since the job began. Each gauge has its value, three
 # derivatives, and its last change. On a boundary arc LIFT is the fourth derivative of the
 # clearance, were the path set free: the limit can only cancel a fall.
-CLOCK, TURNS, LEAST_H, GREATEST_H, STATIONARITY, LIFT, GAUGES = range(7)
-GAUGE_ROWS = 5
+CLOCK, TURNS, LEAST_H, GREATEST_H, STATIONARITY, LIFT, CONSTRAINED = range(7)
+CONSTRAINED_ROWS = 5
 
 # A generated point function reads a node (time, jump, state and costate) and writes one row per
 # result: the value, its derivatives by the node, then its derivatives by the parameters.

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import sympy
 
 from lowthrust_atlas.kernels.program import Ramp, Step
+from lowthrust_atlas.model.power import POWER_MODELS
 from lowthrust_atlas.physics.geometry import Parameters
-from lowthrust_atlas.physics.power import POWER_MODELS
 
 MASS, MASS_COSTATE, THROTTLE = sympy.symbols("mass costate_mass throttle", real=True)
 FORCE, FLOW, SOFTNESS, DIMMING, AU = sympy.symbols("force flow softness dimming au", real=True)

@@ -10,9 +10,9 @@ import sympy
 from sympy import cos, pi, sin, sqrt
 
 from lowthrust_atlas.kernels.program import Floor, Tabled
-from lowthrust_atlas.physics.calculus import Formulas, along
 from lowthrust_atlas.physics.geometry import ATTRACTION, Geometry, Parameters
-from lowthrust_atlas.physics.system import TIME
+from lowthrust_atlas.pontryagin.calculus import Formulas, along
+from lowthrust_atlas.pontryagin.hamiltonian import TIME
 
 
 class Cartesian(NamedTuple):

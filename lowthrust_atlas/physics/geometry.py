@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from lowthrust_atlas.physics.calculus import Formulas, Symbols
+from lowthrust_atlas.pontryagin.calculus import Formulas, Symbols
 
 Parameters = Mapping[str, sympy.Expr]
 ATTRACTION = sympy.Symbol("attraction", real=True)  # the gravitational parameter in flight

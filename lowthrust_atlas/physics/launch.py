@@ -5,10 +5,10 @@ from dataclasses import replace
 import sympy
 
 from lowthrust_atlas.kernels.program import Ramp
-from lowthrust_atlas.physics.calculus import along, dot, gradient
 from lowthrust_atlas.physics.equinoctial import body, cartesian
 from lowthrust_atlas.physics.geometry import Geometry, Parameters
-from lowthrust_atlas.physics.system import System
+from lowthrust_atlas.pontryagin.calculus import along, dot, gradient
+from lowthrust_atlas.pontryagin.hamiltonian import System
 
 
 class Launch:

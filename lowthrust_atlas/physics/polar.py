@@ -7,7 +7,7 @@ divided by the radius; with the velocity instead, the two velocity costates are 
 import sympy
 
 from lowthrust_atlas.physics.geometry import ATTRACTION, Geometry, Parameters
-from lowthrust_atlas.physics.system import TIME
+from lowthrust_atlas.pontryagin.hamiltonian import TIME
 
 
 def polar(p: Parameters) -> Geometry:

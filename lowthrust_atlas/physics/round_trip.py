@@ -13,12 +13,12 @@ from dataclasses import replace
 import sympy
 
 from lowthrust_atlas.kernels.program import Ramp, Step
-from lowthrust_atlas.physics.calculus import Formulas, dot
 from lowthrust_atlas.physics.engines import MASS, MASS_COSTATE
 from lowthrust_atlas.physics.equinoctial import body, misses_of
 from lowthrust_atlas.physics.geometry import Geometry, Parameters
 from lowthrust_atlas.physics.launch import Launch
-from lowthrust_atlas.physics.system import JUMP, TIME, Stay, System
+from lowthrust_atlas.pontryagin.calculus import Formulas, dot
+from lowthrust_atlas.pontryagin.hamiltonian import JUMP, TIME, Stay, System
 
 DELAY, PRICE = sympy.symbols("delay costate_delay", real=True)
 HOLD = 1e-3

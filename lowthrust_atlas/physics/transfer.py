@@ -7,13 +7,13 @@ import sympy
 
 from lowthrust_atlas.kernels.program import Ghost
 from lowthrust_atlas.physics import engines
-from lowthrust_atlas.physics.calculus import dot
 from lowthrust_atlas.physics.engines import MASS, MASS_COSTATE, THROTTLE
 from lowthrust_atlas.physics.equinoctial import equinoctial
 from lowthrust_atlas.physics.launch import Launch, launched
 from lowthrust_atlas.physics.polar import polar
 from lowthrust_atlas.physics.round_trip import DELAY, round_trip
-from lowthrust_atlas.physics.system import TIME, Limit, System
+from lowthrust_atlas.pontryagin.calculus import dot
+from lowthrust_atlas.pontryagin.hamiltonian import TIME, Limit, System
 
 _ANCHOR, _SPIRAL = 1e-4, 100.0
 GEOMETRIES = {"polar": polar, "equinoctial": equinoctial}
@@ -91,7 +91,7 @@ def transfer(
         cost=(0, cost),
         multiplier=(0, multiplier),
         free_time=engine != "thrifty",
-        gauges=(place.radius, place.speed_squared),
+        constrained_functions=(place.radius, place.speed_squared),
         limits=(Limit(0, +1, p["min_radius"]), Limit(0, -1, p["max_radius"])),
         arcs=coordinates == "polar" and engine != "thrifty",
         steered_states=steered,

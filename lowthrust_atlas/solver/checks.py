@@ -6,8 +6,8 @@ from lowthrust_atlas.kernels.extrema import Derivatives, lowest
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import (
-    GAUGE_ROWS,
-    GAUGES,
+    CONSTRAINED,
+    CONSTRAINED_ROWS,
     GREATEST_H,
     JUMP,
     LEAST_H,
@@ -67,7 +67,7 @@ def _signed(log: Floats, row: int, lane: int, side: float) -> Derivatives:
 
 
 @kernel
-def _check_gauge(work: Work, slot: int, gauge: int) -> None:
+def _check_extremes(work: Work, slot: int, constrained: int) -> None:
     """Find a gauge's extremes over the whole path, and blame any limit that they cross.
 
     Only the few steps in which it may turn are searched, and the two ends of each segment.
@@ -78,25 +78,35 @@ def _check_gauge(work: Work, slot: int, gauge: int) -> None:
         job = work.lanes.jobs[job_index(slot, k)]
         for row in range(job.log.first, job.log.last, job.log.block):
             after = row + job.log.block
-            if int(log[after + TURNS, job.lane]) >> gauge & 1 or after == job.log.last:
+            if int(log[after + TURNS, job.lane]) >> constrained & 1 or after == job.log.last:
                 turns[count, 0], turns[count, 1] = k, row
                 count += count + 1 < MAX_TURNS
     if count + 1 == MAX_TURNS:
         shot.fault.kind = UNCHECKED
     for side in (1.0, -1.0):
-        least, segment, time = _least(work, slot, gauge, side, count)
-        (shot.report.least if side > 0 else shot.report.greatest)[gauge] = side * least
+        least, segment, time = _least(work, slot, constrained, side, count)
+        (shot.report.least if side > 0 else shot.report.greatest)[constrained] = side * least
         for limit in range(work.model.limit_count):
             code = work.model.limits[limit]
             clearance = least - side * path.parameters[code.bound]
-            if code.gauge == gauge and code.side == side and clearance < -CLEARANCE_SLACK:
+            if (
+                code.constrained == constrained
+                and code.side == side
+                and clearance < -CLEARANCE_SLACK
+            ):
                 _blame(shot.fault, CROSSING, segment, limit, time, clearance)
 
 
 @kernel
-def _least(work: Work, slot: int, gauge: int, side: float, count: int) -> tuple[float, int, float]:
+def _least(
+    work: Work, slot: int, constrained: int, side: float, count: int
+) -> tuple[float, int, float]:
     """The least of side * gauge over the steps in `work.turns`, its segment and its time."""
-    path, log, offset = work.shots[slot].path, work.lanes.log, GAUGES + GAUGE_ROWS * gauge
+    path, log, offset = (
+        work.shots[slot].path,
+        work.lanes.log,
+        CONSTRAINED + CONSTRAINED_ROWS * constrained,
+    )
     bar, segment, time = np.inf, 0, 0.0
     for inside in (False, True):  # the ends first, so that most insides need no search
         for turn in range(count):
@@ -106,7 +116,9 @@ def _least(work: Work, slot: int, gauge: int, side: float, count: int) -> tuple[
             after = _signed(log, row + job.log.block + offset, job.lane, side)
             h, share = log[row, job.lane] - log[row + job.log.block, job.lane], -1.0
             if inside and h > 0.0:
-                bar, share = lowest(before, after, h, bar, _PRECISION[min(gauge, 1)], work.stack)
+                bar, share = lowest(
+                    before, after, h, bar, _PRECISION[min(constrained, 1)], work.stack
+                )
             elif min(before[0], after[0]) < bar:
                 bar, share = min(before[0], after[0]), 1.0 if after[0] < before[0] else 0.0
             if share >= 0.0:
@@ -179,5 +191,5 @@ def inspect(work: Work, slot: int) -> None:
             _blame(fault, PULLING_TOUCH, k, limit, time, path.nodes[k, JUMP])
     report.hamiltonian, report.stationarity = drift, turning
     report.burns = ignitions + first.lit if work.model.switching else 1
-    for gauge in range(work.model.gauge_count):
-        _check_gauge(work, slot, gauge)
+    for constrained in range(work.model.constrained_count):
+        _check_extremes(work, slot, constrained)

@@ -129,6 +129,6 @@ def test_conjugate(work: Work, slot: int, rough: bool) -> int:
                 sign = value if seen else sign
         for a in range(n - 1 if k + 1 < path.count else 0):
             for i in range(size):
-                carried[a, i] = _dot(fields[a], job.tangents[:, i], size)
+                carried[a, i] = _dot(fields[a], job.transition[:, i], size)
             copy(fields[a], carried[a], size)
     return _PASSED if seen else _ILL_CONDITIONED

@@ -10,11 +10,11 @@ import numpy as np
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE
+from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.newton import begin, iterate
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import copy, inner
 from lowthrust_atlas.solver.records import Work
-from lowthrust_atlas.solver.repair import settle
 
 _SOFTNESS = INDEX["softness"]
 _GUESS, _TRIAL, _BASE, _STRIDE = range(4)  # rows of `Work.footing`
@@ -27,7 +27,7 @@ _CLOSE = 1e-7  # a residual from which full corrections take over
 
 
 @kernel
-def is_sharp(work: Work) -> bool:
+def is_bang_bang(work: Work) -> bool:
     """Whether the first shot's throttle jumps."""
     return work.model.switching and work.shots[0].path.parameters[_SOFTNESS] == 0.0
 
@@ -78,7 +78,7 @@ def _approach(work: Work) -> bool:
 
 
 @routine
-def sharpen(work: Work) -> bool:
+def remove_smoothing(work: Work) -> bool:
     """Take the first shot from a soft throttle to a solution with a sharp one."""
     path = work.shots[0].path
     for rung in _RUNGS:
@@ -90,11 +90,11 @@ def sharpen(work: Work) -> bool:
             if not _approach(work):
                 path.parameters[_SOFTNESS] = 0.0
                 return False
-    return settle(work, False)
+    return converge_constrained(work, False)
 
 
 @routine
-def coax(work: Work) -> bool:
+def damped_newton(work: Work) -> bool:
     """Converge a sharp first shot from a poor guess, by way of a soft throttle if need be.
 
     It has then `travelled` as far as it is from that guess.
@@ -102,11 +102,11 @@ def coax(work: Work) -> bool:
     shot, guess = work.shots[0], work.footing[_GUESS]
     path, mesh = shot.path, shot.path.mesh
     _copy_nodes(work, guess, path.nodes)
-    arrived = _approach(work) and settle(work, False)
+    arrived = _approach(work) and converge_constrained(work, False)
     if not arrived and path.mesh == mesh:
         _copy_nodes(work, path.nodes, guess)
         path.parameters[_SOFTNESS] = _RUNGS[0]
-        arrived = _approach(work) and sharpen(work)
+        arrived = _approach(work) and remove_smoothing(work)
         path.parameters[_SOFTNESS] = 0.0
     if not arrived or path.mesh != mesh:
         return False

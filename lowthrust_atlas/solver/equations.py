@@ -90,10 +90,10 @@ def find_residual(work: Work, slot: int) -> float:
     worst = _end_residual(work, shot, 0, model.pinned, row)
     report.excess_speed = work.results[model.pinned + row + EXCESS_SPEED, VALUE]
     for k in range(1, path.count):
-        miss = _node_residual(work, slot, row, k)
-        worst, row = max(worst, miss), row + STATE + model.dimension
+        defect = _node_residual(work, slot, row, k)
+        worst, row = max(worst, defect), row + STATE + model.dimension
         if path.limit[k] >= ARRIVING:
-            report.corners = max(report.corners, miss)
+            report.corners = max(report.corners, defect)
     _evaluate_arrival(work, slot)
     worst = max(worst, _end_residual(work, shot, row, 0, model.end_count))
     for i in range(row + model.end_count):
@@ -116,7 +116,7 @@ def _add_result(
 
 
 @kernel
-def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: float) -> None:
+def _add_segment(work: Work, slot: int, row: int, segment: int, i: int, weight: float) -> None:
     """Enter the derivatives of weight * (component i at the end of a segment)."""
     shot, job, size = (
         work.shots[slot],
@@ -125,12 +125,12 @@ def _add_flight(work: Work, slot: int, row: int, segment: int, i: int, weight: f
     )
     origin = row * shot.pitch + segment * (STATE + size) - STATE - work.model.pinned
     for column in range(0 if segment else work.model.pinned, size):
-        shot.matrix[origin + STATE + column] += weight * job.tangents[column, i]
+        shot.matrix[origin + STATE + column] += weight * job.transition[column, i]
     if segment:
         shot.matrix[origin + TIME] -= weight * job.end_rate[i]
     shot.matrix[origin + STATE + size + TIME] += weight * job.end_rate[i]
     for a in range(work.varied_count):
-        work.vectors[1 + a, row] += weight * job.tangents[size + a, i]
+        work.vectors[1 + a, row] += weight * job.transition[size + a, i]
 
 
 @kernel
@@ -154,7 +154,7 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
             _add_result(work, shot, row + i, i, k - 1, -1.0)
     else:
         for i in range(size):
-            _add_flight(work, slot, row + i, k - 1, i, -1.0)
+            _add_segment(work, slot, row + i, k - 1, i, -1.0)
     if path.limit[k] != NO_LIMIT:
         evaluate_junction(work, path, k)
         for i in range(size + 2):
@@ -218,31 +218,35 @@ def solve_into(work: Work, shot: Shot, vector: Floats, scale: float, change: Flo
 
 
 @kernel
-def _find_cost_slopes(work: Work, slot: int) -> None:
+def _find_cost_sensitivities(work: Work, slot: int) -> None:
     """For a cost that is not the flight time, through the changes of the states at the ends."""
     shot, size, cost = work.shots[slot], work.model.dimension, work.results[work.model.end_count]
     last = shot.path.count - 1
     job = work.lanes.jobs[job_index(slot, last)]
     _evaluate_arrival(work, slot)
     for a in range(work.varied_count):
-        index, before, after = work.varied[a], shot.slopes[last, a], shot.slopes[last + 1, a]
+        index, before, after = (
+            work.varied[a],
+            shot.sensitivities[last, a],
+            shot.sensitivities[last + 1, a],
+        )
         unit = shot.path.parameters[index] if work.logarithmic[index] else 1.0
         after[COST] = unit * cost[BY_PARAMETER + index] + cost[BY_NODE + TIME] * after[TIME]
         for i in range(size):
-            change = unit * job.tangents[size + a, i] + job.end_rate[i] * (
+            change = unit * job.transition[size + a, i] + job.end_rate[i] * (
                 after[TIME] - before[TIME]
             )
             for column in range(0 if last else work.model.pinned, size):
-                change += job.tangents[column, i] * before[STATE + column]
+                change += job.transition[column, i] * before[STATE + column]
             after[COST] += cost[BY_NODE + STATE + i] * change
     call(work.model.start, (shot.path.nodes[0], shot.path.parameters, work.results))
     cost = work.results[work.model.pinned + work.model.start_count + COST_PART]
     for a in range(work.varied_count):
-        index, after = work.varied[a], shot.slopes[last + 1, a]
+        index, after = work.varied[a], shot.sensitivities[last + 1, a]
         unit = shot.path.parameters[index] if work.logarithmic[index] else 1.0
         after[COST] += unit * cost[BY_PARAMETER + index]
         for i in range(STATE, STATE + size):
-            after[COST] += cost[BY_NODE + i] * shot.slopes[0, a, i]
+            after[COST] += cost[BY_NODE + i] * shot.sensitivities[0, a, i]
 
 
 @routine
@@ -260,7 +264,7 @@ def linearise(work: Work, slot: int) -> bool:
         shot.matrix[row * shot.pitch + shot.unknowns - 1] += results[e, BY_NODE + TIME]
         for i in range(model.dimension):
             if results[e, BY_NODE + STATE + i] != 0.0:
-                _add_flight(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
+                _add_segment(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
     timely = results[model.end_count, BY_NODE + TIME] == 1.0
     call(model.start, (path.nodes[0], path.parameters, results))
     for row in range(model.start_count):
@@ -270,10 +274,10 @@ def linearise(work: Work, slot: int) -> bool:
     for a in range(work.varied_count):
         index = work.varied[a]
         unit = path.parameters[index] if work.logarithmic[index] else 1.0
-        solve_into(work, shot, work.vectors[1 + a], -unit, shot.slopes[:, a])
+        solve_into(work, shot, work.vectors[1 + a], -unit, shot.sensitivities[:, a])
         for i in range(model.pinned):
-            shot.slopes[0, a, STATE + i] = unit * results[i, BY_PARAMETER + index]
-        shot.slopes[path.count, a, COST] = shot.slopes[path.count, a, TIME]
+            shot.sensitivities[0, a, STATE + i] = unit * results[i, BY_PARAMETER + index]
+        shot.sensitivities[path.count, a, COST] = shot.sensitivities[path.count, a, TIME]
     if not timely:
-        _find_cost_slopes(work, slot)
+        _find_cost_sensitivities(work, slot)
     return True

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, fly
+from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import (
     Block,
@@ -63,7 +63,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                 lanes.queue[lanes.queued] = lanes.queued
                 lanes.queued += 1
             if lanes.queued == MAX_JOBS // 16 or k == len(segments.mode) - 1:
-                fly(lanes, work.model.flows[mode], PLAIN, stops, samples)
+                propagate(lanes, work.model.flows[mode], PLAIN, stops, samples)
 
 
 def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Floats:
@@ -122,7 +122,7 @@ def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: 
 @routine
 def _evaluate(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
     """Call a generated function of some variables and the parameters at each solution's samples."""
-    given, results, count = work.matrices, work.lanes.tangents, samples.shape[1]
+    given, results, count = work.matrices, work.lanes.transition, samples.shape[1]
     for s in range(len(samples)):
         for i in range(parameters.shape[1]):
             for lane in range(LANES):
@@ -200,7 +200,7 @@ def _worst(worst: float, value: float) -> float:
 
 
 @routine
-def _find_misses(
+def _find_defects(
     work: Work, samples: Block, durations: Vector, parameters: Matrix, out: Vector, pursuit: Vector
 ) -> None:
     model = work.model
@@ -239,14 +239,14 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
     names = (*problem.node_columns[len(NODE_HEAD) :], *model_of(kind)["controls"])
     samples = np.stack([scaled[name] for name in names], axis=-1)
     parameters = problem.parameters(solutions.points, solutions.rows["turns"])
-    work, out, misses = (
+    work, out, defects = (
         workspace(kind=kind),
         np.empty((2, len(ones), ones.shape[1])),
         np.zeros(len(solutions)),
     )
     _evaluate(work, work.model.audit, samples, parameters, out)
     pursuit = np.zeros(len(solutions))
-    _find_misses(work, samples, scaled["time"][:, -1].copy(), parameters, misses, pursuit)
+    _find_defects(work, samples, scaled["time"][:, -1].copy(), parameters, defects, pursuit)
     if kind.trip:
         since = histories.time - solutions.rows["outbound_time"][:, None]
         out[0] -= np.where(since > 0, out[0, :, -1:], out[0, :, :1])
@@ -255,4 +255,4 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
         out[0] += (solutions.rows["cost_multiplier"] - pursuit)[:, None]
     else:
         out[0] -= out[0, :, :1].copy()
-    return Residuals(np.abs(out[0]).max(axis=1), np.abs(out[1]).max(axis=1), misses)
+    return Residuals(np.abs(out[0]).max(axis=1), np.abs(out[1]).max(axis=1), defects)

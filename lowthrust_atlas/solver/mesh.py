@@ -77,7 +77,7 @@ def thin_nodes(work: Work) -> bool:
             for i in range(size):
                 longer[j, i] = 0.0
                 for middle in range(size):
-                    longer[j, i] += whole[j, middle] * job.tangents[middle, i]
+                    longer[j, i] += whole[j, middle] * job.transition[middle, i]
                 scale = (1.0 + abs(path.nodes[start, STATE + j])) / (1.0 + abs(job.end[i]))
                 if start > 0 or j >= work.model.pinned:
                     growth = max(growth, abs(longer[j, i]) * scale)
@@ -85,7 +85,7 @@ def thin_nodes(work: Work) -> bool:
         plain = k > 0 and path.limit[node] == NO_LIMIT
         joined = plain and growth < _GREATEST_GROWTH and steps <= _MOST_STEPS
         for j in range(size):
-            copy(whole[j], longer[j] if joined else job.tangents[j], size)
+            copy(whole[j], longer[j] if joined else job.transition[j], size)
         if joined:
             remove_node(work, path, node)
         else:

@@ -7,16 +7,16 @@ flown by themselves instead, at a loose tolerance that is tightened as far as th
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import ROUGH, TANGENTS, WATCH
+from lowthrust_atlas.kernels.integrator import FINE, ROUGH, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
-from lowthrust_atlas.solver.flights import fly_segments, tangent_error, waits_for
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import inner, job_index, slide
+from lowthrust_atlas.solver.propagation import propagate_segments, transition_error, waits_for
 from lowthrust_atlas.solver.records import FINEST, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 from lowthrust_atlas.status import Conjugate
 
@@ -26,20 +26,20 @@ _FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents a
 _LONGEST_CORRECTION = 0.6
 _HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make them wander
 _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
-_TANGENT_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
+_FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9
 _SOFTNESS, _STEEP, _NOISIEST = INDEX["softness"], 1e-3, 1e-7
 
 
 @kernel
-def slope_along(work: Work, shot: Shot, slope: Floats) -> None:
+def sensitivity_along(work: Work, shot: Shot, slope: Floats) -> None:
     """The change of the nodes per unit distance along `work.direction`."""
     for k in range(shot.path.count + 1):
         for i in range(STATE + work.model.dimension):
             slope[k, i] = 0.0
             for a in range(work.varied_count):
-                slope[k, i] += work.direction[a] * shot.slopes[k, a, i]
+                slope[k, i] += work.direction[a] * shot.sensitivities[k, a, i]
 
 
 @kernel
@@ -56,7 +56,7 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
     solve_into(work, shot, shot.residual, -1.0, change)
     distance = 0.0
     if sliding:
-        slope_along(work, shot, slope)
+        sensitivity_along(work, shot, slope)
         distance = -inner(work, path, change, slope) / (1.0 + inner(work, path, slope, slope))
         for k in range(path.count + 1):
             for i in range(STATE + work.model.dimension):
@@ -119,12 +119,12 @@ def _measure(work: Work, slot: int) -> None:
 def _take_jacobian(work: Work, slot: int) -> bool:
     """Factor the Jacobian just flown. False if it has to be flown again more finely."""
     shot, path = work.shots[slot], work.shots[slot].path
-    rough, error = shot.next == ROUGH, tangent_error(work, slot)
+    rough, error = shot.next == ROUGH, transition_error(work, slot)
     if rough and error > _ROUGH_ERROR:
         shot.rough = False
         return False
-    if not rough and error > _TANGENT_ERROR and path.jacobian_tolerance > 2.0 * TOLERANCE:
-        finer = 0.1 * path.jacobian_tolerance * _TANGENT_ERROR / error
+    if not rough and error > _FINE_ERROR and path.jacobian_tolerance > 2.0 * TOLERANCE:
+        finer = 0.1 * path.jacobian_tolerance * _FINE_ERROR / error
         path.jacobian_tolerance = max(finer, TOLERANCE)
         return False
     shot.active = linearise(work, slot)
@@ -138,21 +138,21 @@ def _take_jacobian(work: Work, slot: int) -> bool:
 @kernel
 def _advance(work: Work, slot: int, sliding: bool) -> None:
     """Go on from a flight, and choose the next."""
-    shot, flown = work.shots[slot], work.shots[slot].next
-    if flown != TANGENTS:
+    shot, propagated = work.shots[slot], work.shots[slot].next
+    if propagated != FINE:
         _measure(work, slot)
-    renewed = flown >= TANGENTS
+    renewed = propagated >= FINE
     if not (shot.active and (_take_jacobian(work, slot) if renewed else shot.stale <= _FRESH)):
-        shot.next = TANGENTS
+        shot.next = FINE
         return
     if not shot.converged:
-        _correct(work, shot, sliding, flown == TANGENTS)
+        _correct(work, shot, sliding, propagated == FINE)
         pin_departure(work, shot.path)
-    elif flown == ROUGH:
+    elif propagated == ROUGH:
         _refine(work, shot)
     if renewed and shot.stale <= _FRESH:
-        shot.report.second_order = test_conjugate(work, slot, flown == ROUGH)
-        if flown == ROUGH and shot.report.second_order not in (_PASSED, NOT_FOR_THIS_ENGINE):
+        shot.report.second_order = test_conjugate(work, slot, propagated == ROUGH)
+        if propagated == ROUGH and shot.report.second_order not in (_PASSED, NOT_FOR_THIS_ENGINE):
             shot.stale, shot.rough = np.inf, False
     shot.active &= not shot.converged or shot.stale > _FRESH
     shot.next = ROUGH if shot.rough and shot.stale > _FRESH else WATCH
@@ -177,8 +177,8 @@ def iterate(work: Work, count: int, sliding: bool) -> None:
 
     Shots that have only just begun share the lanes with those that are slow to converge.
     """
-    for purpose in (ROUGH, TANGENTS, WATCH):
-        fly_segments(work, count, purpose)
+    for purpose in (ROUGH, FINE, WATCH):
+        propagate_segments(work, count, purpose)
         for slot in range(count):
             if waits_for(work.shots[slot], purpose):
                 _advance(work, slot, sliding)
@@ -190,16 +190,16 @@ def iterate(work: Work, count: int, sliding: bool) -> None:
 
 
 @routine
-def find_slopes(work: Work, count: int) -> None:
+def find_sensitivities(work: Work, count: int) -> None:
     """Give slopes to the solutions in the first `count` shots. Those that get them stay active."""
     for slot in range(count):
         begin(work, work.shots[slot])
-    for purpose in (ROUGH, TANGENTS):
-        fly_segments(work, count, purpose)
+    for purpose in (ROUGH, FINE):
+        propagate_segments(work, count, purpose)
         for slot in range(count):
             shot = work.shots[slot]
             if waits_for(shot, purpose) and not _take_jacobian(work, slot):
-                shot.next = TANGENTS
+                shot.next = FINE
                 shot.active &= purpose == ROUGH or linearise(work, slot)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, fly
+from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE
@@ -84,7 +84,7 @@ def look_up(work: Work, path: Path, time: float) -> int:
     segment = segment_at(path, time)
     job = enqueue(work, path, segment, SPARE_JOB, path.tolerance)
     job.duration = time - path.nodes[segment, TIME]
-    fly(work.lanes, work.model.flows[path.mode[segment]], PLAIN, work.stops, work.samples)
+    propagate(work.lanes, work.model.flows[path.mode[segment]], PLAIN, work.stops, work.samples)
     work.node[TIME], work.node[JUMP] = time, 0.0
     copy(work.node[STATE:], job.end, work.model.dimension)
     return segment

@@ -24,7 +24,7 @@ from lowthrust_atlas.kernels.sizes import (
 BATCH = 1 + 8 * LANES  # paths solved together, to keep the lanes full; the first is the tracer's
 MAX_NODES = 96
 MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
-MAX_GAUGES = MAX_LIMITS = 2
+MAX_CONSTRAINED = MAX_LIMITS = 2
 MAX_MODES = 1 + MAX_LIMITS
 MAX_STOPS = 1024
 MAX_TURNS = 16384
@@ -53,7 +53,7 @@ class LimitCode:
     exit: int
     last_entry: int
     probe: int
-    gauge: int
+    constrained: int
     side: int
     bound: int  # the parameter that holds the limit
 
@@ -68,7 +68,7 @@ class Model:
     pinned: int
     start_count: int
     end_count: int
-    gauge_count: int
+    constrained_count: int
     limit_count: int
     mode_count: int
     free_time: bool
@@ -118,8 +118,8 @@ class Report:
     corners: float  # the worst residual of a round trip's conditions on its dates and mass
     burns: int
     pulling: float  # the most by which a limit has to pull on a boundary arc
-    least: Annotated[Floats, MAX_GAUGES]
-    greatest: Annotated[Floats, MAX_GAUGES]
+    least: Annotated[Floats, MAX_CONSTRAINED]
+    greatest: Annotated[Floats, MAX_CONSTRAINED]
     second_order: int  # a Conjugate
 
 
@@ -157,7 +157,7 @@ class Shot:
     reach: Annotated[Ints, MAX_UNKNOWNS]
     depth: Annotated[Ints, MAX_UNKNOWNS]
     pivots: Annotated[Ints, MAX_UNKNOWNS]
-    slopes: Annotated[Floats, MAX_NODES, MAX_VARIED, NODE_WIDTH]  # by each varied coordinate
+    sensitivities: Annotated[Floats, MAX_NODES, MAX_VARIED, NODE_WIDTH]  # by each varied coordinate
     matrix: Annotated[Floats, MAX_UNKNOWNS * (3 * NODE_WIDTH + 3)]
 
 
@@ -177,7 +177,7 @@ class Work:
     meshes: int
     iterations: int  # Newton corrections so far
     seeding: bool  # the paths are only steps towards a seed, and get no second-order test
-    hasty: bool  # a family that gets very dear to follow is given up
+    budgeted: bool  # a family that gets very dear to follow is given up
     arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
     opened: Fault  # the last fault mended, whose slack a walk must make grow
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]

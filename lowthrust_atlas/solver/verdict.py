@@ -76,10 +76,10 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     bounds = problem.parameters(points)[:, [INDEX["min_radius"], INDEX["max_radius"]]]
     rows["clearance"] = np.minimum(least - bounds[:, 0], bounds[:, 1] - greatest) * units.length
     if len(rows):
-        riding, was_riding = mode != FREE, np.roll(mode != FREE, 1)
-        was_riding[starts], on_limit = False, (limit != NO_LIMIT) & (limit < ARRIVING)
-        rows["touches"] = np.add.reduceat(on_limit & ~riding & ~was_riding, starts, dtype=int)
-        rows["boundary_arcs"] = np.add.reduceat(riding & ~was_riding, starts, dtype=int)
+        on_arc, was_on_arc = mode != FREE, np.roll(mode != FREE, 1)
+        was_on_arc[starts], on_limit = False, (limit != NO_LIMIT) & (limit < ARRIVING)
+        rows["touches"] = np.add.reduceat(on_limit & ~on_arc & ~was_on_arc, starts, dtype=int)
+        rows["boundary_arcs"] = np.add.reduceat(on_arc & ~was_on_arc, starts, dtype=int)
         rows["least_jump"] = np.fmin.reduceat(np.where(on_limit, nodes[:, 3], np.nan), starts)
     for name in ("boundary_error", "hamiltonian_residual", "control_residual"):
         rows["status"][~(rows[name] < TOLERANCE)] = Status.RESIDUAL

@@ -29,9 +29,11 @@ def model_of(kind: Kind) -> Contents:
         len(SIMPLE if kind.simple else PARAMETERS),
     )
     given = tuple((p.name, None if i < count else p.default) for i, p in enumerate(PARAMETERS))
-    parts = repr((choices, given, cache.sources("physics"), cache.sources("kernels")))
+    parts = repr(
+        (choices, given, cache.sources("physics", "pontryagin", "model"), cache.sources("kernels"))
+    )
     key = "-".join((*choices[:3], hashlib.sha256(parts.encode()).hexdigest()[:20]))
-    maker = "lowthrust_atlas.physics.generate:compile_system"
+    maker = "lowthrust_atlas.pontryagin.generate:compile_system"
     return prepare(Unit(key, maker, (key, choices, given), 1000))[0]
 
 
@@ -63,7 +65,7 @@ def workspace(varied: Sequence[int] | None = None, kind: Kind | None = None) -> 
         _fill(work.model, model_of(kind)["model"])
         work.logarithmic[: len(PARAMETERS)] = [parameter.logarithmic for parameter in PARAMETERS]
         work.results[:] = work.constants[:] = 0.0
-        _local.kind, work.hasty = kind, not kind.simple
+        _local.kind, work.budgeted = kind, not kind.simple
     if varied is not None:
         work.varied[: len(varied)], work.varied_count = varied, len(varied)
     return work

@@ -1,9 +1,7 @@
 """Studies: from YAML and quantities with units to validated numbers."""
 
-from lowthrust_atlas.study.dimensions import Dimension
 from lowthrust_atlas.study.kernel import kernel_of
 from lowthrust_atlas.study.model import Axis, Study
-from lowthrust_atlas.study.quantities import parse_quantity
 from lowthrust_atlas.study.reader import load_study, parse_study
 from lowthrust_atlas.study.templates import (
     DEFAULT_TEMPLATE,
@@ -11,6 +9,8 @@ from lowthrust_atlas.study.templates import (
     template_names,
     template_text,
 )
+from lowthrust_atlas.units.dimensions import Dimension
+from lowthrust_atlas.units.quantities import parse_quantity
 
 __all__ = [
     "DEFAULT_TEMPLATE",

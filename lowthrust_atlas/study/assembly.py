@@ -2,16 +2,16 @@
 
 import os
 
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.checks import check_study
 from lowthrust_atlas.study.dated import check_dates, check_trip, named_bodies
-from lowthrust_atlas.study.document import Tree, as_key
 from lowthrust_atlas.study.ends import ENDS, end_defaults
-from lowthrust_atlas.study.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 from lowthrust_atlas.study.model import FixedValues, Study
 from lowthrust_atlas.study.schema import QUANTITIES, VECTORS, Output, Spacecraft, StudyFile
 from lowthrust_atlas.study.sweep import read_sweep
 from lowthrust_atlas.study.validation import validate
+from lowthrust_atlas.study.yaml.document import Tree, as_key
 
 
 def assemble(tree: Tree, text: str, default_name: str, folder: str) -> Study:

@@ -1,9 +1,9 @@
 """Rules that relate the fields of a study to each other. Each must hold in every cell."""
 
 from lowthrust_atlas.constants import AU_M
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.ends import ENDS, check_end, check_pairing
 from lowthrust_atlas.study.engines import check_engine
-from lowthrust_atlas.study.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 from lowthrust_atlas.study.objectives import check_objective
 from lowthrust_atlas.study.reach import Reach, reach

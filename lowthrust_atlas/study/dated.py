@@ -1,8 +1,8 @@
 """What a study with bodies and dates needs, as far as that shows without its kernel."""
 
 from lowthrust_atlas.bodies import BODIES, NAIF_CODES, barycenter_of, body_name, primary_of
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.ends import ENDS
-from lowthrust_atlas.study.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 
 _WINDOW = "{earliest: 2018-03-01, latest: 2018-07-01}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lowthrust_atlas.study.flaws import StudyError
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 
 ENDS = ("departure", "arrival")

@@ -1,7 +1,7 @@
 """Which keys of `spacecraft` make an engine."""
 
 from lowthrust_atlas.constants import MU_SUN_M3_S2
-from lowthrust_atlas.study.flaws import StudyError
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 
 _EXHAUSTS = ("isp", "exhaust_velocity", "mass_flow")

@@ -8,10 +8,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, mod
 from pydantic_core import core_schema
 
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.study.dimensions import Dimension
-from lowthrust_atlas.study.document import Tree, as_key
-from lowthrust_atlas.study.flaws import quote, suggest
-from lowthrust_atlas.study.quantities import parse_count, parse_quantity
+from lowthrust_atlas.flaws import quote, suggest
+from lowthrust_atlas.study.yaml.document import Tree, as_key
+from lowthrust_atlas.units.dimensions import Dimension
+from lowthrust_atlas.units.quantities import parse_count, parse_quantity
 
 
 class Section(BaseModel):

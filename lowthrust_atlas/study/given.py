@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.study.flaws import Place, StudyError
+from lowthrust_atlas.flaws import Place, StudyError
 from lowthrust_atlas.study.model import Axis
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from lowthrust_atlas.study.dimensions import Dimension
+from lowthrust_atlas.units.dimensions import Dimension
 
 Columns = dict[str, Dimension | None]
 

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.study.dimensions import Dimension
-from lowthrust_atlas.study.flaws import quote
+from lowthrust_atlas.flaws import quote
 from lowthrust_atlas.study.kernel import RecordedKernel, find_kernel
 from lowthrust_atlas.study.kinds import Kind
+from lowthrust_atlas.units.dimensions import Dimension
 
 _FINGERPRINT_BITS = 40
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import suggest
 from lowthrust_atlas.study.ends import FORMS, forms_of
-from lowthrust_atlas.study.flaws import suggest
 from lowthrust_atlas.study.schema import QUANTITIES
 
 # An end takes these keys only in one form, so the forms can tell which end is meant.

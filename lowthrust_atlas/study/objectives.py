@@ -1,7 +1,7 @@
 """What each objective needs of the rest of a study."""
 
+from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.study.ends import beyond_radius
-from lowthrust_atlas.study.flaws import StudyError
 from lowthrust_atlas.study.given import Given
 
 

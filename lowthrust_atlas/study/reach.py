@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.flaws import Place, StudyError
 from lowthrust_atlas.study.ends import FORMS, VELOCITIES, forms_of, vector
-from lowthrust_atlas.study.flaws import Place, StudyError
 from lowthrust_atlas.study.given import Given
 
 _MOST_POINTS = 1_000_000

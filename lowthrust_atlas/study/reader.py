@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.study.files import read_text
-from lowthrust_atlas.study.flaws import StudyError, shorten
+from lowthrust_atlas.flaws import StudyError, shorten
 from lowthrust_atlas.study.model import Study
+from lowthrust_atlas.study.yaml.files import read_text
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> Study:
@@ -37,7 +37,7 @@ def parse_study(text: str, origin: str = "study") -> Study:
 
 
 def _load_mapping(mapping: Mapping[str, Any]) -> Study:
-    from lowthrust_atlas.study.mappings import mapping_text
+    from lowthrust_atlas.study.yaml.mappings import mapping_text
 
     try:
         text = mapping_text(mapping)
@@ -48,7 +48,7 @@ def _load_mapping(mapping: Mapping[str, Any]) -> Study:
 
 def _parse(text: str, origin: str, cite_lines: bool, folder: str = "") -> Study:
     from lowthrust_atlas.study.assembly import assemble
-    from lowthrust_atlas.study.document import read_document
+    from lowthrust_atlas.study.yaml.document import read_document
 
     document = None
     try:

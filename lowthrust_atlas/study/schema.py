@@ -14,11 +14,11 @@ from pydantic import BeforeValidator, Field, ValidationInfo, WrapValidator, fiel
 
 from lowthrust_atlas.bodies import BODIES, BODY_CODES, NAIF_CODES
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import quote, suggest
 from lowthrust_atlas.study.bounds import MAX_AXIS_VALUES, MAX_TRAJECTORY_SAMPLES
-from lowthrust_atlas.study.dimensions import Dimension
-from lowthrust_atlas.study.document import Tree, as_key
 from lowthrust_atlas.study.fields import Quantity, Section, Vector, choice, single, whole_number
-from lowthrust_atlas.study.flaws import quote, suggest
+from lowthrust_atlas.study.yaml.document import Tree, as_key
+from lowthrust_atlas.units.dimensions import Dimension
 
 Length = Annotated[float | None, Quantity(Dimension.LENGTH)]
 Velocity = Annotated[float | None, Quantity(Dimension.SPEED, signed=True)]

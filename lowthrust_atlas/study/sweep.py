@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.flaws import Place, StudyError, quote
 from lowthrust_atlas.study import spacing
 from lowthrust_atlas.study.bounds import MAX_AXES, MAX_CELLS
-from lowthrust_atlas.study.dimensions import Dimension
-from lowthrust_atlas.study.document import Tree
 from lowthrust_atlas.study.fields import Quantity
-from lowthrust_atlas.study.flaws import Place, StudyError, quote
 from lowthrust_atlas.study.model import Axis
 from lowthrust_atlas.study.names import axis_name, field_path, fields_called
-from lowthrust_atlas.study.quantities import parse_quantity
 from lowthrust_atlas.study.schema import QUANTITIES, Range
 from lowthrust_atlas.study.validation import validate
+from lowthrust_atlas.study.yaml.document import Tree
+from lowthrust_atlas.units.dimensions import Dimension
+from lowthrust_atlas.units.quantities import parse_quantity
 
 _FORMS = "{from, to, count}, {from, to, step} or a list [a, b, ...]"
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.study.flaws import quote, suggest
+from lowthrust_atlas.flaws import quote, suggest
 
 DEFAULT_TEMPLATE = "earth_mars"
 

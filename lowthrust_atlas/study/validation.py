@@ -4,10 +4,10 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from lowthrust_atlas.study.document import Tree
+from lowthrust_atlas.flaws import Place, StudyError, suggest
 from lowthrust_atlas.study.fields import Section
-from lowthrust_atlas.study.flaws import Place, StudyError, suggest
 from lowthrust_atlas.study.schema import SECTIONS, Range, Window, subsection
+from lowthrust_atlas.study.yaml.document import Tree
 
 S = TypeVar("S", bound=Section)
 

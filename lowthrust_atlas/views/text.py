@@ -20,8 +20,8 @@ from lowthrust_atlas.views.columns import duration_text, exported
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
-    from lowthrust_atlas.analysis.verify import Verification
     from lowthrust_atlas.builder.estimate import Estimate
+    from lowthrust_atlas.verification.verify import Verification
 
 _FAILURES_LISTED = 10
 _RANGES = {

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lowthrust_atlas.continuation.front import METHODS, Walk
-from lowthrust_atlas.continuation.survey import survey
-from lowthrust_atlas.continuation.walk import fill_tile
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.workspace import scratch
 from lowthrust_atlas.study import load_study
+from lowthrust_atlas.sweep.front import METHODS, Walk
+from lowthrust_atlas.sweep.survey import survey
+from lowthrust_atlas.sweep.walk import fill_tile
 
 
 def test_each_predictor_guesses_better_than_the_last(small_study):

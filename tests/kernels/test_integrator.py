@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
-from lowthrust_atlas.kernels.integrator import PLAIN, TANGENTS, fly
+from lowthrust_atlas.kernels.integrator import FINE, PLAIN, propagate
 from lowthrust_atlas.kernels.sizes import LANES
 from lowthrust_atlas.solver.records import FREE
 from lowthrust_atlas.solver.workspace import workspace
@@ -36,7 +36,7 @@ def by_scipy(start, acceleration, duration):
     return solve_ivp(rates, (0, duration), start, **options).y[:, -1]
 
 
-def flown(flights, purpose=PLAIN):
+def propagated(flights, purpose=PLAIN):
     """The job of each (start, acceleration, duration). Column SIZE is by the acceleration."""
     work = workspace(kind=SIMPLE)
     lanes = work.lanes
@@ -44,16 +44,16 @@ def flown(flights, purpose=PLAIN):
         job = lanes.jobs[number]
         job.start[:SIZE], job.duration, job.tolerance, job.stop_count = start, duration, 1e-12, 0
         job.parameters[:3], job.forcing[0, :3] = (1.0, 0.0, acceleration), (0.0, 0.0, 1.0)
-        job.tangents[: SIZE + 1, :SIZE] = np.eye(SIZE + 1, SIZE)
+        job.transition[: SIZE + 1, :SIZE] = np.eye(SIZE + 1, SIZE)
         lanes.queue[number] = number
     lanes.columns[: SIZE + 1], lanes.column_count = range(SIZE + 1), SIZE + 1
     lanes.queued, lanes.log_used = len(flights), 0
-    fly(lanes, work.model.flows[FREE], purpose, work.stops, work.samples)
+    propagate(lanes, work.model.flows[FREE], purpose, work.stops, work.samples)
     return [lanes.jobs[number] for number in range(len(flights))]
 
 
 def ends(flights):
-    return np.array([job.end[:SIZE] for job in flown(flights)])
+    return np.array([job.end[:SIZE] for job in propagated(flights)])
 
 
 @pytest.fixture
@@ -82,7 +82,7 @@ def test_a_flight_does_not_depend_on_its_lane_or_its_neighbours(flights):
 
 def test_a_fall_into_the_centre_is_given_up_and_spoils_no_other_lane(flights):
     expected = ends(flights)
-    fall, *others = flown([([1, 0, 0, 0, 1, 0, 1, 0], 0.0, 5.0), *flights])
+    fall, *others = propagated([([1, 0, 0, 0, 1, 0, 1, 0], 0.0, 5.0), *flights])
     assert not fall.finished
     assert all(job.finished for job in others)
     assert_array_equal([job.end[:SIZE] for job in others], expected)
@@ -90,8 +90,8 @@ def test_a_fall_into_the_centre_is_given_up_and_spoils_no_other_lane(flights):
 
 def test_the_tangents_are_the_derivatives_of_the_end_point(flights):
     h, few = 1e-6, flights[:4]
-    tangents = [job.tangents[: SIZE + 1, :SIZE].copy() for job in flown(few, TANGENTS)]
-    for (start, acceleration, duration), found in zip(few, tangents, strict=True):
+    transition = [job.transition[: SIZE + 1, :SIZE].copy() for job in propagated(few, FINE)]
+    for (start, acceleration, duration), found in zip(few, transition, strict=True):
         above, below = (
             ends([(start + d[:SIZE], acceleration + d[SIZE], duration) for d in nudges])
             for nudges in (h * np.eye(SIZE + 1), -h * np.eye(SIZE + 1))

@@ -2,10 +2,10 @@
 
 import pytest
 
-from lowthrust_atlas.continuation.survey import survey
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.study import load_study
+from lowthrust_atlas.sweep.survey import survey
 
 
 @pytest.fixture(scope="session")
@@ -29,9 +29,9 @@ def best_extremal(canonical_study):
     """The survey's cheapest solution at an acceleration and an angle."""
 
     def find(acceleration, angle, **limits):
-        chart = survey(Problem(load_study(canonical_study(acceleration, angle, **limits))))
+        searched = survey(Problem(load_study(canonical_study(acceleration, angle, **limits))))
         place, wanted = [INDEX["acceleration"], INDEX["transfer_angle"]], [acceleration, angle]
-        found = (seed.extremal for seed in chart.seeds)
+        found = (seed.extremal for seed in searched.seeds)
         return next(e for e in found if e.parameters[place] == pytest.approx(wanted))
 
     return find

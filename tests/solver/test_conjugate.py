@@ -15,11 +15,11 @@ def test_the_far_side_of_a_fold_has_a_conjugate_point(best_extremal):
     start, report = best_extremal(0.33, 1.0), workspace().shots[0].report
     trace = crossings(start, INDEX["transfer_angle"], [-3.0, -0.4, 0.0, 3.0], -1)
     found = [
-        (station, folds, extremal, report.second_order, report.multiplier)
-        for station, extremal, folds in itertools.islice(trace, 4)
+        (place, folds, extremal, report.second_order, report.multiplier)
+        for place, extremal, folds in itertools.islice(trace, 4)
     ]
-    stations, folds, extremals, verdicts, multipliers = zip(*found, strict=True)
-    assert (stations, folds) == ((2, 1, 1, 2), (0, 0, 1, 1))
+    positions, folds, extremals, verdicts, multipliers = zip(*found, strict=True)
+    assert (positions, folds) == ((2, 1, 1, 2), (0, 0, 1, 1))
     assert np.min(multipliers) > 0  # so the first-order conditions cannot tell them apart
     assert verdicts == (Conjugate.PASSED,) * 2 + (Conjugate.FAILED,) * 2
     assert [extremal.is_minimum for extremal in extremals] == [True, True, False, False]

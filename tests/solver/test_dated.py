@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose
 from lowthrust_atlas import Status, build, solve
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.continuation.sowing import sow
-from lowthrust_atlas.continuation.survey import survey
 from lowthrust_atlas.kernels.sizes import STATE, TIME
+from lowthrust_atlas.search.strategies import sow
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.study import load_study, template_text
+from lowthrust_atlas.sweep.survey import survey
 
 
 def window(date, days):
@@ -32,8 +32,8 @@ def test_a_switching_function_that_lingers_at_zero_is_flown_accurately(date, day
 def test_no_least_time_is_sought_for_a_flight_that_outlasts_the_mass(days, surveyed):
     """At 2000 s this power burns the ship in 222.6 days."""
     ship = {"mass": "1000 kg", "power": "10 kW", "isp": {"min": "2000 s", "max": "8000 s"}}
-    chart = survey(Problem(load_study(window("2028-11-20", days) | {"spacecraft": ship})))
-    assert chart.seeds and (chart.quickest is not None) == surveyed
+    searched = survey(Problem(load_study(window("2028-11-20", days) | {"spacecraft": ship})))
+    assert searched.seeds and (searched.quickest is not None) == surveyed
 
 
 def test_nodes_that_have_changed_places_are_put_in_order():

@@ -7,13 +7,13 @@ import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lowthrust_atlas import Status, build, solve
-from lowthrust_atlas.continuation.evolution import evolved
 from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.continuation.sowing import sow
+from lowthrust_atlas.initial_guess.evolution import evolved
+from lowthrust_atlas.search.strategies import sow
+from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import COST
-from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.study import load_study, template_text
 
@@ -38,17 +38,17 @@ def test_slopes_through_switches_match_finite_differences():
 
     def settled(guess):
         guess.load(work)
-        assert settle(work, False)
+        assert converge_constrained(work, False)
         return Extremal.read(work)
 
     centre = settled(start)
     rows, width = centre.nodes.shape
-    slopes = work.shots[0].slopes[:rows, :, :width].copy()
+    sensitivities = work.shots[0].sensitivities[:rows, :, :width].copy()
     for axis, index in enumerate(varied):
         value, steps = parameters[index], np.array([STEP, -STEP])
         values = value * np.exp(steps) if PARAMETERS[index].logarithmic else value + steps
         above, below = (settled(centre.with_parameter(index, v)).nodes for v in values)
-        expected, found = (above - below) / (2 * STEP), slopes[:, axis]
+        expected, found = (above - below) / (2 * STEP), sensitivities[:, axis]
         close = {"rtol": 2e-3, "err_msg": PARAMETERS[index].name}
         assert_allclose(found[:-1], expected[:-1], atol=1e-3, **close)
         assert_allclose(found[-1, COST], expected[-1, COST], atol=1e-5, **close)

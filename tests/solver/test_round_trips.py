@@ -6,12 +6,12 @@ import yaml
 
 from lowthrust_atlas import Status, build, solve
 from lowthrust_atlas.constants import DAY_S
-from lowthrust_atlas.continuation.endings import pursued
-from lowthrust_atlas.continuation.frontier import Frontier
-from lowthrust_atlas.continuation.holding import carried, held, trimmed
-from lowthrust_atlas.continuation.sowing import sow
+from lowthrust_atlas.continuation.family_ends import pursued
 from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.initial_guess.dates import carried, held, trimmed
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.kernels.sizes import TIME
+from lowthrust_atlas.search.strategies import sow
 from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.problem import Problem
@@ -131,8 +131,8 @@ def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(trip_study):
     ],
 )
 def test_an_end_settles_only_what_is_harder_in_every_way(trip_study, changes, covered):
-    frontier, end = Frontier(load_study(trip_study()).kind), np.ones(len(INDEX))
-    frontier.marks.append((end, frontier._harder(False)))
+    infeasible_region, end = InfeasibleRegion(load_study(trip_study()).kind), np.ones(len(INDEX))
+    infeasible_region.marks.append((end, infeasible_region._harder(False)))
     other = end.copy()
     other[[INDEX[name] for name in changes]] = list(changes.values())
-    assert frontier.covers(other[np.newaxis]).tolist() == [covered]
+    assert infeasible_region.covers(other[np.newaxis]).tolist() == [covered]

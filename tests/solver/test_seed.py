@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from lowthrust_atlas.solver.seed import End, gravity_free
+from lowthrust_atlas.initial_guess.bilinear_tangent import End, gravity_free
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -23,9 +23,11 @@ def test_the_seed_meets_its_end_states(seed):
         return [state[1], acceleration * primer / abs(primer)]
 
     times = np.linspace(0, flight.duration, 6)
-    flown = solve_ivp(rates, times[[0, -1]], start, "DOP853", times, rtol=1e-13, atol=1e-13).y.T
-    assert_allclose(flown[-1], end, rtol=0, atol=1e-9)
-    assert_allclose(flown, [flight.at(time) for time in times], rtol=0, atol=1e-9)
+    propagated = solve_ivp(
+        rates, times[[0, -1]], start, "DOP853", times, rtol=1e-13, atol=1e-13
+    ).y.T
+    assert_allclose(propagated[-1], end, rtol=0, atol=1e-9)
+    assert_allclose(propagated, [flight.at(time) for time in times], rtol=0, atol=1e-9)
 
 
 def test_between_equal_velocities_along_the_chord_it_is_the_flip():

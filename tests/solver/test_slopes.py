@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.records import NO_LIMIT
-from lowthrust_atlas.solver.repair import settle
 from lowthrust_atlas.solver.workspace import workspace
 
 NAMES = ("acceleration", "transfer_angle", "departure_radius", "arrival_radius", "min_radius")
@@ -16,7 +16,7 @@ STEP = 1e-4
 
 def settled(work, guess):
     guess.load(work)
-    assert settle(work, False)
+    assert converge_constrained(work, False)
     return Extremal.read(work)
 
 
@@ -35,10 +35,10 @@ def test_slopes_match_finite_differences(best_extremal, seed, half_turns, touche
     centre = settled(work, start)
     assert (centre.limit[:-1] != NO_LIMIT).sum() == touches
     rows, width = centre.nodes.shape
-    slopes = work.shots[0].slopes[:rows, :, :width].copy()
+    sensitivities = work.shots[0].sensitivities[:rows, :, :width].copy()
     for axis, name in enumerate(NAMES):
         above, below = (settled(work, nudged(centre, INDEX[name], h)).nodes for h in (STEP, -STEP))
-        expected, found = (above - below) / (2 * STEP), slopes[:, axis]
+        expected, found = (above - below) / (2 * STEP), sensitivities[:, axis]
         close = {"rtol": 1e-3, "atol": 1e-4, "err_msg": name}
         assert_allclose(found[:-1], expected[:-1], **close)
         assert_allclose(found[-1, 0], expected[-1, 0], **close)  # the last node is only a time

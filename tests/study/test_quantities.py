@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study import Dimension, parse_quantity
-from lowthrust_atlas.study.dimensions import UNITS
+from lowthrust_atlas.units.dimensions import UNITS
 
 AU, G0, PI = 149597870700.0, 9.80665, math.pi
 MINUS, NBSP, TIMES = "\N{MINUS SIGN}", "\N{NO-BREAK SPACE}", "\N{MULTIPLICATION SIGN}"

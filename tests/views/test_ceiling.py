@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import lowthrust_atlas
 from lowthrust_atlas import Status
 from lowthrust_atlas.analysis import ceiling
-from lowthrust_atlas.continuation.endings import End
+from lowthrust_atlas.continuation.family_ends import End
 from lowthrust_atlas.views.ceiling import ceiling_text
 from lowthrust_atlas.views.plots.ceiling import draw_ceiling
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.analysis.forces import POWER_SHARES
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.constants import AU_M, G0_M_S2
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.verification.forces import POWER_SHARES
 
 #: The rows of a state. Only an engine that burns mass has the last: the fraction of it spent.
 RADIUS, ANGLE, CLIMB, ALONG, SPENT = range(5)

@@ -1,0 +1,1 @@
+"""First solutions of one problem, with no guess from the user."""

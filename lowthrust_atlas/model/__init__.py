@@ -1,0 +1,1 @@
+"""Phases, junctions and their components: the primal problem, stated once."""

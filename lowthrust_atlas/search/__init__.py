@@ -1,0 +1,1 @@
+"""The coarse search for families of solutions, and for the infeasible region."""

@@ -1,0 +1,133 @@
+"""The flood of families over a lattice: whatever is new is followed along every axis in turn."""
+
+import itertools
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossings, moved
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.solver.parameters import PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
+
+
+@dataclass(eq=False)
+class Find:
+    node: Node
+    extremal: Extremal
+    followed: set[tuple[int, int]] = field(default_factory=set)  # as (dimension, sense)
+
+
+class Search:
+    """Subclasses lay out the `rulers` and supply the seeds. The last ruler is followed first."""
+
+    hopeless = 1.5  # a family that costs this many times the best is followed no further
+    rise = np.inf  # nor one whose cost grows this much between two nodes
+    winds = False  # the last ruler is the angle, and covers every winding that can win
+
+    def __init__(self, problem: Problem):
+        axes = problem.study.axes
+        self.problem = problem
+        self.base = problem.parameters(np.array([[axis.values[0] for axis in axes]]))[0]
+        pairs = zip(problem.swept, axes, strict=True)
+        self.wanted = {
+            i: problem.scaled(i, axis.values) for i, axis in pairs if i < len(PARAMETERS)
+        }
+        self.grid_axes: list[GridAxis] = []
+        self.infeasible_region = InfeasibleRegion(problem.kind)
+        self.finds: dict[Node, list[Find]] = defaultdict(list)
+        self.best: dict[Node, float] = {}
+        self.links: list[tuple[int, Find, Find]] = []
+        self.stranded: dict[Node, float] = {}
+        self._along: deque[Find] = deque()
+        self._across: deque[Find] = deque()
+
+    def run(self, starts: Sequence[Extremal]) -> None:
+        raise NotImplementedError
+
+    def nodes(self) -> Iterator[Node]:
+        return itertools.product(*(grid_axis.inside for grid_axis in self.grid_axes))
+
+    def parameters(self, node: Node) -> Floats:
+        parameters = self.base.copy()
+        for grid_axis, place in zip(self.grid_axes, node, strict=False):
+            parameters[grid_axis.index] = grid_axis.value(place)
+        return parameters
+
+    def record(self, node: Node, extremal: Extremal) -> Find:
+        for known in self.finds[node]:
+            if known.extremal.same_as(extremal):
+                return known
+        find = Find(node, extremal)
+        self.finds[node].append(find)
+        if extremal.is_minimum:
+            self.best[node] = min(self.best.get(node, np.inf), extremal.cost)
+            self._along.append(find)
+            self._across.append(find)
+        return find
+
+    def enter(self, start: Extremal) -> None:
+        """Take a solution that the user supplies to the nearest node, one parameter at a time."""
+        node = tuple(
+            r.nearest(float(coordinate(r.index, start.parameters[r.index]))) for r in self.grid_axes
+        )
+        for index, value in enumerate(self.parameters(node)):
+            closer = moved(start, index, value) if value != start.parameters[index] else start
+            if closer is None:
+                return
+            start = closer
+        self.record(node, start)
+
+    def matters(self, node: Node) -> bool:
+        return all(i in grid_axis.inside for i, grid_axis in zip(node, self.grid_axes, strict=True))
+
+    def may_step(self, find: Find, dimension: int, heading: int) -> bool:
+        """Whether a family is worth following from a node to the next."""
+        node = find.node
+        ahead = (*node[:dimension], node[dimension] + heading, *node[dimension + 1 :])
+        return self.matters(ahead) and find.extremal.cost <= self.hopeless * self.best.get(
+            node, np.inf
+        )
+
+    def lost(self, dimension: int, before: Find, last: Find) -> None:
+        """Told when a family cannot be followed beyond its last two finds."""
+
+    def _follow(self, find: Find, dimension: int, sense: int) -> None:
+        grid_axis, before, last, last_folds = self.grid_axes[dimension], find, find, 0
+        roams = self.winds and dimension == len(self.grid_axes) - 1
+
+        def goes_on(reached: Find, heading: int) -> bool:
+            fresh = (dimension, heading) not in reached.followed
+            reached.followed.add((dimension, heading))
+            return fresh and self.may_step(reached, dimension, heading)
+
+        if not goes_on(find, sense):
+            return
+        trace = crossings(find.extremal, grid_axis.index, grid_axis.positions, sense, self.rise)
+        for place, extremal, folds in itertools.islice(trace, 8 * len(grid_axis.positions)):
+            node = (*find.node[:dimension], place, *find.node[dimension + 1 :])
+            if not (roams or self.matters(node)):
+                return
+            reached, heading = self.record(node, extremal), sense * (-1) ** folds
+            if folds == last_folds:
+                self.links.append((dimension, last, reached))
+            reached.followed.add((dimension, -heading))
+            before, last, last_folds = last, reached, folds
+            if not goes_on(reached, heading):
+                return
+        self.lost(dimension, before, last)
+
+    def spread(self) -> None:
+        last = len(self.grid_axes) - 1
+        while self._along or self._across:
+            if self._along:
+                find, dimensions = self._along.popleft(), [last]
+            else:
+                find = self._across.popleft()
+                dimensions = list(range(last)) if self.matters(find.node) else []
+            for dimension, sense in itertools.product(dimensions, (1, -1)):
+                self._follow(find, dimension, sense)

@@ -1,0 +1,146 @@
+"""The search from high thrust, for the least time in a plane.
+
+At each acceleration the fastest transfer of all, with the angle free, is reached from the seed.
+From there the family is followed in angle, round its folds and through its saddles and slowest
+paths, which is how it leads to its competitors.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lowthrust_atlas.continuation.extremal import Extremal, crossings
+from lowthrust_atlas.initial_guess.gravity_free import acceleration_of, first_transfer
+from lowthrust_atlas.initial_guess.revolutions import TURN
+from lowthrust_atlas.search.breadth_first import Find, Search
+from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.search.strategies import sow
+from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.workspace import workspace
+
+ACCELERATION, ANGLE, FREE_ANGLE = (
+    INDEX["acceleration"],
+    INDEX["transfer_angle"],
+    INDEX["free_angle"],
+)
+_ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
+_LEAD_IN = 12  # rows above the highest acceleration, at most
+
+
+class Descent(Search):
+    """The engine's strength is the first dimension, and the angle, unless it is free, the last."""
+
+    def __init__(self, problem: Problem):
+        super().__init__(problem)
+        swept = [INDEX[name] for name in ("thrust", "power") if INDEX[name] in self.wanted]
+        strength = ACCELERATION if problem.kind.simple else (*swept, INDEX["boost"])[0]
+        self.angles = self.wanted.pop(ANGLE, self.base[[ANGLE]])
+        self.wanted = {strength: self.base[[strength]]} | self.wanted
+        self.grid_axes = [
+            GridAxis.over(i, values, i == strength) for i, values in self.wanted.items()
+        ]
+        self.winds = not self.base[FREE_ANGLE]
+        if self.winds:
+            self.grid_axes[0] = self._with_lead_in(self.grid_axes[0])
+        self.fastest: dict[Node, float] = {}  # the free angle of each row
+        self.windows: dict[Node, range] = {}
+
+    def _with_lead_in(self, grid_axis: GridAxis) -> GridAxis:
+        """Where gravity matters, a family may close on itself and be reached only from above."""
+        inner = min(self.base[INDEX[f"{end}_radius"]] for end in ENDS)
+        top, spacing = grid_axis.positions[grid_axis.last], PARAMETERS[grid_axis.index].spacing
+        thrust = acceleration_of(self.parameters((grid_axis.last,)))
+        rows = np.ceil(np.log(self.base[INDEX["mu"]] / inner**2 / thrust) / spacing)
+        extra = [top + spacing * row for row in range(1, int(np.clip(rows, 0, _LEAD_IN)) + 2)]
+        positions = grid_axis.positions[: grid_axis.last + 1] + extra
+        return replace(grid_axis, positions=positions, last=len(positions) - 2)
+
+    def _rows(self, side: float) -> Iterator[tuple[Node, Extremal]]:
+        """Seeds at every acceleration: with the angle free, or fixed on one side."""
+        strengths, *others = self.grid_axes[: len(self.wanted)]
+        for rest in itertools.product(*(grid_axis.inside for grid_axis in others)):
+            parameters = self.parameters((strengths.last, *rest))
+            top = first_transfer(parameters, side)
+            if not (top or side or self.problem.kind.simple):
+                parameters[FREE_ANGLE] = 1.0
+                top = next(iter(sow(self.problem.kind, parameters)), None)
+            if top is None:
+                continue
+            yield (strengths.last, *rest), top
+            if strengths.first < strengths.last:
+                for place, found, _ in list(
+                    crossings(top, strengths.index, strengths.positions, -1)
+                ):
+                    if place in strengths.inside and found.is_minimum:
+                        yield (place, *rest), found
+
+    def _window(self, row: Node, margin: float = 0.0) -> range:
+        """The study's angles, and the windings that can win: within a turn of the fastest."""
+        centre = self.fastest.get(row, 0.0)
+        low = min(centre - TURN, self.angles.min() - margin)
+        return self.grid_axes[-1].covering(low, max(centre + TURN, self.angles.max() + margin))
+
+    def matters(self, node: Node) -> bool:
+        return super().matters(node) and (not self.winds or node[-1] in self.windows[node[:-1]])
+
+    def may_step(self, find: Find, dimension: int, heading: int) -> bool:
+        if not self.winds or dimension + 1 < len(self.grid_axes):
+            return super().may_step(find, dimension, heading)
+        row, cost = find.node[:-1], find.extremal.cost
+        line = (self.best.get((*row, i), np.inf) for i in self.windows[row])
+        near = find.node[-1] + heading in self._window(row, _ANGLE_MARGIN)
+        return near and any(cost <= self.hopeless * best for best in line)
+
+    def lost(self, dimension: int, before: Find, last: Find) -> None:
+        """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
+        positions, (*row, start) = self.grid_axes[-1].positions, last.node
+        sense = start - before.node[-1] if self.winds else 0
+        if not (sense and workspace().arc_failed and last.extremal.is_minimum):
+            return
+        slope = (last.extremal.cost - before.extremal.cost) / abs(
+            positions[start] - positions[start - sense]
+        )
+        for place in range(start + sense, len(positions) if sense > 0 else -1, sense):
+            cost = last.extremal.cost + max(slope, 0.0) * abs(positions[place] - positions[start])
+            self.stranded[*row, place] = min(cost, self.stranded.get((*row, place), np.inf))
+
+    def _fix_angle(self, row: Node, extremal: Extremal) -> None:
+        """Enter a row's seed into the lattice, at the next station of the angle."""
+        fixed = extremal.with_parameter(FREE_ANGLE, 0.0).with_parameter(ANGLE, extremal.final_angle)
+        sense = 1 if extremal.final_angle > 0 else -1
+        for place, found, _ in crossings(fixed, ANGLE, self.grid_axes[-1].positions, sense):
+            self.record((*row, place), found)
+            return
+
+    def run(self, starts: Sequence[Extremal]) -> None:
+        fastest = list(self._rows(0.0))
+        if not self.winds:
+            for node, extremal in fastest:
+                self.record(node, extremal)
+            for start in starts:
+                self.enter(start)
+            self.spread()
+            return
+        rows = list(self.nodes())
+        self.fastest = {row: extremal.final_angle for row, extremal in fastest}
+        angles = [self.fastest.get(row, 0.0) for row in rows]
+        low, high = min(angles) - TURN, max(angles) + TURN
+        below, above = self.angles.min() - low, high - self.angles.max()
+        grid_axis = GridAxis.over(
+            ANGLE, self.angles, True, (max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN))
+        )
+        window = grid_axis.covering(min(low, self.angles.min()), max(high, self.angles.max()))
+        self.grid_axes.append(replace(grid_axis, first=window[0], last=window[-1]))
+        self.windows = {row: self._window(row) for row in rows}
+        for start in starts:
+            self.enter(start)
+        for side in (0.0, 1.0, -1.0):
+            nodes = ((*row, place) for row in rows for place in self.windows[row])
+            if side and all(node in self.best or node in self.stranded for node in nodes):
+                break
+            for row, extremal in list(self._rows(side)) if side else fastest:
+                self._fix_angle(row, extremal)
+            self.spread()

@@ -1,0 +1,98 @@
+"""What the survey found, and what it says about the cells between its nodes."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.solver.parameters import INDEX
+
+#: A family that costs this many times a cell's best is no competitor there, short of a jump.
+OUTCLASSED = 1.25
+_SLACK = 1.02  # for costs that are read between nodes
+_ANGLE = INDEX["transfer_angle"]
+
+#: Ascending coordinates for each ruler's parameter; the cells are all their combinations.
+Patch = dict[int, Floats]
+
+
+class Seed(NamedTuple):
+    node: Node
+    family: int
+    extremal: Extremal
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """The local minima at the lattice's nodes, cheapest first, and tables over those nodes.
+
+    Results for a patch have one dimension for each ruler.
+    """
+
+    grid_axes: list[GridAxis]
+    seeds: list[Seed]
+    cost: Floats  # the least found, or infinite
+    contested: NDArray[np.bool_]  # the best does not simply continue to the neighbours' best
+    stranded: NDArray[np.bool_]  # the best was lost at a boundary arc, so `cost` is extrapolated
+    winds: bool  # the last ruler is the angle, and covers every winding that can win
+    quickest: "SearchResult | None"  # of the least time, if that may rule out some cells
+    infeasible_region: InfeasibleRegion
+
+    def seeds_around(self, patch: Patch) -> list[Seed]:
+        """The competitors in and next to a patch, with the best of each node first."""
+        spans = [
+            grid_axis.covering(*patch[grid_axis.index][[0, -1]]) for grid_axis in self.grid_axes
+        ]
+        near = [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
+        handicaps = {s.extremal: s.extremal.cost / self.cost[s.node] for s in near}
+        near = [s for s in near if handicaps[s.extremal] < OUTCLASSED or self.contested[s.node]]
+        return sorted(near, key=lambda seed: handicaps[seed.extremal])
+
+    def _corners(self, table: NDArray[Any], patch: Patch) -> NDArray[Any]:
+        """The table at each corner of each cell's box, along a new first dimension."""
+        sides = [
+            grid_axis.enclosing(patch[grid_axis.index])
+            for grid_axis in self.grid_axes[: len(patch)]
+        ]
+        return np.array([table[np.ix_(*corner)] for corner in itertools.product(*sides)])
+
+    def contested_in(self, patch: Patch) -> NDArray[np.bool_]:
+        return np.asarray(self._corners(self.contested, patch).any(axis=0))
+
+    def ceiling_in(self, patch: Patch) -> Floats:
+        """A cost that an unsolved boundary arc would beat; infinite where none is in sight."""
+        if not self.stranded.any():
+            return np.full([len(patch[grid_axis.index]) for grid_axis in self.grid_axes], np.inf)
+        costs = self._corners(np.where(np.isfinite(self.cost), self.cost, 0.0), patch)
+        stranded = self._corners(self.stranded, patch).any(axis=0)
+        return np.where(stranded, _SLACK * costs.max(axis=0), np.inf)
+
+    def windings(self, patch: Patch) -> Iterator[tuple[int, NDArray[np.bool_]]]:
+        """Each number of extra turns, with the cells where it could give the fastest arrival."""
+        *rows, grid_axis = self.grid_axes
+        if not self.winds:
+            return
+        angles, low, high = (
+            patch[_ANGLE],
+            grid_axis.positions[grid_axis.first],
+            grid_axis.positions[grid_axis.last],
+        )
+        first, last = (low - angles[-1]) // (2 * np.pi), (high - angles[0]) // (2 * np.pi)
+        least, most = {}, np.array(np.inf)
+        for turns in range(int(first), int(last) + 1):
+            turned = angles + 2 * np.pi * turns
+            sides = np.array([self.cost[..., side] for side in grid_axis.enclosing(turned)])
+            sides[..., (turned < low - 1e-9) | (turned > high + 1e-9)] = np.inf
+            least[turns], most = sides.min(axis=0), np.minimum(most, sides.max(axis=0))
+        across = {row.index: patch[row.index] for row in rows}
+        for turns, cost in least.items():
+            wins = self._corners(np.isfinite(cost) & (cost <= _SLACK * most), across).any(axis=0)
+            if turns and wins.any():
+                yield turns, np.asarray(wins)

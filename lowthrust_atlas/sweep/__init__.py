@@ -1,0 +1,1 @@
+"""Fills the cells of a sweep from the search, a tile at a time."""

@@ -1,0 +1,1 @@
+"""Guesses at a cell's solution from its neighbours'."""

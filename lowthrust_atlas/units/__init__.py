@@ -1,0 +1,1 @@
+"""Quantities and dates as people write them, and their values in SI."""

@@ -1,0 +1,30 @@
+"""Counting burns where a leg ends on a zero of the switching function."""
+
+import numpy as np
+import pytest
+
+from lowthrust_atlas.verification import propagation as flight
+from lowthrust_atlas.verification.cartesian import cartesian_node
+from lowthrust_atlas.verification.forces import Forces
+from lowthrust_atlas.verification.legs import Leg
+from lowthrust_atlas.verification.stored_values import burn_range
+
+
+def counted(excess, growth):
+    """A leg whose primer starts `excess` above the switch, and grows or shrinks from there."""
+    row = np.array([0, -1, 0, 0, 1, 0, 0, 1, 1, growth, 0, -1 - excess, 0, -1], float)
+    node, forces = cartesian_node(row, True, 1.0), Forces(1.0, 1e-3, slowest=1.0, fastest=1.0)
+    start = np.array([*node.guide, *node.guide[:6], 1, 0, 0])
+    segment = flight.fly(forces, start, (0, 0.1), False)
+    return burn_range(forces, Leg(None, None, start[:6], [node], [segment]))
+
+
+@pytest.mark.parametrize("rounding", [-1e-11, 1e-11])
+def test_rounding_at_the_switch_changes_no_count(rounding):
+    assert counted(rounding, growth=1.0) == (1, 1)
+    assert counted(rounding, growth=-1.0) == (0, 1)
+
+
+def test_away_from_the_switch_the_count_is_exact():
+    assert counted(1e-4, growth=-1.0) == (1, 1)
+    assert counted(-1e-4, growth=-1.0) == (0, 0)

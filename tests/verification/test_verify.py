@@ -1,0 +1,121 @@
+import math
+
+import h5py
+import pytest
+
+import lowthrust_atlas
+from lowthrust_atlas import NoSolutionError, open_atlas
+from lowthrust_atlas.verification import verify
+from lowthrust_atlas.verification.audit import Misses, audit
+
+CELL = (1, 2)
+
+
+@pytest.fixture
+def touching(bare_atlas):
+    with open_atlas(bare_atlas) as atlas:
+        header, solution = atlas.file.header, atlas.transfer(*CELL).solution
+    assert solution.rows["touches"] == 1
+    return verify.case_of(header, solution)
+
+
+def failures(path):
+    with open_atlas(path) as atlas:
+        return {failure.cell: set(failure.misses) for failure in atlas.verify().failures}
+
+
+def test_a_sound_atlas_passes(sampled_atlas):
+    with open_atlas(sampled_atlas) as atlas:
+        report = atlas.verify()
+    assert report.passed
+    assert report.cells == report.solved_cells == 8
+    assert 0 < report.worst["arrival"] < 1e-8
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"transfer_angle": None},
+        {"arrival": {"radius": "0.7 AU"}, "transfer_angle": "100 deg"},
+        {"limits": {"min_radius": "0.6 AU", "max_radius": "1.55 AU"}, "transfer_angle": "-0.5 pi"},
+        {
+            "units": "canonical",
+            "departure": {"radius": 2},
+            "arrival": {"radius": 4, "radial_velocity": 0.5, "tangential_velocity": 0.5},
+            "spacecraft": {"acceleration": 0.3},
+            "limits": None,
+            "transfer_angle": None,
+        },
+    ],
+    ids=["free angle", "inward", "tight limits", "canonical escape"],
+)
+def test_other_kinds_of_study_pass(single_study, tmp_path, changes):
+    with lowthrust_atlas.build(single_study(**changes), tmp_path / "a.h5") as atlas:
+        assert atlas.verify().failures == []
+        assert atlas.filter().marked == 0
+
+
+def test_a_wrong_flight_time_fails(bare_atlas):
+    with h5py.File(bare_atlas, "r+") as file:
+        file["flight_time"][CELL] *= 1 + 1e-6
+    found = failures(bare_atlas)
+    assert list(found) == [CELL] and "arrival" in found[CELL]
+
+
+def test_a_wrong_sample_fails(sampled_atlas):
+    with h5py.File(sampled_atlas, "r+") as file:
+        file["trajectories/angle"][(*CELL, 9)] += 1e-5
+    assert failures(sampled_atlas) == {CELL: {"stored"}}
+
+
+@pytest.mark.parametrize(
+    ("node", "column", "change", "check"),
+    [
+        (0, 10, 1e-4, "arrival"),
+        (1, 3, 1e-4, "costates"),
+        (1, 5, 1e-4, "nodes"),
+        (1, 11, 1e-4, "hamiltonian"),
+        (1, 0, 99.0, "arrival"),
+        (0, 4, math.nan, "arrival"),
+    ],
+)
+def test_a_damaged_node_fails(bare_atlas, damage_node, node, column, change, check):
+    damage_node(bare_atlas, CELL, node, column, change)
+    found = failures(bare_atlas)
+    assert list(found) == [CELL] and check in found[CELL]
+
+
+def test_each_demand_and_claim_can_be_missed(touching):
+    demands, claim = touching
+    inner, outer = demands.radius_limits
+    pulled = [node._replace(jump=-node.jump) for node in claim.nodes]
+    assert max(audit(demands, claim)) < 1e-8
+    for changed, check in [
+        (demands._replace(radius_limits=(inner + 1e-5, outer)), "limits"),
+        (demands._replace(radius_limits=(inner - 1e-5, outer)), "limits"),
+        (demands._replace(radius_limits=(inner, claim.radius_range[1] - 1e-5)), "limits"),
+        (demands._replace(max_speed=1.5), "limits"),
+        (demands._replace(transfer_angle=demands.transfer_angle - 2 * math.pi), "arrival"),
+        (demands._replace(transfer_angle=math.nan), "costates"),
+    ]:
+        assert getattr(audit(changed, claim), check) > 1e-6
+    assert audit(demands, claim._replace(nodes=pulled)).signs > 1e-6
+    assert audit(demands, claim._replace(swept_angle=0.0)).stored > 1
+
+
+def test_the_draw_is_seeded_and_takes_only_solved_cells(made_up, monkeypatch):
+    monkeypatch.setattr(verify, "audit", lambda *_: Misses(*[1.0] * 7))
+    with open_atlas(made_up().path) as atlas:
+
+        def drawn(count, seed=0):
+            return {failure.cell for failure in atlas.verify(count, seed=seed).failures}
+
+        assert drawn(9) == drawn(9) != drawn(9, seed=1)
+        assert len(drawn(9)) == 9
+        assert drawn(27) < drawn(None) == drawn(1000)
+        assert drawn(None) == {divmod(cell, 7) for cell in range(35) if cell % 5 != 4}
+
+
+def test_nothing_to_verify_is_not_a_pass(made_up):
+    with open_atlas(made_up(tiles=[]).path) as atlas, pytest.raises(NoSolutionError):
+        atlas.verify()
