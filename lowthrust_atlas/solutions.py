@@ -53,15 +53,6 @@ ROW = np.dtype(
     ]
 )
 
-TRIP_FIELDS = (
-    "initial_mass",
-    "departure_date",
-    "outbound_time",
-    "stay_time",
-    "target_mass",
-    "corner_residual",
-)
-
 #: The columns of a shooting node, before its state and costate. `limit` is -1 at a plain node,
 #: 0 on the inner and 1 on the outer limit; `mode` is 0 in free flight and 1 + limit on a boundary
 #: arc. The radial costate rises by `jump` at the inner limit and falls by it at the outer.
@@ -69,9 +60,6 @@ TRIP_FIELDS = (
 #: with `limit` 3, leaves it. Nothing is flown between the two.
 ARRIVING, LEAVING = 2, 3
 NODE_HEAD = ("time", "limit", "mode", "jump")
-_POLAR = ("radius", "angle", "radial_velocity", "tangential_velocity")
-#: All the columns, for a problem whose kind is simple.
-SIMPLE_COLUMNS = (*NODE_HEAD, *_POLAR, *(f"costate_{name}" for name in _POLAR))
 
 
 @dataclass(frozen=True)
@@ -125,7 +113,7 @@ class Solutions:
 
 
 class Trajectories(dict[str, Floats]):
-    """Histories by name, which are attributes too; `Kind.history` lists them.
+    """Histories by name, which are attributes too; `Layout.history` lists them.
 
     For several transfers every array is (solutions, samples), and NaN without a path. Values are in
     the study's units. The thrust angle runs from the outward radial towards the prograde

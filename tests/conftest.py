@@ -193,7 +193,7 @@ def _random_tile(study, tiling, tile):
     for cell in tiling.cells(tile).tolist():
         extra = [(-1, 0), (0, 1), (1, 0)] if cell % 3 == 1 and cell % 5 != 4 else []
         keys += [(cell, *key) for key in sorted([(0, 0), *extra])]
-    rows = schema.blank_rows(len(keys))
+    rows = schema.blank_rows(study, len(keys))
     rows["cell"], rows["turns"], rows["rank"] = np.transpose(keys)
     solved = rows["cell"] % 5 != 4
     rows["status"] = np.where(solved, Status.OPTIMAL, Status.NOT_CONVERGED)

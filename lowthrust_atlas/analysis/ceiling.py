@@ -61,7 +61,7 @@ class Ceilings:
 
 
 def drop_off_axis(study: Study) -> int:
-    if not study.kind.trip:
+    if not study.model.interior:
         raise InputError(
             "only a round trip has a ceiling, and this atlas is of one-way transfers; "
             "`atlas init mars_round_trip` writes a study that has one"

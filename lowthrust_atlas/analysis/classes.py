@@ -1,6 +1,6 @@
 """The three classifications of Campbell (2014, section 3.4), as rules on one trajectory.
 
-docs/classes.md states the rules. The codes are stored in files, so they never change.
+docs/commands.md#classify states the rules. The codes are stored in files, so they never change.
 """
 
 from __future__ import annotations
@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
-from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.problem import Problem
 
 Labels = NDArray[np.int8]
@@ -52,8 +52,7 @@ def _backtracks(problem: Problem, solutions: Solutions) -> Flags:
     """Whether a longer arc in the sense of the orbits would be faster, or the arc runs backward."""
     parameters = problem.parameters(solutions.points)
     departure, arrival = (
-        parameters[:, INDEX[f"{end}_tangential_velocity"]] + parameters[:, INDEX[f"{end}_circular"]]
-        for end in ("departure", "arrival")
+        parameters.get(f"{end}_tangential_velocity", 1.0) for end in ("departure", "arrival")
     )
     sense = np.where(np.where(departure == 0, arrival, departure) < 0, -1, 1)
     costate, angle = initial_costates(problem, solutions)[:, 1], solutions.rows["swept_angle"]
@@ -74,7 +73,7 @@ def _forward_labels(problem: Problem, solutions: Solutions) -> list[NDArray[np.i
 
 
 def _excursions(
-    problem: Problem, solutions: Solutions, parameters: Floats, path: Trajectories
+    problem: Problem, solutions: Solutions, parameters: Parameters, path: Trajectories
 ) -> tuple[Flags, Flags]:
     """Whether each path goes inside the lower of its end radii, and outside the higher.
 
@@ -82,15 +81,21 @@ def _excursions(
     radial acceleration there shows it long before the extreme radius does.
     """
     units, ends = problem.units, np.s_[:, [0, -1]]
-    radius = parameters[:, [INDEX["departure_radius"], INDEX["arrival_radius"]]]
-    mu, thrust = parameters[:, [INDEX["mu"]]], _thrust(problem, parameters, path)[ends]
+    radius = np.column_stack([parameters["departure_radius"], parameters["arrival_radius"]])
+    mu, thrust = parameters["mu"][:, None], _thrust(problem, parameters, path)[ends]
     climb = (
         (path.tangential_velocity[ends] / units.speed) ** 2 / radius
         - mu / radius**2
         + thrust * np.cos(path.thrust_angle[ends])
     )
     level = (
-        parameters[:, [INDEX["departure_radial_velocity"], INDEX["arrival_radial_velocity"]]] == 0
+        np.column_stack(
+            [
+                parameters.get(f"{end}_radial_velocity", 0 * mu[:, 0])
+                for end in ("departure", "arrival")
+            ]
+        )
+        == 0
     )
     lower, higher = radius.min(axis=1), radius.max(axis=1)
     return (
@@ -102,7 +107,7 @@ def _excursions(
 
 
 def _turns_again(
-    problem: Problem, solutions: Solutions, parameters: Floats, path: Trajectories
+    problem: Problem, solutions: Solutions, parameters: Parameters, path: Trajectories
 ) -> Flags:
     """Whether the tangential velocity has more than one turning point.
 
@@ -112,7 +117,7 @@ def _turns_again(
     several, owner = np.zeros(len(solutions), bool), np.arange(len(solutions))
     allowed = np.ones(len(solutions), int)
     for zoom in range(_ZOOMS + 1):
-        rate = _tangential_rate(problem, parameters[owner], path)
+        rate = _tangential_rate(problem, parameters.rows(owner), path)
         flips = np.diff(rate > 0, axis=1)
         several[owner[flips.sum(axis=1) > allowed]] = True
         primer = np.hypot(path.costate_radial_velocity, path.costate_tangential_velocity)
@@ -128,11 +133,11 @@ def _turns_again(
     return several
 
 
-def _thrust(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
+def _thrust(problem: Problem, parameters: Parameters, path: Trajectories) -> Floats:
     """The engine's acceleration at each sample, in scaled units."""
-    if problem.kind.burns_mass:
+    if problem.model.phase.engine.BURNS_MASS:
         return path.thrust_acceleration * problem.units.time / problem.units.speed
-    return np.broadcast_to(parameters[:, [INDEX["acceleration"]]], path.time.shape)
+    return np.broadcast_to(parameters["acceleration"][:, None], path.time.shape)
 
 
 def _troughs(values: Floats) -> Flags:
@@ -140,7 +145,7 @@ def _troughs(values: Floats) -> Flags:
     return np.asarray(values[:, 1:-1] < np.minimum(values[:, :-2], values[:, 2:]))
 
 
-def _tangential_rate(problem: Problem, parameters: Floats, path: Trajectories) -> Floats:
+def _tangential_rate(problem: Problem, parameters: Parameters, path: Trajectories) -> Floats:
     """The time derivative of the tangential velocity, in scaled units."""
     turning = path.radial_velocity * path.tangential_velocity / path.radius
     thrust = _thrust(problem, parameters, path) * np.sin(path.thrust_angle)

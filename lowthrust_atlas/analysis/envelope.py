@@ -38,12 +38,12 @@ def positions(angles: Floats) -> tuple[Floats, NDArray[np.int64]]:
 
 def stores_windings(study: Study) -> bool:
     """Whether a build looks for other windings than those that the study asks for."""
-    return (study.kind.coordinates, study.kind.objective) == ("polar", "time")
+    return (study.model.phase.coordinates.NAME, study.minimize) == ("polar", "time")
 
 
 def require_envelope(study: Study) -> None:
     """Refuse a study that has no windings to compare. A free angle has compared them already."""
-    if study.kind.objective == "radius":
+    if study.minimize == "radius":
         raise InputError(
             "the greatest radius has no arrival position and no envelope; leave out --envelope"
         )

@@ -108,7 +108,7 @@ def _errors(file: AtlasFile, problem: Problem, solutions: Solutions, samples: in
             batch = best[members]
             stored = _stored_errors(problem, solutions.take(batch), file.read_histories(box))
             errors[batch] = np.maximum(errors[batch], stored)
-    if problem.kind.trip:
+    if problem.model.interior:
         errors[:, _BOUNDARY] = np.maximum(errors[:, _BOUNDARY], solutions.rows["corner_residual"])
     return np.where(np.isnan(errors), np.inf, errors)
 
@@ -151,7 +151,7 @@ def _node_gaps(problem: Problem, solutions: Solutions) -> Floats:
 def _unbroken(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
     """Histories with a round trip's drop-off and pick-up undone, so that nothing should step."""
     histories = trajectories(problem, solutions, fractions)
-    if problem.kind.trip:
+    if problem.model.interior:
         dropped, taken = (
             np.nan_to_num(field_values(problem.study, f"round_trip.{key}", solutions.points))
             for key in ("drop_off", "pick_up")
@@ -162,8 +162,8 @@ def _unbroken(problem: Problem, solutions: Solutions, fractions: Floats) -> Traj
 
 
 def _scaled_states(problem: Problem, histories: Trajectories) -> Floats:
-    columns = problem.kind.history
-    names = ["time", *(name for name in problem.kind.states if name in columns)]
-    if problem.kind.coordinates != "polar":
+    columns = problem.layout.history
+    names = ["time", *(name for name in problem.layout.states if name in columns)]
+    if problem.model.phase.coordinates.NAME != "polar":
         names += ["x", "y", "z", "vx", "vy", "vz"]
     return np.stack([histories[name] / problem.units.of(columns[name]) for name in names])

@@ -16,10 +16,12 @@ def dates(study: Study, points: Floats, rows: NDArray[Any]) -> dict[str, Floats]
     if not study.bodies:
         return {}
     start = (
-        rows["departure_date"] if study.kind.trip else field_values(study, "departure_date", points)
+        rows["departure_date"]
+        if study.model.interior
+        else field_values(study, "departure_date", points)
     )
     found = {"departure_date": start}
-    if study.kind.trip:
+    if study.model.interior:
         found["target_arrival_date"] = start + rows["outbound_time"]
         found["target_departure_date"] = start + (rows["outbound_time"] + rows["stay_time"])
     return found | {"arrival_date": start + rows["flight_time"]}

@@ -16,19 +16,17 @@ from lowthrust_atlas.analysis.points import (
     quantities,
     require_inside,
 )
-from lowthrust_atlas.analysis.query import ANGLE, Integers, Queries, best_of
+from lowthrust_atlas.analysis.query import Integers, Queries, best_of
 from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import SIMPLE_COLUMNS, Floats, Solutions
+from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
-from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.sweep.polish import polish
 
 ACCELERATION = "spacecraft.acceleration"
 _STRENGTHS = (ACCELERATION, "spacecraft.thrust", "spacecraft.power")
-_TIME, _ANGLE, _ANGLE_COSTATE = map(SIMPLE_COLUMNS.index, ("time", "angle", "costate_angle"))
 _COLUMNS = 48  # of the angle, at most, that are scanned for the fastest
 _PRECISION = 1e-11
 
@@ -91,12 +89,12 @@ def ask(
 
 def strength_axis(study: Study) -> int:
     """The number of the axis along which a time to arrive within is met."""
-    if study.kind.trip:
+    if study.model.interior:
         raise InputError(
             "a time to arrive within needs an atlas of least times, and a round trip is bounded "
             "by its max_total_time; sweep and query that instead"
         )
-    if study.kind.objective != "time":
+    if study.minimize != "time":
         raise InputError(
             "a time to arrive within needs an atlas of least times, and this study sets its "
             "flight_time; query a flight_time instead"
@@ -174,20 +172,21 @@ def from_phase(queries: Queries, point: Floats, phase: float) -> Solutions:
     points = require_inside(queries.study, points)
     near = queries.file.read_cells(queries.corners(points)[0])
     near = near.take(near.rows["node_count"] > 0)
-    wanted = problem.parameters(points[:1])[0]
-    rate = np.sqrt(wanted[INDEX["mu"]] / wanted[INDEX["arrival_radius"]] ** 3)
+    wanted = problem.parameters(points[:1]).rows(0)
+    time, angle, costate = map(problem.node_columns.index, ("time", "angle", "costate_angle"))
+    rate = np.sqrt(wanted["mu"] / wanted["arrival_radius"] ** 3)
     phases = near.rows["swept_angle"] - rate * near.rows["flight_time"] / problem.units.time
     chosen, goals = _nearest_phases(near, np.delete(near.points, axis, axis=1), phases, phase)
     near = near.take(chosen)
-    near.nodes[:, _ANGLE] -= rate * near.nodes[:, _TIME]
-    origin, target = problem.parameters(near.points), np.tile(wanted, (len(near), 1))
-    origin[:, ANGLE], target[:, ANGLE] = phases[chosen], goals
-    origin[:, INDEX["frame_rate"]] = target[:, INDEX["frame_rate"]] = rate
+    near.nodes[:, angle] -= rate * near.nodes[:, time]
+    origin = problem.parameters(near.points).changed(transfer_angle=phases[chosen], frame_rate=rate)
+    target = problem.parameters(points[:1].repeat(len(near), axis=0))
+    target = target.changed(transfer_angle=goals, frame_rate=rate)
     found = polish(problem, points[:1], near, np.zeros(len(near), np.int64), origin, target)
     rows, nodes = found.rows, found.nodes
-    nodes[:, _ANGLE] += rate * nodes[:, _TIME]
+    nodes[:, angle] += rate * nodes[:, time]
     rows["swept_angle"] += rate * rows["flight_time"] / problem.units.time
-    rows["cost_multiplier"] -= rate * nodes[:1, _ANGLE_COSTATE].sum()
+    rows["cost_multiplier"] -= rate * nodes[:1, costate].sum()
     rows["cell"], found.points[:, axis] = -1, rows["swept_angle"]
     return found
 

@@ -27,7 +27,7 @@ def delta_v(study: Study, points: Floats, flight_time: Floats) -> Floats:
 
 def accumulated_velocity(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """The integral of the thrust acceleration, for any engine."""
-    if not study.kind.burns_mass:
+    if not study.model.phase.engine.BURNS_MASS:
         return delta_v(study, points, rows["flight_time"])
     if "delta_v" in variables(study):
         return np.where(rows["delta_v"] > 0, rows["delta_v"], np.nan)
@@ -39,7 +39,7 @@ def accumulated_velocity(study: Study, points: Floats, rows: NDArray[Any]) -> Fl
 
 def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """NaN at constant acceleration, unless the study gives a mass and a specific impulse."""
-    if study.kind.burns_mass:
+    if study.model.phase.engine.BURNS_MASS:
         return rows["final_mass"]
     kept = np.exp(mass_ratio_log(study, points, rows["flight_time"]))
     return field_values(study, "spacecraft.mass", points) * kept
@@ -48,16 +48,16 @@ def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
 def propellant(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """The mass burnt. What a round trip drops or takes on is not part of it."""
     mass = initial_mass(study, points, rows)
-    if study.kind.burns_mass:
+    if study.model.phase.engine.BURNS_MASS:
         return mass + mass_taken_on(study, points) - rows["final_mass"]
     return mass * -np.expm1(mass_ratio_log(study, points, rows["flight_time"]))
 
 
 def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
     """Among the transfers of one spacecraft, the best has the least of these."""
-    if study.kind.trip == "final":
+    if study.model.objective.variable == "initial_mass":
         return rows["initial_mass"]
-    field = {"propellant": "final_mass", "radius": "final_radius"}.get(study.kind.objective)
+    field = {"propellant": "final_mass", "radius": "final_radius"}.get(study.minimize)
     return rows["flight_time"] if field is None else -rows[field]
 
 

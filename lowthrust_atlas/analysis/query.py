@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis, require_envelope
 from lowthrust_atlas.analysis.points import require_inside, wound_inside
 from lowthrust_atlas.builder.stored import problem_of
+from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solutions import Floats, Solutions
-from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.verdict import costs
 from lowthrust_atlas.status import Status
@@ -25,7 +25,6 @@ from lowthrust_atlas.sweep.survey import survey
 from lowthrust_atlas.sweep.walk import fill_point
 
 Integers = NDArray[np.int64]
-ANGLE = INDEX["transfer_angle"]
 _POINTS_AT_ONCE = 512
 _WIDEST = 1.05  # of the survey's spacing: a wider box may hold a family that no corner has
 
@@ -89,10 +88,10 @@ class Queries:
         near, counts = self.file.read_cells(wanted).of_cells(wanted)
         return near, owner.repeat(counts)
 
-    def _too_wide(self, index: int, line: Floats) -> NDArray[np.bool_]:
-        if index >= len(PARAMETERS):
+    def _too_wide(self, parameter: Parameter | None, line: Floats) -> NDArray[np.bool_]:
+        if parameter is None:
             return np.zeros(len(line), bool)
-        scaled, parameter = self.problem.scaled(index, line), PARAMETERS[index]
+        scaled = self.problem.scaled(parameter, line)
         gaps = np.diff(np.log(scaled) if parameter.logarithmic else scaled)
         return np.append(gaps > _WIDEST * parameter.spacing, False)
 
@@ -121,7 +120,13 @@ class Queries:
             near, twin = near.take(usable), twin[usable]
         turns = near.rows["turns"]
         both = self.problem.parameters(np.vstack([near.points, twins[twin]]), np.tile(turns, 2))
-        found = polish(self.problem, points, near, of[twin], both[: len(near)], both[len(near) :])
+        found = polish(
+            self.problem,
+            points,
+            near,
+            of[twin],
+            *map(both.rows, (slice(len(near)), slice(len(near), None))),
+        )
         if envelope and self.problem.has("transfer_angle"):
             extra = found.rows["swept_angle"] - self.problem.field("transfer_angle", points)
             found.rows["turns"] = np.rint(np.nan_to_num(extra) / TURN)

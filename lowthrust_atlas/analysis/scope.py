@@ -7,19 +7,23 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study import Study
 
 
+def is_campbells_problem(study: Study) -> bool:
+    """Whether it is the least time at constant acceleration in a plane."""
+    return not study.model.phase.throttle.SMOOTHED
+
+
 def has_classes(study: Study) -> bool:
     """Whether the three schemes of classes apply, and the envelope has every winding."""
-    return study.kind.simple or (stores_windings(study) and angle_axis(study) is not None)
+    return is_campbells_problem(study) or (stores_windings(study) and angle_axis(study) is not None)
 
 
 def require_simple(study: Study, what: str, instead: str) -> None:
-    kind = study.kind
     differences = {
-        "an engine that burns mass": kind.burns_mass,
-        _ends(study): kind.coordinates != "polar",
-        "a fixed flight time": kind.objective != "time" and not kind.trip,
+        "an engine that burns mass": study.model.phase.engine.BURNS_MASS,
+        _ends(study): study.model.phase.coordinates.NAME != "polar",
+        "a fixed flight time": study.minimize != "time" and not study.model.interior,
     }
-    if not kind.simple:
+    if not is_campbells_problem(study):
         raise InputError(
             f"{what} is only for the least time at constant acceleration between ends given by "
             f"radius, and this study has {' and '.join(n for n, d in differences.items() if d)}; "
@@ -32,11 +36,11 @@ def require_subarcs(study: Study) -> None:
 
 
 def require_collocation(study: Study) -> None:
-    kind = study.kind
     differences = {
-        _ends(study): kind.coordinates != "polar",
-        "a variable specific impulse": kind.engine not in ("acceleration", "thrust"),
-        "the greatest radius as its aim": kind.objective == "radius",
+        _ends(study): study.model.phase.coordinates.NAME != "polar",
+        "a variable specific impulse": study.model.phase.engine.name
+        not in ("acceleration", "thrust"),
+        "the greatest radius as its aim": study.minimize == "radius",
     }
     if found := [name for name, differs in differences.items() if differs]:
         raise InputError(

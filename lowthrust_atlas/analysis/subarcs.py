@@ -14,7 +14,7 @@ import numpy as np
 from lowthrust_atlas.analysis.scope import require_subarcs
 from lowthrust_atlas.builder.run import header_of, write_solutions
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import NODE_HEAD, SIMPLE_COLUMNS, Solutions, Trajectories
+from lowthrust_atlas.solutions import NODE_HEAD, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -24,7 +24,7 @@ from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.model import FixedValues
 from lowthrust_atlas.sweep.polish import polish
 
-_TIME, _MODE, _ANGLE = map(SIMPLE_COLUMNS.index, ("time", "mode", "angle"))
+_TIME, _MODE = map(NODE_HEAD.index, ("time", "mode"))
 _ADVICE = """\
 # A part of an optimal transfer. To make an atlas around it, move fields into a `sweep:`, and give
 # the .start.h5 file beside this one to `atlas build --start`.
@@ -47,11 +47,11 @@ def subarc(
     state = [radius / units.length, angle, radial / units.speed, tangential / units.speed]
     head = {"time": start, "limit": -1, "mode": earlier[-1, _MODE], "jump": 0}
     nodes = np.vstack([[*(head[name] for name in NODE_HEAD), *state, *costates], later])
-    nodes[:, [_TIME, _ANGLE]] -= start, angle
+    nodes[:, [_TIME, problem.node_columns.index("angle")]] -= start, angle
     rows, nowhere = whole.rows.copy(), np.zeros((1, 0))
     rows["flight_time"], rows["node_count"], rows["family"] = np.diff(ends.time[0]), len(nodes), 0
     parameters = part.parameters(nowhere)
-    guess = Solutions(rows, nowhere, part.adopt(problem, parameters, nodes)[1])
+    guess = Solutions(rows, nowhere, part.adopt(problem, parameters.rows(0), nodes)[1])
     found = polish(part, nowhere, guess, np.zeros(1, np.int64), parameters, parameters)
     if found.rows["status"][0] != Status.OPTIMAL:
         raise NoSolutionError("this part does not pass the checks on its own; try a longer one")

@@ -56,7 +56,7 @@ def summarize(file: AtlasFile) -> Summary:
     statuses: Counter[int] = Counter()
     tests: Counter[int] = Counter()
     families: Counter[int] = Counter()
-    residuals = (*RESIDUALS, "corner_residual") if file.study.kind.trip else RESIDUALS
+    residuals = (*RESIDUALS, "corner_residual") if file.study.model.interior else RESIDUALS
     highest = dict.fromkeys(("flight_time", *residuals), np.nan)
     shortest, on_a_limit = np.nan, 0
     ranges = {name: (np.nan, np.nan) for name in _RANGED if name in variables(file.study)}
@@ -91,7 +91,7 @@ def summarize(file: AtlasFile) -> Summary:
         other_solutions=int(file.other_counts.sum()),
         ranges=ranges,
         canonical=file.study.canonical,
-        round_trip=bool(file.study.kind.trip),
+        round_trip=bool(file.study.model.interior),
     )
 
 

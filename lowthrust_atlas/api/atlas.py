@@ -242,7 +242,7 @@ class Atlas:
     def mission(
         self, at: Mapping[str, ArrayLike] | None = None, *, envelope: bool = False, **options: Any
     ) -> Mission:
-        """A transfer with its escape, capture and propellant. See docs/mission.md for options."""
+        """A transfer with its escape, capture and propellant. See docs/commands.md for options."""
         from lowthrust_atlas.analysis.mission import plan_mission
 
         require_simple(self.study, "a mission", "`atlas query` gives its delta-v and propellant")
@@ -255,7 +255,7 @@ class Atlas:
     def plot(
         self, kind: str, output: PathLike, at: Mapping[str, Any] | None = None, **options: Any
     ) -> None:
-        """Draw one of the pictures of docs/pictures.md to a PNG, SVG or PDF file."""
+        """Draw one of the pictures of docs/commands.md to a PNG, SVG or PDF file."""
         from lowthrust_atlas.views.plots.kinds import plot
 
         plot(self.queries, kind, output, at or {}, **options)

@@ -121,7 +121,8 @@ def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = Non
     from lowthrust_atlas.solver.problem import Problem
 
     problem = Problem(loaded)
-    transfer = Transfer(loaded, solve_cell(problem, start), lambda: problem)
+    solution, cause = solve_cell(problem, start)
+    transfer = Transfer(loaded, solution, lambda: problem, cause)
     if strict:
         transfer.require_optimal()
     return transfer

@@ -45,10 +45,10 @@ def _weights(study: Study, path: str, values: Floats) -> Floats:
     With a mass the cost goes with the length of the flight, which is either given or in inverse
     proportion to the acceleration.
     """
-    timed = study.kind.objective != "time"
+    timed = study.minimize != "time"
     if path == _TURNS:
         return np.minimum(1 + np.abs(values), _WEAKEST)
-    if path == _TIME or (path == _MASS and study.kind.burns_mass and not timed):
+    if path == _TIME or (path == _MASS and study.model.phase.engine.BURNS_MASS and not timed):
         return np.minimum(values / values.min(), _WEAKEST)
     from_body = path == _ACCELERATION and "departure" in study.bodies
     if from_body or (path in _THRUSTS and not timed):

@@ -44,7 +44,7 @@ def with_delta_v(problem: Problem, solutions: Solutions) -> Solutions:
 def _integrate(problem: Problem, solutions: Solutions) -> Floats:
     """Adaptive quadrature of many paths at once: each round splits the worst panels of each."""
     known = np.zeros(len(solutions))
-    if problem.kind.engine == "variable":
+    if problem.model.phase.engine.bounded:
         speed = G0_M_S2 * problem.field("spacecraft.isp.max", solutions.points)
         known = speed * np.log(mass_ratio(problem.study, solutions.points, solutions.rows))
     active, total = np.arange(len(solutions)), np.empty(len(solutions))
@@ -70,7 +70,7 @@ def _first_panels(problem: Problem, solutions: Solutions) -> tuple[Floats, Float
     """Even starts and widths over each leg. They keep just clear of a stay, where thrust jumps."""
     rows, zero = solutions.rows, np.zeros(len(solutions))
     legs = [(zero, zero + 1)]
-    if problem.kind.trip:
+    if problem.model.interior:
         arriving = rows["outbound_time"] / rows["flight_time"]
         leaving = arriving + rows["stay_time"] / rows["flight_time"]
         legs = [(zero, arriving - _CLEARANCE), (leaving + _CLEARANCE, zero + 1)]
@@ -87,7 +87,7 @@ def _panels(problem: Problem, solutions: Solutions, starts: Floats, widths: Floa
     fractions = (starts[..., None] + widths[..., None] * _POINTS).reshape(len(solutions), -1)
     order = np.argsort(fractions, axis=1, kind="stable")
     path = trajectories(problem, solutions, np.take_along_axis(fractions, order, axis=1))
-    share = np.minimum(1 - path.throttle, 0.0) if problem.kind.engine == "variable" else 1.0
+    share = np.minimum(1 - path.throttle, 0.0) if problem.model.phase.engine.bounded else 1.0
     values = np.empty_like(fractions)
     np.put_along_axis(values, order, path.thrust_acceleration * share, axis=1)
     values = values.reshape(*starts.shape, -1)

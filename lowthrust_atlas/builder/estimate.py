@@ -15,10 +15,9 @@ from lowthrust_atlas.builder.shards import tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.store.encoder import Encoder
 from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.schema import Header, Shard, variables
+from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.writer import drafting
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.sweep.walk import fill_tile
@@ -90,9 +89,9 @@ def _narrowed(study: Study) -> Study:
 def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float, int]:
     """The survey's seconds, the seconds and bytes of an average cell, and the cells solved."""
     header = header_of(problem)
-    workspace(kind=problem.kind)  # compiles, if need be, before the clock runs
-    if "minimum_flight_time" in variables(problem.study) and problem.kind.engine != "unbounded":
-        workspace(kind=problem.quickest.kind)  # for the flight times that may be too short
+    problem.solver()  # compiles, if need be, before the clock runs
+    if problem.model.has_least_time:
+        problem.least_time.solver()
     started = time.perf_counter()
     searched = search_of(problem, seeds)
     survey = time.perf_counter() - started
@@ -116,7 +115,9 @@ def _measure_tile(
 ) -> tuple[float, float]:
     """A tile's seconds and bytes. One block of its histories stands for them all."""
     started = time.perf_counter()
-    solutions = with_delta_v(problem, fill_tile(problem, searched, header.tiling.box(tile)))
+    solutions = with_delta_v(
+        problem, fill_tile(problem, problem.solver(), searched, header.tiling.box(tile))
+    )
     size = sum(len(chunk.data) for chunk in encoder.tile(tile, solutions))
     seconds = time.perf_counter() - started
     if encoder.blocks is None:

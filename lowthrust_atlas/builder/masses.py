@@ -13,7 +13,9 @@ from lowthrust_atlas.study import Study
 
 def initial_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """NaN for a constant acceleration that is given no mass."""
-    return rows["initial_mass"] if study.kind.trip else study.values_at("spacecraft.mass", points)
+    return (
+        rows["initial_mass"] if study.model.interior else study.values_at("spacecraft.mass", points)
+    )
 
 
 def mass_taken_on(study: Study, points: Floats) -> Floats:
@@ -29,6 +31,6 @@ def mass_ratio(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     ratio = initial_mass(study, points, rows) / rows["final_mass"]
     return (
         ratio * (1 + mass_taken_on(study, points) / rows["target_mass"])
-        if study.kind.trip
+        if study.model.interior
         else ratio
     )

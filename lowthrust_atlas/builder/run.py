@@ -72,7 +72,9 @@ def _solve_tiles(
         bar.reset()
 
         def build_tile(tile: int) -> None:
-            solutions = with_delta_v(problem, fill_tile(problem, searched, tiling.box(tile)))
+            solutions = with_delta_v(
+                problem, fill_tile(problem, problem.solver(), searched, tiling.box(tile))
+            )
             journal.save(tile, _chunks(journal.encoder, problem, tile, solutions))
             with bar.get_lock():
                 bar.update(int(sizes[tile]))
@@ -84,10 +86,12 @@ def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None)
     return holds_shard(path, header_of(Problem(study), shard, read_start(start, study)))
 
 
-def solve_cell(problem: Problem, start: PathLike | None = None) -> Solutions:
-    """The best solution of a study with no sweep, just as a build would find it."""
+def solve_cell(problem: Problem, start: PathLike | None = None) -> tuple[Solutions, str]:
+    """The best solution of a study with no sweep, as a build would find it, or why there is none."""
     searched = search_of(problem, read_start(start, problem.study))
-    return with_delta_v(problem, fill_tile(problem, searched, (), envelope=False).best())
+    return with_delta_v(
+        problem, fill_tile(problem, problem.solver(), searched, (), envelope=False).best()
+    ), searched.reason
 
 
 def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:

@@ -19,6 +19,7 @@ from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.study.description import description
 
 _MOST_STARTS = 16
 
@@ -72,15 +73,18 @@ def read_start(path: PathLike | None, study: Study) -> Start | None:
 
 def _traits(study: Study) -> dict[str, str]:
     """What a start must share with the study, in the words of the message."""
-    kind = study.kind
+    traits = description(study)
     bodies = [f"{role} {body_name(code)}" for role, code in study.bodies.items()]
     return {
-        "coordinates": kind.coordinates,
-        "engine": kind.engine,
-        "power model": kind.power_model,
-        "objective": kind.objective,
-        "excess speed": "given" if kind.launched else "absent",
-        "journey": f"a round trip given its {kind.trip} mass" if kind.trip else "one way",
+        **{
+            name.replace("_", " "): traits[name]
+            for name in ("coordinates", "engine", "power_model", "objective")
+        },
+        "excess speed": "given" if "launched" in traits else "absent",
+        "journey": f"a round trip given its {traits['trip']} mass"
+        if "trip" in traits
+        else "one way",
+        "states": ", ".join(study.layout.states),
         "bodies": " and ".join(bodies).replace("central_body", "about") or "absent",
     }
 
@@ -89,7 +93,7 @@ def starts_from(start: Start, problem: Problem) -> list[Extremal]:
     theirs, found = problem_of(start.header), start.found
     starts = []
     for one in (found.take([number]) for number in range(len(found))):
-        parameters, nodes = problem.adopt(theirs, theirs.parameters(one.points)[0], one.nodes)
+        parameters, nodes = problem.adopt(theirs, theirs.parameters(one.points).rows(0), one.nodes)
         duration = one.rows["flight_time"][0] / problem.units.time
         cost = costs(theirs, one)[0] * _cost_unit(theirs) / _cost_unit(problem)
         starts.append(Extremal.stored(parameters, nodes, duration, cost))
@@ -98,6 +102,4 @@ def starts_from(start: Start, problem: Problem) -> list[Extremal]:
 
 def _cost_unit(problem: Problem) -> float:
     units = problem.units
-    return {"time": units.time, "propellant": units.mass, "radius": 1 / units.length}[
-        problem.kind.objective
-    ]
+    return problem.model.objective.unit(units.length, units.time, units.mass)

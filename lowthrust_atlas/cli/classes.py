@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.cli import options
 
 
@@ -55,7 +56,7 @@ def classify(
             raise InputError("branching points are not sought in this atlas; leave out --fit")
         span = sorted(quantities(study, "--fit", fit, Dimension.ACCELERATION)) if fit else []
         result = atlas.classify(output, write=not no_write, workers=workers, force=force)
-        counts = {} if study.kind.simple else tally(cell_counts(atlas.file))
+        counts = {} if is_campbells_problem(study) else tally(cell_counts(atlas.file))
     if isinstance(result, Structure):
         record, parts = structure.structure_record(result), [structure.structure_text(result)]
     else:

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from lowthrust_atlas.builder.shards import holds_shard, shard_path
 from lowthrust_atlas.cluster.slurm import Queue
+from lowthrust_atlas.ephemeris.recorded import RecordedKernel
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import work_folder
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.study import Study, parse_study
-from lowthrust_atlas.study.kernel import RecordedKernel, bound_to
+from lowthrust_atlas.study.kernel import bound_to
 
 _LISTED = 20
 _TAIL_BYTES = 2000

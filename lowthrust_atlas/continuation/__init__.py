@@ -1,1 +1,1 @@
-"""From one solution to all the others: the tracer, the survey of families and the walk."""
+"""Continuation of one solution in a parameter: pseudo-arclength, and homotopies built on it."""

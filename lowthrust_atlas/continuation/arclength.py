@@ -1,4 +1,4 @@
-"""Follows one family along a straight line of parameters, by arclength, so round folds too."""
+"""Pseudo-arclength continuation along a straight line of parameters, and so round folds too."""
 
 from typing import Annotated
 
@@ -21,6 +21,8 @@ from lowthrust_atlas.solver.records import COST, MAX_NODES, SOUND, Path, Shot, W
 from lowthrust_atlas.status import Conjugate
 
 AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE, STALLED, SPENT = range(8)
+# Why a family was lost, or else not followed further.
+NO_START, OVER_BUDGET, TOO_COSTLY, TOO_SHORT, ON_ARC, FULL_THRUST, TURNED_BACK = range(7)
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.5, 1e-7
 _LONGEST_CHANGING_STEP = 0.15
@@ -44,6 +46,7 @@ class Continuation:
     heading: float  # the tangent's part along the line
     step: float
     folds: int
+    cause: int
     rise: float  # the factor by which the cost may grow within one stretch
     floor: float  # if positive, it is SPENT below this final mass, and STALLED at a multiplier of 0
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
@@ -96,6 +99,7 @@ def begin_continuation(
     work: Work, continuation: Continuation, position: float, sense: float
 ) -> bool:
     """Start from the path in the first shot, towards higher (+1) or lower (-1) positions."""
+    continuation.cause = NO_START
     if not converge_constrained(work, False):
         return False
     continuation.rise, continuation.floor = np.inf, 0.0
@@ -175,6 +179,12 @@ def _leap(work: Work, continuation: Continuation, length: float) -> float:
     return _steepness(work) * np.sign(continuation.heading)
 
 
+@kernel
+def _lost(continuation: Continuation, cause: int) -> int:
+    continuation.cause = cause
+    return LOST
+
+
 @routine
 def follow(
     work: Work, continuation: Continuation, low: float, high: float, round_folds: bool
@@ -186,14 +196,16 @@ def follow(
     costliest = continuation.rise * path.nodes[path.count, COST]
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
+    continuation.cause = TURNED_BACK
     for _ in range(_MAX_STEPS):
-        if (work.budgeted and _effort(work) > budget) or path.nodes[path.count, COST] > costliest:
-            break
-        if continuation.step < (_SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP):
-            break
+        if work.budgeted and _effort(work) > budget:
+            return _lost(continuation, OVER_BUDGET)
+        if path.nodes[path.count, COST] > costliest:
+            return _lost(continuation, TOO_COSTLY)
         crawls += sharp and continuation.floor == 0.0 and continuation.step < _CRAWL
-        if crawls > _MOST_CRAWLS:
-            break
+        shortest = _SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP
+        if continuation.step < shortest or crawls > _MOST_CRAWLS:
+            return _lost(continuation, ON_ARC if work.arc_failed else TOO_SHORT)
         start, rising = continuation.position, continuation.heading > 0.0
         goal = high if rising else low
         landing = abs(goal - start) < 1.3 * continuation.step * abs(continuation.heading)
@@ -209,7 +221,7 @@ def follow(
             and continuation.floor == 0.0
             and _is_at_full_thrust(work, continuation, length, goal)
         ):
-            break
+            return _lost(continuation, FULL_THRUST)
         if heading == 0.0 and sharp and falls < _MOST_FALLS and length < _LONGEST_LEAP:
             heading = _leap(work, continuation, length)
             falls += heading == 0.0
@@ -240,9 +252,9 @@ def follow(
         _refresh_mesh(work, continuation)
         if landing:
             return AT_HIGH if rising else AT_LOW
-        if shot.report.final_mass < continuation.floor:
+        if continuation.floor > 0.0 and shot.report.arrival[work.model.mass] < continuation.floor:
             return SPENT
-    return LOST
+    return _lost(continuation, OVER_BUDGET)
 
 
 @kernel

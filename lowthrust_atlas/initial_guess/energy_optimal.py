@@ -1,69 +1,76 @@
-"""First solutions for any engine and any orbits, from a coast.
+"""First solutions for any engine and any orbits: the energy-optimal transfer, from a coast.
 
 With a throttle that is linear in the primer vector and has no bound, a coast is a solution and
-every transfer is feasible. So the arrival can be drawn from the end of the coast to its true place.
-The throttle is then hardened, step by step, into the engine's own.
+every transfer is feasible. So a Newton homotopy can draw the end of a coast to the true arrival.
+Further homotopies then lead to the engine's own throttle.
 """
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, moved, with_settings
-from lowthrust_atlas.continuation.newton_homotopy import angle_miss, propagated, relieved
+from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
+from lowthrust_atlas.continuation.homotopy import continued
+from lowthrust_atlas.continuation.newton_homotopy import propagated, without_defects
 from lowthrust_atlas.initial_guess.estimates import Estimate
-from lowthrust_atlas.initial_guess.revolutions import TURN, Goal, Scan, distinct
-from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.initial_guess.revolutions import TURN, Goal, Scan
+from lowthrust_atlas.model.junctions import Body, Duration, Phasing
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.solver.solver import Solver
 
-_WHISPER = 1e-4  # the costates of the coast: at zero, the thrust would have no direction
-RIVALS = 3
+LOCAL_OPTIMA = 3  # that are kept at each stage
+_FAINT = 1e-4  # the costates of the coast: at zero, the thrust would have no direction
+_SEGMENT_ANGLE, _SEGMENTS = 3.0, (6, 64)
 
 
 def from_coast(
-    parameters: Floats, rough: Estimate, duration: float, angle: float
-) -> Extremal | None:
-    n = workspace().model.states
-    settings = dict.fromkeys(
-        ("placed", "counted", "wrapped", "free_angle", "outward", "excess_speed"), 0.0
+    solver: Solver, parameters: Parameters, rough: Estimate, duration: float, angle: float
+) -> Outcome:
+    """The energy-optimal transfer through an angle in a given time, with no launch."""
+    held = ("phased", "winding", "free_angle", "free_flight_time", "excess_speed")
+    smooth = parameters.changed_if_present(
+        **dict.fromkeys(held, 0.0), smoothing=1, flight_time=duration, transfer_angle=angle
     )
-    loose = with_settings(
-        parameters, **settings, softness=1, timed=1, flight_time=duration, transfer_angle=angle
-    )
-    costates = np.r_[np.zeros(n - 1), -1.0]
-    costates[3 if n == 5 else 0] = _WHISPER  # the one that steers along the track
+    along_track = solver.model.phase.coordinates.ALONG_TRACK
+    costates = [{"mass": -1.0, along_track: _FAINT}.get(name, 0.0) for name in solver.layout.states]
     coast = angle / rough.first_rate  # through the same angle, so that no node need go round
-    return relieved(propagated(loose, costates, coast, int(np.clip(angle / 3, 6, 64))))
+    segments = int(np.clip(angle / _SEGMENT_ANGLE, *_SEGMENTS))
+    return without_defects(solver, propagated(solver, smooth, costates, coast, segments))
 
 
-def eased(found: Extremal | None, name: str, value: float) -> Extremal | None:
-    return found and moved(found, INDEX[name], value, minimum=False)
+def with_launch(solver: Solver, found: Outcome, parameters: Parameters) -> Outcome:
+    if "excess_speed" not in parameters:
+        return found
+    return continued(solver, found, "excess_speed", parameters["excess_speed"])
 
 
-def with_launch(found: Extremal | None, parameters: Floats) -> Extremal | None:
-    return eased(found, "excess_speed", parameters[INDEX["excess_speed"]])
-
-
-def _leading(found: Extremal) -> Extremal:
+def _leading(solver: Solver, found: Extremal) -> Extremal:
     """The same path, with its angle restated as the lead over a moving arrival."""
-    placed = found.with_settings(placed=1, revolutions=0, transfer_angle=0)
-    lead = angle_miss(placed)
+    model, m = solver.model, solver.functions
+    p = dict(found.parameters.changed(phased=1, revolutions=0, transfer_angle=0))
+    p["origin"] = model.origin(m, p)
+    target = model.arrival.angle(m, p, model.departure.date(p) + found.flight_time)
+    lead = found.last(model.phase.coordinates.FAST_ANGLE) - p["origin"] - target
     turns = round((lead - found.final_angle) / TURN)  # keeps the scan's steps in proportion
-    return placed.with_settings(revolutions=turns, transfer_angle=lead - TURN * turns)
+    return found.changed(phased=1, revolutions=turns, transfer_angle=lead - TURN * turns)
 
 
 def arrivals(
-    found: Extremal, parameters: Floats, rough: Estimate, margin: float, costliest: float = np.inf
-) -> list[Extremal]:
-    """The best solutions along the angle that meet the true arrival, with the angle still loose."""
-    goal = Goal(rough.angle, bool(parameters[INDEX["wrapped"]]))
-    if parameters[INDEX["arrival_table"]] and not parameters[INDEX["timed"]]:
-        turns = parameters[INDEX["revolutions"]] if parameters[INDEX["counted"]] else np.nan
-        found, goal = _leading(found), Goal(0.0, True, turns)
-    scan = Scan(found, goal, margin + 0.25, costliest)
+    solver: Solver,
+    found: Outcome,
+    parameters: Parameters,
+    rough: Estimate,
+    margin: float,
+    costliest: float = np.inf,
+) -> Found:
+    """The best solutions along the angle that meet the true arrival, with the angle still held."""
+    if not found:
+        return Found([found])
+    arrival = solver.model.arrival
+    goal = Goal(rough.angle, arrival.phasing is Phasing.WRAPPED)
+    if isinstance(arrival.target, Body) and arrival.duration is Duration.FREE:
+        turns = parameters["revolutions"] if arrival.phasing is Phasing.COUNTED else np.nan
+        found, goal = _leading(solver, found), Goal(0.0, True, turns)
+    scan = Scan(solver, found, goal, margin + 0.25, costliest)
     if np.isnan(goal.angle):
-        return scan.freed(margin, RIVALS)
-    return distinct(list(scan.arrivals))[:RIVALS]
-
-
-def restated(found: list[Extremal], parameters: Floats) -> list[Extremal]:
-    return [one.with_parameters(parameters) for one in found]
+        return scan.freed(margin, LOCAL_OPTIMA)
+    best = Found(scan.arrivals)[:LOCAL_OPTIMA]
+    return Found(best, "" if best else "no family along the transfer angle reached the arrival")

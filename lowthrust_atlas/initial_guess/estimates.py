@@ -1,18 +1,16 @@
-"""Rough figures of a transfer, from its two orbits alone."""
+"""Rough figures of a transfer, from its two orbits and its engine alone."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import with_settings
-from lowthrust_atlas.continuation.newton_homotopy import misses_of, propagated
-from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import STATE, VALUE
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.records import ANGLE
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.model.coordinates import Coordinates
+from lowthrust_atlas.model.functions import Functions, Value
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.model.problem import Model
 
-_INSTANT = 1e-13
+_OPEN = 0.98  # an eccentricity above which the mean motion says little about the path
+_RESHAPING = 0.65  # delta-v for a change of eccentricity, over the circular speed
 
 
 class Estimate(NamedTuple):
@@ -34,55 +32,33 @@ class Estimate(NamedTuple):
         return self.rate * self.delta_v / self.acceleration / (2 * np.pi)
 
 
-def estimate(parameters: Floats) -> Estimate:
-    """The ends and the engine are read from the problem's own equations, over an instant."""
-    work, mu = workspace(), parameters[INDEX["mu"]]
-    n = work.model.states
-    plain = with_settings(parameters, wrapped=0, free_angle=0, outward=0, headroom=1)
-    instant = propagated(plain, np.r_[np.ones(n - 1), -1.0], _INSTANT, 1)
-    if instant is None:
-        raise ValueError("the departure is not a state that can be flown from")
-    start, defect = instant.nodes[0, STATE : STATE + n - 1], misses_of(instant)[: n - 1]
-    force, flow = work.constants[_engine_row(n) :][:2, VALUE] / parameters[INDEX["mass"]]
-    end, ratio = start - defect, 1 - defect[0] / 2  # the inverse of the misses in `physics`
-    end[0] = start[0] * ratio**2
-    if len(start) == 4:
-        end[2:] = start[2:] / ratio - defect[2:]
-    (v0, e0, i0), (v1, e1, i1) = _orbit(start, mu), _orbit(end, mu)
-    speed = 0.5 * (v0 + v1)
-    reshaping = np.hypot(0.65 * abs(e1 - e0), 0.5 * np.pi * np.arccos(np.clip(i0 @ i1, -1, 1)))
-    rate = (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu)
-    angle = np.nan if parameters[INDEX["free_angle"]] else -defect[ANGLE]
+def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
+    """For a round trip, the orbits are those of its first leg."""
+    p, phase = dict(parameters), model.phase
+    mu, mass, date = p["mu"], p.get("mass", 1.0), model.departure.date(p)
+    p["origin"], p["final_radius"] = model.origin(m, p), p.get("arrival_radius")
+    later = date + p.get("flight_time", 0.0) * (1 - p.get("free_flight_time", 0.0))
+    start, end = (
+        j.target.state(m, p, t) for j, t in zip(model.junctions, (date, later), strict=False)
+    )
+    (v0, e0, i0), (v1, e1, i1) = (_orbit(phase.coordinates, mu, state) for state in (start, end))
+    speed, tilt = 0.5 * (v0 + v1), np.arccos(np.clip(np.dot(i0, i1), -1, 1))
+    reshaping = np.hypot(_RESHAPING * abs(e1 - e0), 0.5 * np.pi * tilt)
+    engine = phase.throttle.constants(m, p, phase.engine.rating(m, p))
     return Estimate(
         max(float(np.hypot(v0 - v1, speed * reshaping)), 1e-3 * speed),
-        rate,
+        (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu),
         v0**3 / mu,
         v1**3 / mu,
-        force,
-        flow,
-        angle,
+        engine["thrust"] / mass,
+        engine.get("flow", 0.0) / mass,
+        np.nan if p.get("free_angle") else float(model.arrival.angle(m, p, later)),
     )
 
 
-def _engine_row(states: int) -> int:
-    """The engine's constants follow those of the coordinates, and begin with force and flow."""
-    return 2 if states == 5 else 1
-
-
-def _orbit(state: Floats, mu: float) -> tuple[float, complex, Floats]:
-    """The circular speed with the same mean motion, the eccentricity vector, and the pole.
-
-    A state that is on no closed orbit about the body counts by its angular velocity instead.
-    """
-    if len(state) == 4:
-        r, _, v_r, v_t = state
-        p, h, k = (r * v_t) ** 2 / mu, 0.0, 0.0
-        shape = complex(np.hypot(p / r - 1, v_r * r * v_t / mu))
-        rate = abs(v_t) / r
-    else:
-        p, _, f, g, h, k = state
-        shape, rate = complex(f, g), np.sqrt(mu / p**3) / 8
-    if abs(shape) < 0.98:
+def _orbit(coordinates: Coordinates, mu: float, state: Value) -> tuple[float, complex, Value]:
+    """The circular speed with the same mean motion, the eccentricity vector, and the pole."""
+    p, shape, pole, rate = coordinates.conic(mu, list(map(float, state)))
+    if abs(shape) < _OPEN:
         rate = np.sqrt(mu * ((1 - abs(shape) ** 2) / p) ** 3)
-    pole = np.array([2 * k, -2 * h, 1 - h * h - k * k]) / (1 + h * h + k * k)
     return float(np.cbrt(mu * rate)), shape, pole

@@ -2,36 +2,53 @@
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, moved
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, normalised
+from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.bilinear_tangent import End, FreeFlight, gravity_free
-from lowthrust_atlas.initial_guess.estimates import estimate
-from lowthrust_atlas.initial_guess.revolutions import Scan, pinned
+from lowthrust_atlas.initial_guess.revolutions import Scan, with_angle_held
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.solver.parameters import ENDS, INDEX, SIMPLE
+from lowthrust_atlas.model.coordinates import Polar
+from lowthrust_atlas.model.junctions.base import ENDS
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.model.objectives import LeastTime
+from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
+from lowthrust_atlas.solver.solver import Solver
 
 WEAK = 0.05  # thrust over gravity, below which a transfer is a spiral
-_DOMINANCE = 20.0  # of the seed's thrust over gravity and over the end velocities
-_SIDE_ANGLE = 0.3 * np.pi  # of the seeds on either side of the departure
+_DOMINANCE = 20.0  # of the first thrust over gravity and over the end velocities
+_SIDE_ANGLE = 0.3 * np.pi  # of the first transfers on either side of the departure
 _STAGE, _SPIRAL_STAGE = 0.7, 0.95  # by which the thrust is lowered
 _SPIRAL = 4 * np.pi
 _FRACTIONS = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0])  # no node where the thrust flips
 
 
-def _end(parameters: Floats, end: str, angle: float) -> End:
-    radius, radial, tangential, circular = (
-        parameters[INDEX[f"{end}_{part}"]]
-        for part in ("radius", "radial_velocity", "tangential_velocity", "circular")
+def has_gravity_free_start(model: Model) -> bool:
+    phase = model.phase
+    return (
+        phase.coordinates == Polar()
+        and model.objective == LeastTime()
+        and not phase.throttle.COASTS
     )
-    orbital = circular * np.sqrt(parameters[INDEX["mu"]] / radius)
-    return End.polar(radius, angle, radial, tangential + orbital)
 
 
-def acceleration_of(parameters: Floats) -> float:
+def strength_of(parameters: Parameters) -> str:
+    """The parameter that scales the engine."""
+    return "thrust_scale" if "thrust_scale" in parameters else "acceleration"
+
+
+def _acceleration(solver: Solver, p: Parameters) -> float:
     """At the departure, and at the engine's rated power."""
-    simple = len(parameters) == len(SIMPLE)
-    return float(parameters[INDEX["acceleration"]] if simple else estimate(parameters).acceleration)
+    return float(solver.model.phase.constants(solver.functions, p)["thrust"] / p.get("mass", 1.0))
+
+
+def _inner_radius(p: Parameters) -> float:
+    return float(min(p[f"{end}_radius"] for end in ENDS))
+
+
+def thrust_over_gravity(solver: Solver, p: Parameters) -> float:
+    """At the inner end."""
+    return float(_acceleration(solver, p) * _inner_radius(p) ** 2 / p["mu"])
 
 
 def _mass_costate(flight: FreeFlight) -> Floats:
@@ -41,93 +58,95 @@ def _mass_costate(flight: FreeFlight) -> Floats:
     return np.asarray(flight.acceleration * np.trapezoid(primer, times, axis=0))
 
 
-def _seed(parameters: Floats, angle: float) -> Extremal | None:
+def _at_high_thrust(solver: Solver, p: Parameters, angle: float) -> Outcome:
     """The transfer through an angle of less than half a turn, at an acceleration that dominates."""
-    start, end = _end(parameters, "departure", 0.0), _end(parameters, "arrival", angle)
+    states = (
+        junction.target.state(solver.functions, p, 0.0) for junction in solver.model.junctions
+    )
+    start, end = (
+        End.polar(r, at, v_r, v_t)
+        for (r, _, v_r, v_t), at in zip(states, (0.0, angle), strict=True)
+    )
     inner, outer = sorted((abs(start.position), abs(end.position)))
     speed = max(abs(start.velocity), abs(end.velocity))
-    rivals = (parameters[INDEX["mu"]] / inner**2, speed**2 / abs(end.position - start.position))
-    flight = gravity_free(start, end, _DOMINANCE * max(rivals))
+    others = (p["mu"] / inner**2, speed**2 / abs(end.position - start.position))
+    flight = gravity_free(start, end, _DOMINANCE * max(others))
     if flight is None:
-        return None
-    points = np.array([flight.polar_point(time) for time in flight.duration * _FRACTIONS])
-    settings = {"acceleration": flight.acceleration}
-    if len(parameters) > len(SIMPLE):
-        points = np.insert(points, [4, 8], [parameters[INDEX["mass"]], 0.0], axis=1)
-        points[:, -1] = _mass_costate(flight) / parameters[INDEX["mass"]]
-        settings = {
-            "boost": parameters[INDEX["boost"]] * flight.acceleration / acceleration_of(parameters)
-        }
-        settings |= {"burning": 0.0, "dimming": 0.0}
-    costates = points[:, points.shape[1] // 2 :]
-    costates /= np.linalg.norm(costates[0])
-    nodes = np.zeros((len(points), STATE + points.shape[1]))
-    nodes[:, TIME], nodes[:, STATE:] = flight.duration * _FRACTIONS, points
+        return Failure("the gravity-free solution did not converge")
+
+    times, mass = flight.duration * _FRACTIONS, p.get("mass", 1.0)
+    names = (*Polar.STATES, *(f"costate_{name}" for name in Polar.STATES))
+    columns = dict(
+        zip(names, np.transpose([flight.polar_point(time) for time in times]), strict=True)
+    )
+    columns |= {"mass": np.full(len(times), mass), "costate_mass": _mass_costate(flight) / mass}
+    nodes = np.column_stack(
+        [times, 0 * times, *(columns[name] for name in solver.layout.variables)]
+    )
     easy = {
         "gravity": 0.0,
-        "min_radius": min(parameters[INDEX["min_radius"]], 0.5 * inner),
-        "max_radius": max(parameters[INDEX["max_radius"]], 2.0 * outer),
+        "min_radius": min(p["min_radius"], 0.5 * inner),
+        "max_radius": max(p["max_radius"], 2.0 * outer),
     }
-    settings |= {"transfer_angle": angle, "free_angle": 0.0}
-    found = Extremal(parameters, nodes, np.full(len(nodes), NO_LIMIT), np.full(len(nodes), FREE))
-    for name, value in (easy | settings).items():
-        found = found.with_parameter(INDEX[name], value)
-    for name in easy:
-        if parameters[INDEX[name]] > 0:
-            closer = moved(found, INDEX[name], parameters[INDEX[name]])
-            if closer is None:
-                return None
-            found = closer
+    strength = {strength_of(p): p[strength_of(p)] * flight.acceleration / _acceleration(solver, p)}
+    first = p.changed_if_present(
+        **easy, **strength, flow_scale=0, power_variation=0, transfer_angle=angle, free_angle=0
+    )
+    marks = np.full(len(nodes), NO_LIMIT), np.full(len(nodes), FREE)
+    found: Outcome = Extremal(first, normalised(solver.layout, nodes), *marks)
+    for name in (name for name in easy if p[name] > 0):
+        found = continued(solver, found, name, p[name], minimum=True)
     return found
 
 
-def _fastest_seed(parameters: Floats) -> Extremal | None:
-    """The same with the angle set free; None between equal radii, where nothing need be flown."""
-    inner, outer = sorted(parameters[[INDEX["departure_radius"], INDEX["arrival_radius"]]])
+def _fastest_at_high_thrust(solver: Solver, p: Parameters) -> Outcome:
+    """The same with the angle set free."""
+    inner, outer = sorted(p[f"{end}_radius"] for end in ENDS)
     if inner == outer:
-        return None
+        return Failure("both ends have the same radius, so the gravity-free path has no length")
     # Campbell starts where the chord is tangent to the inner orbit. The free angle lies below it.
-    found = _seed(parameters, 0.5 * np.arccos(inner / outer))
-    return found and moved(found, INDEX["free_angle"], 1.0)
+    found = _at_high_thrust(solver, p, 0.5 * np.arccos(inner / outer))
+    return continued(solver, found, "free_angle", 1.0, minimum=True)
 
 
-def _lowered(found: Extremal | None, index: int, value: float) -> Extremal | None:
-    """Move a parameter. The thrust is lowered in stages, and on a spiral with the angle fixed.
+def _lowered(solver: Solver, found: Outcome, name: str, value: float) -> Outcome:
+    """Move a parameter. The thrust is lowered in stages, and on a spiral with the angle held.
 
-    A free angle would have to go round two folds for every turn that is added. A fixed one is
+    A free angle would have to go round two folds for every turn that is added. A held one is
     lengthened first, as much as the lower thrust will need, and then scanned.
     """
-    free = found is not None and found.parameters[INDEX["free_angle"]]
-    while found and index == INDEX["boost"] and found.parameters[index] > value:
-        here = found.parameters[index]
+    free = found and found.parameters["free_angle"]
+    while found and name == "thrust_scale" and (here := found.parameters[name]) > value:
         if not free or found.final_angle < _SPIRAL:
-            found = moved(found, index, max(value, _STAGE * here))
+            found = continued(solver, found, name, max(value, _STAGE * here), minimum=True)
             continue
         lower = max(value, _SPIRAL_STAGE * here)
-        found = moved(
-            pinned(found), INDEX["transfer_angle"], found.final_angle * here / lower + 1.0
-        )
-        found = found and moved(found, index, lower)
-        found = found and Scan(found, hopeless=1.0).best
-    if found and free and not found.parameters[INDEX["free_angle"]]:
-        return next(iter(Scan(found).freed(1.0, 1)), None)
-    return found and moved(found, index, value)
+        longer = found.final_angle * here / lower + 1.0
+        found = continued(solver, with_angle_held(found), "transfer_angle", longer, minimum=True)
+        found = continued(solver, found, name, lower, minimum=True)
+        found = found and Scan(solver, found, hopeless=1.0).best
+    if found and free and not found.parameters["free_angle"]:
+        freed = Scan(solver, found).freed(1.0, 1)
+        return freed[0] if freed else Failure(freed.reason)
+    return continued(solver, found, name, value, minimum=True)
 
 
-def first_transfer(parameters: Floats, side: float) -> Extremal | None:
+def first_transfer(solver: Solver, p: Parameters, side: float) -> Outcome:
     """With the true engine: at a free angle, or at a small one on the side +1 or -1."""
-    seed = _seed(parameters, side * _SIDE_ANGLE) if side else _fastest_seed(parameters)
-    orders = [["acceleration"]]
-    if len(parameters) > len(SIMPLE):  # a lander may be too weak to fly without losing mass
-        orders = [["boost", "burning", "dimming"], ["burning", "boost", "dimming"]]
-        inner = min(parameters[INDEX[f"{end}_radius"]] for end in ENDS)
-        weak = acceleration_of(parameters) < WEAK * parameters[INDEX["mu"]] / inner**2
-        if weak or parameters[INDEX["min_radius"]] > 0.9 * inner:
-            orders.reverse()
+    start = (
+        _at_high_thrust(solver, p, side * _SIDE_ANGLE)
+        if side
+        else _fastest_at_high_thrust(solver, p)
+    )
+    orders = [[strength_of(p), "flow_scale", "power_variation"]]
+    if "flow_scale" in p:  # a lander may be too weak to fly without losing mass
+        near_the_ground = p["min_radius"] > 0.9 * _inner_radius(p)
+        flow_first = near_the_ground or thrust_over_gravity(solver, p) < WEAK
+        orders.insert(0 if flow_first else 1, ["flow_scale", "thrust_scale", "power_variation"])
     for order in orders:
-        found = seed
-        for name in order:
-            found = found and _lowered(found, INDEX[name], parameters[INDEX[name]])
+        found = start
+        for name in filter(p.__contains__, order):
+            found = _lowered(solver, found, name, p[name])
         if found:
             break
     return found

@@ -1,49 +1,67 @@
-"""First solutions of least propellant: the soft throttle is capped, and then made sharp."""
+"""First solutions of minimum fuel: the energy-optimal throttle is capped, then made bang-bang."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, with_settings
+from lowthrust_atlas.continuation.extremal import (
+    Extremal,
+    Failure,
+    Found,
+    Outcome,
+    converged,
+    minimum,
+)
+from lowthrust_atlas.continuation.family_ends import FamilyEnd, towards
+from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.energy_optimal import (
-    RIVALS,
+    LOCAL_OPTIMA,
     arrivals,
-    eased,
     from_coast,
-    restated,
     with_launch,
 )
 from lowthrust_atlas.initial_guess.estimates import Estimate, estimate
-from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, distinct, pinned
-from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, with_angle_held
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.damping import remove_smoothing
-from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.solver.solver import Solver
 
-HEADROOM = 100.0
+AMPLE_THROTTLE = 100.0  # a bound that the energy-optimal transfer does not reach
 _MANY_TURNS = 40
-_SOFTNESSES = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
+_SMOOTHINGS = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
+_NEIGHBOURS = (
+    ("flight_time", 1.1),
+    ("thrust_scale", 1.5),
+    ("thrust_scale", 0.9),
+    ("flight_time", 0.97),
+    ("thrust_scale", 1.1),
+    ("flight_time", 1.02),
+)
 
 
-def sharpened(found: Extremal | None, least: float = 0.0) -> Extremal | None:
-    """From a soft throttle to one that is off or on, with its switches located."""
-    for softness in (rung for rung in _SOFTNESSES if rung >= least):
-        if found and found.parameters[INDEX["softness"]] > softness:
-            found = eased(found, "softness", softness)
-        exact = found and (
-            found.with_settings(softness=0).settled() or found.settled(remove_smoothing)
-        )
-        if exact and exact.is_minimum:
-            return exact
-    return None
+def bang_bang(solver: Solver, found: Outcome, least: float = 0.0) -> Outcome:
+    """The energy-to-fuel homotopy. The switches are located once the smoothing is small enough."""
+    exact = found
+    for smoothing in (value for value in _SMOOTHINGS if value >= least):
+        if found and found.parameters["smoothing"] > smoothing:
+            found = continued(solver, found, "smoothing", smoothing)
+        if not found:
+            return found
+        exact = converged(solver, found.changed(smoothing=0))
+        if exact := minimum(exact or converged(solver, found, remove_smoothing)):
+            break
+    return exact
 
 
 def _near_best_angle(
-    soft: Floats, rough: Estimate, duration: float, angle: float
-) -> Extremal | None:
+    solver: Solver, smooth: Parameters, rough: Estimate, duration: float, angle: float
+) -> Outcome:
     """A scan passes every turn, so a long spiral's count is first narrowed down in strides."""
-    tried: dict[int, Extremal | None] = {}
+    tried: dict[int, Outcome] = {}
 
     def cost(turns: int) -> float:
         if turns not in tried:
-            tried[turns] = from_coast(soft, rough, duration, angle + turns * TURN)
+            tried[turns] = from_coast(solver, smooth, rough, duration, angle + turns * TURN)
         found = tried[turns]
         return found.cost if found else np.inf
 
@@ -54,20 +72,45 @@ def _near_best_angle(
     return tried[best]
 
 
-def thriftiest(parameters: Floats, stretch: float = 1.0) -> list[Extremal]:
-    """Transfers of least propellant. `stretch` changes the first angle, for another try."""
-    rough, duration = estimate(parameters), parameters[INDEX["flight_time"]]
-    bounded = not parameters[INDEX["softness"]]
-    soft = with_settings(parameters, headroom=HEADROOM) if bounded else parameters
+def minimum_fuel(solver: Solver, parameters: Parameters, stretch: float = 1.0) -> Found:
+    """`stretch` changes the first angle, for another try."""
+    rough, duration = (
+        estimate(solver.model, solver.functions, parameters),
+        parameters["flight_time"],
+    )
+    bounded = solver.model.phase.engine.bounded
+    smooth = parameters.changed(throttle_bound=AMPLE_THROTTLE) if bounded else parameters
     angle = stretch * duration * rough.rate
     many = np.isnan(rough.angle) and angle > _MANY_TURNS * TURN
-    found = (_near_best_angle if many else from_coast)(soft, rough, duration, angle)
-    found = with_launch(found, parameters)
-    rivals = arrivals(found, parameters, rough, 1.5) if found else []
+    first = (_near_best_angle if many else from_coast)(solver, smooth, rough, duration, angle)
+    found = arrivals(solver, with_launch(solver, first, parameters), parameters, rough, 1.5)
     if not bounded:
-        return restated(rivals, parameters)
-    capped = distinct([eased(eased(one, "headroom", 1.0), "softness", 0.3) for one in rivals])
-    if capped and np.isnan(rough.angle):
-        more = Scan(pinned(capped[0])).freed(1.05, RIVALS)
-        capped = distinct([*capped, *more])[:RIVALS]
-    return restated(distinct(list(map(sharpened, capped))), parameters)
+        return found.restated(parameters)
+
+    def capped(one: Extremal) -> Outcome:
+        return continued(solver, continued(solver, one, "throttle_bound", 1.0), "smoothing", 0.3)
+
+    found = found.then(capped)
+    if found and np.isnan(rough.angle):
+        found = Found([*found, *Scan(solver, with_angle_held(found[0])).freed(1.05, LOCAL_OPTIMA)])
+    return found.then(lambda one: bang_bang(solver, one), LOCAL_OPTIMA).restated(parameters)
+
+
+def from_neighbours(solver: Solver, parameters: Parameters) -> Iterator[Found]:
+    """Minimum fuel by way of a problem near by, from one side after another.
+
+    That helps close to the least time, and where a switching function lingers at zero.
+    """
+    for name, factor in _NEIGHBOURS:
+
+        def back(start: Extremal, name: str = name) -> Outcome:
+            end = towards(solver, start, name, parameters[name])
+            return (
+                Failure(f"the family ends before this {name}")
+                if isinstance(end, FamilyEnd)
+                else end
+            )
+
+        yield minimum_fuel(solver, parameters.changed(**{name: factor * parameters[name]})).then(
+            back
+        )

@@ -1,101 +1,121 @@
-"""What is known to be out of a round trip's reach, and the way from one solution to another.
+"""What is known to be out of reach, and the way from one round trip to another.
 
-A round trip is infeasible where its families end before they get there. Most parameters only make
-it harder one way, so one end also settles everything that is harder still.
+A problem is infeasible where its families end before they get there. Most parameters only make it
+harder one way, so one end also settles everything that is harder still.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.continuation.family_ends import Ending, pursued
-from lowthrust_atlas.initial_guess.dates import carried
-from lowthrust_atlas.initial_guess.revolutions import distinct
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome, minimum
+from lowthrust_atlas.continuation.family_ends import FamilyEnd, towards
+from lowthrust_atlas.initial_guess.dates import continued_on_held_dates
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.study.kinds import Kind
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.solver.solver import Solver
 
-_HELPS = ("thrust", "power", "efficiency", "isp_max", "flight_time", "excess_speed", "latest_date")
+_HELPS = (
+    "thrust",
+    "power",
+    "efficiency",
+    "isp_max",
+    "max_flight_time",
+    "excess_speed",
+    "latest_date",
+    "thrust_scale",
+)
 _HINDERS = ("min_stay", "isp_min", "earliest_date")
+_HELD_DATES = ("delay", "leaving_time")  # they have no effect once the dates are free
 _ROUNDING = 1e-12
 
 
+class Mark(NamedTuple):
+    """The parameters at the edge of reach, and for each the way (+1, -1 or 0) that is harder."""
+
+    edge: Floats
+    harder: Floats
+
+    def covers(self, parameters: Floats) -> NDArray[np.bool_]:
+        change = parameters - self.edge
+        same = np.abs(change) <= _ROUNDING * (1 + np.abs(self.edge))
+        return np.asarray((same | (change * self.harder > 0)).all(axis=-1))
+
+
 class InfeasibleRegion:
-    """Each mark is the parameters at an end, and for each the way (+1, -1 or 0) that is harder."""
+    def __init__(self, model: Model, marks: Iterable[Mark] = ()):
+        self.model, self.marks = model, list(marks)
 
-    def __init__(self, kind: Kind, marks: Iterable[tuple[Floats, Floats]] = ()):
-        self.kind, self.marks = kind, list(marks)
+    def directions(self, **ways: int) -> Floats:
+        return np.array([ways.get(name, 0) for name in self.model.layout.index], float)
 
-    def _harder(self, spent: bool) -> Floats:
+    def harder(self, spent: bool) -> Floats:
         """From a given initial mass, a greater load is harder only once the mass runs out."""
-        ways = dict.fromkeys((*_HELPS, "boost"), -1) | dict.fromkeys(_HINDERS, 1)
-        if spent or self.kind.trip == "final":
+        ways = dict.fromkeys(_HELPS, -1) | dict.fromkeys(_HINDERS, 1)
+        from_the_end = self.model.objective.variable == "initial_mass"
+        if spent or from_the_end:
             ways |= {"drop_off": 1, "pick_up": -1}
-        if self.kind.trip == "final":
-            ways |= {"mass": 1}
-        harder = np.zeros(len(INDEX))
-        harder[[INDEX[name] for name in ways]] = list(ways.values())
-        return harder
+        return self.directions(**ways, mass=int(from_the_end))
 
-    def covers(self, table: Floats) -> NDArray[np.bool_]:
-        """Which rows of parameters are out of reach."""
-        covered = np.zeros(len(table), bool)
-        for end, harder in self.marks:
-            change = table[:, : len(INDEX)] - end[: len(INDEX)]
-            same = np.abs(change) <= _ROUNDING * (1 + np.abs(end[: len(INDEX)]))
-            covered |= (same | (change * harder > 0)).all(axis=1)
+    def covers(self, parameters: Parameters) -> NDArray[np.bool_]:
+        """Whether each row of parameters is out of reach."""
+        covered = np.zeros(parameters.array.shape[:-1], bool)
+        for mark in self.marks:
+            covered |= mark.covers(parameters.array)
         return covered
 
-    def difficulty(self, table: Floats) -> Floats:
+    def edge(self, parameters: Parameters, name: str) -> Floats:
+        """For each row, the least value of one parameter that is known to be out of reach."""
+        least = np.full(len(parameters.array), np.nan)
+        for mark in self.marks:
+            value = mark.edge[parameters.layout.index[name]]
+            least = np.fmin(least, np.where(mark.covers(parameters.array), value, np.nan))
+        return least
+
+    def difficulty(self, parameters: Parameters) -> Floats:
         """Rises along each parameter in the way that is harder."""
-        return np.asarray(table[:, : len(INDEX)] @ self._harder(True))
+        return np.asarray(parameters.array @ self.harder(True))
 
-    def reach(self, starts: Iterable[Extremal], parameters: Floats) -> list[Extremal]:
+    def reach(self, solver: Solver, starts: Found, parameters: Parameters) -> Found:
         """The solutions that some others lead to. If every one ends on the way, that is marked."""
-        outcomes = [self._lead(start, parameters) for start in starts]
-        found = distinct([one for one in outcomes if isinstance(one, Extremal) and one.is_minimum])
-        ends = [one for one in outcomes if isinstance(one, tuple)]
-        if ends and len(ends) == len(outcomes):
-            # An end counts only if no rival goes further. Failing that, the point itself does.
-            own = InfeasibleRegion(self.kind)
-            own.marks = [
-                (parameters, np.where(np.ptp([h for _, h in ends], axis=0), 0, ends[0][1]))
-            ]
-            for end in ends:
-                if all(
-                    InfeasibleRegion(self.kind, [other]).covers(end[0][np.newaxis])[0]
-                    for other in ends
-                ):
-                    own.marks.append(end)
-            self.marks += own.marks
-        return found
+        outcomes = [self._lead(solver, start, parameters) for start in starts]
+        ends = [one for one in outcomes if isinstance(one, Mark)]
+        if not ends or len(ends) < len(outcomes):
+            reached = [minimum(one) for one in outcomes if not isinstance(one, Mark)]
+            return Found(reached, "" if starts else starts.reason)
+        # An end counts only if no other family goes further. Failing that, the point itself does.
+        agreed = np.where(np.ptp([end.harder for end in ends], axis=0), 0, ends[0].harder)
+        self.marks.append(Mark(parameters.array, agreed))
+        self.marks += [end for end in ends if all(other.covers(end.edge) for other in ends)]
+        return Found(reason="every family of round trips ends before this point")
 
-    def _lead(self, found: Extremal, parameters: Floats) -> Extremal | tuple[Floats, Floats] | None:
-        """One parameter at a time: those that ease the problem first, and the boost last."""
-        start, change = found.parameters[: len(INDEX)], parameters[: len(INDEX)]
-        change = np.sign(change - start)
-        for name in ("held_delay", "held_leaving"):  # they have no effect once the dates are free
-            change[INDEX[name]], found = (
-                0,
-                found.with_parameter(INDEX[name], parameters[INDEX[name]]),
-            )
-        ways = change * self._harder(True)
-        order = sorted(np.flatnonzero(change), key=lambda i: (ways[i], i == INDEX["boost"]))
-        for index in map(int, order):
-            outcome = pursued(found, index, parameters[index])
-            if isinstance(outcome, Ending):
-                end, harder = outcome.last.parameters.copy(), self._harder(outcome.spent)
-                end[index] = outcome.value
-                harder[index] = harder[index] or change[index]
-                covered = InfeasibleRegion(self.kind, [(end, harder)]).covers(
-                    parameters[np.newaxis]
-                )[0]
-                return (end, harder) if covered else None
-            if outcome is None and found.parameters[INDEX["softness"]] == 0:
-                outcome = carried(found, index, parameters[index])
-            if outcome is None:
-                return None
+    def _lead(self, solver: Solver, found: Extremal, parameters: Parameters) -> Outcome | Mark:
+        """One parameter at a time: those that ease the problem first, and the thrust's scale last."""
+        found = found.changed(**{name: parameters[name] for name in _HELD_DATES})
+        change, names = np.sign(parameters.array - found.parameters.array), list(parameters)
+        ways = change * self.harder(True)
+        for place in sorted(
+            np.flatnonzero(change), key=lambda i: (ways[i], names[i] == "thrust_scale")
+        ):
+            name = names[place]
+            outcome = towards(solver, found, name, parameters[name])
+            if isinstance(outcome, FamilyEnd):
+                mark = Mark(
+                    outcome.last.parameters.changed(**{name: outcome.value}).array,
+                    self.harder(outcome.spent),
+                )
+                mark.harder[place] = mark.harder[place] or change[place]
+                return (
+                    mark
+                    if mark.covers(parameters.array)
+                    else Failure(f"the family ends along {name}")
+                )
+            if not outcome and found.parameters["smoothing"] == 0:
+                outcome = continued_on_held_dates(solver, found, name, parameters[name])
+            if not outcome:
+                return outcome
             found = outcome
         return found

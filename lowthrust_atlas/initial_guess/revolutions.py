@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, crossings, moved
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.records import ANGLE
+from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome, converged
+from lowthrust_atlas.continuation.homotopy import continued, crossings
+from lowthrust_atlas.solver.solver import Solver
 
 TURN = 2 * np.pi
-_SWEPT, _FREE = INDEX["transfer_angle"], INDEX["free_angle"]
 _PATIENCE = 1.25  # turns without a better cost
 _RISE = 2.0  # of the cost between two angles, while the goal has not been reached
 _WANDER = 3.0  # turns without one, for a family that may yet come round to the goal
@@ -37,27 +36,28 @@ class Scan:
     """Solutions at even angles both ways from a start whose angle is fixed.
 
     The goal is one of the angles, and those who reach it are the `arrivals`. A way is given up at
-    `hopeless` times the cost to beat, or once its cost has risen above `dearest`.
+    `hopeless` times the cost to beat, or once its cost has risen above `costliest`.
     """
 
     def __init__(
         self,
+        solver: Solver,
         start: Extremal,
         goal: Goal = _NO_GOAL,
         hopeless: float = 1.3,
         costliest: float = np.inf,
     ):
-        here = start.parameters[_SWEPT]
+        self._solver, here = solver, start.parameters["transfer_angle"]
         self._per_turn = 8 * min(8, math.ceil(TURN / max(abs(here), 0.1)))
         self._goal, self._wrapped, self._turns = goal
-        self._hopeless, self._dearest = hopeless, costliest
+        self._hopeless, self._costliest = hopeless, costliest
         origin, step = np.nan_to_num(goal.angle), TURN / self._per_turn
         aim = here + math.remainder(origin - here, TURN) if goal.wrapped else goal.angle
         span = [here, np.nan_to_num(aim, nan=here)]
         more = 0.6 * abs(here) + (_WANDER + np.nan_to_num(goal.turns)) * TURN
         first, last = (min(span) - more - origin) // step, (max(span) + more - origin) // step
         self._numbers = range(int(first), int(last) + 2)
-        self._stations = [origin + number * step for number in self._numbers]
+        self._angles = [origin + number * step for number in self._numbers]
         self.best, self.arrivals = start, list[Extremal]()
         if abs(math.remainder(here - origin, step)) < 1e-9:
             self._note(start, round((here - origin) / step))
@@ -71,8 +71,12 @@ class Scan:
 
     def _run(self, start: Extremal, sense: int) -> list[Extremal]:
         rise = self._hopeless + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
-        run, idle, trace = [start], 0.0, crossings(start, _SWEPT, self._stations, sense, rise)
-        for place, found, folds in itertools.islice(trace, 2 * len(self._stations)):
+        run, idle, trace = (
+            [start],
+            0.0,
+            crossings(self._solver, start, "transfer_angle", self._angles, sense, rise),
+        )
+        for place, found, folds in itertools.islice(trace, 2 * len(self._angles)):
             run.append(found)
             self._note(found, self._numbers[place])
             better = found.is_minimum and (found.cost < self.best.cost or not self.best.is_minimum)
@@ -84,9 +88,9 @@ class Scan:
     def _is_spent(self, found: Extremal, idle: float, heading: int) -> bool:
         if np.isnan(self._goal):
             return idle > _PATIENCE or found.cost > self._hopeless * self.best.cost
-        behind = (found.parameters[_SWEPT] - self._goal - 1e-9) % TURN
+        behind = (found.parameters["transfer_angle"] - self._goal - 1e-9) % TURN
         unflyable = self._wrapped and heading < 0 and found.final_angle < behind  # it goes forwards
-        if unflyable or found.cost > self._dearest:
+        if unflyable or found.cost > self._costliest:
             return True
         if not self.arrivals:
             aim = (self._turns + 0.5 + 0.5 * heading) * TURN if self._wrapped else self._goal
@@ -95,35 +99,27 @@ class Scan:
         bar = self._hopeless * min(arrival.cost for arrival in self.arrivals)
         return found.cost > bar or idle > (2 if self._wrapped else 0.5) * _PATIENCE
 
-    def freed(self, margin: float, most: int) -> list[Extremal]:
+    def freed(self, margin: float, most: int) -> Found:
         """The local minima of the free angle that cost within a margin of the best, best first."""
         line, dips = self._runs[0][:0:-1] + self._runs[1], {self.best}
+        costate = f"costate_{self._solver.model.phase.coordinates.FAST_ANGLE}"
         for before, after in itertools.pairwise(line):
-            slopes = [found.arrival[len(found.arrival) // 2 + ANGLE] for found in (before, after)]
+            slopes = [found.last(costate) for found in (before, after)]
             turning = (slopes[0] - slopes[1]) * (after.final_angle - before.final_angle)
             cheaper = min(before, after, key=lambda found: found.cost)
             if slopes[0] * slopes[1] < 0 <= turning and cheaper.cost < margin * self.best.cost:
                 dips.add(cheaper)
         chosen = sorted((found for found in line if found in dips), key=lambda found: found.cost)
-        return distinct([set_free(found) for found in chosen[:most]])
+        return Found([with_angle_free(self._solver, found) for found in chosen[:most]])
 
 
-def set_free(fixed: Extremal) -> Extremal | None:
+def with_angle_free(solver: Solver, held: Extremal) -> Outcome:
     """The nearest local minimum with the angle free."""
-    direct = fixed.with_parameter(_FREE, 1.0).settled()
-    if direct and direct.is_minimum and direct.cost <= fixed.cost * (1 + 1e-9):
+    direct = converged(solver, held.changed(free_angle=1))
+    if direct and direct.is_minimum and direct.cost <= held.cost * (1 + 1e-9):
         return direct
-    return moved(fixed, _FREE, 1.0)
+    return continued(solver, held, "free_angle", 1.0, minimum=True)
 
 
-def pinned(free: Extremal) -> Extremal:
-    return free.with_settings(free_angle=0, transfer_angle=free.final_angle)
-
-
-def distinct(found: list[Extremal | None]) -> list[Extremal]:
-    """Without repeats and failures, and the cheapest first."""
-    kept: list[Extremal] = []
-    for one in sorted(filter(None, found), key=lambda one: one.cost):
-        if not any(one.same_as(other) for other in kept):
-            kept.append(one)
-    return kept
+def with_angle_held(free: Extremal) -> Extremal:
+    return free.changed(free_angle=0, transfer_angle=free.final_angle)

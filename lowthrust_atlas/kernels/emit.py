@@ -35,6 +35,7 @@ class Emitter:
         self.type = ir.VectorType(DOUBLE, lanes) if lanes > 1 else DOUBLE
         self._made: dict[tuple[Any, ...], Value] = {}
         self._bits = 64
+        self.tables: Value = None  # their addresses, in a function of single numbers
 
     def in_single_precision(self) -> "Emitter":
         """A writer of the same function, with arithmetic of half the width. It uses no memory."""
@@ -161,21 +162,13 @@ class Emitter:
         if expression.func in (sympy.sin, sympy.cos):
             return self._circular(operands[0], odd=expression.func is sympy.sin)
         if expression.func is Tabled:
-            return self._tabled(operands[0], operands[1], *map(int, expression.args[2:]))
+            number, _, row, order = expression.args
+            address = self.builder.load(self.builder.gep(self.tables, [INTEGER(int(number))]))
+            return emit_lookup(self.builder, address, operands[1], int(row), int(order))
         if expression.func in (Step, Ramp):
             above = self.number(1) if expression.func is Step else operands[0]
             return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
-
-    def _tabled(self, address: Value, time: Value, row: int, order: int) -> Value:
-        if self.lanes == 1:
-            return emit_lookup(self.builder, address, time, row, order)
-        values = self.number(0)
-        for lane in map(INTEGER, range(self.lanes)):
-            own = (self.builder.extract_element(vector, lane) for vector in (address, time))
-            value = emit_lookup(self.builder, next(own), next(own), row, order)
-            values = self.builder.insert_element(values, value, lane)
-        return values
 
     def _circular(self, angle: Value, odd: bool) -> Value:
         """Sine or cosine by Taylor's series. LLVM's would call the C library once for each lane."""

@@ -22,6 +22,7 @@ class Flow:
     A `switch` is a function and its rate. The last parameter is then 1 where it is positive and 0
     where it is negative. The integrator keeps it so, and sets it where it is given as -1.
     `phases` are the numbers of the variables that the rates depend on periodically.
+    The engine counts as lit while the variable number `mass` changes.
     """
 
     variables: tuple[sympy.Symbol, ...]
@@ -29,6 +30,7 @@ class Flow:
     rates: tuple[sympy.Expr, ...]
     switch: tuple[sympy.Expr, ...] = ()
     phases: tuple[int, ...] = ()
+    mass: int = -1
 
     @cached_property
     def program(self) -> Program:

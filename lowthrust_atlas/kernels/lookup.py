@@ -19,13 +19,11 @@ def emit_lookup(builder: Any, address: Any, time: Any, row: int, order: int) -> 
 
 
 def _emit_reader(module: ir.Module) -> ir.Function:
-    reader = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE, _DOUBLE, _INTEGER]), "lookup")
+    reader = ir.Function(module, ir.FunctionType(_DOUBLE, [_INTEGER, _DOUBLE, _INTEGER]), "lookup")
     reader.linkage = "internal"
     (address, time, offset), code = reader.args, ir.IRBuilder(reader.append_basic_block())
     zero = _DOUBLE(0.0)
-    with code.if_then(code.fcmp_ordered("==", address, zero)):
-        code.ret(zero)
-    table = code.inttoptr(code.fptoui(address, _INTEGER), _DOUBLE.as_pointer())
+    table = code.inttoptr(address, _DOUBLE.as_pointer())
     start, density, last = (
         code.load(code.gep(table, [_INTEGER(entry)])) for entry in (START, DENSITY, LAST)
     )

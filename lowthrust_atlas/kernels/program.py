@@ -45,11 +45,11 @@ class Ramp(sympy.Function):
 
 
 class Tabled(sympy.Function):
-    """(address, time, row, order): a row of a `tables.Table`, or a derivative; 0 with no table."""
+    """(number, time, row, order): a row of one of the `tables.Table`s, or a derivative."""
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        address, time, row, order = self.args
-        return Tabled(address, time, row, order + 1) if argindex == 2 else sympy.S.Zero
+        number, time, row, order = self.args
+        return Tabled(number, time, row, order + 1) if argindex == 2 else sympy.S.Zero
 
 
 @dataclass(frozen=True)

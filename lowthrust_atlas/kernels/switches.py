@@ -49,7 +49,7 @@ class Switch:
         for setting in (on, self._if_flipped(code.subtract(one, on), on)):
             code.store(setting, parameters, place)
             rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
-        before, after = (code.choose(r[len(start) // 2 - 1], "==", zero, zero, one) for r in rates)
+        before, after = (code.choose(r[flow.mass], "==", zero, zero, one) for r in rates)
         code.store(code.choose(given, "<", zero, before, code.load(clock, LIT)), clock, LIT)
         ignitions = code.add(
             code.load(clock, IGNITIONS), code.choose(after, ">", before, one, zero)

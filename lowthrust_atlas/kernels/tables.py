@@ -52,9 +52,9 @@ class Table:
             self._pieces[:, :, order, : TERMS - order] = rates
 
     @property
-    def address(self) -> float:
-        """The first argument of `program.Tabled`. It holds for as long as the table lives."""
-        return float(self._data.ctypes.data)
+    def address(self) -> int:
+        """For generated code to read it. It holds for as long as the table lives."""
+        return int(self._data.ctypes.data)
 
     def __call__(self, times: Floats) -> Floats:
         place = (times - self._data[START]) * self._data[DENSITY]

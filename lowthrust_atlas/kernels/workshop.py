@@ -1,5 +1,6 @@
 """Runs the compilers in other processes: side by side, and with their memory freed afterwards."""
 
+import functools
 import gc
 import importlib
 import logging
@@ -49,9 +50,14 @@ def _drive(
         done.put(None)
 
 
+@functools.cache
+def _announce() -> None:
+    logging.getLogger("lowthrust_atlas").info("Compiling the solver for this machine, once.")
+
+
 def make(units: Sequence[Unit]) -> Iterator[tuple[Unit, bytes]]:
     """Each unit with its content, as it is finished."""
-    logging.getLogger("lowthrust_atlas").info("Compiling the solver for this machine, once.")
+    _announce()
     todo = sorted(units, key=lambda unit: unit.effort)
     done: queue.Queue[tuple[Unit, bytes] | None] = queue.Queue()
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}

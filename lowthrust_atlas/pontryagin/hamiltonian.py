@@ -1,11 +1,12 @@
-"""An optimal control problem as formulas, and the equations of its extremals."""
+"""A phase's Hamiltonian, and the equations of its extremals that follow from it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
 
+from lowthrust_atlas.model.functions import combination, dot
+from lowthrust_atlas.model.limits import Limit
+from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.pontryagin.calculus import (
     Formulas,
     Operator,
@@ -14,66 +15,95 @@ from lowthrust_atlas.pontryagin.calculus import (
     gradient,
     substitution,
 )
+from lowthrust_atlas.pontryagin.piecewise import select
+from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
 
-TIME, JUMP = sympy.symbols("time jump", real=True)
-
-
-@dataclass(frozen=True)
-class Limit:
-    """side * (gauge - bound) >= 0, for a gauge whose second derivative holds the control."""
-
-    constrained: int
-    side: int
-    bound: sympy.Symbol
+TIME, JUMP = real("time"), real("jump")
+_LEAST_PRIMER = 1e-11  # a launch with speed to spare leaves the primer vector at zero
 
 
-@dataclass(frozen=True)
-class Stay:
-    """Two nodes with no flight between them.
-
-    The first continues the path, and has two conditions. At the second, each of `leaving` equals
-    its counterpart in `stayed` at the first; there is one for each entry of a node.
-    """
-
-    arriving: Formulas
-    stayed: Formulas
-    leaving: Formulas
-
-
-@dataclass(frozen=True)
 class System:
-    """What must be said about a problem; everything else is derived.
+    """The states are the coordinates, then `carried` constants, then any mass.
 
-    `hamiltonian` is costates . rates without the cost multiplier, with the control still free, and
-    `control_law` is the control that minimises it. It depends on the parameters only through
-    `constants`. The states at the start are the `departure` if it is `pinned`, and otherwise near
-    it. `start` and `end` are the remaining boundary conditions, each zero on a solution.
-    The cost and its multiplier each have a part at the start and one at the end.
+    `hamiltonian` is costates . rates without the multiplier of the cost, with the control still
+    free, and `control_law` is the control that minimises it. It depends on the parameters only
+    through `constants`. Where the `switch` is positive the last constant is 1, and elsewhere 0.
     """
 
-    states: Symbols
-    costates: Symbols
-    parameters: Symbols
-    constants: Mapping[sympy.Symbol, sympy.Expr]
-    hamiltonian: sympy.Expr
-    control_law: Mapping[sympy.Symbol, sympy.Expr]
-    controls: Symbols  # those of the law that a sampled history states
-    stationarity: sympy.Expr  # dH/du, for the control left free
-    switch: sympy.Expr | None  # where it is positive, the last constant is 1; elsewhere 0
-    departure: Formulas
-    pinned: bool
-    start: Formulas
-    end: Formulas
-    cost: Formulas  # positive in sum
-    multiplier: Formulas
-    free_time: bool  # whether -H is a further part of the multiplier
-    constrained_functions: Formulas  # quantities whose extremes along a path are found and kept
-    limits: tuple[Limit, ...]
-    arcs: bool  # whether a path may ride along a limit, or only touch it
-    steered_states: int  # the leading states that the conjugate-point test spans; 0 for no test
-    outputs: Mapping[str, sympy.Expr]  # the columns of a history
-    excess_speed: sympy.Expr = sympy.S.Zero  # at the start
-    stay: Stay | None = None
+    def __init__(self, phase: Phase, carried: int) -> None:
+        m, coordinates, self.phase = SYMBOLIC, phase.coordinates, phase
+        names = [
+            *coordinates.STATES,
+            *(f"carried_{i}" for i in range(carried)),
+            *["mass"] * phase.has_mass,
+        ]
+        self.states: Symbols = tuple(map(real, names))
+        self.costates: Symbols = tuple(real(f"costate_{name}") for name in names)
+        self.angle = names.index(coordinates.FAST_ANGLE)
+        self.mass = names.index("mass") if phase.has_mass else -1
+        mass, mass_costate = (real("mass"), real("costate_mass")) if phase.has_mass else (1, 0)
+
+        stated = phase.constants(m, ParameterSymbols())
+        self.c = c = {name: real(f"constant_{name}") for name in stated}
+        self.constants = {c[name]: sympy.sympify(value) for name, value in stated.items()}
+        self.x = x = self.states[: len(coordinates.STATES)]
+        costates, gauss = self.costates[: len(x)], coordinates.gauss_matrix(m, c, x)
+        self.frame = frame = coordinates.frame(m, c, x)
+        outputs = coordinates.outputs(m, c, x)
+
+        rates = [coordinates.natural_rates(m, c, x)]
+        for force in phase.forces:
+            acceleration = force.acceleration(m, c, frame.position, frame.velocity, mass)
+            rates.append(combination((dot(acceleration, axis) for axis in frame.axes), gauss))
+        #: The Hamiltonian of a coast.
+        self.natural = sympy.Add(*(dot(costates, part) for part in rates))
+
+        #: The costates of the velocity along the frame's axes, which are minus the primer vector.
+        self.velocity_costates = opposed = [dot(costates, row) for row in gauss]
+        primer = sympy.sqrt(dot(opposed, opposed) + _LEAST_PRIMER**2 * phase.has_mass)
+        direction = tuple(map(real, coordinates.DIRECTIONS))
+        throttle, flow, running_cost = map(real, ("throttle", "flow", "running_cost"))
+        self._switching = phase.throttle.switching_function(m, c, primer, mass, mass_costate)
+        self.control_law = {u: -part / primer for u, part in zip(direction, opposed, strict=True)}
+        self._read_table(throttle, flow, running_cost)
+
+        supply = phase.power.share(c, outputs["radius"])
+        full = supply * c["thrust"] / mass
+        self._propellant_cost = -mass_costate * supply * c.get("flow", 0)
+        #: The engine's term of the Hamiltonian.
+        self.powered = (
+            full * throttle * dot(opposed, direction)
+            + full * running_cost
+            + self._propellant_cost * flow
+        )
+        self.hamiltonian = self.natural + self.powered
+
+        #: Those of the law that a sampled history states.
+        self.controls: Symbols = (*direction, throttle)
+        turning = [
+            direction[i - 1] * opposed[i] - direction[i] * opposed[i - 1] for i in range(len(gauss))
+        ]
+        #: The size of dH/du, for the control left free.
+        self.stationarity = (
+            full * throttle * (turning[0] if len(gauss) == 2 else sympy.sqrt(dot(turning, turning)))
+        )
+        self.constrained_functions = dict(
+            zip(phase.limits.FUNCTIONS, phase.limits.functions(outputs), strict=True)
+        )
+        self.outputs = (
+            outputs | {str(u): u for u in self.controls} | {"thrust_acceleration": full * throttle}
+        )
+
+    def _read_table(self, *controls: sympy.Symbol) -> None:
+        s = real("switching_function")
+        regimes = self.phase.throttle.table(SYMBOLIC, self.c, s)
+        constants, switch, weights = select(regimes, s)
+        spelt_out, at_the_point = substitution(self.constants), substitution({s: self._switching})
+        self.constants |= {symbol: spelt_out(value) for symbol, value in constants.items()}
+        self.switch = None if switch is None else at_the_point(switch)
+        for control in controls:
+            column = (getattr(regime, control.name) for regime in regimes)
+            self.control_law[control] = at_the_point(dot(weights, column))
 
     @property
     def variables(self) -> Symbols:
@@ -83,14 +113,28 @@ class System:
     def steered(self) -> Operator:
         return substitution(self.control_law)
 
+    @property
+    def burn_value(self) -> sympy.Expr:
+        """Minus the engine's term, continued below zero on a coast: the S T of Ranieri and Ocampo."""
+        return self._propellant_cost * self.phase.throttle.burn_value(
+            SYMBOLIC, self.c, self._switching
+        )
+
+    @cached_property
+    def cartesian_costates(self) -> Formulas:
+        """Of position and velocity. On a coast, the former are minus the rates of the latter."""
+        of_velocity = combination(self.velocity_costates, self.frame.axes)
+        coasting = along(self.variables, self._field(self.natural))
+        return (*(-coasting(part) for part in of_velocity), *of_velocity)
+
     def _field(self, function: sympy.Expr) -> Formulas:
         """Hamilton's equations for a function of state and costate."""
-        slopes, n = gradient(function, self.variables), len(self.states)
-        return (*slopes[n:], *(-slope for slope in slopes[:n]))
+        partials, n = gradient(function, self.variables), len(self.states)
+        return (*partials[n:], *(-partial for partial in partials[:n]))
 
     @cached_property
     def rates(self) -> Formulas:
-        """Free flight. The control is a minimiser, so it may be put in after differentiating."""
+        """Off the limits. The control is a minimiser, so it may be put in after differentiating."""
         return tuple(self.steered(rate) for rate in self._field(self.hamiltonian))
 
     @cached_property
@@ -98,14 +142,15 @@ class System:
         return along(self.variables, self.rates)
 
     def derivatives(self, formula: sympy.Expr, order: int) -> Formulas:
-        """A formula and its time derivatives in free flight."""
+        """A formula and its time derivatives off the limits."""
         found = [formula]
         for _ in range(order):
             found.append(self._in_flight(found[-1]))
         return tuple(found)
 
     def clearance(self, limit: Limit) -> sympy.Expr:
-        return limit.side * (self.constrained_functions[limit.constrained] - limit.bound)
+        bound = ParameterSymbols()[limit.bound]
+        return limit.side * (self.constrained_functions[limit.function] - bound)
 
     def push(self, limit: Limit) -> Formulas:
         """The change of state and costate per unit jump at a limit: the clearance's gradient."""
@@ -117,10 +162,10 @@ class System:
         return along(self.variables, self.push(limit))(third)
 
     def snap(self, limit: Limit) -> sympy.Expr:
-        """The fourth derivative of the clearance in free flight. It matters only for arcs."""
-        if not self.arcs:
+        """The fourth derivative of the clearance off the limit. It matters only for arcs."""
+        if not self.phase.boundary_arcs:
             return sympy.S.Zero
-        return limit.side * self.derivatives(self.constrained_functions[limit.constrained], 4)[4]
+        return limit.side * self.derivatives(self.constrained_functions[limit.function], 4)[4]
 
     def on_arc(self, limit: Limit) -> Formulas:
         """The rates on a boundary arc. The jump per unit time is not negative on an optimum."""

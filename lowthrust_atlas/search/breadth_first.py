@@ -1,4 +1,4 @@
-"""The flood of families over a lattice: whatever is new is followed along every axis in turn."""
+"""Breadth-first continuation over a grid: whatever is new is followed along every axis in turn."""
 
 import itertools
 from collections import defaultdict, deque
@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, coordinate, crossings, moved
+from lowthrust_atlas.continuation.extremal import Extremal, Outcome
+from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.grid import GridAxis, Node
-from lowthrust_atlas.solver.parameters import PARAMETERS
-from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.solver import Solver
 
 
 @dataclass(eq=False)
@@ -23,22 +24,18 @@ class Find:
 
 
 class Search:
-    """Subclasses lay out the `rulers` and supply the seeds. The last ruler is followed first."""
+    """Subclasses lay out the `grid_axes` and supply first solutions. The last axis comes first."""
 
     hopeless = 1.5  # a family that costs this many times the best is followed no further
     rise = np.inf  # nor one whose cost grows this much between two nodes
-    winds = False  # the last ruler is the angle, and covers every winding that can win
+    winds = False  # the last axis is the angle, and covers every winding that can win
 
-    def __init__(self, problem: Problem):
-        axes = problem.study.axes
-        self.problem = problem
-        self.base = problem.parameters(np.array([[axis.values[0] for axis in axes]]))[0]
-        pairs = zip(problem.swept, axes, strict=True)
-        self.wanted = {
-            i: problem.scaled(i, axis.values) for i, axis in pairs if i < len(PARAMETERS)
-        }
+    def __init__(self, solver: Solver, base: Parameters, wanted: dict[str, Floats]):
+        """`wanted` has the values of the parameters that are swept, and `base` all the others."""
+        self.solver, self.base, self.wanted = solver, base, dict(wanted)
         self.grid_axes: list[GridAxis] = []
-        self.infeasible_region = InfeasibleRegion(problem.kind)
+        self.region = InfeasibleRegion(solver.model)
+        self.reasons: dict[Node, str] = {}  # why no first solution was found
         self.finds: dict[Node, list[Find]] = defaultdict(list)
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, Find, Find]] = []
@@ -52,11 +49,14 @@ class Search:
     def nodes(self) -> Iterator[Node]:
         return itertools.product(*(grid_axis.inside for grid_axis in self.grid_axes))
 
-    def parameters(self, node: Node) -> Floats:
-        parameters = self.base.copy()
-        for grid_axis, place in zip(self.grid_axes, node, strict=False):
-            parameters[grid_axis.index] = grid_axis.value(place)
-        return parameters
+    def parameters(self, node: Node) -> Parameters:
+        pairs = zip(self.grid_axes, node, strict=False)
+        return self.base.changed(**{axis.name: axis.value(place) for axis, place in pairs})
+
+    def minima_at(self, parameters: Parameters) -> list[Outcome]:
+        """Those at the node that has these parameters."""
+        node = tuple(axis.nearest(parameters[axis.name]) for axis in self.grid_axes)
+        return [find.extremal for find in self.finds[node] if find.extremal.is_minimum]
 
     def record(self, node: Node, extremal: Extremal) -> Find:
         for known in self.finds[node]:
@@ -72,15 +72,13 @@ class Search:
 
     def enter(self, start: Extremal) -> None:
         """Take a solution that the user supplies to the nearest node, one parameter at a time."""
-        node = tuple(
-            r.nearest(float(coordinate(r.index, start.parameters[r.index]))) for r in self.grid_axes
-        )
-        for index, value in enumerate(self.parameters(node)):
-            closer = moved(start, index, value) if value != start.parameters[index] else start
-            if closer is None:
-                return
-            start = closer
-        self.record(node, start)
+        node = tuple(axis.nearest(start.parameters[axis.name]) for axis in self.grid_axes)
+        found: Outcome = start
+        for name, value in self.parameters(node).items():
+            if value != start.parameters[name]:
+                found = continued(self.solver, found, name, value, minimum=True)
+        if found:
+            self.record(node, found)
 
     def matters(self, node: Node) -> bool:
         return all(i in grid_axis.inside for i, grid_axis in zip(node, self.grid_axes, strict=True))
@@ -107,7 +105,9 @@ class Search:
 
         if not goes_on(find, sense):
             return
-        trace = crossings(find.extremal, grid_axis.index, grid_axis.positions, sense, self.rise)
+        trace = crossings(
+            self.solver, find.extremal, grid_axis.name, grid_axis.positions, sense, self.rise
+        )
         for place, extremal, folds in itertools.islice(trace, 8 * len(grid_axis.positions)):
             node = (*find.node[:dimension], place, *find.node[dimension + 1 :])
             if not (roams or self.matters(node)):

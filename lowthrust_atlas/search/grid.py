@@ -1,34 +1,41 @@
-"""The coarse grid of the survey."""
+"""The coarse grid of the search."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import value_at
+from lowthrust_atlas.continuation.homotopy import coordinate, value_at
 from lowthrust_atlas.kernels.records import Floats, Ints
-from lowthrust_atlas.solver.parameters import PARAMETERS
+from lowthrust_atlas.model.component import Parameter
 
-Node = tuple[int, ...]  # a station on each ruler
+Node = tuple[int, ...]  # a place on each axis of the grid
 
 
 @dataclass(frozen=True)
 class GridAxis:
-    """The stations along one parameter. Those from `first` to `last` span the study's values."""
+    """Coordinates of one parameter. Those from `first` to `last` span the study's values."""
 
-    index: int
+    parameter: Parameter
     positions: list[float]
     first: int
     last: int
 
     @staticmethod
-    def through(
-        index: int, wanted: Floats, spacing: float, low: float, high: float, fill: bool
-    ) -> "GridAxis":
-        """Stations at wanted coordinates where they can be, and on outwards to `low` and `high`.
+    def over(
+        parameter: Parameter,
+        values: Floats,
+        fill: bool = False,
+        beyond: tuple[float, float] = (0, 0),
+        spacing: float = np.inf,
+    ) -> GridAxis:
+        """Positions at the values where they can be, and some way beyond their two ends.
 
-        With `fill`, wider gaps between wanted coordinates get stations too.
+        With `fill`, wider gaps between the values get positions too.
         """
-        wanted = np.unique(wanted)
+        wanted, spacing = np.unique(coordinate(parameter, values)), min(spacing, parameter.spacing)
+        low, high = wanted[0] - max(beyond[0], spacing), wanted[-1] + max(beyond[1], spacing)
         inside = [float(wanted[0])]
         while inside[-1] < wanted[-1]:
             within = np.searchsorted(wanted, inside[-1] + spacing, side="right") - 1
@@ -42,40 +49,30 @@ class GridAxis:
         below = inside[0] - spacing * np.arange(np.ceil((inside[0] - low) / spacing), 0, -1)
         above = inside[-1] + spacing * np.arange(1, np.ceil((high - inside[-1]) / spacing) + 1)
         positions = [*below.tolist(), *inside, *above.tolist()]
-        return GridAxis(index, positions, len(below), len(below) + len(inside) - 1)
+        return GridAxis(parameter, positions, len(below), len(below) + len(inside) - 1)
 
-    @staticmethod
-    def over(
-        index: int,
-        values: Floats,
-        fill: bool = False,
-        beyond: tuple[float, float] = (0, 0),
-        spacing: float = np.inf,
-    ) -> "GridAxis":
-        """The same for values of the parameter, and some way beyond their two ends."""
-        wanted = np.log(values) if PARAMETERS[index].logarithmic else values
-        spacing = min(spacing, PARAMETERS[index].spacing)
-        low, high = wanted.min() - max(beyond[0], spacing), wanted.max() + max(beyond[1], spacing)
-        return GridAxis.through(index, wanted, spacing, low, high, fill)
+    @property
+    def name(self) -> str:
+        return self.parameter.name
 
     @property
     def inside(self) -> range:
         return range(self.first, self.last + 1)
 
     def value(self, place: int) -> float:
-        """The parameter at a station."""
-        return value_at(self.index, self.positions[place])
+        return value_at(self.parameter, self.positions[place])
 
-    def nearest(self, position: float) -> int:
+    def nearest(self, value: float) -> int:
+        position = coordinate(self.parameter, np.array(value))
         return min(self.inside, key=lambda place: abs(self.positions[place] - position))
 
-    def enclosing(self, values: Floats) -> tuple[Ints, Ints]:
-        """The stations at or below and at or above each value."""
-        below = np.searchsorted(self.positions, values + 1e-10, side="right") - 1
-        above = np.searchsorted(self.positions, values - 1e-10, side="left")
+    def enclosing(self, positions: Floats) -> tuple[Ints, Ints]:
+        """The places at or below and at or above each position."""
+        below = np.searchsorted(self.positions, positions + 1e-10, side="right") - 1
+        above = np.searchsorted(self.positions, positions - 1e-10, side="left")
         return below.clip(0, len(self.positions) - 1), above.clip(0, len(self.positions) - 1)
 
     def covering(self, low: float, high: float) -> range:
-        """The fewest stations that enclose an interval."""
+        """The fewest places that enclose an interval."""
         below, above = self.enclosing(np.array([low, high]))
         return range(below[0], above[1] + 1)

@@ -11,38 +11,48 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal, crossings
-from lowthrust_atlas.initial_guess.gravity_free import acceleration_of, first_transfer
-from lowthrust_atlas.initial_guess.revolutions import TURN
+from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.homotopy import crossings
+from lowthrust_atlas.initial_guess.gravity_free import (
+    WEAK,
+    first_transfer,
+    has_gravity_free_start,
+    strength_of,
+    thrust_over_gravity,
+)
+from lowthrust_atlas.initial_guess.revolutions import TURN, with_angle_held
+from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.breadth_first import Find, Search
 from lowthrust_atlas.search.grid import GridAxis, Node
-from lowthrust_atlas.search.strategies import sow
-from lowthrust_atlas.solver.parameters import ENDS, INDEX, PARAMETERS
-from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.solver.solver import Solver
 
-ACCELERATION, ANGLE, FREE_ANGLE = (
-    INDEX["acceleration"],
-    INDEX["transfer_angle"],
-    INDEX["free_angle"],
-)
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
 _LEAD_IN = 12  # rows above the highest acceleration, at most
 
 
-class Descent(Search):
+def starts_from_high_thrust(solver: Solver, extremes: Sequence[Parameters]) -> bool:
+    """Whether this search serves. With no smoothing parameter there is no other."""
+    if not has_gravity_free_start(solver.model):
+        return False
+    smoothed = solver.model.phase.throttle.SMOOTHED
+    return not smoothed or all(thrust_over_gravity(solver, p) > WEAK for p in extremes)
+
+
+class HighThrustSearch(Search):
     """The engine's strength is the first dimension, and the angle, unless it is free, the last."""
 
-    def __init__(self, problem: Problem):
-        super().__init__(problem)
-        swept = [INDEX[name] for name in ("thrust", "power") if INDEX[name] in self.wanted]
-        strength = ACCELERATION if problem.kind.simple else (*swept, INDEX["boost"])[0]
-        self.angles = self.wanted.pop(ANGLE, self.base[[ANGLE]])
-        self.wanted = {strength: self.base[[strength]]} | self.wanted
+    def __init__(self, solver: Solver, base: Parameters, wanted: dict[str, Floats]):
+        super().__init__(solver, base, wanted)
+        strength = next((name for name in ("thrust", "power") if name in wanted), strength_of(base))
+        self.angles = self.wanted.pop("transfer_angle", np.array([base["transfer_angle"]]))
+        self.wanted = {strength: np.array([base[strength]])} | self.wanted
         self.grid_axes = [
-            GridAxis.over(i, values, i == strength) for i, values in self.wanted.items()
+            GridAxis.over(solver.layout.parameter(name), values, name == strength)
+            for name, values in self.wanted.items()
         ]
-        self.winds = not self.base[FREE_ANGLE]
+        self.winds = not base["free_angle"]
         if self.winds:
             self.grid_axes[0] = self._with_lead_in(self.grid_axes[0])
         self.fastest: dict[Node, float] = {}  # the free angle of each row
@@ -50,10 +60,9 @@ class Descent(Search):
 
     def _with_lead_in(self, grid_axis: GridAxis) -> GridAxis:
         """Where gravity matters, a family may close on itself and be reached only from above."""
-        inner = min(self.base[INDEX[f"{end}_radius"]] for end in ENDS)
-        top, spacing = grid_axis.positions[grid_axis.last], PARAMETERS[grid_axis.index].spacing
-        thrust = acceleration_of(self.parameters((grid_axis.last,)))
-        rows = np.ceil(np.log(self.base[INDEX["mu"]] / inner**2 / thrust) / spacing)
+        top, spacing = grid_axis.positions[grid_axis.last], grid_axis.parameter.spacing
+        strength = thrust_over_gravity(self.solver, self.parameters((grid_axis.last,)))
+        rows = np.ceil(-np.log(strength) / spacing)
         extra = [top + spacing * row for row in range(1, int(np.clip(rows, 0, _LEAD_IN)) + 2)]
         positions = grid_axis.positions[: grid_axis.last + 1] + extra
         return replace(grid_axis, positions=positions, last=len(positions) - 2)
@@ -63,16 +72,18 @@ class Descent(Search):
         strengths, *others = self.grid_axes[: len(self.wanted)]
         for rest in itertools.product(*(grid_axis.inside for grid_axis in others)):
             parameters = self.parameters((strengths.last, *rest))
-            top = first_transfer(parameters, side)
-            if not (top or side or self.problem.kind.simple):
-                parameters[FREE_ANGLE] = 1.0
-                top = next(iter(sow(self.problem.kind, parameters)), None)
-            if top is None:
+            top = first_transfer(self.solver, parameters, side)
+            if not (top or side):
+                self.reasons[strengths.last, *rest] = f"gravity-free solution: {top.reason}"
+            if not (top or side) and self.solver.model.has_newton_homotopy:
+                task = Task(self.solver, parameters.changed(free_angle=1), self.region)
+                top = next(iter(first_solutions(task)), top)
+            if not top:
                 continue
             yield (strengths.last, *rest), top
             if strengths.first < strengths.last:
                 for place, found, _ in list(
-                    crossings(top, strengths.index, strengths.positions, -1)
+                    crossings(self.solver, top, strengths.name, strengths.positions, -1)
                 ):
                     if place in strengths.inside and found.is_minimum:
                         yield (place, *rest), found
@@ -98,7 +109,7 @@ class Descent(Search):
         """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
         positions, (*row, start) = self.grid_axes[-1].positions, last.node
         sense = start - before.node[-1] if self.winds else 0
-        if not (sense and workspace().arc_failed and last.extremal.is_minimum):
+        if not (sense and self.solver.work.arc_failed and last.extremal.is_minimum):
             return
         slope = (last.extremal.cost - before.extremal.cost) / abs(
             positions[start] - positions[start - sense]
@@ -108,10 +119,12 @@ class Descent(Search):
             self.stranded[*row, place] = min(cost, self.stranded.get((*row, place), np.inf))
 
     def _fix_angle(self, row: Node, extremal: Extremal) -> None:
-        """Enter a row's seed into the lattice, at the next station of the angle."""
-        fixed = extremal.with_parameter(FREE_ANGLE, 0.0).with_parameter(ANGLE, extremal.final_angle)
+        """Enter a row's first solution into the grid, at the next position of the angle."""
+        held = with_angle_held(extremal)
         sense = 1 if extremal.final_angle > 0 else -1
-        for place, found, _ in crossings(fixed, ANGLE, self.grid_axes[-1].positions, sense):
+        for place, found, _ in crossings(
+            self.solver, held, "transfer_angle", self.grid_axes[-1].positions, sense
+        ):
             self.record((*row, place), found)
             return
 
@@ -130,7 +143,10 @@ class Descent(Search):
         low, high = min(angles) - TURN, max(angles) + TURN
         below, above = self.angles.min() - low, high - self.angles.max()
         grid_axis = GridAxis.over(
-            ANGLE, self.angles, True, (max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN))
+            self.solver.layout.parameter("transfer_angle"),
+            self.angles,
+            True,
+            (max(below, _ANGLE_MARGIN), max(above, _ANGLE_MARGIN)),
         )
         window = grid_axis.covering(min(low, self.angles.min()), max(high, self.angles.max()))
         self.grid_axes.append(replace(grid_axis, first=window[0], last=window[-1]))

@@ -1,53 +1,99 @@
-"""The search for any other problem: seeds sown over the lattice, and spread between its nodes."""
+"""The search for any problem: first solutions all over the grid, continued between its nodes."""
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.extremal import Extremal, Found
 from lowthrust_atlas.initial_guess.estimates import estimate
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task, first_solutions
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.junctions import Duration
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.breadth_first import Find, Search
+from lowthrust_atlas.search.dry_mass import with_dry_mass
+from lowthrust_atlas.search.free_variables import with_free_variables
 from lowthrust_atlas.search.grid import GridAxis, Node
-from lowthrust_atlas.search.strategies import sow
-from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
-from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.search.high_thrust import HighThrustSearch, starts_from_high_thrust
+from lowthrust_atlas.solver.solver import Solver
+from lowthrust_atlas.units.dimensions import Dimension
 
-_SOWN = 2  # stations from one seed to the next
-_SYNODIC = 1.1  # radians by which two bodies drift apart between seeds
-_FAR = 1.5  # spacings, across which sowing again is cheaper than following
+_STRIDE = 2  # places from one start to the next
+_SYNODIC = 1.1  # radians by which two bodies drift apart between starts
+_FAR = 1.5  # spacings, across which starting again is cheaper than continuation
 _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 
 
-class Scatter(Search):
-    """`infeasible` says that a node needs no seeds. Without a sweep, a seed is tried first."""
+def best_at(solver: Solver, parameters: Parameters, thorough: bool) -> Found:
+    """The local minima at one point. Unless `thorough`, no fallback is tried."""
+    if not starts_from_high_thrust(solver, [parameters]):
+        strategies = [one for one in ALL_STRATEGIES if thorough or not one.fallback]
+        return first_solutions(Task(solver, parameters, InfeasibleRegion(solver.model)), strategies)
+    search = HighThrustSearch(solver, parameters, {})
+    search.run(())
+    return Found(search.minima_at(parameters), "no family from high thrust reached this point")
 
-    def __init__(self, problem: Problem, infeasible: Callable[[Node], bool]):
-        super().__init__(problem)
-        self._infeasible, self._doubting = infeasible, bool(self.wanted)
-        self.wanted = self.wanted or {INDEX["boost"]: np.ones(1)}
-        self.hopeless, self.rise = (1.25, np.inf) if problem.kind.trip else (1.05, 1.5)
+
+#: The first two solve related problems, and so need a search of their own.
+ALL_STRATEGIES = (
+    Strategy(
+        "dry mass",
+        lambda model: model.without_dry_mass != model,
+        functools.partial(with_dry_mass, best_at),
+        fallback=False,
+    ),
+    Strategy(
+        "free variables",
+        lambda model: model.without_dry_mass == model != model.held,
+        functools.partial(with_free_variables, best_at),
+        fallback=False,
+    ),
+    *STRATEGIES,
+)
+
+
+class MultistartSearch(Search):
+    """`too_short` says that a node needs no start. Without a sweep, one is tried first."""
+
+    def __init__(
+        self,
+        solver: Solver,
+        base: Parameters,
+        wanted: dict[str, Floats],
+        too_short: Callable[[Node], bool],
+    ):
+        super().__init__(solver, base, wanted or {"thrust_scale": np.ones(1)})
+        self._too_short, self._doubting = too_short, bool(wanted)
+        self._multi_phase = bool(solver.model.interior)
+        self.hopeless, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
         self._spacing = self._finest_spacing()
         self.grid_axes = [
-            GridAxis.over(i, values, spacing=self._spacing) for i, values in self.wanted.items()
+            GridAxis.over(solver.layout.parameter(name), values, spacing=self._spacing)
+            for name, values in self.wanted.items()
         ]
         self._strides = list(map(self._stride, self.grid_axes))
 
     def _finest_spacing(self) -> float:
         """With the angle free, each revolution is another family, and none may be stepped over."""
-        if not self.base[INDEX["free_angle"]] or self.problem.kind.objective != "time":
+        model, turns = self.solver.model, 1.0
+        if not self.base.get("free_angle") or model.arrival.duration is not Duration.FREE:
             return np.inf
-        parameters, turns = self.base.copy(), 1.0
         for corner in itertools.product(*((v.min(), v.max()) for v in self.wanted.values())):
-            parameters[list(self.wanted)] = corner
-            turns = max(turns, estimate(parameters).turns)
+            parameters = self.base.changed(**dict(zip(self.wanted, corner, strict=True)))
+            turns = max(turns, estimate(model, self.solver.functions, parameters).turns)
         return 1.0 / turns
 
     def _is_far(self, dimension: int, place: int, heading: int) -> bool:
-        grid_axis = self.grid_axes[dimension]
-        gap = abs(grid_axis.positions[place + heading] - grid_axis.positions[place])
-        return gap > _FAR * min(self._spacing, PARAMETERS[grid_axis.index].spacing)
+        axis = self.grid_axes[dimension]
+        gap = abs(axis.positions[place + heading] - axis.positions[place])
+        return gap > _FAR * min(self._spacing, axis.parameter.spacing)
+
+    def _is_infeasible(self, node: Node) -> bool:
+        marked = self.region.marks and self.region.covers(self.parameters(node))
+        return bool(marked) or self._too_short(node)
 
     def may_step(self, find: Find, dimension: int, heading: int) -> bool:
         wanted = super().may_step(find, dimension, heading)
@@ -55,59 +101,54 @@ class Scatter(Search):
             return False
         ahead = list(find.node)
         ahead[dimension] += heading
-        return not (self._doubting and self._infeasible(tuple(ahead)))
+        return not (self._doubting and self._is_infeasible(tuple(ahead)))
 
-    def _stride(self, grid_axis: GridAxis) -> int:
-        """The stations from one seed to the next.
+    def _stride(self, axis: GridAxis) -> int:
+        """The places from one start to the next.
 
-        Over the dates, each winding is the best for about one synodic period. A round trip's seeds
-        are dear, and its rivals change mostly with the dates and times.
+        Over the dates, each winding is the best for about one synodic period. A round trip's starts
+        are costly, and its local optima change mostly with the dates and times.
         """
-        if grid_axis.index == INDEX["departure_date"] and grid_axis.last > grid_axis.first:
-            workspace(kind=self.problem.kind.leg)
-            rough = estimate(self.base)
-            workspace(kind=self.problem.kind)
+        if axis.name == "departure_date" and axis.last > axis.first:
+            rough = estimate(self.solver.model, self.solver.functions, self.base)
             rate = max(abs(rough.first_rate - rough.last_rate), 0.5 * rough.first_rate)
-            gap = np.diff(grid_axis.positions[grid_axis.first : grid_axis.last + 1]).max()
-            return max(int(_SYNODIC / (rate * gap)), _SOWN)
-        timely = (PARAMETERS[grid_axis.index].time, PARAMETERS[grid_axis.index].length) == (1, 0)
-        return _SOWN if timely or not self.problem.kind.trip else len(grid_axis.positions)
+            gap = np.diff(axis.positions[axis.first : axis.last + 1]).max()
+            return max(int(_SYNODIC / (rate * gap)), _STRIDE)
+        timely = axis.parameter.dimension in (Dimension.TIME, Dimension.DATE)
+        return _STRIDE if timely or not self._multi_phase else len(axis.positions)
 
-    def _is_sown(self, node: Node) -> bool:
+    def _is_start(self, node: Node) -> bool:
         return all(
-            (place - grid_axis.first) % self._strides[dimension] == 0
-            or place == grid_axis.last
+            (place - axis.first) % self._strides[dimension] == 0
+            or place == axis.last
             or any(self._is_far(dimension, place, heading) for heading in (1, -1))
-            for dimension, (grid_axis, place) in enumerate(zip(self.grid_axes, node, strict=True))
+            for dimension, (axis, place) in enumerate(zip(self.grid_axes, node, strict=True))
         )
 
-    def _sow(self, node: Node, first: bool, rest: bool) -> bool:
-        if self._doubting and self._infeasible(node):
+    def _start_at(self, node: Node, usual: bool, fallbacks: bool) -> bool:
+        if self._doubting and self._is_infeasible(node):
             return True
-        found = sow(self.problem.kind, self.parameters(node), first, rest, self.infeasible_region)
+        strategies = [one for one in ALL_STRATEGIES if (fallbacks if one.fallback else usual)]
+        found = first_solutions(Task(self.solver, self.parameters(node), self.region), strategies)
         for extremal in found:
             self.record(node, extremal)
+        if usual and not found:
+            self.reasons[node] = found.reason
         self._doubting |= not found
-        return bool(found) or self._infeasible(node)
+        return bool(found) or self._is_infeasible(node)
 
     def run(self, starts: Sequence[Extremal]) -> None:
         for start in starts:
             self.enter(start)
         nodes = list(self.nodes())
-        if self.problem.kind.trip:  # the easiest first, since an end settles all that are harder
-            order = self.infeasible_region.difficulty(
-                np.array(list(map(self.parameters, nodes)))
-            ).argsort(kind="stable")
-            nodes = [nodes[number] for number in order]
-        for node in filter(self._is_sown, nodes):
-            self._sow(node, first=True, rest=False)
+        if self._multi_phase:  # the easiest first, since an end settles all that are harder
+            nodes.sort(key=lambda node: float(self.region.difficulty(self.parameters(node))))
+        for node in filter(self._is_start, nodes):
+            self._start_at(node, usual=True, fallbacks=False)
         self.spread()
         failures = 0
         for node in nodes:
             if node not in self.best:
-                failures = (
-                    0
-                    if self._sow(node, not self._is_sown(node), failures < _MOST_FAILURES)
-                    else failures + 1
-                )
+                settled = self._start_at(node, not self._is_start(node), failures < _MOST_FAILURES)
+                failures = 0 if settled else failures + 1
                 self.spread()

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.search.breadth_first import Search
+from lowthrust_atlas.search.families import number_families
 from lowthrust_atlas.search.grid import GridAxis, Node
-from lowthrust_atlas.solver.parameters import INDEX
 
 #: A family that costs this many times a cell's best is no competitor there, short of a jump.
 OUTCLASSED = 1.25
 _SLACK = 1.02  # for costs that are read between nodes
-_ANGLE = INDEX["transfer_angle"]
 
-#: Ascending coordinates for each ruler's parameter; the cells are all their combinations.
-Patch = dict[int, Floats]
+#: Ascending coordinates for each grid axis's parameter; the cells are all their combinations.
+Patch = dict[str, Floats]
 
 
 class Seed(NamedTuple):
@@ -31,9 +31,9 @@ class Seed(NamedTuple):
 
 @dataclass(frozen=True)
 class SearchResult:
-    """The local minima at the lattice's nodes, cheapest first, and tables over those nodes.
+    """The local minima at the grid's nodes, cheapest first, and tables over those nodes.
 
-    Results for a patch have one dimension for each ruler.
+    Results for a patch have one dimension for each axis.
     """
 
     grid_axes: list[GridAxis]
@@ -41,14 +41,15 @@ class SearchResult:
     cost: Floats  # the least found, or infinite
     contested: NDArray[np.bool_]  # the best does not simply continue to the neighbours' best
     stranded: NDArray[np.bool_]  # the best was lost at a boundary arc, so `cost` is extrapolated
-    winds: bool  # the last ruler is the angle, and covers every winding that can win
+    winds: bool  # the last axis is the angle, and covers every winding that can win
     quickest: "SearchResult | None"  # of the least time, if that may rule out some cells
-    infeasible_region: InfeasibleRegion
+    region: InfeasibleRegion
+    reason: str  # of the first failure to find a solution; empty if there was none
 
     def seeds_around(self, patch: Patch) -> list[Seed]:
         """The competitors in and next to a patch, with the best of each node first."""
         spans = [
-            grid_axis.covering(*patch[grid_axis.index][[0, -1]]) for grid_axis in self.grid_axes
+            grid_axis.covering(*patch[grid_axis.name][[0, -1]]) for grid_axis in self.grid_axes
         ]
         near = [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
         handicaps = {s.extremal: s.extremal.cost / self.cost[s.node] for s in near}
@@ -58,8 +59,7 @@ class SearchResult:
     def _corners(self, table: NDArray[Any], patch: Patch) -> NDArray[Any]:
         """The table at each corner of each cell's box, along a new first dimension."""
         sides = [
-            grid_axis.enclosing(patch[grid_axis.index])
-            for grid_axis in self.grid_axes[: len(patch)]
+            grid_axis.enclosing(patch[grid_axis.name]) for grid_axis in self.grid_axes[: len(patch)]
         ]
         return np.array([table[np.ix_(*corner)] for corner in itertools.product(*sides)])
 
@@ -69,7 +69,7 @@ class SearchResult:
     def ceiling_in(self, patch: Patch) -> Floats:
         """A cost that an unsolved boundary arc would beat; infinite where none is in sight."""
         if not self.stranded.any():
-            return np.full([len(patch[grid_axis.index]) for grid_axis in self.grid_axes], np.inf)
+            return np.full([len(patch[grid_axis.name]) for grid_axis in self.grid_axes], np.inf)
         costs = self._corners(np.where(np.isfinite(self.cost), self.cost, 0.0), patch)
         stranded = self._corners(self.stranded, patch).any(axis=0)
         return np.where(stranded, _SLACK * costs.max(axis=0), np.inf)
@@ -80,7 +80,7 @@ class SearchResult:
         if not self.winds:
             return
         angles, low, high = (
-            patch[_ANGLE],
+            patch["transfer_angle"],
             grid_axis.positions[grid_axis.first],
             grid_axis.positions[grid_axis.last],
         )
@@ -91,8 +91,50 @@ class SearchResult:
             sides = np.array([self.cost[..., side] for side in grid_axis.enclosing(turned)])
             sides[..., (turned < low - 1e-9) | (turned > high + 1e-9)] = np.inf
             least[turns], most = sides.min(axis=0), np.minimum(most, sides.max(axis=0))
-        across = {row.index: patch[row.index] for row in rows}
+        across = {row.name: patch[row.name] for row in rows}
         for turns, cost in least.items():
             wins = self._corners(np.isfinite(cost) & (cost <= _SLACK * most), across).any(axis=0)
             if turns and wins.any():
                 yield turns, np.asarray(wins)
+
+
+def _contested(search: Search, cost: Floats) -> NDArray[np.bool_]:
+    joined = np.zeros((cost.ndim, *cost.shape), bool)  # each node's best, to the next one's
+    for dimension, a, b in search.links:
+        if a.node != b.node and all(f.extremal.cost == cost[f.node] for f in (a, b)):
+            joined[dimension, *min(a.node, b.node)] = True
+    contested = np.zeros(cost.shape, bool)
+    for dimension, grid_axis in enumerate(search.grid_axes):
+        broken = ~np.moveaxis(joined[dimension], dimension, 0)[grid_axis.first : grid_axis.last]
+        along = np.moveaxis(contested, dimension, 0)
+        along[grid_axis.first : grid_axis.last] |= broken
+        along[grid_axis.first + 1 : grid_axis.last + 1] |= broken
+    return contested
+
+
+def result_of(search: Search, quickest: SearchResult | None) -> SearchResult:
+    minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
+    minima.sort(key=lambda find: find.extremal.cost)
+    place = {find: number for number, find in enumerate(minima)}
+    links = sorted(search.links, key=lambda link: -link[0])
+    pairs = [(place[a], place[b]) for _, a, b in links if a in place and b in place]
+    families = number_families([find.node for find in minima], pairs)
+    seeds = [Seed(f.node, family, f.extremal) for f, family in zip(minima, families, strict=True)]
+    cost = np.full([len(grid_axis.positions) for grid_axis in search.grid_axes], np.inf)
+    stranded = np.zeros(cost.shape, bool)
+    for node, least in search.best.items():
+        cost[node] = least
+    for node, least in search.stranded.items():
+        if least < cost[node]:
+            cost[node], stranded[node] = least, True
+    return SearchResult(
+        search.grid_axes,
+        seeds,
+        cost,
+        _contested(search, cost),
+        stranded,
+        search.winds,
+        quickest,
+        search.region,
+        next(iter(search.reasons.values()), ""),
+    )

@@ -7,7 +7,7 @@ it crosses zero are the new touches, or the ends of a boundary arc.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import ARRIVING
@@ -15,6 +15,7 @@ from lowthrust_atlas.solver.checks import CLEARANCE_SLACK
 from lowthrust_atlas.solver.newton import converge, sensitivity_along, shift
 from lowthrust_atlas.solver.paths import (
     copy,
+    evaluate,
     inner,
     insert_node,
     junction_after,
@@ -25,7 +26,6 @@ from lowthrust_atlas.solver.paths import (
     slide,
 )
 from lowthrust_atlas.solver.records import (
-    ANGLE,
     CROSSING,
     FREE,
     MAX_NODES,
@@ -52,7 +52,7 @@ _FLAT = 1e-7  # a second derivative of the clearance that counts as zero
 
 @kernel
 def _probe(work: Work, path: Path, limit: int, node: Floats) -> None:
-    call(work.model.limits[limit].probe, (node, path.parameters, work.results))
+    evaluate(work, work.model.limits[limit].probe, node, path.parameters)
 
 
 @kernel
@@ -234,7 +234,7 @@ def _release_arc(work: Work, path: Path, fault: Fault) -> bool:
 
 
 @kernel
-def _chatters(path: Path) -> bool:
+def _chatters(work: Work, path: Path) -> bool:
     """Whether touches are piling up.
 
     Where all the thrust is spent on holding a path to a limit, the arc is entered through ever
@@ -245,7 +245,10 @@ def _chatters(path: Path) -> bool:
         for _ in range(_MOST_TOUCHES):
             last = junction_after(path, last) if last < path.count else last
         if path.limit[first] != NO_LIMIT and last < path.count:
-            turn = path.nodes[last, STATE + ANGLE] - path.nodes[first, STATE + ANGLE]
+            turn = (
+                path.nodes[last, STATE + work.model.angle]
+                - path.nodes[first, STATE + work.model.angle]
+            )
             if abs(turn) < np.pi:
                 return True
     return False
@@ -302,7 +305,7 @@ def converge_constrained(work: Work, sliding: bool) -> bool:
     work.opened.kind = SOUND
     slid = travelled = 0.0
     for updates in range(_MAX_UPDATES):
-        if _chatters(shot.path):
+        if _chatters(work, shot.path):
             work.arc_failed, shot.converged = True, False
             return False
         # Junctions that have only just parted are ill-conditioned: sliding would rejoin them.

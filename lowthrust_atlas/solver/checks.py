@@ -18,9 +18,8 @@ from lowthrust_atlas.kernels.sizes import (
     TURNS,
 )
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
-from lowthrust_atlas.solver.paths import job_index, junction_after
+from lowthrust_atlas.solver.paths import copy, job_index, junction_after
 from lowthrust_atlas.solver.records import (
-    ANGLE,
     CROSSING,
     FREE,
     MAX_TURNS,
@@ -162,14 +161,16 @@ def inspect(work: Work, slot: int) -> None:
         -log[first.log.first + LEAST_H, first.lane],
     )
     report.multiplier += level if work.model.free_time else 0.0
-    report.final_angle, ignitions = last.end[ANGLE] - first.start[ANGLE], 0
-    report.final_radius, report.final_mass = last.end[0], last.end[work.model.states - 1]
+    report.final_angle, ignitions = last.end[work.model.angle] - first.start[work.model.angle], 0
+    copy(report.arrival, last.end, work.model.states)
     report.error = shot.residual_norm
     drift = turning = 0.0
     for k in range(path.count):
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
         if limit == ARRIVING:
-            report.final_angle += job.start[ANGLE] - path.nodes[k + 1, STATE + ANGLE]
+            report.final_angle += (
+                job.start[work.model.angle] - path.nodes[k + 1, STATE + work.model.angle]
+            )
             continue
         if limit == LEAVING:
             level, ignitions = -log[job.log.first + LEAST_H, job.lane], ignitions + job.lit

@@ -12,11 +12,9 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.newton import begin, iterate
-from lowthrust_atlas.solver.parameters import INDEX
 from lowthrust_atlas.solver.paths import copy, inner
 from lowthrust_atlas.solver.records import Work
 
-_SOFTNESS = INDEX["softness"]
 _GUESS, _TRIAL, _BASE, _STRIDE = range(4)  # rows of `Work.footing`
 _RUNGS = (0.03, 3e-3, 3e-4, 0.0)  # of the softness
 _MOST_TRIALS = 45
@@ -29,7 +27,7 @@ _CLOSE = 1e-7  # a residual from which full corrections take over
 @kernel
 def is_bang_bang(work: Work) -> bool:
     """Whether the first shot's throttle jumps."""
-    return work.model.switching and work.shots[0].path.parameters[_SOFTNESS] == 0.0
+    return work.model.switching and work.shots[0].path.parameters[work.model.smoothing] == 0.0
 
 
 @kernel
@@ -57,7 +55,10 @@ def _approach(work: Work) -> bool:
         begin(work, shot)
         while shot.active and not shot.iterations:
             iterate(work, 1, False)
-        close = shot.residual_norm < _CLOSE or shot.correction < 0.01 * path.parameters[_SOFTNESS]
+        close = (
+            shot.residual_norm < _CLOSE
+            or shot.correction < 0.01 * path.parameters[work.model.smoothing]
+        )
         if shot.converged or (shot.iterations and close):
             return True
         onwards = share < _STUCK or shot.residual_norm < residual  # across a kink, if need be
@@ -80,15 +81,15 @@ def _approach(work: Work) -> bool:
 @routine
 def remove_smoothing(work: Work) -> bool:
     """Take the first shot from a soft throttle to a solution with a sharp one."""
-    path = work.shots[0].path
+    path, mass_costate = work.shots[0].path, STATE + work.model.states + work.model.mass
     for rung in _RUNGS:
-        firmer = path.parameters[_SOFTNESS] - rung
+        firmer = path.parameters[work.model.smoothing] - rung
         if firmer > 0.0:
             for k in range(path.count):  # cheaper propellant keeps the faint burns alight
-                path.nodes[k, STATE + work.model.dimension - 1] *= 1.0 - 0.5 * firmer
-            path.parameters[_SOFTNESS] = rung
+                path.nodes[k, mass_costate] *= 1.0 - 0.5 * firmer
+            path.parameters[work.model.smoothing] = rung
             if not _approach(work):
-                path.parameters[_SOFTNESS] = 0.0
+                path.parameters[work.model.smoothing] = 0.0
                 return False
     return converge_constrained(work, False)
 
@@ -105,9 +106,9 @@ def damped_newton(work: Work) -> bool:
     arrived = _approach(work) and converge_constrained(work, False)
     if not arrived and path.mesh == mesh:
         _copy_nodes(work, path.nodes, guess)
-        path.parameters[_SOFTNESS] = _RUNGS[0]
+        path.parameters[work.model.smoothing] = _RUNGS[0]
         arrived = _approach(work) and remove_smoothing(work)
-        path.parameters[_SOFTNESS] = 0.0
+        path.parameters[work.model.smoothing] = 0.0
     if not arrived or path.mesh != mesh:
         return False
     _combine(work, guess, guess, -1.0, path.nodes)

@@ -7,17 +7,15 @@ own, then the arrival's. The Jacobian is therefore a staircase.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
-from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
+from lowthrust_atlas.solver.paths import copy, evaluate, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import (
-    ANGLE,
     COST,
     COST_PART,
-    EXCESS_SPEED,
     MULTIPLIER_PART,
     NO_LIMIT,
     Path,
@@ -28,7 +26,7 @@ from lowthrust_atlas.solver.records import (
 
 @kernel
 def pin_departure(work: Work, path: Path) -> None:
-    call(work.model.start, (path.nodes[0], path.parameters, work.results))
+    evaluate(work, work.model.start, path.nodes[0], path.parameters)
     for i in range(work.model.pinned):
         path.nodes[0, STATE + i] = work.results[i, VALUE]
 
@@ -42,7 +40,7 @@ def _evaluate_arrival(work: Work, slot: int) -> None:
         work.lanes.jobs[job_index(slot, path.count - 1)].end,
         work.model.dimension,
     )
-    call(work.model.end, (work.node, path.parameters, work.results))
+    evaluate(work, work.model.end, work.node, path.parameters)
 
 
 @kernel
@@ -52,11 +50,7 @@ def _node_residual(work: Work, slot: int, row: int, k: int) -> float:
     path, residual, worst = shot.path, shot.residual, 0.0
     plain, arrived = path.limit[k] == NO_LIMIT, work.lanes.jobs[job_index(slot, k - 1)].end
     for i in range(size + 2):
-        residual[row + i] = -arrived[i] if i < size else 0.0
-    if path.limit[k] == LEAVING:
-        call(work.model.stayed, (path.nodes[k - 1], path.parameters, results))
-        for i in range(size + 2):
-            residual[row + i] = -results[i, VALUE]
+        residual[row + i] = -arrived[i] if i < size and path.limit[k] != LEAVING else 0.0
     if not plain:
         evaluate_junction(work, path, k)
     for i in range(size if plain else size + 2):
@@ -73,8 +67,7 @@ def _end_residual(work: Work, shot: Shot, row: int, first: int, count: int) -> f
     for i in range(count):
         shot.residual[row + i] = results[first + i, VALUE]
         worst = max(worst, abs(results[first + i, VALUE]))
-        if i >= count - 3:
-            shot.report.corners = max(shot.report.corners, abs(results[first + i, VALUE]))
+    shot.report.corners = max(shot.report.corners, worst)
     shot.path.nodes[shot.path.count, COST] += results[first + count + COST_PART, VALUE]
     shot.report.multiplier += results[first + count + MULTIPLIER_PART, VALUE]
     return worst
@@ -86,9 +79,8 @@ def find_residual(work: Work, slot: int) -> float:
     shot, model, total = work.shots[slot], work.model, 0.0
     path, report, row = shot.path, shot.report, model.start_count
     path.nodes[path.count, COST] = report.multiplier = report.corners = 0.0
-    call(model.start, (path.nodes[0], path.parameters, work.results))
+    evaluate(work, model.start, path.nodes[0], path.parameters)
     worst = _end_residual(work, shot, 0, model.pinned, row)
-    report.excess_speed = work.results[model.pinned + row + EXCESS_SPEED, VALUE]
     for k in range(1, path.count):
         defect = _node_residual(work, slot, row, k)
         worst, row = max(worst, defect), row + STATE + model.dimension
@@ -102,17 +94,24 @@ def find_residual(work: Work, slot: int) -> float:
 
 
 @kernel
-def _add_result(
-    work: Work, shot: Shot, row: int, result: int, node: int, sign: float = 1.0
-) -> None:
-    """Enter a generated result's derivatives by the parameters and, unless it is -1, by a node."""
-    width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
+def _add_by_parameters(work: Work, row: int, result: int, sign: float) -> None:
     for a in range(work.varied_count):
         work.vectors[1 + a, row] += sign * work.results[result, BY_PARAMETER + work.varied[a]]
-    if node >= 0:
-        origin = row * shot.pitch + node * width - skipped
-        for i in range(0 if node else skipped, width):
-            shot.matrix[origin + i] += sign * work.results[result, BY_NODE + i]
+
+
+@kernel
+def _add_by_node(work: Work, shot: Shot, row: int, result: int, node: int) -> None:
+    width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
+    origin = row * shot.pitch + node * width - skipped
+    for i in range(0 if node else skipped, width):
+        shot.matrix[origin + i] += work.results[result, BY_NODE + i]
+
+
+@kernel
+def _add_result(work: Work, shot: Shot, row: int, result: int, node: int) -> None:
+    """Enter a generated result's derivatives by the parameters and by a node."""
+    _add_by_parameters(work, row, result, 1.0)
+    _add_by_node(work, shot, row, result, node)
 
 
 @kernel
@@ -139,8 +138,11 @@ def _winds(work: Work, path: Path) -> bool:
 
     Nodes then keep the angles between them, or the slightest change would spin them round.
     """
-    swept = path.nodes[path.count - 1, STATE + ANGLE] - path.nodes[0, STATE + ANGLE]
-    turning = work.model.drives[ANGLE] != 0 or swept > 6.0 * np.pi
+    swept = (
+        path.nodes[path.count - 1, STATE + work.model.angle]
+        - path.nodes[0, STATE + work.model.angle]
+    )
+    turning = work.model.drives[work.model.angle] != 0 or swept > 6.0 * np.pi
     return turning and swept > 0.8 * path.count and not work.model.arriving
 
 
@@ -149,9 +151,9 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     shot, size = work.shots[slot], work.model.dimension
     path, width = shot.path, STATE + size
     if path.limit[k] == LEAVING:
-        call(work.model.stayed, (path.nodes[k - 1], path.parameters, work.results))
+        evaluate(work, work.model.left, path.nodes[k - 1], path.parameters)
         for i in range(size + 2):
-            _add_result(work, shot, row + i, i, k - 1, -1.0)
+            _add_by_node(work, shot, row + i, i, k - 1)
     else:
         for i in range(size):
             _add_segment(work, slot, row + i, k - 1, i, -1.0)
@@ -166,12 +168,12 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     origin += size * shot.pitch
     shot.matrix[origin + JUMP] = 1.0
     if k + 1 < path.count and _winds(work, path):
-        shot.matrix[origin + shot.pitch + STATE + ANGLE] = 1.0
+        shot.matrix[origin + shot.pitch + STATE + work.model.angle] = 1.0
         if k > 1 or not work.model.pinned:
-            shot.matrix[origin + shot.pitch - width + STATE + ANGLE] = -1.0
+            shot.matrix[origin + shot.pitch - width + STATE + work.model.angle] = -1.0
         else:
             pin_departure(work, path)
-            _add_result(work, shot, row + size + 1, ANGLE, -1, -1.0)
+            _add_by_parameters(work, row + size + 1, work.model.angle, -1.0)
         return
     # Otherwise a plain node keeps its share of the time between its neighbours.
     before = path.nodes[k - 1, TIME]
@@ -239,7 +241,7 @@ def _find_cost_sensitivities(work: Work, slot: int) -> None:
             for column in range(0 if last else work.model.pinned, size):
                 change += job.transition[column, i] * before[STATE + column]
             after[COST] += cost[BY_NODE + STATE + i] * change
-    call(work.model.start, (shot.path.nodes[0], shot.path.parameters, work.results))
+    evaluate(work, work.model.start, shot.path.nodes[0], shot.path.parameters)
     cost = work.results[work.model.pinned + work.model.start_count + COST_PART]
     for a in range(work.varied_count):
         index, after = work.varied[a], shot.sensitivities[last + 1, a]
@@ -260,13 +262,13 @@ def linearise(work: Work, slot: int) -> bool:
     _evaluate_arrival(work, slot)
     for e in range(model.end_count):
         row = shot.unknowns - model.end_count + e
-        _add_result(work, shot, row, e, -1)
+        _add_by_parameters(work, row, e, 1.0)
         shot.matrix[row * shot.pitch + shot.unknowns - 1] += results[e, BY_NODE + TIME]
         for i in range(model.dimension):
             if results[e, BY_NODE + STATE + i] != 0.0:
                 _add_segment(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
     timely = results[model.end_count, BY_NODE + TIME] == 1.0
-    call(model.start, (path.nodes[0], path.parameters, results))
+    evaluate(work, model.start, path.nodes[0], path.parameters)
     for row in range(model.start_count):
         _add_result(work, shot, row, model.pinned + row, 0)
     if not factor(shot.matrix, shot.unknowns, shot.pitch, shot.reach, shot.depth, shot.pivots):

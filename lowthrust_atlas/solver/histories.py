@@ -16,13 +16,12 @@ from lowthrust_atlas.kernels.records import (
     Vector,
 )
 from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME, VALUE
-from lowthrust_atlas.kernels.tables import ROWS
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, Trajectories
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.paths import copy, derive
+from lowthrust_atlas.solver.paths import copy, derive, evaluate
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import ANGLE, MULTIPLIER_PART, TOLERANCE, Work
-from lowthrust_atlas.solver.workspace import model_of, output_names, workspace
+from lowthrust_atlas.solver.records import FREE, MULTIPLIER_PART, TOLERANCE, Work
+from lowthrust_atlas.solver.solver import Solver
 
 _LIMIT, _MODE = NODE_HEAD.index("limit"), NODE_HEAD.index("mode")
 _MOMENT = 1e-6  # seconds, within which rounding decides whether a sample is in a stay
@@ -66,7 +65,9 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                 propagate(lanes, work.model.flows[mode], PLAIN, stops, samples)
 
 
-def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Floats:
+def _scaled_samples(
+    problem: Problem, solver: Solver, solutions: Solutions, times: Floats
+) -> Floats:
     """State and costate at each solution's scaled times, as (solutions, times, components)."""
     counts, nodes, width = solutions.rows["node_count"], solutions.nodes, times.shape[1]
     owner = np.repeat(np.arange(len(solutions)), counts)
@@ -85,53 +86,62 @@ def _scaled_samples(problem: Problem, solutions: Solutions, times: Floats) -> Fl
     segments = _Segments(
         np.nan_to_num(nodes[:, _MODE]).astype(np.int64),
         np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
-        problem.parameters(solutions.points, solutions.rows["turns"])[owner],
+        problem.parameters(solutions.points, solutions.rows["turns"]).array[owner],
         TOLERANCE * np.clip(closeness, 3e-3, 1.0)[owner],
         owner * width + first,
         stop_count,
     )
     samples = np.full((times.size, segments.start.shape[1]), np.nan)
-    _sample(workspace(kind=problem.kind), segments, stops.ravel(), samples)
+    _sample(solver.work, segments, stops.ravel(), samples)
     return samples.reshape(*times.shape, samples.shape[1])
 
 
 def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: Floats) -> Flags:
-    """Put the ship on its target during the stay, and unwrap the longitude. Says where that is."""
-    table, arriving = (
-        problem.tables["arrival"],
-        np.flatnonzero(solutions.nodes[:, _LIMIT] == ARRIVING),
-    )
-    owners, staying = (
-        solutions.node_starts.searchsorted(arriving, "right") - 1,
-        np.zeros(times.shape, bool),
-    )
-    dates = solutions.rows["departure_date"] / problem.units.time
-    loads = problem.parameters(solutions.points)[:, [INDEX["drop_off"], INDEX["pick_up"]]]
-    mass = len(problem.kind.states) - 1
-    for row, before, after in zip(owners, *solutions.nodes[[arriving, arriving + 1]], strict=True):
-        later = times[row] >= before[0]
-        staying[row] = there = later & (times[row] < after[0])
-        samples[row, there] = after[len(NODE_HEAD) :]
-        samples[row, there, :ROWS] = table(dates[row] + times[row, there])
-        samples[row, there, mass] = before[len(NODE_HEAD) + mass] - loads[row, 0] + loads[row, 1]
-        apart = before[len(NODE_HEAD) + ANGLE] - table(dates[[row]] + before[0])[0, ANGLE]
-        samples[row, later, ANGLE] += 2 * np.pi * np.rint(apart / (2 * np.pi))
+    """Put the ship on its target during a stay, and unwrap the fast angle. Says where that is."""
+    model, layout, staying = problem.model, problem.layout, np.zeros(times.shape, bool)
+    arriving = np.flatnonzero(solutions.nodes[:, _LIMIT] == ARRIVING)
+    owners = solutions.node_starts.searchsorted(arriving, "right") - 1
+    angle = layout.place(model.phase.coordinates.FAST_ANGLE)
+    for row, node in zip(owners, arriving, strict=True):
+        (then, *_), (until, *_) = before, after = solutions.nodes[node : node + 2]
+        before, after = before[len(NODE_HEAD) :], after[len(NODE_HEAD) :]
+        p = problem.chosen(
+            problem.parameters(solutions.points[[row]]).rows(0),
+            dict(zip(layout.variables, after, strict=True)),
+        )
+        later = times[row] >= then
+        staying[row] = there = later & (times[row] < until)
+        dates = model.departure.date(p) + np.append(times[row, there], then)
+        target = np.transpose(model.interior[0].target.state(problem.functions, p, dates))
+        samples[row, there] = after
+        samples[row, there, : target.shape[1]] = target[:-1]
+        samples[row, later, angle] += (
+            2 * np.pi * np.rint((before[angle] - target[-1, angle]) / (2 * np.pi))
+        )
     return staying
+
+
+def _origins(problem: Problem, solutions: Solutions, parameters: Parameters) -> Floats:
+    """The fast angle from which each solution's angle counts."""
+    first = np.vstack([solutions.nodes, np.zeros(len(problem.node_columns))])[solutions.node_starts]
+    p = problem.chosen(parameters, dict(zip(problem.node_columns, first.T, strict=True)))
+    return np.asarray(problem.model.origin(problem.functions, p) + np.zeros(len(solutions)))
 
 
 @routine
 def _evaluate(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
-    """Call a generated function of some variables and the parameters at each solution's samples."""
+    """Call a generated function of some variables and the constants at each solution's samples."""
     given, results, count = work.matrices, work.lanes.transition, samples.shape[1]
     for s in range(len(samples)):
-        for i in range(parameters.shape[1]):
-            for lane in range(LANES):
-                work.spread[i, lane] = parameters[s, i]
+        derive(work, parameters[s], work.lanes.parameters[:, 0])
+        for i in range(work.model.flows[FREE].parameters):
+            for lane in range(1, LANES):
+                work.lanes.parameters[i, lane] = work.lanes.parameters[i, 0]
         for first in range(0, count, LANES):
             for lane in range(min(LANES, count - first)):
                 for i in range(samples.shape[2]):
                     given[i // MAX_SIZE, i % MAX_SIZE, lane] = samples[s, first + lane, i]
-            call(function, (given, work.spread, results))
+            call(function, (given, work.lanes.parameters, results))
             for lane in range(min(LANES, count - first)):
                 for i in range(len(out)):
                     out[i, s, first + lane] = results[i // MAX_SIZE, i % MAX_SIZE, lane]
@@ -140,38 +150,39 @@ def _evaluate(work: Work, function: int, samples: Block, parameters: Matrix, out
 def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
     """Histories at ascending fractions of the flight time: (samples,) or (solutions, samples)."""
     times = solutions.rows["flight_time"][:, None] * np.asarray(fractions, float)
-    samples = _scaled_samples(problem, solutions, times / problem.units.time)
-    staying = np.zeros(times.shape, bool)
-    if problem.kind.trip:
-        staying = _fill_stays(problem, solutions, times / problem.units.time, samples)
-    work, names = workspace(kind=problem.kind), output_names()
+    solver, scaled_times = problem.solver(), times / problem.units.time
+    samples = _scaled_samples(problem, solver, solutions, scaled_times)
+    staying = _fill_stays(problem, solutions, scaled_times, samples)
+    work, names = solver.work, solver.code["columns"]
     derived = np.empty((len(names), *times.shape))
     parameters = problem.parameters(solutions.points, solutions.rows["turns"])
-    _evaluate(work, work.model.describe, samples, parameters, derived)
+    _evaluate(work, work.model.describe, samples, parameters.array, derived)
     derived[:, np.isnan(samples[..., 0])] = np.nan
-    variables = problem.node_columns[len(NODE_HEAD) :]
+    variables = problem.layout.variables
     scaled = dict(zip((*variables, *names), (*np.moveaxis(samples, -1, 0), *derived), strict=True))
-    for name in ("throttle", "thrust_acceleration") if problem.kind.trip else ():
-        scaled[name][staying] = 0.0
+    scaled["throttle"][staying] = scaled["thrust_acceleration"][staying] = 0.0
+    scaled["angle"] -= _origins(problem, solutions, parameters)[:, np.newaxis]
     scaled["thrust_angle"] = np.arctan2(scaled["tangential"], scaled["radial"])
     if "normal" in scaled:
         level = np.hypot(scaled["radial"], scaled["tangential"])
         scaled["thrust_elevation"] = np.arctan2(scaled["normal"], level)
     return Trajectories(
         (name, times if name == "time" else scaled[name] * problem.units.of(dimension))
-        for name, dimension in problem.kind.history.items()
+        for name, dimension in problem.layout.history.items()
     )
 
 
-def points_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> tuple[Floats, Floats]:
+def points_at(
+    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
+) -> tuple[Floats, Floats]:
     """Even times along a path in the solver's own form, and the state and costate at each."""
-    work, starts = workspace(), nodes[:-1, TIME]
+    work, starts = solver.work, nodes[:-1, TIME]
     times = (np.arange(count) + 0.5) * nodes[-1, TIME] / count
     first = np.searchsorted(times, nodes[:, TIME])
     segments = _Segments(
         modes[:-1].copy(),
         nodes[:-1, STATE:].copy(),
-        np.tile(parameters, (len(starts), 1)),
+        np.tile(parameters.array, (len(starts), 1)),
         np.full(len(starts), 1e-8),
         first[:-1],
         np.diff(first),
@@ -181,17 +192,19 @@ def points_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> tup
     return times, samples
 
 
-def outputs_of(parameters: Floats, points: Floats) -> dict[str, Floats]:
+def outputs_of(solver: Solver, parameters: Parameters, points: Floats) -> dict[str, Floats]:
     """The system's outputs at rows of state and costate."""
-    work, names = workspace(), output_names()
+    work, names = solver.work, solver.code["columns"]
     outputs = np.empty((len(names), 1, len(points)))
-    _evaluate(work, work.model.describe, points[np.newaxis], parameters[np.newaxis], outputs)
+    _evaluate(work, work.model.describe, points[np.newaxis], parameters.array[np.newaxis], outputs)
     return dict(zip(names, outputs[:, 0], strict=True))
 
 
-def outputs_at(parameters: Floats, nodes: Floats, modes: Ints, count: int) -> dict[str, Floats]:
+def outputs_at(
+    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
+) -> dict[str, Floats]:
     """The same at even times along a path."""
-    return outputs_of(parameters, points_at(parameters, nodes, modes, count)[1])
+    return outputs_of(solver, parameters, points_at(solver, parameters, nodes, modes, count)[1])
 
 
 @kernel
@@ -207,13 +220,13 @@ def _find_defects(
     for s in range(len(samples)):
         work.node[TIME] = durations[s]
         copy(work.node[STATE:], samples[s, samples.shape[1] - 1], model.dimension)
-        call(model.end, (work.node, parameters[s], work.results))
+        evaluate(work, model.end, work.node, parameters[s])
         for i in range(model.end_count):
             out[s] = _worst(out[s], work.results[i, VALUE])
         if model.free_time:
             pursuit[s] = work.results[model.end_count + MULTIPLIER_PART, VALUE]
         copy(work.node[STATE:], samples[s, 0], model.dimension)
-        call(model.start, (work.node, parameters[s], work.results))
+        evaluate(work, model.start, work.node, parameters[s])
         for i in range(model.pinned + 1, model.pinned + model.start_count):  # but for the sphere
             out[s] = _worst(out[s], work.results[i, VALUE])
         for i in range(model.pinned):
@@ -225,29 +238,31 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
 
     Where the flight time is fixed, H is compared with its own first value on each leg.
     """
-    kind, ones = problem.kind, np.ones_like(histories.time)
+    solver, ones = problem.solver(), np.ones_like(histories.time)
     scaled = {
         "mass": ones,
         "costate_mass": 0 * ones,
         "throttle": ones,
         "thrust_elevation": 0 * ones,
     }
-    scaled |= {name: histories[name] / problem.units.of(d) for name, d in kind.history.items()}
+    scaled |= {
+        name: histories[name] / problem.units.of(d) for name, d in problem.layout.history.items()
+    }
     level, scaled["normal"] = np.cos(scaled["thrust_elevation"]), np.sin(scaled["thrust_elevation"])
     scaled["radial"] = level * np.cos(histories.thrust_angle)
     scaled["tangential"] = level * np.sin(histories.thrust_angle)
-    names = (*problem.node_columns[len(NODE_HEAD) :], *model_of(kind)["controls"])
+    names = (*problem.layout.variables, *solver.code["controls"])
     samples = np.stack([scaled[name] for name in names], axis=-1)
-    parameters = problem.parameters(solutions.points, solutions.rows["turns"])
+    parameters = problem.parameters(solutions.points, solutions.rows["turns"]).array
     work, out, defects = (
-        workspace(kind=kind),
+        solver.work,
         np.empty((2, len(ones), ones.shape[1])),
         np.zeros(len(solutions)),
     )
     _evaluate(work, work.model.audit, samples, parameters, out)
     pursuit = np.zeros(len(solutions))
     _find_defects(work, samples, scaled["time"][:, -1].copy(), parameters, defects, pursuit)
-    if kind.trip:
+    if problem.model.interior:
         since = histories.time - solutions.rows["outbound_time"][:, None]
         out[0] -= np.where(since > 0, out[0, :, -1:], out[0, :, :1])
         out[:, (since > -_MOMENT) & (since < solutions.rows["stay_time"][:, None] + _MOMENT)] = 0.0

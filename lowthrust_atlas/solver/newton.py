@@ -14,8 +14,7 @@ from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.paths import inner, job_index, slide
+from lowthrust_atlas.solver.paths import inner, job_index, slide, smoothing_of
 from lowthrust_atlas.solver.propagation import propagate_segments, transition_error, waits_for
 from lowthrust_atlas.solver.records import FINEST, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 from lowthrust_atlas.status import Conjugate
@@ -29,7 +28,7 @@ _DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more fi
 _FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9
-_SOFTNESS, _STEEP, _NOISIEST = INDEX["softness"], 1e-3, 1e-7
+_STEEP, _NOISIEST = 1e-3, 1e-7
 
 
 @kernel
@@ -96,9 +95,9 @@ def _refine(work: Work, shot: Shot) -> None:
 @kernel
 def _attainable(work: Work, shot: Shot) -> float:
     """A steep throttle magnifies rounding. Only a seed has one, on its way to a sharp throttle."""
-    softness = shot.path.parameters[_SOFTNESS] if work.model.switching else 0.0
-    if 0.0 < softness < _STEEP:
-        return min(RESIDUAL_TOLERANCE * (_STEEP / softness) ** 2, _NOISIEST)
+    smoothing = smoothing_of(work, shot.path)
+    if 0.0 < smoothing < _STEEP:
+        return min(RESIDUAL_TOLERANCE * (_STEEP / smoothing) ** 2, _NOISIEST)
     return RESIDUAL_TOLERANCE
 
 

@@ -7,7 +7,7 @@ from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import ARRIVING
-from lowthrust_atlas.solver.records import ANGLE, BATCH, FREE, NO_LIMIT, Path, Work
+from lowthrust_atlas.solver.records import BATCH, FREE, NO_LIMIT, Path, Work
 
 SPARE_JOB = MAX_JOBS - 1
 
@@ -50,9 +50,21 @@ def remove_node(work: Work, path: Path, node: int) -> None:
 
 
 @kernel
+def evaluate(work: Work, function: int, node: Floats, parameters: Floats) -> None:
+    """Fill `work.results` by a generated function of a node."""
+    call(function, (node, parameters, work.model.tables, work.results))
+
+
+@kernel
+def smoothing_of(work: Work, path: Path) -> float:
+    """The smoothing parameter of a throttle that has switches; otherwise 0."""
+    return path.parameters[work.model.smoothing] if work.model.switching else 0.0
+
+
+@kernel
 def derive(work: Work, parameters: Floats, constants: Floats) -> None:
     """The flow's constants. Their derivatives by the parameters are left in `work.constants`."""
-    call(work.model.constants, (work.node, parameters, work.constants))
+    call(work.model.constants, (work.node, parameters, work.model.tables, work.constants))
     for i in range(work.model.flows[FREE].parameters):
         constants[i] = work.constants[i, VALUE]
 
@@ -126,7 +138,7 @@ def evaluate_junction(work: Work, path: Path, node: int) -> None:
     """Fill `work.results` with the point before this node's jump, and the node's conditions."""
     if path.limit[node] >= ARRIVING:
         stay = work.model.arriving if path.limit[node] == ARRIVING else work.model.leaving
-        call(stay, (path.nodes[node], path.parameters, work.results))
+        evaluate(work, stay, path.nodes[node], path.parameters)
         return
     code = work.model.limits[path.limit[node]]
     function = code.touch
@@ -134,7 +146,7 @@ def evaluate_junction(work: Work, path: Path, node: int) -> None:
         function = code.exit
     elif path.mode[node] != FREE and junction_after(path, node) == path.count:
         function = code.last_entry
-    call(function, (path.nodes[node], path.parameters, work.results))
+    evaluate(work, function, path.nodes[node], path.parameters)
 
 
 @kernel
@@ -152,11 +164,11 @@ def slide(work: Work, path: Path, distance: float) -> None:
 def inner(work: Work, path: Path, first: Floats, second: Floats) -> float:
     """The inner product of two changes of a path's nodes: a mean of relative changes."""
     total = 0.0
+    # An angle that the rates depend on matters as much after many turns.
+    phase = STATE + work.model.angle if work.model.drives[work.model.angle] else -1
     for k in range(path.count):
         for i in range(STATE, STATE + work.model.dimension):
-            phase = (
-                i == STATE + ANGLE and work.model.drives[ANGLE]
-            )  # matters as much after many turns
-            total += first[k, i] * second[k, i] / (1.0 if phase else 1.0 + path.nodes[k, i] ** 2)
+            scale = 1.0 if i == phase else 1.0 + path.nodes[k, i] ** 2
+            total += first[k, i] * second[k, i] / scale
     last = path.count
     return total / last + first[last, TIME] * second[last, TIME] / path.nodes[last, TIME] ** 2

@@ -16,6 +16,7 @@ from lowthrust_atlas.kernels.sizes import (
     MAX_PARAMETERS,
     MAX_RESULTS,
     MAX_SIZE,
+    MAX_TABLES,
     MAX_VARIED,
     NODE_WIDTH,
     RESULT_WIDTH,
@@ -33,13 +34,11 @@ TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at t
 FINEST = 3e-15
 
 COST = JUMP  # the last node has no jump, and holds the cost there
-ANGLE = 1  # the state that holds the unwrapped angle
 NO_LIMIT = -1  # a plain shooting node
 FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
 
-# What the start and the end give after their conditions; the end has only the first two.
-COST_PART, MULTIPLIER_PART, EXCESS_SPEED = range(3)
-
+# What the start and the end give after their conditions.
+COST_PART, MULTIPLIER_PART = range(2)
 # What a limit's probe gives: the clearance with three derivatives, then these.
 STIFFNESS, SNAP, PUSH = 4, 5, 6
 
@@ -59,13 +58,16 @@ class LimitCode:
 
 
 @record
-class Model:
-    """Sizes of a system, and the addresses of its generated functions (see physics.generate)."""
+class Code:
+    """Sizes and places in a model, and the addresses of its functions (see pontryagin.generate)."""
 
     dimension: int  # of state and costate together
     states: int
-    steered: int
-    pinned: int
+    angle: int  # the state that is the unwrapped fast angle
+    mass: int  # the state that is the mass, or -1
+    smoothing: int  # the smoothing parameter, or -1
+    steered: int  # the leading states that the conjugate-point test spans; 0 for no test
+    pinned: int  # the leading states that the departure fixes
     start_count: int
     end_count: int
     constrained_count: int
@@ -76,13 +78,13 @@ class Model:
     constants: int
     start: int
     end: int
-    departure: int
-    arriving: int  # 0 unless it is a round trip
-    stayed: int
-    leaving: int
+    arriving: int  # the first node of a junction between phases; 0 if there is none
+    leaving: int  # the conditions at its second node
+    left: int  # the same, for their derivatives by the first
     describe: int
     audit: int
     determinant: int
+    tables: Annotated[Ints, MAX_TABLES]
     drives: Annotated[Ints, MAX_SIZE]  # whether the rates depend on this variable
     moves: Annotated[Ints, MAX_PARAMETERS]  # whether the rates or the departure depend on it
     flows: Annotated[list[Dynamics], MAX_MODES]
@@ -112,10 +114,8 @@ class Report:
     hamiltonian: float
     stationarity: float
     final_angle: float
-    final_radius: float
-    final_mass: float
-    excess_speed: float
-    corners: float  # the worst residual of a round trip's conditions on its dates and mass
+    arrival: Annotated[Floats, MAX_SIZE // 2]  # the states
+    corners: float  # the worst residual of the conditions at the junctions
     burns: int
     pulling: float  # the most by which a limit has to pull on a boundary arc
     least: Annotated[Floats, MAX_CONSTRAINED]
@@ -169,7 +169,7 @@ class Work:
     """
 
     lanes: Integrator
-    model: Model
+    model: Code
     varied: Annotated[Ints, MAX_VARIED]
     varied_count: int
     logarithmic: Annotated[Ints, MAX_PARAMETERS]
@@ -182,7 +182,6 @@ class Work:
     opened: Fault  # the last fault mended, whose slack a walk must make grow
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
     constants: Annotated[Floats, MAX_CONSTANTS, RESULT_WIDTH]
-    spread: Annotated[Floats, MAX_PARAMETERS, LANES]
     node: Annotated[Floats, NODE_WIDTH]
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]

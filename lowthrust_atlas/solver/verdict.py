@@ -10,8 +10,10 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
-from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, ROW, TRIP_FIELDS, Solutions, runs
-from lowthrust_atlas.solver.parameters import INDEX
+from lowthrust_atlas.model.junctions import Duration, Phasing
+from lowthrust_atlas.model.junctions.base import ENDS
+from lowthrust_atlas.model.layout import Layout, Parameters
+from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, runs
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
 from lowthrust_atlas.status import Conjugate, Status
@@ -28,9 +30,9 @@ class Candidates(NamedTuple):
     nodes: Floats
 
 
-def _blank_rows(count: int) -> NDArray[np.void]:
-    blank = np.zeros((), ROW)
-    for name, (kind, *_) in (ROW.fields or {}).items():
+def _blank_rows(layout: Layout, count: int) -> NDArray[np.void]:
+    blank = np.zeros((), layout.row)
+    for name, (kind, *_) in (layout.row.fields or {}).items():
         blank[name] = np.nan if kind.kind == "f" else 0
     blank["family"], blank["conjugate"] = -1, Conjugate.NOT_TESTED_NO_SOLUTION
     return np.full(count, blank)
@@ -39,7 +41,7 @@ def _blank_rows(count: int) -> NDArray[np.void]:
 def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     """The candidates in the study's units, each with the status that its own checks give it."""
     entries, units, report = found.entries, problem.units, found.entries["report"]
-    rows, counts = np.zeros(len(entries), ROW), entries["count"]
+    rows, counts = _blank_rows(problem.layout, len(entries)), entries["count"]
     starts = np.cumsum(counts) - counts
     picked = runs(entries["offset"], counts)
     raw, (limit, mode) = found.nodes[picked], found.marks[picked].T
@@ -59,11 +61,7 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         report["final_angle"],
         report["multiplier"] / norm,
     )
-    rows["final_mass"] = report["final_mass"] * units.mass if problem.kind.burns_mass else np.nan
-    rows["final_radius"], rows["burns"] = report["final_radius"] * units.length, report["burns"]
-    for name in ("minimum_flight_time", *TRIP_FIELDS):
-        rows[name] = np.nan
-    rows["excess_speed"] = report["excess_speed"] * units.speed if problem.kind.launched else np.nan
+    rows["burns"], rows["corner_residual"] = report["burns"], report["corners"] / norm
     least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
     rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
     speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed
@@ -73,8 +71,10 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         report["stationarity"] / norm,
         report["second_order"],
     )
-    bounds = problem.parameters(points)[:, [INDEX["min_radius"], INDEX["max_radius"]]]
-    rows["clearance"] = np.minimum(least - bounds[:, 0], bounds[:, 1] - greatest) * units.length
+    p = problem.parameters(points)
+    rows["clearance"] = (
+        np.minimum(least - p["min_radius"], p["max_radius"] - greatest) * units.length
+    )
     if len(rows):
         on_arc, was_on_arc = mode != FREE, np.roll(mode != FREE, 1)
         was_on_arc[starts], on_limit = False, (limit != NO_LIMIT) & (limit < ARRIVING)
@@ -86,51 +86,61 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     rows["status"][report["pulling"] > TOLERANCE] = Status.BOUNDARY_ARC
     rows["status"][speed > problem.field("limits.max_speed", points)] = Status.SPEED_LIMIT
     solutions = Solutions(rows, points, nodes)
-    if problem.kind.trip:
-        rows["corner_residual"] = report["corners"] / norm
-        _tabulate_trip(problem, solutions)
-    elif "arrival" in problem.tables:
-        arrival = problem.dates(points) + rows["flight_time"] / units.time
-        rows["status"][arrival > problem.tables["arrival"].span[1] + 1e-9] = (
-            Status.OUTSIDE_EPHEMERIS
+    _tabulate_junctions(problem, solutions, p, report["arrival"])
+    if problem.model.checks_dry_mass:
+        rows["status"][rows["final_mass"] < problem.field("spacecraft.dry_mass", points)] = (
+            Status.INFEASIBLE
         )
     return solutions
 
 
-def _tabulate_trip(problem: Problem, found: Solutions) -> None:
-    time, limit, delay, mass = (
-        found.nodes[:, problem.node_columns.index(name)]
-        for name in ("time", "limit", "delay", "mass")
+def _tabulate_junctions(
+    problem: Problem, found: Solutions, parameters: Parameters, arrival: Floats
+) -> None:
+    """The results that the junctions state, from the states on their two sides."""
+    model, layout, m, rows = problem.model, problem.layout, problem.functions, found.rows
+
+    def at(nodes: Ints) -> dict[str, Floats]:
+        return dict(zip(layout.node_columns, found.nodes[nodes].T, strict=True))
+
+    first = at(found.node_starts)
+    last = dict(
+        zip(layout.states, arrival.T, strict=False), time=rows["flight_time"] / problem.units.time
     )
-    rows, units, arriving = found.rows, problem.units, np.flatnonzero(limit == ARRIVING)
-    rows["initial_mass"], rows["target_mass"] = mass[[found.node_starts, arriving]] * units.mass
-    rows["departure_date"] = (problem.dates(found.points) + delay[found.node_starts]) * units.time
-    rows["outbound_time"] = time[arriving] * units.time
-    rows["stay_time"] = (time[arriving + 1] - time[arriving]) * units.time
+    arriving = np.flatnonzero(found.nodes[:, NODE_HEAD.index("limit")] == ARRIVING)
+    sides = [({}, first), *[(at(arriving), at(arriving + 1))] * len(model.interior), (last, {})]
+    p = problem.chosen(parameters, first)
+    for junction, (before, after) in zip(model.junctions, sides, strict=True):
+        side = before or after
+        side["date"] = model.departure.date(p) + side["time"]
+        values = junction.tabulate(p, before, after)
+        values |= junction.target.tabulate(m, p, side["date"], side, model.phase.coordinates)
+        for field in values.keys() & layout.results.keys():
+            rows[field] = values[field] * problem.units.of(layout.results[field].dimension)
+    if table := problem.tables[ENDS.index(model.arrival.target.end)]:
+        rows["status"][last["date"] > table.span[1] + 1e-9] = Status.OUTSIDE_EPHEMERIS
 
 
 def costs(problem: Problem, found: Solutions) -> Floats:
     """What the solver minimises, in its own units."""
-    rows, units = found.rows, problem.units
-    if problem.kind.trip:
-        dropped, taken = (
-            np.nan_to_num(problem.field(f"round_trip.{key}", found.points))
-            for key in ("drop_off", "pick_up")
-        )
-        return (rows["initial_mass"] - dropped + taken - rows["final_mass"]) / units.mass
-    if problem.kind.objective == "propellant":
-        return (problem.field("spacecraft.mass", found.points) - rows["final_mass"]) / units.mass
-    if problem.kind.objective == "radius":
-        return units.length / rows["final_radius"]
-    return rows["flight_time"] / units.time
+    objective, units = problem.model.objective, problem.units
+    result = problem.layout.results.get(objective.variable)
+    value = found.rows[objective.variable] / (units.of(result.dimension) if result else units.time)
+    return np.asarray(
+        sum(objective.cost({**problem.parameters(found.points), objective.variable: value}))
+    )
 
 
-def _nothing_to_fly(table: Floats) -> NDArray[np.bool_]:
-    same = np.abs(table[:, INDEX["transfer_angle"]]) < 1e-12
-    for part in ("radius", "radial_velocity", "tangential_velocity", "circular"):
-        start, end = table[:, INDEX[f"departure_{part}"]], table[:, INDEX[f"arrival_{part}"]]
-        same &= np.isclose(start, end, 1e-12, 0)
-    return same
+def _nothing_to_fly(problem: Problem, p: Parameters) -> NDArray[np.bool_]:
+    """Where the least time is zero, because the departure is on the arrival's orbit."""
+    model, m = problem.model, problem.functions
+    same = np.abs(p["transfer_angle"]) < 1e-12
+    if model.arrival.duration is not Duration.FREE or model.arrival.phasing is not Phasing.ANGLE:
+        return same & False
+    ends = model.first_state(m, p), model.arrival.target.state(m, p, 0.0)
+    for name, start, end in zip(model.phase.coordinates.STATES, *ends, strict=True):
+        same &= name == model.phase.coordinates.FAST_ANGLE or np.isclose(start, end, 1e-12, 1e-15)
+    return np.asarray(same)
 
 
 def judge(
@@ -152,11 +162,17 @@ def judge(
     status = reasons.copy()
     status[local[rows["rank"] == 0]] = rows["status"][rows["rank"] == 0]
     if (status != Status.OPTIMAL).any() or rows["status"].any():
-        if problem.kind.coordinates == "polar" and problem.kind.objective == "time":
-            status[_nothing_to_fly(problem.parameters(points, turns))] = Status.NO_TRANSFER
+        status[_nothing_to_fly(problem, problem.parameters(points, turns))] = Status.NO_TRANSFER
         failed = np.flatnonzero(status != Status.OPTIMAL)
-        blanks = Solutions(_blank_rows(len(failed)), points[failed], table.nodes[:0])
+        blanks = Solutions(
+            _blank_rows(problem.layout, len(failed)), points[failed], table.nodes[:0]
+        )
         blanks.rows["cell"], blanks.rows["status"] = cells[failed], status[failed]
+        if problem.model.checks_dry_mass:
+            too_light = (rows["rank"] == 0) & (rows["status"] == Status.INFEASIBLE)
+            blanks.rows["maximum_final_mass"][failed.searchsorted(local[too_light])] = rows[
+                "final_mass"
+            ][too_light]
         good = (status[local] == Status.OPTIMAL) & (rows["status"] == Status.OPTIMAL)
         table = Solutions.join([table.take(good), blanks])
         table = table.take(np.argsort(table.rows["cell"], kind="stable"))

@@ -41,7 +41,7 @@ def stored_chunks(
     yield from ragged("tiles/nodes", int(nodes))
     if blocks is not None:
         for corner in (box_corner(blocks.box(block)) for block in blocks.tiles_in(box)):
-            for history in header.study.kind.history:
+            for history in header.study.layout.history:
                 yield chunk(f"trajectories/{history}", (*corner, 0))
     for name in TILE_INDEX:
         yield value(name, (tile,))

@@ -11,8 +11,9 @@ import h5py
 
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.ephemeris import FRAME, TIME_SCALE
+from lowthrust_atlas.ephemeris.recorded import RecordedKernel
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.study.kernel import RecordedKernel, bound_to, record_kernel
+from lowthrust_atlas.study.kernel import bound_to, record_kernel
 from lowthrust_atlas.study.model import FixedValues
 
 

@@ -59,7 +59,9 @@ class Encoder:
         self, tile: int, field: str, values: NDArray[Any], best: NDArray[Any]
     ) -> Iterator[Chunk]:
         name = schema.variable_name(self._header.study, field)
-        return self.split(tile, name, schema.VARIABLES[field].name, values, best)
+        return self.split(
+            tile, name, schema.variables(self._header.study)[field].name, values, best
+        )
 
     def split(
         self, tile: int, name: str, other_name: str, values: NDArray[Any], best: NDArray[Any]

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from lowthrust_atlas import constants
-from lowthrust_atlas.solutions import ROW
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.chunks import FILTERS
 from lowthrust_atlas.store.dating import dated_attributes
@@ -50,7 +49,7 @@ def lay_out(file: h5py.File, header: Header) -> None:
         constant_day_s=constants.DAY_S,
         **dated_attributes(study),
     )
-    if study.kind.burns_mass:
+    if study.model.phase.engine.BURNS_MASS:
         set_attributes(file, mass_scale=header.mass_scale)
     if header.shard is not None:
         set_attributes(file, shard_index=header.shard.number, shard_count=header.shard.total)
@@ -62,13 +61,13 @@ def lay_out(file: h5py.File, header: Header) -> None:
     ]
     for field, variable in schema.variables(study).items():
         named = variable._replace(name=schema.variable_name(study, field))
-        dense = _dataset(file, study, named, ROW[field], tiling.shape, tiling.extent)
+        dense = _dataset(file, study, named, study.layout.row[field], tiling.shape, tiling.extent)
         _attach(dense, scales)
         if field in schema.FLAGS:
             flags = schema.FLAGS[field]
             set_attributes(
                 dense,
-                flag_values=np.array(list(flags), ROW[field]),
+                flag_values=np.array(list(flags), study.layout.row[field]),
                 flag_meanings=" ".join(flag.label for flag in flags),
             )
     _lay_out_tables(file, header)
@@ -132,7 +131,7 @@ def _lay_out_tables(file: h5py.File, header: Header) -> None:
     others = file.create_group("others")
     chunk = min(_RAGGED_CHUNK, header.tiling.cell_count)
     for field, variable in (schema.KEYS | schema.variables(study)).items():
-        _dataset(others, study, variable, ROW[field], (tiles, None), (1, chunk))
+        _dataset(others, study, variable, study.layout.row[field], (tiles, None), (1, chunk))
 
     width = len(header.node_columns)
     variable = Variable("nodes", "1", "shooting nodes by tile, column and node")
@@ -145,7 +144,7 @@ def _lay_out_histories(group: h5py.Group, header: Header, scales: list[h5py.Data
     blocks = header.tiling.divided(_HISTORY_CHUNK // samples)
     variable = Variable("fraction", "1", "fraction of the flight time")
     fraction = _scale(group, study, variable, schema.sample_fractions(samples))
-    for name, dimension in study.kind.history.items():
+    for name, dimension in study.layout.history.items():
         variable = Variable(name, dimension.units if dimension else "1", name.replace("_", " "))
         shape, chunks = (*blocks.shape, samples), (*blocks.extent, samples)
         _attach(_dataset(group, study, variable, "f8", shape, chunks), [*scales, fraction])

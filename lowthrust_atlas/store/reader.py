@@ -70,7 +70,7 @@ class AtlasFile:
     def read_rows(self, tile: int) -> NDArray[Any]:
         """A tile's rows without their nodes, sorted by (cell, turns, rank)."""
         cells, box = self.tiling.cells(tile), self.tiling.box(tile)
-        rows = schema.blank_rows(len(cells) + self.other_counts[tile])
+        rows = schema.blank_rows(self.study, len(cells) + self.other_counts[tile])
         best, others = rows[: len(cells)], rows[len(cells) :]
         best["cell"] = cells
         for field in schema.variables(self.study):
@@ -117,7 +117,9 @@ class AtlasFile:
 
     def read_histories(self, box: Box) -> Trajectories:
         """The stored histories of the best solutions in a box, in the order of their cells."""
-        arrays = {name: self._read(f"trajectories/{name}", box) for name in self.study.kind.history}
+        arrays = {
+            name: self._read(f"trajectories/{name}", box) for name in self.study.layout.history
+        }
         return Trajectories({name: a.reshape(-1, a.shape[-1]) for name, a in arrays.items()})
 
     def read_labels(self, scheme: str, box: Box = ()) -> NDArray[Any] | None:

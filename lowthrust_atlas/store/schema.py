@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.solutions import ROW, TRIP_FIELDS, Floats
+from lowthrust_atlas.model.layout import Layout
+from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.tiling import Tiling
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
 
 FORMAT = "lowthrust-atlas"
@@ -51,23 +53,6 @@ _COMMON = {
     ),
     "node_count": Variable("node_count", "1", "shooting nodes", 0),
 }
-
-#: Those that only some kinds of problem have.
-_OCCASIONAL = {
-    "final_mass": Variable("final_mass", "kg", "mass at the arrival"),
-    "final_radius": Variable("final_radius", "m", "radius reached"),
-    "minimum_flight_time": Variable("minimum_flight_time", "s", "least time, where infeasible"),
-    "delta_v": Variable("delta_v", "m/s", "integral of the thrust acceleration"),
-    "burns": Variable("burns", "1", "separate burns", 0),
-    "excess_speed": Variable("launch_speed", "m/s", "excess speed used at the departure"),
-    "initial_mass": Variable("initial_mass", "kg", "mass at the departure"),
-    "departure_date": Variable("launch_date", Dimension.DATE.units, "departure, in TDB"),
-    "outbound_time": Variable("outbound_time", "s", "flight time to the target"),
-    "stay_time": Variable("stay_time", "s", "time at the target"),
-    "target_mass": Variable("target_mass", "kg", "mass on reaching the target"),
-    "corner_residual": Variable("corner_residual", "1", "worst miss of the corner conditions"),
-}
-VARIABLES = _COMMON | _OCCASIONAL
 
 #: The fields that place a solution. A cell's best is placed by its position in the grid instead.
 KEYS = {
@@ -111,9 +96,9 @@ class Header:
     @property
     def mass_scale(self) -> float:
         """The mass that is given; if that is swept, the geometric mean of its extremes."""
-        study, path = self.study, self.study.kind.given_mass
+        study, path = self.study, self.study.model.mass_field
         swept = [math.sqrt(math.prod(axis.ends)) for axis in study.axes if axis.path == path]
-        return (swept[0] if swept else study.values[path]) if study.kind.burns_mass else 1.0
+        return (swept[0] if swept else study.values[path]) if path else 1.0
 
     @property
     def recipe(self) -> dict[str, str]:
@@ -139,21 +124,22 @@ def first_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str 
 
 def variables(study: Study) -> dict[str, Variable]:
     """The fields that are stored for a study."""
-    kind = study.kind
-    wanted = {
-        "final_mass": kind.burns_mass,
-        "final_radius": kind.objective == "radius",
-        "minimum_flight_time": kind.objective == "propellant" and not kind.trip,
-        "delta_v": kind.objective == "propellant" and kind.engine in ("variable", "unbounded"),
-        "burns": kind.objective == "propellant",
-        "excess_speed": kind.launched,
-    } | dict.fromkeys(TRIP_FIELDS, bool(kind.trip))
-    return _COMMON | {field: _OCCASIONAL[field] for field, kept in wanted.items() if kept}
+    return _variables(study.layout)
+
+
+@functools.lru_cache(maxsize=64)
+def _variables(layout: Layout) -> dict[str, Variable]:
+    return _COMMON | {
+        field: Variable(
+            result.stored_as or field, result.dimension.units, result.description, result.blank
+        )
+        for field, result in layout.results.items()
+    }
 
 
 def variable_name(study: Study, field: str) -> str:
     """The name of a field's variable, which gives way to an axis of the same name."""
-    name = VARIABLES[field].name
+    name = variables(study)[field].name
     return f"solved_{name}" if any(axis.name == name for axis in study.axes) else name
 
 
@@ -167,9 +153,11 @@ def sample_fractions(samples: int) -> Floats:
     return np.linspace(0.0, 1.0, samples)
 
 
-def blank_rows(count: int) -> NDArray[Any]:
-    rows = np.empty(count, ROW)
-    for field, variable in (KEYS | VARIABLES).items():
+def blank_rows(study: Study, count: int) -> NDArray[Any]:
+    rows = np.zeros(count, study.layout.row)
+    for field in (name for name in rows.dtype.names or () if rows[name].dtype.kind == "f"):
+        rows[field] = np.nan
+    for field, variable in (KEYS | variables(study)).items():
         rows[field] = variable.blank
     return rows
 

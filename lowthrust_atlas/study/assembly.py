@@ -1,62 +1,80 @@
-"""From a study's tree to a `Study`: the schema, then the sweep, then the checks."""
+"""From a study's tree to a `Study`: the keys, then the sweep, then the rules."""
 
 import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 from lowthrust_atlas.flaws import StudyError
-from lowthrust_atlas.study.checks import check_study
-from lowthrust_atlas.study.dated import check_dates, check_trip, named_bodies
-from lowthrust_atlas.study.ends import ENDS, end_defaults
-from lowthrust_atlas.study.given import Given
+from lowthrust_atlas.model.given import Given, Span
+from lowthrust_atlas.model.keys import Tree
+from lowthrust_atlas.model.propulsion.throttle import Unthrottled
+from lowthrust_atlas.study.fields import read_fields
 from lowthrust_atlas.study.model import FixedValues, Study
-from lowthrust_atlas.study.schema import QUANTITIES, VECTORS, Output, Spacecraft, StudyFile
+from lowthrust_atlas.study.rules.checks import check_study
+from lowthrust_atlas.study.rules.dated import check_dates, check_trip, named_bodies
+from lowthrust_atlas.study.rules.ends import end_defaults
+from lowthrust_atlas.study.schema import KEYS, VECTORS
 from lowthrust_atlas.study.sweep import read_sweep
-from lowthrust_atlas.study.validation import validate
-from lowthrust_atlas.study.yaml.document import Tree, as_key
+from lowthrust_atlas.units.spelling import as_key
+
+#: The keys that say how to read, solve and store a problem, and are no part of it.
+_SETTINGS = (
+    *("name", "units", "minimize", "maximize", "ephemeris", "sweep", "continuation"),
+    *("output.path", "output.trajectory_samples"),
+)
 
 
-def assemble(tree: Tree, text: str, default_name: str, folder: str) -> Study:
+def assemble(
+    tree: Tree, text: str, default_name: str, folder: str, reader: Callable[..., Study]
+) -> Study:
     """The study that the tree describes. A kernel's path starts from `folder`."""
     if not tree or not isinstance(tree, dict):
         found = "it is not made of 'key: value' lines" if tree else "it is empty"
         raise StudyError(f"{found}. Run 'atlas init' for a study to start from")
     units = tree.get("units")
     canonical = isinstance(units, str) and as_key(units) == "canonical"
-    file = validate(StudyFile, tree, canonical)
-    values = _fixed_values(file)
-    axes = {} if file.sweep is None else read_sweep(file.sweep, canonical, values)
-    if file.minimize and file.maximize:
+    fields = read_fields(KEYS, tree, canonical)
+
+    values, words = _numbers_and_words(fields)
+    if isinstance(centre := tree.get("central_body"), str) and "central_body.mu" in values:
+        words["central_body"] = as_key(centre)
+    axes = read_sweep(fields["sweep"], canonical, [*values, *words]) if "sweep" in fields else {}
+    if "minimize" in fields and "maximize" in fields:
         raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
-    objective, spacecraft = file.minimize or file.maximize, file.spacecraft or Spacecraft()
-    given, unbounded = Given(values, axes), spacecraft.isp == "unbounded"
-    centre = tree.get("central_body")
-    bodies = named_bodies(given, as_key(centre) if isinstance(centre, str) else "", canonical)
-    check_trip(given, file.round_trip is not None, objective)
-    check_dates(given, bool(file.ephemeris))
-    check_study(given, objective, spacecraft.power_model, unbounded, canonical)
+    objective, ephemeris = fields.get("minimize") or fields.get("maximize"), fields.get("ephemeris")
+    swept = {axis.path: Span(np.sort(axis.values), place) for place, axis in axes.items()}
+    given = Given(values, swept, words, canonical)
+    bodies = named_bodies(given)
+    check_trip(given, "round_trip." in fields, objective)
+    check_dates(given, bool(ephemeris))
+    check_study(given, objective)
     values = {path: value for path, value in values.items() if not path.endswith(".body")}
     values |= end_defaults(given)
     if flow := values.pop("spacecraft.mass_flow", None):
         values["spacecraft.exhaust_velocity"] = values["spacecraft.thrust"] / flow
     if canonical:
         values["central_body.mu"] = 1.0
-    output = file.output or Output()
+
     study = Study(
-        name=file.name or default_name,
+        name=fields.get("name") or default_name,
         text=text,
         canonical=canonical,
         minimize=str(objective),
-        continuation=file.continuation,
-        output_path=output.path,
-        trajectory_samples=output.trajectory_samples,
+        continuation=fields.get("continuation", "lodc"),
+        output_path=fields.get("output.path"),
+        trajectory_samples=fields.get("output.trajectory_samples", 0),
         values=FixedValues(values),
         axes=tuple(axes.values()),
-        power_model=spacecraft.power_model or "constant",
-        unbounded=unbounded,
+        reader=reader,
+        words=FixedValues({path: word for path, word in words.items() if word != "constant"}),
         bodies=FixedValues(bodies),
-        ephemeris=file.ephemeris
-        and os.path.abspath(os.path.join(folder, os.path.expanduser(file.ephemeris))),
+        ephemeris=os.path.abspath(os.path.join(folder, os.path.expanduser(ephemeris)))
+        if ephemeris
+        else "",
     )
-    if study.continuation != "lodc" and not study.kind.simple:
+    if study.model.phase.throttle != Unthrottled() and study.continuation != "lodc":
         raise StudyError(
             f"'{study.continuation}' is only for the least time at constant acceleration between"
             " ends given by radius. Use 'lodc', or remove the key",
@@ -65,15 +83,15 @@ def assemble(tree: Tree, text: str, default_name: str, folder: str) -> Study:
     return study
 
 
-def _fixed_values(file: StudyFile) -> dict[str, float]:
-    """With the bodies' codes, so that the checks see every form of an end alike."""
+def _numbers_and_words(fields: dict[str, Any]) -> tuple[dict[str, float], dict[str, str]]:
+    """The bodies' codes are among the numbers, so that the rules see every form of an end alike."""
     values: dict[str, float] = {}
-    for path in (*QUANTITIES, *VECTORS, *(f"{end}.body" for end in ENDS)):
-        part: object = file
-        for key in path.split("."):
-            part = getattr(part, key, None)
-        if isinstance(part, float | int):
-            values[path] = part
-        elif isinstance(part, tuple):
-            values |= {f"{path}.{axis}": value for axis, value in zip("xyz", part, strict=True)}
-    return values
+    words: dict[str, str] = {}
+    for path, value in fields.items():
+        if path in VECTORS:
+            values |= {f"{path}.{axis}": part for axis, part in zip("xyz", value, strict=True)}
+        elif isinstance(value, str) and path not in _SETTINGS:
+            words[path] = value
+        elif value is not True and path not in _SETTINGS:
+            values[path] = value
+    return values, words

@@ -1,131 +1,96 @@
-"""The kinds of field that the schema is declared with. Each reads the text of one value."""
+"""Reads a study's tree by a table of keys, and says what to do about a key that is not in it.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+The table is assembled from the components and every message is the project's own, so a validation
+library would be left with nothing to do but walk the tree.
+"""
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
-from pydantic_core import core_schema
+from collections.abc import Iterator
+from typing import Any
 
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.flaws import quote, suggest
-from lowthrust_atlas.study.yaml.document import Tree, as_key
-from lowthrust_atlas.units.dimensions import Dimension
-from lowthrust_atlas.units.quantities import parse_count, parse_quantity
+from lowthrust_atlas.flaws import Place, StudyError, quote, suggest
+from lowthrust_atlas.model.junctions.departure import WINDOW
+from lowthrust_atlas.model.keys import Keys, Section, Tree
+from lowthrust_atlas.study.schema import KEYS, RANGE
+
+#: For keys that planners expect, and whose likeness to a real key would mislead.
+_INSTEAD = {
+    "arrival_date": "Give 'departure_date', and 'flight_time' for the least propellant",
+    "launch_date": "Write 'departure_date'",
+    "c3": "Give its square root as the departure's 'excess_speed', such as 2 km/s",
+}
 
 
-class Section(BaseModel):
-    """A mapping in a study."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    example: ClassVar[str]
-
-    @classmethod
-    def keys(cls) -> list[str]:
-        """The keys as they are written in a study."""
-        return [field.alias or name for name, field in cls.model_fields.items()]
-
-    @classmethod
-    def expand(cls, word: str, canonical: bool) -> dict[str, Tree]:
-        """The mapping that a single word stands for, in sections that have such a short form."""
-        raise InputError(f"{quote(word)} needs a key. Write it like {cls.example}")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _as_mapping(cls, tree: Tree, info: ValidationInfo) -> dict[str, Tree]:
-        if isinstance(tree, list):
-            raise InputError(f"this is a list, but keys are needed. Write it like {cls.example}")
-        if isinstance(tree, str):
-            return cls.expand(tree, _is_canonical(info)) if tree else {}
-        optional = set(cls.keys()) - {"name"}
-        return {k: v for k, v in tree.items() if not (k in optional and v in ("null", "~"))}
+class _UnknownKeyError(StudyError):
+    """It is reported first: it is often the cause of the other complaints."""
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """Marks a numeric field, which may be swept. It is positive unless `signed`.
+def read_fields(keys: Keys, tree: Tree, canonical: bool, place: Place = ()) -> dict[str, Any]:
+    """Each value by its dotted path, and True for each section, in the order of the table."""
+    found = dict(_section(keys, "", tree, canonical, place))
+    if errors := [value for value in found.values() if isinstance(value, StudyError)]:
+        raise min(errors, key=lambda error: not isinstance(error, _UnknownKeyError))
+    return {path: found[path] for path in keys if path in found}
 
-    A value that `allows` does not hold for is refused with `otherwise`.
-    """
 
-    dimension: Dimension
-    signed: bool = False
-    allows: Callable[[float], bool] = lambda value: True
-    otherwise: str = ""
-    whole: bool = False
+def _section(
+    keys: Keys, prefix: str, tree: Tree, canonical: bool, place: Place
+) -> Iterator[tuple[str, Any]]:
+    try:
+        entries = _entries(keys[prefix], tree, canonical)
+    except InputError as error:
+        yield prefix, StudyError(str(error), place)
+        return
+    yield prefix, True
+    known = _keys_under(keys, prefix)
+    for name, value in entries.items():
+        path, inner = prefix + name, (*place, name)
+        key = keys.get(path)
+        if name not in known:
+            yield f"{path}?", _UnknownKeyError(_wrong_key(name, keys, prefix), inner)
+        elif value in ("null", "~") and path != "name":
+            continue
+        elif key is None or (f"{path}." in keys and value and isinstance(value, dict)):
+            yield from _section(keys, f"{path}.", value, canonical, inner)
+        elif not isinstance(key, Section):
+            try:
+                yield path, key.read(value, canonical)
+            except InputError as error:
+                yield path, StudyError(str(error), inner)
 
-    def read(self, tree: Tree, canonical: bool) -> float:
-        """The value in SI, or in canonical units."""
-        if not isinstance(tree, str):
-            raise InputError("one value is needed here. Several make an axis under 'sweep'")
-        value = parse_quantity(single(tree), self.dimension, canonical)
-        if value <= 0 and not self.signed:
-            raise InputError(f"{quote(tree)} is not positive. Give a value above zero")
-        if not self.allows(value):
-            raise InputError(f"{quote(tree)} {self.otherwise}")
-        if self.whole and not value.is_integer():
-            raise InputError(f"{quote(tree)} is not a whole number. Round it")
-        return value
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.with_info_plain_validator_function(
-            lambda tree, info: self.read(tree, _is_canonical(info))
+def _entries(section: Any, tree: Tree, canonical: bool) -> dict[str, Tree]:
+    if isinstance(tree, list):
+        raise InputError(f"this is a list, but keys are needed. Write it like {section.example}")
+    entries = tree if isinstance(tree, dict) else section.expand(tree, canonical) if tree else {}
+    if entries is None:
+        raise InputError(f"{quote(str(tree))} needs a key. Write it like {section.example}")
+    return entries
+
+
+def _keys_under(keys: Keys, prefix: str) -> list[str]:
+    below = (path.removeprefix(prefix) for path in keys if path.startswith(prefix))
+    return list(dict.fromkeys(filter(None, (path.partition(".")[0] for path in below))))
+
+
+def _wrong_key(name: str, keys: Keys, prefix: str) -> str:
+    if ":" in name:
+        return "this reads as one word. Put a space after the colon"
+    if name in _INSTEAD:
+        return f"unknown key. {_INSTEAD[name]}"
+    if prefix in ("departure_date.", "flight_time.") and name in RANGE:
+        bounds = WINDOW if prefix == "departure_date." else "{min: 200 d, max: 300 d}"
+        return (
+            f"unknown key. Put a range of {'dates' if 'date' in prefix else 'times'} under 'sweep',"
+            f" or let the best be chosen within a window such as {bounds}"
         )
-
-
-@dataclass(frozen=True)
-class Vector:
-    """Marks a list of three components, which cannot be swept."""
-
-    dimension: Dimension
-
-    def read(self, tree: Tree, canonical: bool) -> tuple[float, ...]:
-        if not (isinstance(tree, list) and [type(item) for item in tree] == [str] * 3):
-            unit = "" if canonical else f" {self.dimension.units}"
-            raise InputError(f"three components are needed. Write [x{unit}, y{unit}, z{unit}]")
-        return tuple(parse_quantity(single(item), self.dimension, canonical) for item in tree)
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.with_info_plain_validator_function(
-            lambda tree, info: self.read(tree, _is_canonical(info))
-        )
-
-
-def single(tree: Tree) -> str:
-    """The text of a field that takes one value."""
-    if not isinstance(tree, str):
-        raise InputError("one value is needed here. Put it in quotes if it holds brackets")
-    if not tree:
-        raise InputError("the value is missing. Give one, or remove the key")
-    return tree
-
-
-def choice(*words: str) -> BeforeValidator:
-    """One of a few words, in any letter case."""
-
-    def read(tree: Tree) -> str:
-        word = as_key(single(tree))
-        if word not in words:
-            raise InputError(f"{quote(str(tree))} is unknown. {suggest(word, words, 'choices')}")
-        return word
-
-    return BeforeValidator(read)
-
-
-def whole_number(least: int, most: int, too_few: str) -> BeforeValidator:
-    """A count within bounds."""
-
-    def read(tree: Tree) -> int:
-        number = parse_count(single(tree))
-        if number < least:
-            raise InputError(f"{quote(str(tree))} {too_few}. Give at least {least}")
-        if number > most:
-            raise InputError(f"{quote(str(tree))} is above the limit. Give at most {most}")
-        return number
-
-    return BeforeValidator(read)
-
-
-def _is_canonical(info: ValidationInfo) -> bool:
-    return bool(info.context and info.context["canonical"])
+    homes = [
+        f"under '{section[:-1]}'" if section else "at the top level"
+        for section, key in KEYS.items()
+        if isinstance(key, Section)
+        for known in _keys_under(KEYS, section)
+        if name in (known, section + known)
+    ]
+    if homes:
+        return f"unknown key here. Write '{name.rpartition('.')[2]}' {' or '.join(homes)}"
+    return f"unknown key. {suggest(name, _keys_under(keys, prefix), 'keys here')}"

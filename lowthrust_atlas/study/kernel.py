@@ -1,36 +1,20 @@
 """A dated study's kernel: finding it, and checking that it serves the study."""
 
-import os
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.bodies import body_name, primary_of
-from lowthrust_atlas.ephemeris import Kernel, date_text, open_kernel
+from lowthrust_atlas.ephemeris import Kernel, date_text
+from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
-
-if TYPE_CHECKING:
-    from lowthrust_atlas.study.model import Study
+from lowthrust_atlas.study.model import Study
 
 _STEP_S = 60.0
 _MOST_PERTURBED = 0.2  # of the central gravity. The Moon has 0.02 about the Earth.
 
 
-class RecordedKernel(NamedTuple):
-    """The kernel that an atlas was built with.
-
-    `codes` are those of `Study.bodies` as the kernel holds them. A copy is sought in `folder`.
-    """
-
-    name: str
-    path: str
-    sha256: str
-    codes: dict[str, int]
-    folder: str
-
-
-def kernel_of(study: "Study") -> Kernel:
+def kernel_of(study: Study) -> Kernel:
     """The study's kernel, if it holds the bodies on all the dates that the study fixes."""
     kernel = find_kernel(study)
     centre = study.bodies["central_body"]
@@ -48,31 +32,12 @@ def kernel_of(study: "Study") -> Kernel:
     return kernel
 
 
-def find_kernel(study: "Study") -> Kernel:
+def find_kernel(study: Study) -> Kernel:
     """The file that the study names or, for the study of an atlas, the one it was built with."""
-    recorded = study.recorded_kernel
-    if recorded is None:
-        return open_kernel(study.ephemeris)
-    beside = os.path.join(recorded.folder, os.path.basename(recorded.name))
-    differing = []
-    for place in dict.fromkeys((study.ephemeris, recorded.path, beside)):
-        if place and not os.path.isfile(place):
-            continue
-        try:
-            kernel = open_kernel(place)
-            if kernel.sha256 == recorded.sha256:
-                return kernel
-        except InputError:
-            pass
-        differing.append(place or "the installed DE421")
-    cause = f"{differing[0]} is a different file" if differing else f"{recorded.path} is missing"
-    raise InputError(
-        f"This atlas needs the kernel that it was made with, {recorded.name} (SHA-256"
-        f" {recorded.sha256}), but {cause}. Put a copy of that kernel at {beside}."
-    )
+    return locate_kernel(study.ephemeris, study.recorded_kernel)
 
 
-def record_kernel(study: "Study") -> RecordedKernel:
+def record_kernel(study: Study) -> RecordedKernel:
     kernel = kernel_of(study)
     codes = {role: kernel.resolve(code) for role, code in study.bodies.items()}
     return RecordedKernel(
@@ -80,19 +45,19 @@ def record_kernel(study: "Study") -> RecordedKernel:
     )
 
 
-def bound_to(study: "Study", kernel: RecordedKernel | None) -> "Study":
+def bound_to(study: Study, kernel: RecordedKernel | None) -> Study:
     """The study with that kernel and no other, wherever its text was read from."""
     if kernel is None:
         return study
     return replace(study, ephemeris=study.ephemeris and kernel.path, recorded_kernel=kernel)
 
 
-def with_kernel(study: "Study") -> "Study":
+def with_kernel(study: Study) -> Study:
     """The study, ready to build: its kernel is checked, and may not change from now on."""
     return bound_to(study, record_kernel(study) if study.bodies else None)
 
 
-def _extent(study: "Study", *paths: str) -> list[float]:
+def _extent(study: Study, *paths: str) -> list[float]:
     swept = [value for axis in study.axes if axis.path in paths for value in axis.ends]
     return swept + [study.values[path] for path in paths if path in study.values]
 

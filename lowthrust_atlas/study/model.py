@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,15 +11,20 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.bodies import BODIES, body_name
 from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote
-from lowthrust_atlas.study.kernel import RecordedKernel, find_kernel
-from lowthrust_atlas.study.kinds import Kind
+from lowthrust_atlas.model.given import Given, Span
+from lowthrust_atlas.model.layout import Layout
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.model.reading import read_model
+from lowthrust_atlas.study.schema import QUANTITIES, VECTORS
 from lowthrust_atlas.units.dimensions import Dimension
 
 _FINGERPRINT_BITS = 40
+_HASHED_ALREADY = ("central_body", "spacecraft.power_model", "spacecraft.isp")
 
 V = TypeVar("V")
 
@@ -100,8 +105,8 @@ class Study:
     """What to solve and where to put it.
 
     `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
-    is absent. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
-    study again.
+    is absent. `words` holds those that are words, such as `free`. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
+    study again, and `reader` is what read it.
 
     A dated study has `bodies`: the NAIF codes of `central_body` and of those of `departure` and
     `arrival` that are bodies. `ephemeris` is the absolute path of its kernel, or empty for the
@@ -117,17 +122,35 @@ class Study:
     trajectory_samples: int
     values: Mapping[str, float] = field(hash=False)
     axes: tuple[Axis, ...]
-    power_model: str = "constant"
-    unbounded: bool = False  # the specific impulse
+    reader: Callable[[Mapping[str, Any]], "Study"] = field(repr=False, compare=False)
+    words: Mapping[str, str] = field(default_factory=dict, hash=False)
     bodies: Mapping[str, int] = field(default_factory=dict, hash=False)
     ephemeris: str = ""
     recorded_kernel: RecordedKernel | None = field(default=None, compare=False)
 
     @cached_property
-    def kind(self) -> Kind:
-        paths = [*self.values, *(axis.path for axis in self.axes)]
-        paths += [f"{role}.body" for role in self.bodies]
-        return Kind.of(paths, self.minimize, self.power_model, self.unbounded)
+    def given(self) -> Given:
+        codes = {f"{end}.body": code for end, code in self.bodies.items() if end != "central_body"}
+        swept = {axis.path: Span(np.sort(axis.values), ("sweep", axis.name)) for axis in self.axes}
+        return Given({**self.values, **codes}, swept, self.words, self.canonical)
+
+    @cached_property
+    def model(self) -> Model:
+        """The optimal control problem that every cell poses."""
+        return read_model(self.given, self.minimize)
+
+    @property
+    def layout(self) -> Layout:
+        return self.model.layout
+
+    @property
+    def power_model(self) -> str:
+        return self.words.get("spacecraft.power_model", "constant")
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether the specific impulse is."""
+        return "spacecraft.isp" in self.words
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -145,8 +168,10 @@ class Study:
         settings = (self.canonical, self.minimize, self.continuation, self.trajectory_samples)
         if self.power_model != "constant" or self.unbounded:  # Stored hashes lack the defaults.
             settings += (self.power_model, self.unbounded)
+        if words := sorted(item for item in self.words.items() if item[0] not in _HASHED_ALREADY):
+            settings += (words,)
         if self.bodies:
-            kernel = self.recorded_kernel or find_kernel(self)
+            kernel = self.recorded_kernel or locate_kernel(self.ephemeris, None)
             settings += (sorted(self.bodies.items()), kernel.sha256)
         layout = (paths, [axis.path for axis in self.axes], self.shape)
         digest = hashlib.sha256(repr((settings, layout)).encode())
@@ -182,9 +207,6 @@ class Study:
         `values` gives every axis, by name or path, in SI or canonical units. The result has no
         output path, so that it cannot overwrite the atlas that it came from.
         """
-        from lowthrust_atlas.study.reader import load_study
-        from lowthrust_atlas.study.schema import QUANTITIES, VECTORS
-
         point = {
             key if key in self.values else self.axis(key).path: value
             for key, value in values.items()
@@ -211,22 +233,21 @@ class Study:
         for path, vector in VECTORS.items():
             if f"{path}.x" in numbers:
                 entries[path] = [written(f"{path}.{axis}", vector.dimension) for axis in "xyz"]
-        if self.power_model != "constant":
-            entries["spacecraft.power_model"] = self.power_model
-        if self.unbounded:
-            entries["spacecraft.isp"] = "unbounded"
-        if self.bodies:
+        entries |= {path: word for path, word in self.words.items() if path != "central_body"}
+        centre = BODIES.get(self.words.get("central_body", ""))
+        if centre == tuple(numbers.get(f"central_body.{key}") for key in ("mu", "radius")):
             entries = {k: v for k, v in entries.items() if not k.startswith("central_body.")}
-            for role, code in self.bodies.items():
-                entries[role if role == "central_body" else f"{role}.body"] = body_name(code)
-            entries["ephemeris"] = self.ephemeris or None
+            entries["central_body"] = self.words["central_body"]
+        for end in self.bodies.keys() - {"central_body"}:
+            entries[f"{end}.body"] = body_name(self.bodies[end])
+        entries["ephemeris"] = self.ephemeris or None
         for path, entry in entries.items():
             *sections, key = path.split(".")
             holder = tree
             for section in sections:
                 holder = holder.setdefault(section, {})
             holder[key] = entry
-        return replace(load_study(tree), recorded_kernel=self.recorded_kernel)
+        return replace(self.reader(tree), recorded_kernel=self.recorded_kernel)
 
 
 def _rounded(values: ArrayLike) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import suggest
-from lowthrust_atlas.study.ends import FORMS, forms_of
+from lowthrust_atlas.study.rules.ends import FORMS, forms_of
 from lowthrust_atlas.study.schema import QUANTITIES
 
 # An end takes these keys only in one form, so the forms can tell which end is meant.
@@ -22,7 +22,8 @@ def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
 
 def axis_name(path: str, known: Collection[str] = ()) -> str:
     """The last part of the path where that is unambiguous, and otherwise all of it."""
-    joined = path.removeprefix("spacecraft.").replace("isp.", "isp_").replace("date.", "date_")
+    joined = path.removeprefix("spacecraft.").replace("isp.", "isp_")
+    joined = joined.replace("date.", "date_").replace("time.", "time_")
     last = joined.rpartition(".")[2]
     return last if fields_called(last, known) == [path] else path.replace(".", "_")
 
@@ -52,4 +53,5 @@ def field_path(key: str, known: Collection[str]) -> str:
 def _spellings(path: str) -> set[str]:
     """The path and each of its tails, with dots or with underscores."""
     parts = path.split(".")
-    return {joint.join(parts[first:]) for first in range(len(parts)) for joint in "._"}
+    tails = len(parts) - path.startswith("flight_time.")  # a bare min or max is the isp's
+    return {joint.join(parts[first:]) for first in range(tails) for joint in "._"}

@@ -1,6 +1,6 @@
 """The ways in to a study: a file, a text or a mapping. All end in the same reader.
 
-YAML and pydantic are imported on first use, so that importing the package stays quick.
+YAML is imported on first use, so that importing the package stays quick.
 """
 
 import os
@@ -53,7 +53,9 @@ def _parse(text: str, origin: str, cite_lines: bool, folder: str = "") -> Study:
     document = None
     try:
         document = read_document(text)
-        return assemble(document.tree, text, shorten(Path(origin).stem, 255) or "study", folder)
+        return assemble(
+            document.tree, text, shorten(Path(origin).stem, 255) or "study", folder, load_study
+        )
     except StudyError as error:
         line = error.line or (document.line(error.place) if document else None)
         raise _explain(error, origin, line if cite_lines else None) from None

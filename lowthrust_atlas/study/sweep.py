@@ -3,20 +3,20 @@
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import Place, StudyError, quote
+from lowthrust_atlas.model.keys import Quantity, Tree
 from lowthrust_atlas.study import spacing
 from lowthrust_atlas.study.bounds import MAX_AXES, MAX_CELLS
-from lowthrust_atlas.study.fields import Quantity
+from lowthrust_atlas.study.fields import read_fields
 from lowthrust_atlas.study.model import Axis
 from lowthrust_atlas.study.names import axis_name, field_path, fields_called
-from lowthrust_atlas.study.schema import QUANTITIES, Range
-from lowthrust_atlas.study.validation import validate
-from lowthrust_atlas.study.yaml.document import Tree
+from lowthrust_atlas.study.schema import QUANTITIES, RANGE
 from lowthrust_atlas.units.dimensions import Dimension
 from lowthrust_atlas.units.quantities import parse_quantity
 
@@ -71,7 +71,7 @@ def _values(form: Tree, field: Quantity, canonical: bool, place: Place) -> NDArr
         raise InputError(f"{quote(form)} is not an axis. Give {_FORMS}")
     if isinstance(form, list):
         return _listed(form, field, canonical, place)
-    values = _ranged(validate(Range, form, canonical, place), field, canonical, place)
+    values = _ranged(read_fields(RANGE, form, canonical, place), field, canonical, place)
     if field.whole:
         if not np.allclose(values, values.round(), rtol=1e-12, atol=0):
             raise InputError("its values are not all whole. Give a whole 'step', or a list")
@@ -89,36 +89,40 @@ def _listed(
         with _at((*place, index)):
             if not isinstance(item, str):
                 raise InputError("a list holds single values. Remove the inner brackets or dashes")
-            value = field.read(item, canonical)
+            value = field.number(item, canonical)
             if value in seen:
                 raise InputError(f"{quote(item)} repeats {quote(str(seen[value]))}. Keep one")
         seen[value] = item
     return np.array(list(seen))
 
 
-def _ranged(form: Range, field: Quantity, canonical: bool, place: Place) -> NDArray[np.float64]:
-    if form.start is None or form.to is None:
-        raise InputError(f"'{'to' if form.start else 'from'}' is missing. Give {_FORMS}")
+def _ranged(
+    form: dict[str, Any], field: Quantity, canonical: bool, place: Place
+) -> NDArray[np.float64]:
+    for key in ("from", "to"):
+        if key not in form:
+            raise InputError(f"'{key}' is missing. Give {_FORMS}")
+    count, logarithmic = form.get("count"), form.get("spacing") == "log"
     with _at((*place, "from")):
-        start = field.read(form.start, canonical)
+        start = field.number(form["from"], canonical)
     with _at((*place, "to")):
-        stop = field.read(form.to, canonical)
+        stop = field.number(form["to"], canonical)
     dated = field.dimension is Dimension.DATE
-    if dated and form.spacing == "log":
+    if dated and logarithmic:
         raise InputError("dates have no zero to take ratios from. Remove 'spacing: log'")
-    if form.step is not None:
-        if form.count is not None:
+    if "step" in form:
+        if count is not None:
             raise InputError("it has both 'count' and 'step'. Keep one")
-        if form.spacing == "log":
+        if logarithmic:
             raise InputError("log spacing has no fixed step. Give 'count' instead")
         with _at((*place, "step")):
             step = parse_quantity(
-                form.step, Dimension.TIME if dated else field.dimension, canonical
+                form["step"], Dimension.TIME if dated else field.dimension, canonical
             )
             return spacing.stepped(start, stop, step)
-    if form.count is None:
+    if count is None:
         raise InputError("it has neither 'count' nor 'step'. Add one")
-    if form.count == 1 and start != stop:
+    if count == 1 and start != stop:
         raise InputError("one value cannot be both 'from' and 'to'. Raise 'count', or give a list")
-    space = spacing.logarithmic if form.spacing == "log" else spacing.linear
-    return space(start, stop, form.count)
+    space = spacing.logarithmic if logarithmic else spacing.linear
+    return space(start, stop, count)

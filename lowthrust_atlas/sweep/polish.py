@@ -8,10 +8,10 @@ from lowthrust_atlas.continuation.arclength import MINIMUM, continue_to
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import LEAVING, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.newton import converge, find_sensitivities
-from lowthrust_atlas.solver.parameters import PARAMETERS
 from lowthrust_atlas.solver.paths import copy, renumber
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import (
@@ -24,7 +24,6 @@ from lowthrust_atlas.solver.records import (
     Work,
 )
 from lowthrust_atlas.solver.verdict import Candidates, costs, judge
-from lowthrust_atlas.solver.workspace import scratch, workspace
 from lowthrust_atlas.sweep.front import Walk, converge_if_near
 from lowthrust_atlas.sweep.switches import refine_switches
 from lowthrust_atlas.sweep.tile import (
@@ -131,23 +130,21 @@ def polish(
     points: Floats,
     near: Solutions,
     owner: IntVector,
-    origin: Floats,
-    target: Floats,
+    origin: Parameters,
+    target: Parameters,
 ) -> Solutions:
     """The best solution reached at each point, or a failed row.
 
     Each of `near` solves the parameters in its row of `origin`, and is taken to those in `target`,
     which belong to the point that `owner` names. The order is the order in which they are tried.
     """
-    work, walk = (
-        workspace([i for i in problem.swept if i < len(PARAMETERS)], problem.kind),
-        scratch(Walk),
-    )
+    solver = problem.solver()
+    work, walk = solver.varying(*(p.name for p in problem.swept if p)), solver.record(Walk)
     rows, count, room = near.rows, len(points), 2
     starts = _Starts(
         owner,
-        origin,
-        target,
+        origin.array,
+        target.array,
         rows["family"].astype(np.int64),
         rows["flight_time"] / problem.units.time,
         costs(problem, near),

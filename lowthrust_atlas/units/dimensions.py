@@ -38,6 +38,7 @@ class Dimension(Enum):
     POWER = ("a power", "W", "kw", 1e3)
     MASS_FLOW = ("a mass flow", "kg/s", "kg_s", 1.0)
     DATE = ("a date", "seconds since 2000-01-01 12:00:00", "jd", DAY_S)
+    RATE = ("an angular rate", "rad/s", "rad_s", 1.0)
     NUMBER = ("a pure number", "1", "", 1.0)
 
     def __init__(self, noun: str, units: str, suffix: str, column_scale: float) -> None:
@@ -114,6 +115,7 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
     Dimension.POWER: {"kW": 1000, "W watt watts": 1, "MW": 10**6, "mW": Fraction(1, 1000)},
     Dimension.MASS_FLOW: {"kg/s": 1, "g/s": Fraction(1, 1000), "mg/s": Fraction(1, 10**6)},
     Dimension.DATE: {},
+    Dimension.RATE: {},
     Dimension.NUMBER: {"% percent": Fraction(1, 100)},
 }
 

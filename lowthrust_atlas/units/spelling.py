@@ -1,10 +1,17 @@
-"""Finding a unit in the table of its dimension, however it was spelled."""
+"""Finding a key, or a unit in the table of its dimension, however it was spelled."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
 from lowthrust_atlas.units.dimensions import UNITS, Dimension
+
+
+def as_key(word: str) -> str:
+    """The one spelling of `Min Radius`, `min-radius` and `min_radius`."""
+    plain = unicodedata.normalize("NFKC", word[:200]).strip().strip("“”")
+    return re.sub(r"[ -]+", "_", plain.lower())
 
 
 @lru_cache(maxsize=256)

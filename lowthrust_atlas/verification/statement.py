@@ -69,15 +69,15 @@ class _Fields:
 
 def demands_of(header: Header, solution: Solutions, axes: Floats | None = None) -> Demands:
     """The study at a solution's point. `axes` has a sign for each of x, y and z."""
-    field, kind = _Fields(header, solution.points), header.study.kind
+    field, study = _Fields(header, solution.points), header.study
     inner = field("limits.min_radius", field("central_body.radius", 0.0))
     limits = (inner / field.length, field("limits.max_radius", math.inf) / field.length)
     angle = field("transfer_angle") + math.tau * int(solution.rows["turns"][0])
     departure: End
     arrival: End | None
-    if kind.coordinates == "polar":
+    if study.model.phase.coordinates.NAME == "polar":
         departure, first, last = _level(field, "departure"), 0.0, math.nan
-        arrival = None if kind.objective == "radius" else _level(field, "arrival")
+        arrival = None if study.minimize == "radius" else _level(field, "arrival")
     else:
         signs = np.ones(3) if axes is None else axes
         (departure, first), (arrival, last) = (
@@ -98,14 +98,16 @@ def demands_of(header: Header, solution: Solutions, axes: Floats | None = None) 
         angle,
         limits,
         max_speed=field("limits.max_speed", math.inf) / field.speed,
-        objective=kind.objective,
-        mass=field(kind.given_mass) / header.mass_scale if kind.burns_mass else math.nan,
+        objective=study.minimize,
+        mass=field(study.model.mass_field) / header.mass_scale
+        if study.model.phase.engine.BURNS_MASS
+        else math.nan,
         flight_time=field("flight_time") / field.time,
         longitude=first,
         any_winding=placed and not counted and not unwrapped,
         revolutions=field("revolutions"),
         excess_speed=field("departure.excess_speed", 0.0) / field.speed,
-        trip=_trip(field, header.mass_scale) if kind.trip else None,
+        trip=_trip(field, header.mass_scale) if study.model.interior else None,
     )
 
 
@@ -118,7 +120,7 @@ def earliest_date(study: Study, points: Floats) -> float:
 def _trip(field: _Fields, mass: float) -> Trip:
     window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
     return Trip(
-        field.study.kind.trip,
+        "final" if field.has("spacecraft.final_mass") else "initial",
         window / field.time,
         min_stay=field("round_trip.min_stay", 0.0) / field.time,
         max_total_time=field("round_trip.max_total_time") / field.time,
@@ -129,7 +131,7 @@ def _trip(field: _Fields, mass: float) -> Trip:
 
 def _forces(field: _Fields, mass: float) -> Forces:
     study, acceleration = field.study, field.speed / field.time
-    if not study.kind.burns_mass:
+    if not study.model.phase.engine.BURNS_MASS:
         return Forces(field.mu, field("spacecraft.acceleration") / acceleration)
     fixed = field("spacecraft.exhaust_velocity", field("spacecraft.isp") * G0_M_S2)
     slowest, fastest = (fixed, fixed)

@@ -56,7 +56,7 @@ def claim_of(header: Header, solution: Solutions, nodes: Sequence[Node]) -> Clai
         delta_v=delta_v * time / length,
         burns=int(row["burns"]) if "burns" in fields else None,
         excess_speed=stored("excess_speed", length / time),
-        delay=delay / time if study.kind.trip else 0.0,
+        delay=delay / time if study.model.interior else 0.0,
         initial_mass=stored("initial_mass", mass),
         outbound_time=stored("outbound_time", time),
         stay_time=stored("stay_time", time),

@@ -86,7 +86,7 @@ def _named(header: Header, misses: Misses) -> tuple[dict[str, float], dict[str, 
     """The misses that apply to a study: the scaled ones, and those of `BODY_MISSES`."""
     scaled = misses._asdict()
     distance, speed = (scaled.pop(name) * header.length_scale for name in ("distance", "speed"))
-    if not header.study.kind.trip:
+    if not header.study.model.interior:
         del scaled["corners"]
     at_body = {"distance_km": distance / 1e3, "speed_m_s": speed / header.time_scale}
     return scaled, at_body if "arrival" in header.study.bodies else {}
@@ -96,7 +96,7 @@ def case_of(
     header: Header, solution: Solutions, histories: Trajectories | None = None
 ) -> tuple[Demands, Claim]:
     """What is asked of a solution and what it claims, in the axes that its nodes are in."""
-    polar, axes = header.study.kind.coordinates == "polar", np.ones(3)
+    polar, axes = header.study.model.phase.coordinates.NAME == "polar", np.ones(3)
     with np.errstate(all="ignore"):
         demands = demands_of(header, solution)
         nodes = [cartesian_node(node, polar, demands.forces.mu) for node in solution.nodes]

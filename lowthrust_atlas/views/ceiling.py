@@ -32,7 +32,7 @@ def ceiling_text(result: Ceilings) -> str:
         rows.append(axis_texts(study, row.point) | figures | {"ending": ending})
     endings = {row.ending for row in result.rows}
     notes = [f"{name}: {meaning}." for name, meaning in ENDINGS.items() if name in endings]
-    if "lost" in endings and study.unbounded and study.kind.trip == "final":
+    if "lost" in endings and study.unbounded and study.model.objective.variable == "initial_mass":
         notes.append("With an unbounded specific impulse the initial mass grows without limit.")
     if any(row.beyond_sweep for row in result.rows):
         notes.append("Beyond the sweep only the last cell's families were followed.")
@@ -43,7 +43,7 @@ def ceiling_text(result: Ceilings) -> str:
 
 def _figures(study: Study, row: Ceiling) -> Record:
     """The mass that the study gives is left out: it is an axis, or the same in every row."""
-    free = "initial_mass" if study.kind.trip == "final" else "final_mass"
+    free = "initial_mass" if study.model.objective.variable == "initial_mass" else "final_mass"
     figures = [
         ("ceiling", Dimension.MASS, row.drop_off),
         (free, Dimension.MASS, getattr(row, free)),

@@ -17,7 +17,7 @@ _PROPELLANT_WORDS = "propellant", "propellant", "propellant masses", "cheaper"
 
 
 def collocation_text(study: Study, report: CollocationReport) -> str:
-    cells, frugal = report.cells.values(), study.kind.objective == "propellant"
+    cells, frugal = report.cells.values(), study.minimize == "propellant"
     measure, cost, costs, better = _PROPELLANT_WORDS if frugal else _TIME_WORDS
     lines = [
         f"Solved {len(cells):,} of {report.solved_cells:,} optimal cells again by collocation, "
@@ -54,13 +54,13 @@ def _line(study: Study, cell: tuple[int, ...], found: Comparison) -> str:
         for axis, index in zip(study.axes, cell, strict=True)
     )
     name, stored = exported(study, "flight_time", Dimension.TIME, found.stored_time)
-    if study.kind.objective == "propellant":
+    if study.minimize == "propellant":
         name, stored = "propellant fraction", found.stored_cost
     start = f"  {place or 'the transfer'}: {name} {stored:.8g} stored"
     if found.best is None:
         return f"{start}, and no start converged near it"
     spending = ""
-    if study.kind.burns_mass and study.kind.objective == "time":
+    if study.model.phase.engine.BURNS_MASS and study.minimize == "time":
         spending = f"; it spends {found.best.result.path.states[SPENT, -1]:.1%} of the mass"
     return (
         f"{start}, {stored * (1 + found.difference):.8g} found "

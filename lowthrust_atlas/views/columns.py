@@ -18,6 +18,7 @@ from lowthrust_atlas.analysis.quantities import (
     mass_ratio_log,
     propellant,
 )
+from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.builder.masses import initial_mass
 from lowthrust_atlas.ephemeris.dates import as_datetime64
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
@@ -73,7 +74,7 @@ def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Column
         )
         columns[name] = np.ma.masked_array(least, rows["status"] != Status.INFEASIBLE)
     columns |= {name: rows[name] for name in RESIDUALS}
-    if study.kind.trip:
+    if study.model.interior:
         columns["corner_residual"] = rows["corner_residual"]
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
     return columns
@@ -92,7 +93,7 @@ def history_columns(study: Study, solution: Solutions, history: Trajectories) ->
     """A row for each sample of one transfer. The costates stay in scaled units."""
     columns = dict(
         exported(study, name, dimension, history[name].ravel())
-        for name, dimension in study.kind.history.items()
+        for name, dimension in study.layout.history.items()
     )
     return moment_columns(study, solution, history.time.ravel()) | columns
 
@@ -104,7 +105,7 @@ def moment_columns(study: Study, solution: Solutions, times: Floats) -> Columns:
     rows = solution.rows
     departure = dates(study, solution.points, rows)["departure_date"]
     columns = date_columns("date", departure + times)
-    if study.kind.trip:
+    if study.model.interior:
         corners = np.cumsum([rows["outbound_time"][0], rows["stay_time"][0]])
         columns["leg"] = np.array(["outbound", "stay", "return"])[corners.searchsorted(times)]
     return columns
@@ -117,14 +118,14 @@ def _results(
     results: list[tuple[str, Dimension | None, NDArray[Any]]] = [
         ("flight_time", Dimension.TIME, time)
     ]
-    if study.kind.trip:
+    if study.model.interior:
         results += [(name, Dimension.TIME, values) for name, values in leg_times(rows).items()]
-    if study.kind.launched:
+    if "excess_speed" in study.layout.results:
         results.append(("launch_speed", Dimension.SPEED, rows["excess_speed"]))
     results.append(("delta_v", Dimension.SPEED, accumulated_velocity(study, points, rows)))
-    if study.kind.trip:
+    if study.model.interior:
         results += [(name, Dimension.MASS, rows[name]) for name in ("initial_mass", "target_mass")]
-    if study.kind.burns_mass:
+    if study.model.phase.engine.BURNS_MASS:
         burnt = propellant(study, points, rows)
         results.append(("final_mass", Dimension.MASS, rows["final_mass"]))
         results.append(("propellant", Dimension.MASS, burnt))
@@ -140,7 +141,7 @@ def _results(
         results.append(("final_radius", Dimension.LENGTH, rows["final_radius"]))
     if "burns" in variables(study):
         results.append(("burns", None, rows["burns"]))
-    if not study.kind.simple:
+    if not is_campbells_problem(study):
         results.append(("revolutions", None, rows["swept_angle"] / TURN))
     return [
         *results,

@@ -94,8 +94,8 @@ def write_oem(
         parts = (np.stack([history[f"{v}{x}"][0] for x in "xyz"], axis=-1) for v in ("", "v"))
         return np.hstack([to_equatorial(part) for part in parts]) / 1e3
 
-    titles = ["Outbound leg", "Stay", "Return leg"] if study.kind.trip else ["Transfer"]
-    if study.kind.trip and edges[2] - edges[1] < _SHORTEST_SEGMENT:
+    titles = ["Outbound leg", "Stay", "Return leg"] if study.model.interior else ["Transfer"]
+    if study.model.interior and edges[2] - edges[1] < _SHORTEST_SEGMENT:
         del edges[2], titles[1]
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as stream:
         stream.writelines(f"{line}\n" for line in _header(study, dialect))

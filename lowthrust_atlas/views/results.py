@@ -55,7 +55,7 @@ class Results:
     @property
     def launch_speed(self) -> Any:
         """The excess speed that is used, at most the study's."""
-        return self._number(self._rows["excess_speed"], self.study.kind.launched)
+        return self._number(self._rows["excess_speed"], "excess_speed" in self.study.layout.results)
 
     @property
     def departure_date(self) -> Any:
@@ -77,7 +77,7 @@ class Results:
     @property
     def target_mass(self) -> Any:
         """On reaching a round trip's target, before any is dropped or taken on."""
-        return self._number(self._rows["target_mass"], bool(self.study.kind.trip))
+        return self._number(self._rows["target_mass"], bool(self.study.model.interior))
 
     @property
     def outbound_time(self) -> Any:
@@ -92,7 +92,7 @@ class Results:
         return self._leg("return_time")
 
     def _leg(self, name: str) -> Any:
-        return self._number(leg_times(self._rows)[name], bool(self.study.kind.trip))
+        return self._number(leg_times(self._rows)[name], bool(self.study.model.interior))
 
     def _number(self, values: Floats | float, applies: bool = True) -> Any:
         known = (self._rows["status"] == Status.OPTIMAL) & applies

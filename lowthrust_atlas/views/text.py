@@ -7,14 +7,16 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.analysis.summary import Summary
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES, Thresholds
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import VARIABLES
+from lowthrust_atlas.store.schema import variables
 from lowthrust_atlas.study import Axis, Dimension, Study
+from lowthrust_atlas.study.description import description
 from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.views.columns import duration_text, exported
 
@@ -62,7 +64,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
             exported(study, "shortest_flight_time", Dimension.TIME, summary.shortest_flight),
             exported(study, "longest_flight_time", Dimension.TIME, summary.longest_flight),
             *(
-                exported(study, f"{end}_{VARIABLES[name].name}", _RANGES[name], value)
+                exported(study, f"{end}_{variables(study)[name].name}", _RANGES[name], value)
                 for name, ends in summary.ranges.items()
                 for end, value in zip(("least", "greatest"), ends, strict=True)
             ),
@@ -76,7 +78,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         "format_version": file.attributes["format_version"],
         "package_version": file.header.package_version,
         "shard": _shard_record(file),
-        **({} if study.kind.simple else _kind_record(study)),
+        **({} if is_campbells_problem(study) else description(study)),
         **_dated_record(file),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
@@ -201,10 +203,6 @@ def verification_text(study: Study, report: Verification) -> str:
     if len(report.failures) > _FAILURES_LISTED:
         lines.append(f"  and {len(report.failures) - _FAILURES_LISTED:,} more")
     return "\n".join(lines)
-
-
-def _kind_record(study: Study) -> dict[str, Any]:
-    return {name: value for name, value in study.kind._asdict().items() if value}
 
 
 def _dated_record(file: AtlasFile) -> dict[str, Any]:

@@ -34,14 +34,17 @@ _MOST_SAMPLES = 1_000_000
 class Transfer(Results):
     """The best transfer found at one point of a study, or the reason why there is none.
 
-    `problem` is called only for a trajectory, because that needs the compiled solver.
+    `problem` is called only for a trajectory, because that needs the compiled solver. `cause`
+    is where the search for a first solution failed, if it did.
     """
 
-    def __init__(self, study: Study, solution: Solutions, problem: Callable[[], Problem]) -> None:
+    def __init__(
+        self, study: Study, solution: Solutions, problem: Callable[[], Problem], cause: str = ""
+    ) -> None:
         super().__init__(study, solution, ())
         self.solution = solution
         self.status = Status(solution.rows["status"][0])
-        self._problem = problem
+        self._problem, self._cause = problem, cause
 
     def __repr__(self) -> str:
         items = [item for item in self.to_dict().items() if not item[0].endswith("_jd")]
@@ -53,7 +56,15 @@ class Transfer(Results):
         return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
 
     def require_optimal(self) -> None:
-        if self.status is Status.INFEASIBLE and self.study.kind.trip:
+        if self.status is Status.INFEASIBLE and "maximum_final_mass" in self.study.layout.results:
+            most = float(self.solution.rows["maximum_final_mass"][0])
+            if most > 0:
+                raise NoSolutionError(
+                    f"no solution (infeasible): the best transfer found arrives with {most:.7g}"
+                    f"{'' if self.study.canonical else ' kg'}, which is below spacecraft.dry_mass; "
+                    "lower that, or give more time or a higher specific impulse"
+                )
+        if self.status is Status.INFEASIBLE and self.study.model.interior:
             raise NoSolutionError(f"no solution (infeasible): {INFEASIBLE_TRIP}")
         least = float(self.solution.rows["minimum_flight_time"][0])
         if self.status is Status.INFEASIBLE and least > 0:
@@ -63,7 +74,10 @@ class Transfer(Results):
                 "allow more time, or give more thrust"
             )
         if self.status is not Status.OPTIMAL:
-            raise NoSolutionError(f"no solution ({self.status.label}): {self.status.advice}")
+            cause = f" ({self._cause})" * (
+                self.status is Status.NOT_CONVERGED and bool(self._cause)
+            )
+            raise NoSolutionError(f"no solution ({self.status.label}): {self.status.advice}{cause}")
 
     def trajectory(self, samples: int | None = None) -> Trajectories:
         """State, thrust angle and costates at even times, as arrays of length `samples`.

@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks.tools import table, thesis_ranges
 from lowthrust_atlas import Status
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.workspace import scratch
 from lowthrust_atlas.study import load_study
 from lowthrust_atlas.sweep.front import METHODS, Walk
 from lowthrust_atlas.sweep.survey import survey
@@ -18,11 +17,11 @@ from lowthrust_atlas.sweep.walk import fill_tile
 
 def _measure(method: str) -> list[object]:
     problem = Problem(load_study(thesis_ranges(13, 151, continuation=method)))
-    searched, tallies = survey(problem), scratch(Walk).tallies
-    tally = tallies[METHODS.index(method)]
+    searched, solver = survey(problem), problem.solver()
+    tally = solver.record(Walk).tallies[METHODS.index(method)]
     tally.steps = tally.failures = tally.iterations = tally.log_errors = 0
     start = time.perf_counter()
-    best = fill_tile(problem, searched, (slice(None), slice(None))).best()
+    best = fill_tile(problem, solver, searched, (slice(None), slice(None))).best()
     seconds = time.perf_counter() - start
     return [
         method.upper(),

@@ -109,7 +109,7 @@ def ranieri_jupiter(bench: Bench) -> Figures:
     yield "from the Earth-Moon barycentre", knee(bench, **barycentre)
     for year in (2000, 2002, 2004, 2018):
         kernel = Keplerian(open_kernel().path, (year - 2000) * JULIAN_YEAR_S)
-        with mock.patch("lowthrust_atlas.study.kernel.open_kernel", return_value=kernel):
+        with mock.patch("lowthrust_atlas.ephemeris.recorded.open_kernel", return_value=kernel):
             yield f"the same, on the Kepler orbits of {year}", knee(bench, **barycentre)
     times = {"drop_off": ["7.5 t"], "max_total_time": ["1460 d", "1465 d"]}
     held, free = bench.build("jupiter_round_trip", round_trip={"min_stay": "365 d"}, sweep=times)[

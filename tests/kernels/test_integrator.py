@@ -1,19 +1,25 @@
 """The compiled integrator against SciPy's, on equations written out independently here."""
 
+import functools
+
 import numpy as np
 import pytest
+import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
 from lowthrust_atlas.kernels.integrator import FINE, PLAIN, propagate
 from lowthrust_atlas.kernels.sizes import LANES
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import FREE
-from lowthrust_atlas.solver.workspace import workspace
-from lowthrust_atlas.study.kinds import Kind
+from lowthrust_atlas.study import load_study, template_text
 
 SIZE = 8
 
-SIMPLE = Kind("polar", "acceleration", "constant", "time")
+
+@functools.cache
+def solver():
+    return Problem(load_study(yaml.safe_load(template_text("single_transfer")))).solver()
 
 
 def rates(_, z, acceleration):
@@ -38,7 +44,7 @@ def by_scipy(start, acceleration, duration):
 
 def propagated(flights, purpose=PLAIN):
     """The job of each (start, acceleration, duration). Column SIZE is by the acceleration."""
-    work = workspace(kind=SIMPLE)
+    work = solver().work
     lanes = work.lanes
     for number, (start, acceleration, duration) in enumerate(flights):
         job = lanes.jobs[number]

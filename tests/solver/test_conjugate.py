@@ -4,16 +4,15 @@ import itertools
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import crossings
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.workspace import workspace
+from lowthrust_atlas.continuation.homotopy import crossings
 from lowthrust_atlas.status import Conjugate
 
 
 def test_the_far_side_of_a_fold_has_a_conjugate_point(best_extremal):
     """At this low thrust the slow family turns back between -0.6 and -0.8 rad."""
-    start, report = best_extremal(0.33, 1.0), workspace().shots[0].report
-    trace = crossings(start, INDEX["transfer_angle"], [-3.0, -0.4, 0.0, 3.0], -1)
+    solver, start = best_extremal(0.33, 1.0)
+    report = solver.work.shots[0].report
+    trace = crossings(solver, start, "transfer_angle", [-3.0, -0.4, 0.0, 3.0], -1)
     found = [
         (place, folds, extremal, report.second_order, report.multiplier)
         for place, extremal, folds in itertools.islice(trace, 4)

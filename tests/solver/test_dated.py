@@ -7,9 +7,8 @@ from numpy.testing import assert_allclose
 
 from lowthrust_atlas import Status, build, solve
 from lowthrust_atlas.constants import DAY_S
-from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.extremal import Extremal, converged
 from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.search.strategies import sow
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.study import load_study, template_text
 from lowthrust_atlas.sweep.survey import survey
@@ -36,14 +35,12 @@ def test_no_least_time_is_sought_for_a_flight_that_outlasts_the_mass(days, surve
     assert searched.seeds and (searched.quickest is not None) == surveyed
 
 
-def test_nodes_that_have_changed_places_are_put_in_order():
-    problem = Problem(load_study(window("2028-11-01", 340)))
-    point = np.array([[axis.values[0] for axis in problem.study.axes]])
-    best = sow(problem.kind, problem.parameters(point)[0])[0]
+def test_nodes_that_have_changed_places_are_put_in_order(first_solution):
+    solver, best = first_solution(window("2028-11-01", 340))
     nodes = best.nodes.copy()
     nodes[[1, 2]] = nodes[[2, 1]]
     assert nodes[1, TIME] > nodes[2, TIME] and len(nodes) > 3
-    mended = Extremal(best.parameters, nodes, best.limit, best.mode).settled()
+    mended = converged(solver, Extremal(best.parameters, nodes, best.limit, best.mode))
     assert (np.diff(mended.nodes[:, TIME]) > 0).all()
     assert_allclose(mended.nodes[0, STATE:], best.nodes[0, STATE:], atol=1e-8)
 

@@ -7,49 +7,41 @@ import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lowthrust_atlas import Status, build, solve
-from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.continuation.extremal import Extremal, converged
 from lowthrust_atlas.initial_guess.evolution import evolved
-from lowthrust_atlas.search.strategies import sow
 from lowthrust_atlas.solver.active_set import converge_constrained
-from lowthrust_atlas.solver.parameters import INDEX, PARAMETERS
-from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import COST
-from lowthrust_atlas.solver.workspace import workspace
-from lowthrust_atlas.study import load_study, template_text
+from lowthrust_atlas.study import template_text
 
 MARS = {"central_body": "sun", "departure": {"radius": "1 AU"}, "arrival": {"radius": "1.524 AU"}}
 ENGINE = {"mass": "1000 kg", "thrust": "0.8 N", "isp": "2000 s"}
-THRIFTY = MARS | {"minimize": "propellant", "flight_time": "250 d"}
+MINIMUM_FUEL = MARS | {"minimize": "propellant", "flight_time": "250 d"}
 STEP = 1e-5
 
 
-def posed(study):
-    problem = Problem(load_study(study))
-    return problem, problem.parameters(np.empty((1, 0)))[0]
-
-
-def test_slopes_through_switches_match_finite_differences():
-    study = THRIFTY | {"spacecraft": ENGINE, "transfer_angle": "3.1 rad"}
+def test_sensitivities_through_switches_match_finite_differences(first_solution):
+    study = MINIMUM_FUEL | {"spacecraft": ENGINE, "transfer_angle": "3.1 rad"}
     assert solve(study).to_dict()["burns"] >= 2
-    problem, parameters = posed(study)
-    start = sow(problem.kind, parameters)[0]
-    varied = [INDEX[name] for name in ("thrust", "isp", "flight_time", "transfer_angle")]
-    work = workspace(varied)
+    solver, start = first_solution(study)
+    varied = ("thrust", "isp", "flight_time", "transfer_angle")
+    work = solver.varying(*varied)
 
-    def settled(guess):
+    def solved(guess):
         guess.load(work)
         assert converge_constrained(work, False)
-        return Extremal.read(work)
+        return Extremal.read(solver)
 
-    centre = settled(start)
+    centre = solved(start)
     rows, width = centre.nodes.shape
     sensitivities = work.shots[0].sensitivities[:rows, :, :width].copy()
-    for axis, index in enumerate(varied):
-        value, steps = parameters[index], np.array([STEP, -STEP])
-        values = value * np.exp(steps) if PARAMETERS[index].logarithmic else value + steps
-        above, below = (settled(centre.with_parameter(index, v)).nodes for v in values)
+    for axis, name in enumerate(varied):
+        value, steps = start.parameters[name], np.array([STEP, -STEP])
+        values = (
+            value * np.exp(steps) if solver.layout.parameter(name).logarithmic else value + steps
+        )
+        above, below = (solved(centre.changed(**{name: v})).nodes for v in values)
         expected, found = (above - below) / (2 * STEP), sensitivities[:, axis]
-        close = {"rtol": 2e-3, "err_msg": PARAMETERS[index].name}
+        close = {"rtol": 2e-3, "err_msg": name}
         assert_allclose(found[:-1], expected[:-1], atol=1e-3, **close)
         assert_allclose(found[-1, COST], expected[-1, COST], atol=1e-5, **close)
         assert abs(found[-1, COST]) > 1e-3
@@ -76,18 +68,17 @@ def test_a_propellant_atlas_agrees_with_the_least_time_and_gains_from_more(tmp_p
 
 def test_a_bounded_isp_lies_between_a_constant_and_an_unbounded_one():
     constant, bounded, unbounded = (
-        solve(THRIFTY | {"spacecraft": {"mass": "1000 kg", "power": "10 kW", "isp": isp}})
+        solve(MINIMUM_FUEL | {"spacecraft": {"mass": "1000 kg", "power": "10 kW", "isp": isp}})
         for isp in ("3000 s", {"min": "3000 s", "max": "6000 s"}, "unbounded")
     )
     assert constant.final_mass + 1 < bounded.final_mass < unbounded.final_mass - 1
 
 
-def test_evolution_alone_finds_the_optimum_of_bryson_and_ho():
-    problem, parameters = posed(yaml.safe_load(template_text("bryson_ho")))
-    workspace(kind=problem.kind)
-    best = evolved(parameters)[0].settled()
+def test_evolution_alone_finds_the_optimum_of_bryson_and_ho(posed):
+    solver, parameters = posed(yaml.safe_load(template_text("bryson_ho")))
+    best = converged(solver, evolved(solver, parameters)[0])
     assert best.is_minimum
-    assert best.cost * problem.units.time == pytest.approx(3.32, abs=1e-4)
+    assert best.cost == pytest.approx(3.32, abs=1e-4)
 
 
 def quickest_between(departure, arrival):

@@ -6,16 +6,12 @@ import yaml
 
 from lowthrust_atlas import Status, build, solve
 from lowthrust_atlas.constants import DAY_S
-from lowthrust_atlas.continuation.family_ends import pursued
+from lowthrust_atlas.continuation.family_ends import towards
 from lowthrust_atlas.ephemeris import date_text
-from lowthrust_atlas.initial_guess.dates import carried, held, trimmed
-from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.dates import continued_on_held_dates, trimmed, with_dates_held
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion, Mark
 from lowthrust_atlas.kernels.sizes import TIME
-from lowthrust_atlas.search.strategies import sow
 from lowthrust_atlas.solutions import ARRIVING
-from lowthrust_atlas.solver.parameters import INDEX
-from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.workspace import workspace
 from lowthrust_atlas.study import load_study, template_text
 
 ENGINE = {"power": "5 MW", "isp": {"min": "3000 s", "max": "30000 s"}}
@@ -94,29 +90,21 @@ def test_dates_on_a_level_cost_are_found_by_going_downhill(idle_trip, tmp_path):
         assert atlas.verify().failures == []
 
 
-@pytest.fixture(scope="module")
-def free_trip(trip_study):
-    problem = Problem(load_study(trip_study()))
-    parameters = problem.parameters(np.empty((1, 0)))[0]
-    return problem.kind, sow(problem.kind, parameters)[0]
+def test_held_dates_lead_where_continuation_with_free_ones_does(first_solution, trip_study):
+    solver, start = first_solution(trip_study())
+    for name, value in (("drop_off", 0.5), ("min_stay", 1.2), ("max_flight_time", 6.6)):
+        free, held = (way(solver, start, name, value) for way in (towards, continued_on_held_dates))
+        assert held.cost == pytest.approx(free.cost, rel=1e-8) != start.cost
+        assert held.parameters[name] == value
 
 
-def test_held_dates_lead_where_the_tracer_does(free_trip):
-    kind, start = free_trip
-    workspace(kind=kind)
-    for name, value in (("drop_off", 0.5), ("min_stay", 1.2), ("flight_time", 6.6)):
-        traced, walked = (way(start, INDEX[name], value) for way in (pursued, carried))
-        assert walked.cost == pytest.approx(traced.cost, rel=1e-8) != start.cost
-        assert walked.parameters[INDEX[name]] == value
-
-
-def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(trip_study):
-    problem = Problem(load_study(trip_study(**SPARE)))
-    best = held(sow(problem.kind, problem.parameters(np.empty((1, 0)))[0])[0])
-    stay = best.parameters[INDEX["min_stay"]]
+def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(first_solution, trip_study):
+    solver, free = first_solution(trip_study(**SPARE))
+    best = with_dates_held(solver, free)
+    stay = best.parameters["min_stay"]
     best.nodes[best.limit == ARRIVING, TIME] += 0.3
-    cut = trimmed(best)
-    assert cut.parameters[INDEX["min_stay"]] == pytest.approx(stay, abs=0.05)
+    cut = trimmed(solver, best)
+    assert cut.parameters["min_stay"] == pytest.approx(stay, abs=0.05)
     assert cut.cost == pytest.approx(best.cost, rel=2e-3)
 
 
@@ -127,12 +115,12 @@ def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(trip_study):
         ({"drop_off": 2, "power": 0.5, "min_stay": 2, "mass": 2}, True),
         ({"drop_off": 0.5}, False),
         ({"drop_off": 2, "power": 2}, False),
-        ({"drop_off": 2, "departure_date": 0.5}, False),
+        ({"drop_off": 2, "mu": 0.5}, False),
     ],
 )
 def test_an_end_settles_only_what_is_harder_in_every_way(trip_study, changes, covered):
-    infeasible_region, end = InfeasibleRegion(load_study(trip_study()).kind), np.ones(len(INDEX))
-    infeasible_region.marks.append((end, infeasible_region._harder(False)))
-    other = end.copy()
-    other[[INDEX[name] for name in changes]] = list(changes.values())
-    assert infeasible_region.covers(other[np.newaxis]).tolist() == [covered]
+    model = load_study(trip_study()).model
+    region, end = InfeasibleRegion(model), model.layout.defaults()
+    end.array[:] = 1.0
+    region.marks.append(Mark(end.array, region.harder(False)))
+    assert region.covers(end.changed(**changes)) == covered

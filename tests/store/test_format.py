@@ -97,7 +97,7 @@ def test_a_tile_that_lacks_a_cell_is_refused(made_up, tmp_path):
 def test_histories_come_back_by_block_and_by_cell(made_up, tmp_path, monkeypatch):
     monkeypatch.setattr(layout, "_HISTORY_CHUNK", 12)
     header = made_up(output={"trajectory_samples": 4}).header
-    names = header.study.kind.history
+    names = header.study.layout.history
     values = np.random.default_rng(0).normal(size=(len(names), 35, 4))
     with creating(tmp_path / "b.h5", header) as writer:
         assert writer.blocks.extent == (1, 3)

@@ -6,6 +6,7 @@ import pytest
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study import parse_study, template_names, template_text
+from lowthrust_atlas.study.description import description
 
 AU = 149597870700.0
 LINES = {
@@ -119,10 +120,10 @@ def test_a_mass_flow_becomes_an_exhaust_velocity():
 )
 def test_kinds_columns_and_points(changes, kind, columns):
     study = read(**changes)
-    assert list(study.kind) == [*kind.split(), False, ""]
+    assert list(description(study).values()) == kind.split()
     assert [axis.column for axis in study.axes] == columns.split()
     point = study.at({axis.name: axis.values[-1] for axis in study.axes})
-    assert point.kind == study.kind
+    assert point.model == study.model
     assert point.values == {**study.values, **{axis.path: axis.values[-1] for axis in study.axes}}
 
 

@@ -107,7 +107,7 @@ def test_retrograde_bodies_pass(built, tmp_path, monkeypatch):
     with open_atlas(built("trip")) as atlas:
         upright = atlas.transfer().trajectory(9)
     kernel = Overturned(open_kernel().path)
-    monkeypatch.setattr("lowthrust_atlas.study.kernel.open_kernel", lambda _: kernel)
+    monkeypatch.setattr("lowthrust_atlas.ephemeris.recorded.open_kernel", lambda _: kernel)
     with lowthrust_atlas.build(TRIP, tmp_path / "retrograde.h5") as atlas:
         assert atlas.transfer().trajectory(9).y == pytest.approx(-upright.y, abs=1e4)
         assert atlas.verify().failures == []

@@ -158,7 +158,7 @@ def case_of(study: Study, point: Floats, turns: int = 0) -> Case:
 
     mu, angle = field("central_body.mu"), field("transfer_angle") + math.tau * turns
     acceleration, exhaust = field("spacecraft.acceleration"), math.inf
-    if study.kind.burns_mass:
+    if study.model.phase.engine.BURNS_MASS:
         exhaust = field("spacecraft.exhaust_velocity", field("spacecraft.isp") * G0_M_S2)
         jet_power = field("spacecraft.power") * field("spacecraft.efficiency", 1.0)
         thrust = field("spacecraft.thrust", 2 * jet_power / exhaust)
@@ -174,7 +174,7 @@ def case_of(study: Study, point: Floats, turns: int = 0) -> Case:
         exhaust,
         study.power_model,
         1.0 if study.canonical else AU_M,
-        field("flight_time") if study.kind.objective == "propellant" else None,
+        field("flight_time") if study.minimize == "propellant" else None,
     )
 
 

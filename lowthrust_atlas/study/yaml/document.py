@@ -6,18 +6,17 @@ stop a hostile file before it has been read to the end.
 """
 
 import re
-import unicodedata
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import yaml
 
 from lowthrust_atlas.flaws import Place, StudyError, quote, shorten
+from lowthrust_atlas.model.keys import Tree
 from lowthrust_atlas.study.bounds import MAX_ALIASES, MAX_ITEMS, MAX_NESTING
 from lowthrust_atlas.study.yaml.whitespace import tidy
 from lowthrust_atlas.units.bounds import MAX_QUANTITY_LENGTH
-
-Tree: TypeAlias = "str | list[Tree] | dict[str, Tree]"
+from lowthrust_atlas.units.spelling import as_key
 
 TOO_DEEP = f"it is nested more than {MAX_NESTING} deep. Check the brackets and the indentation"
 TOO_MANY = f"it has more than {MAX_ITEMS} items. Write long sweeps as {{from, to, count}}"
@@ -40,12 +39,6 @@ class Document:
         while place and place not in self.lines:
             place = place[:-1]
         return self.lines[place] if place else None
-
-
-def as_key(word: str) -> str:
-    """The one spelling of `Min Radius`, `min-radius` and `min_radius`."""
-    plain = unicodedata.normalize("NFKC", word[:200]).strip().strip("“”")
-    return re.sub(r"[ -]+", "_", plain.lower())
 
 
 def read_document(text: str) -> Document:

@@ -20,7 +20,7 @@ from lowthrust_atlas.kernels.records import (
     record,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE
-from lowthrust_atlas.solver.paths import SPARE_JOB, copy, derive, enqueue
+from lowthrust_atlas.solver.paths import SPARE_JOB, copy, derive, enqueue, evaluate
 from lowthrust_atlas.solver.records import (
     FREE,
     MAX_NODES,
@@ -157,10 +157,7 @@ def _gather(work: Work, sketch: Sketch, path: Path) -> int:
         if path.mode[k] != FREE or (path.limit[k] != NO_LIMIT and count == LANES):
             return 0
         if path.limit[k] != NO_LIMIT:
-            call(
-                work.model.limits[path.limit[k]].probe,
-                (path.nodes[k], path.parameters, work.results),
-            )
+            evaluate(work, work.model.limits[path.limit[k]].probe, path.nodes[k], path.parameters)
             copy(basis[:, count], work.results[PUSH + _N :, VALUE], _N)
             sketch.weights[count] = path.nodes[k, JUMP]
             count += 1
@@ -218,10 +215,10 @@ def linear_geometric(work: Work, sketch: Sketch, path: Path, target: Vector) -> 
     last = _begin(work, sketch, path) - 1
     for a in range(work.varied_count):
         path.parameters[work.varied[a]] = target[work.varied[a]]
-    call(work.model.start, (path.nodes[0], path.parameters, work.results))
+    evaluate(work, work.model.start, path.nodes[0], path.parameters)
     first_position, first_velocity = _local_offset(sketch.old[0], work.results[:, VALUE])
     copy(work.node[STATE:], sketch.old[last], 2 * _N)
-    call(work.model.end, (work.node, path.parameters, work.results))
+    evaluate(work, work.model.end, work.node, path.parameters)
     for i in range(_N):
         work.node[STATE + i] -= work.results[i, VALUE]
     last_position, last_velocity = _local_offset(sketch.old[last], work.node[STATE:])

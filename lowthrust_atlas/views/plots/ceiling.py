@@ -28,12 +28,12 @@ def draw_ceiling(figure: Figure, queries: Queries, at: At) -> None:
     study, x = queries.study, drop_off_axis(queries.study)
     given = {n: value for n, value in given_values(study, at).items() if n != x}
     others = [n for n in free_axes(study, given) if n != x]
-    y = min(others, key=lambda n: study.axes[n].path != study.kind.given_mass, default=None)
+    y = min(others, key=lambda n: study.axes[n].path != study.model.mass_field, default=None)
     most = {x: study.shape[x]} | ({} if y is None else {y: _MOST_LINES})
     grid = read_grid(queries.file, given, most, False)
     if np.isnan(grid.flight_time).all():
         raise NoSolutionError("no cell here is optimal; `atlas plot map` shows why")
-    free = "initial_mass" if study.kind.trip == "final" else "final_mass"
+    free = "initial_mass" if study.model.objective.variable == "initial_mass" else "final_mass"
     (mass, values, _), _ = measure_of(study, grid.rows, free.replace("_", "-"))
     what = (
         f"{'Least' if free == 'initial_mass' else 'Greatest'} {mass.name} found for each drop-off"

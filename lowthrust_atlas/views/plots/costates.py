@@ -28,7 +28,7 @@ _MOST_POINTS, _MOST_LINES = 500, 9
 
 def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) -> None:
     study, history = transfer.study, smooth_history(transfer)
-    pairs, swept = _PAIRS[study.kind.coordinates], bool(free_axes(study, {}))
+    pairs, swept = _PAIRS[study.model.phase.coordinates.NAME], bool(free_axes(study, {}))
     size, caption = (11, 8.4 if swept else 5), f"Costates in scaled units: {caption_of(transfer)}"
     canvas.head(figure, size, study.name, caption)
     charts = figure.subplots(1 + swept, len(pairs), squeeze=False)

@@ -21,7 +21,7 @@ def draw_elements(figure: Figure, transfer: Transfer) -> None:
     orbit = elements_of(field_of(transfer, "central_body.mu"), *track_of(history)[:2])
     tilted, shaded = np.isfinite(orbit.node).any(), not burning(history).all()
     caption = f"Osculating elements: {caption_of(transfer)}"
-    note = "coasts are shaded" * shaded + ", and the stay in red" * bool(study.kind.trip)
+    note = "coasts are shaded" * shaded + ", and the stay in red" * bool(study.model.interior)
     canvas.head(figure, (11, 7 if tilted else 5.6), study.name, caption, note)
     charts = figure.subplots(3 if tilted else 2, 2)
     for column in charts.T:

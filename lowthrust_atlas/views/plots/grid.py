@@ -166,7 +166,7 @@ def _numbers(picks: Sequence[Integers], shape: Sequence[int]) -> Integers:
 
 
 def _cells(file: AtlasFile, cells: Integers) -> NDArray[Any]:
-    wanted, rows = cells.ravel(), blank_rows(cells.size)
+    wanted, rows = cells.ravel(), blank_rows(file.study, cells.size)
     tiles = file.tiling.tiles_of(wanted)
     for tile in np.unique(tiles).tolist():
         stored = file.read_rows(tile)
@@ -179,7 +179,7 @@ def _winners(file: AtlasFile, picks: list[Integers], shape: list[int]) -> NDArra
     """The envelope streams by with its positions as the last dimension."""
     order = sorted(range(len(shape)), key=lambda n: n == angle_axis(file.study))
     numbers = _numbers([picks[n] for n in order], [shape[n] for n in order])
-    wanted, rows, passed = numbers.ravel(), blank_rows(numbers.size), 0
+    wanted, rows, passed = numbers.ravel(), blank_rows(file.study, numbers.size), 0
     for part in envelope_rows(file):
         here = (wanted >= passed) & (wanted < passed + len(part))
         rows[here] = part[wanted[here] - passed]

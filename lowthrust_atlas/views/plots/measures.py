@@ -46,7 +46,7 @@ def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, M
     """Those that the study has, by the names of `--variable`."""
     columns, solved = solution_columns(study, rows, points), rows["status"] == Status.OPTIMAL
     found = {"flight-time": (Dimension.TIME, rows["flight_time"])}
-    if study.kind.objective == "radius":
+    if study.minimize == "radius":
         found["final-radius"] = Dimension.LENGTH, rows["final_radius"]
     for name, dimension in _EXPORTED.items():
         column, per_unit = exported(study, name.replace("-", "_"), dimension, 1.0)
@@ -69,7 +69,7 @@ def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, M
 
 def measure_of(study: Study, rows: NDArray[Any], name: str | None) -> tuple[Measure, str]:
     """One measure of stored rows of any shape, by default the objective, and its heading."""
-    objective, heading = OBJECTIVES[study.kind.objective]
+    objective, heading = OBJECTIVES[study.minimize]
     measures = measures_of(study, rows.ravel(), points_of(study, rows.ravel()))
     name = name or objective
     if name not in measures:

@@ -11,6 +11,7 @@ from matplotlib.patches import Circle
 from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.geometry import burning, orbit_through, track_of
 from lowthrust_atlas.analysis.quantities import field_values
+from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
@@ -24,7 +25,9 @@ _ENDS = ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED))
 
 def smooth_history(transfer: Transfer) -> Trajectories:
     turns = abs(transfer.solution.rows["swept_angle"][0]) / TURN
-    each = 200 if transfer.study.kind.simple else 1000  # an ellipse hurries past its periapsis
+    each = (
+        200 if is_campbells_problem(transfer.study) else 1000
+    )  # an ellipse hurries past its periapsis
     return transfer.trajectory(int(min(801 + each * turns, 250 * each)))
 
 
@@ -49,12 +52,14 @@ def caption_of(transfer: Transfer) -> str:
         if axis.path != "flight_time"
     }
     parts = [point_text(study, values), f"flight time {time.text(transfer.flight_time)}"]
-    if not study.kind.simple:
+    if not is_campbells_problem(study):
         measures = measures_of(study, transfer.solution.rows, transfer.solution.points)
-        last = {"final": "initial-mass", "initial": "final-mass", "": "revolutions"}[
-            study.kind.trip
-        ]
-        for name in dict.fromkeys([OBJECTIVES[study.kind.objective][0], "propellant", last]):
+        last = (
+            study.model.objective.variable.replace("_", "-")
+            if study.model.interior
+            else "revolutions"
+        )
+        for name in dict.fromkeys([OBJECTIVES[study.minimize][0], "propellant", last]):
             if name in measures and name != "flight-time":
                 scale, (value,), _ = measures[name]
                 parts.append(f"{scale.name} {scale.text(value * scale.size)}")
@@ -69,7 +74,7 @@ def draw_track(axes: Axes, transfer: Transfer, history: Trajectories, places: Fl
     """The path through `places`, which has two or three rows, with the coasts dashed."""
     lit, width = burning(history), line_width(history)
     staying, homeward = legs_of(transfer, history.time)
-    word = "outbound burn" if transfer.study.kind.trip else "path" if lit.all() else "burn"
+    word = "outbound burn" if transfer.study.model.interior else "path" if lit.all() else "burn"
     for part, colour, weight, label in (
         (lit & ~homeward, canvas.BLUE, width, word),
         (staying, canvas.STAY, 2.5 * width, "stay"),
@@ -118,7 +123,7 @@ def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
         axes.add_artist(disc).set(alpha=0.2, lw=0)
     else:
         axes.add_patch(disc)
-    if study.kind.coordinates == "polar":
+    if study.model.phase.coordinates.NAME == "polar":
         for index, name, colour in _ENDS:
             axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
             end = cartesian(shown[index], history.angle[index])

@@ -46,7 +46,7 @@ def events_of(transfer: Transfer) -> list[Event]:
 def legs_of(transfer: Transfer, times: Floats) -> tuple[Flags, Flags]:
     """Which times are in a round trip's stay, and which on its way home. One way, none are."""
     row = transfer.solution.rows[0]
-    since = times - (row["outbound_time"] if transfer.study.kind.trip else np.inf)
+    since = times - (row["outbound_time"] if transfer.study.model.interior else np.inf)
     return (since >= 0) & (since < row["stay_time"]), (since >= 0) & (since >= row["stay_time"])
 
 
@@ -71,7 +71,7 @@ def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: li
     name, own = name_of(study, end), [event for event in events if event.end == end]
     orbit = length(orbit_of(study, end, own[0].date)[shown])
     axes.plot(*orbit, color=colour, lw=0.9, alpha=0.7, zorder=1.9)
-    for event in own if study.kind.trip else events:
+    for event in own if study.model.interior else events:
         place = length(orbit_of(study, end, event.date)[shown, :1])
         if event.end != end:
             look: dict[str, Any] = {"mfc": "white", "ms": 6, "label": f"{name} at {event.end}"}

@@ -63,7 +63,7 @@ def draw_porkchop(figure: Figure, file: AtlasFile, at: At, variable: str | None 
     mark_failures(axes, centres, rows["status"])
 
     objective = measure_of(study, rows, None)[0].values
-    costs = np.where(solved, objective * (-1 if study.kind.objective == "radius" else 1), np.inf)
+    costs = np.where(solved, objective * (-1 if study.minimize == "radius" else 1), np.inf)
     values = measure.values[costs.argmin(axis=0), np.arange(costs.shape[1])]
     strip.plot(centres[0], values, ".-", color=canvas.BLUE, ms=1.5)
     canvas.label_axis(strip.yaxis, measure.scale, values)

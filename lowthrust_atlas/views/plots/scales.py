@@ -83,7 +83,7 @@ def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 
     if study.canonical:
         return Scale(name, "canonical")
     if dimension is Dimension.MASS:  # all the masses of one study share a unit
-        path = study.kind.given_mass
+        path = study.model.mass_field
         values = next((a.values for a in study.axes if a.path == path), study.values.get(path, 0.0))
     largest = np.nan_to_num(np.abs(values), posinf=0).max(initial=0)
     unit, size = next((unit, size) for unit, size, least in _UNITS[dimension] if largest >= least)

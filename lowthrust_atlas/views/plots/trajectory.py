@@ -32,7 +32,7 @@ _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "borderaxespad": 0,
 
 def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     study, history = transfer.study, smooth_history(transfer)
-    count = 5 if study.kind.burns_mass else 3
+    count = 5 if study.model.phase.engine.BURNS_MASS else 3
     caption = f"Best transfer found: {caption_of(transfer)}"
     canvas.head(figure, (11, 4.5 + 0.7 * count), study.name, caption)
     layout = figure.add_gridspec(count, 2, width_ratios=(1.3, 1))
@@ -56,7 +56,7 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
         mass = scale_of(study, "mass", Dimension.MASS)
         engine[0].plot(times, mass(history.mass), lw=1.6)
         engine[0].set_ylabel(mass.label)
-        if study.kind.trip:
+        if study.model.interior:
             _note_exchange(engine[0], transfer, mass)
         engine[1].plot(times, history.throttle, color=canvas.ORANGE)
         engine[1].set(ylabel="Throttle", ylim=np.array([-0.06, 1.1]) * history.throttle.max())

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.analysis.envelope import angle_axis
 from lowthrust_atlas.analysis.geometry import track_of
 from lowthrust_atlas.analysis.query import Queries
-from lowthrust_atlas.analysis.scope import has_classes
+from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
@@ -40,9 +40,13 @@ _NO_AXIS = {"name": "", "label": "", "values": [0], "edges": [-1, 1], "options":
 
 def cell_bytes(study: Study, samples: int) -> int:
     """More than a cell adds to the page: its histories in base64, and the rest as text."""
-    kind = study.kind
-    histories = 3 + 4 * has_classes(study) + 2 * kind.burns_mass + 3 * (kind.coordinates != "polar")
-    text = 320 + 40 * (not kind.simple) + 80 * bool(study.bodies)
+    histories = (
+        3
+        + 4 * has_classes(study)
+        + 2 * study.model.phase.engine.BURNS_MASS
+        + 3 * (study.model.phase.coordinates.NAME != "polar")
+    )
+    text = 320 + 40 * (not is_campbells_problem(study)) + 80 * bool(study.bodies)
     return histories * (2 * samples + 8) * 4 // 3 + text
 
 
@@ -61,12 +65,12 @@ def pack_layer(
     histories = {name: v.values for name, v in variables.items()} | {"angle": history.angle}
     histories |= _further_histories(study, history, variables["radius"].scale)
     figures = _figures(study, solutions)
-    objective = OBJECTIVES[study.kind.objective][0]
+    objective = OBJECTIVES[study.minimize][0]
     shade, shades = figures[objective]
     shades = shades[solved] if solved.any() else np.ones(1)
     axes = [_axis(grid, number) for number in order] + [_NO_AXIS] * (2 - len(order))
     start = grid.central_index()
-    best = "fastest" if study.kind.objective == "time" else "best"
+    best = "fastest" if study.minimize == "time" else "best"
     layer = {
         "name": f"the {best} winding" if grid.envelope else "the cells as swept",
         "command": shlex.join(["atlas", "query", queries.file.path.name])
@@ -86,7 +90,7 @@ def pack_layer(
         ],
         "variables": {name: _variable(variable) for name, variable in variables.items()},
         "lengthUnit": variables["radius"].scale.size,
-        "stays": _stays(rows) if study.kind.trip else None,
+        "stays": _stays(rows) if study.model.interior else None,
         "samples": samples,
         "histories": list(histories),
         **_quantised(np.stack(list(histories.values()), axis=1)),
@@ -154,9 +158,9 @@ def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Float
     """As the numbers shown. The flight time comes first."""
     rows, points = solutions.rows, solutions.points
     figures = {name: (m.scale, m.values) for name, m in measures_of(study, rows, points).items()}
-    if study.kind.objective != "propellant":
+    if study.minimize != "propellant":
         del figures["burns"]
-    if study.kind.simple:
+    if is_campbells_problem(study):
         del figures["revolutions"]
     for name, dimension, values in (
         ("angle flown", Dimension.ANGLE, rows["swept_angle"]),

@@ -17,7 +17,7 @@ from matplotlib.colors import to_hex
 
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
-from lowthrust_atlas.analysis.scope import has_classes
+from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
 from lowthrust_atlas.analysis.summary import summarize
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.status import Status
@@ -69,7 +69,9 @@ def _contents(queries: Queries, at: At) -> Record:
     coarse = read_grid(file, given, dict.fromkeys(free, 3), False)
     turns = np.nan_to_num(np.abs(coarse.rows["swept_angle"])).max() / TURN
     sizes = [study.shape[n] for n in free]
-    each = 40 if study.kind.simple else 200  # samples of a turn; ellipses and switches need more
+    each = (
+        40 if is_campbells_problem(study) else 200
+    )  # samples of a turn; ellipses and switches need more
     if study.bodies and math.prod(sizes) * cell_bytes(study, each) > BUDGET:
         each = 80  # to keep enough dates to tell the windows apart
     samples = int(np.clip(each * turns, 72, 60 * each)) + 1
@@ -82,7 +84,7 @@ def _contents(queries: Queries, at: At) -> Record:
     )
     return {
         "coverage": coverage_text(summarize(file)),
-        "heading": OBJECTIVES[study.kind.objective][1],
+        "heading": OBJECTIVES[study.minimize][1],
         "infeasible": int(Status.INFEASIBLE),
         "massUnit": scale_of(study, "mass", Dimension.MASS).unit,
         "bodies": _bodies(study, coarse),

@@ -1,0 +1,181 @@
+"""An optimal control problem: phases joined by junctions, and an objective."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from lowthrust_atlas.model.component import Component, Result
+from lowthrust_atlas.model.functions import Functions, Value, Values
+from lowthrust_atlas.model.junctions import (
+    Arrival,
+    Body,
+    Departure,
+    Duration,
+    Junction,
+    Orbit,
+    Phasing,
+    PlanarState,
+    Target,
+    Variable,
+)
+from lowthrust_atlas.model.layout import Layout
+from lowthrust_atlas.model.objectives import GreatestRadius, LeastPropellant, LeastTime, Objective
+from lowthrust_atlas.model.phase import Phase
+from lowthrust_atlas.model.propulsion.throttle import MinimumFuel, MinimumTime
+from lowthrust_atlas.units.dimensions import Dimension
+
+#: With time to spare, coasts at the two ends can be traded, so many transfer angles are optimal.
+ANGLE_ANCHOR = 1e-4
+
+
+@dataclass(frozen=True)
+class Model:
+    """There is one junction more than there are phases. The numbers are left to the parameters."""
+
+    phases: tuple[Phase, ...]
+    departure: Departure
+    interior: tuple[Junction, ...]
+    arrival: Arrival
+    objective: Objective
+    checks_dry_mass: bool = False  # the most mass arrives anyway, so it is no constraint
+
+    def __post_init__(self) -> None:
+        if len(self.phases) != len(self.interior) + 1 or len(set(self.phases)) != 1:
+            raise ValueError("a model needs a phase between each two junctions, and all alike")
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    @cached_property
+    def key(self) -> str:
+        return repr(self)
+
+    @property
+    def phase(self) -> Phase:
+        """What all the phases share."""
+        return self.phases[0]
+
+    @property
+    def junctions(self) -> tuple[Junction, ...]:
+        return self.departure, *self.interior, self.arrival
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        targets = (junction.target for junction in self.junctions)
+        return *self.phase.components, *targets, *self.junctions, self.objective
+
+    @cached_property
+    def carried(self) -> tuple[Variable, ...]:
+        """The free variables that are constant states."""
+        return tuple(v for junction in self.junctions for v in junction.variables if not v.state)
+
+    @property
+    def has_newton_homotopy(self) -> bool:
+        """Whether a search from the energy-optimal problem can start on this very model."""
+        return self.phase.throttle.SMOOTHED and not self.carried
+
+    @cached_property
+    def layout(self) -> Layout:
+        defects = len(self.phase.coordinates.STATES) + 1 if self.has_newton_homotopy else 0
+        return Layout(self.phase, self.carried, self.components, self._results(), defects)
+
+    def _results(self) -> list[Result]:
+        """Those that belong to no one component."""
+        engine, coasts = self.phase.engine, self.phase.throttle.COASTS
+        saves_mass = isinstance(self.objective, LeastPropellant) and not self.interior
+        has_dry_mass = self.checks_dry_mass or self.arrival.mass == "bounded"
+        candidates = (
+            ("final_mass", Dimension.MASS, "mass at the arrival", engine.BURNS_MASS),
+            ("minimum_flight_time", Dimension.TIME, "least time, where infeasible", saves_mass),
+            (
+                "maximum_final_mass",
+                Dimension.MASS,
+                "most mass left, where infeasible",
+                has_dry_mass,
+            ),
+            (
+                "delta_v",
+                Dimension.SPEED,
+                "integral of the thrust acceleration",
+                coasts and not engine.constant_isp,
+            ),
+        )
+        return [Result(*result) for *result, wanted in candidates if wanted]  # type: ignore[arg-type]
+
+    @property
+    def mass_field(self) -> str:
+        """The study's field that sets the unit of mass; empty if no mass is burnt."""
+        return self.layout.parameter("mass").field if self.phase.engine.BURNS_MASS else ""
+
+    @property
+    def has_least_time(self) -> bool:
+        """Whether a flight time can be too short."""
+        return "minimum_flight_time" in self.layout.results and self.phase.engine.bounded
+
+    def first_state(self, m: Functions, p: Values) -> list[Value]:
+        """The coordinates of the departure's target."""
+        return list(self.departure.target.state(m, p, self.departure.date(p)))
+
+    def origin(self, m: Functions, p: Values) -> Value:
+        """The fast angle there, from which the transfer angle counts."""
+        coordinates = self.phase.coordinates
+        return self.first_state(m, p)[list(coordinates.STATES).index(coordinates.FAST_ANGLE)]
+
+    @cached_property
+    def without_dry_mass(self) -> Model:
+        """The problem at full thrust, if the dry mass is what makes this one coast."""
+        if self.arrival.mass != "bounded":
+            return self
+        phase, arrival = (
+            replace(self.phase, throttle=MinimumTime()),
+            replace(self.arrival, mass="free"),
+        )
+        objective = (
+            GreatestRadius() if isinstance(self.objective, GreatestRadius) else self.objective
+        )
+        return replace(self, phases=(phase,), arrival=arrival, objective=objective)
+
+    @cached_property
+    def held(self) -> Model:
+        """The problem in which the free elements, date and flight time are given instead.
+
+        A round trip's dates belong to its own search, and stay free.
+        """
+        if self.interior:
+            return self
+        departure = replace(self.departure, target=_held(self.departure.target), delay_release="")
+        arrival = replace(self.arrival, target=_held(self.arrival.target))
+        if arrival.duration is Duration.BOUNDED:
+            arrival = replace(arrival, duration=Duration.FIXED)
+        return replace(self, departure=departure, arrival=arrival)
+
+    @cached_property
+    def least_time(self) -> Model:
+        """The least time between the same ends, with no dry mass and to a given radius."""
+        target = self.arrival.target
+        if isinstance(target, PlanarState):
+            target = replace(target, free_radius=False)
+        arrival = Arrival(target, self.arrival.phasing, Duration.FREE, "free")
+        phase = replace(self.phase, throttle=MinimumTime())
+        return Model((phase,), self.departure, (), arrival, LeastTime())
+
+    @cached_property
+    def least_propellant(self) -> Model:
+        """The least propellant between the same ends, in a given time."""
+        arrival = replace(
+            self.least_time.arrival, duration=Duration.FIXED, angle_anchor=ANGLE_ANCHOR
+        )
+        phase = replace(self.phase, throttle=MinimumFuel())
+        return Model((phase,), self.departure, (), arrival, LeastPropellant())
+
+    @cached_property
+    def leg(self) -> Model:
+        """One phase of a round trip by itself: a rendezvous on given dates, with no launch."""
+        departure = Departure(Body("departure"), "spacecraft.mass", dated=True)
+        arrival = Arrival(Body("arrival"), Phasing.WRAPPED, Duration.FIXED, "free")
+        return Model((self.phase,), departure, (), arrival, LeastPropellant())
+
+
+def _held(target: Target) -> Target:
+    return replace(target, held=target.unknowns) if isinstance(target, Orbit) else target

@@ -1,1 +1,0 @@
-"""The optimal control problems, stated once as formulas, and what follows from them."""

@@ -1,0 +1,288 @@
+"""The boundary conditions of a model, derived from what its junctions require of the state.
+
+A junction requires x = X(q, t) on each side, for free variables q and a date t. The costates are
+the multipliers of those equations, so the cost changes with a variable at the rate
+
+    G = costates . dX/dq after the junction, less the same before it.
+
+The condition on q is that a step against G, projected on its bounds, leaves it where it is. That
+one equation holds whether a bound is active or not. A date is a variable whose G also has the
+Hamiltonian: lengthening a phase at one end saves costates . dX/dt - H.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import sympy
+
+from lowthrust_atlas.kernels.program import Ghost, Ramp
+from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
+from lowthrust_atlas.model.functions import Value, Values, dot
+from lowthrust_atlas.model.junctions import Duration, Junction, Variable
+from lowthrust_atlas.model.junctions.base import Ball, Interval, Side
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.pontryagin.calculus import Formulas, Operator, along, substitution
+from lowthrust_atlas.pontryagin.hamiltonian import JUMP, TIME, System
+from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
+
+_DATE = real("date")
+_HELD_MULTIPLIER = 1e-3  # any positive one keeps a held duration on its bound
+_LONG_SPIRAL = 100.0  # radians; its cost is so flat in the angle that an anchor would stall Newton
+
+
+class End(NamedTuple):
+    """The conditions at one end of the path, and its parts of the cost and of its multiplier."""
+
+    conditions: Formulas
+    cost: sympy.Expr
+    multiplier: sympy.Expr
+
+
+class Interior(NamedTuple):
+    """A junction between two phases has a node on each side, and nothing is propagated between.
+
+    The first node has two conditions of its own. The second has one for each of its entries, which
+    may also depend on the first node's symbols as `previous` renames them.
+    """
+
+    first: Formulas
+    second: Formulas
+    previous: Mapping[sympy.Symbol, sympy.Symbol]
+
+
+class _Boundary:
+    """One side of a junction: `sign` is 1 after it and -1 before it."""
+
+    def __init__(
+        self, problem: "Conditions", side: Side, sign: int, elapsed: Value, rename: Operator
+    ) -> None:
+        self._problem, self.side, self._sign, self._rename = problem, side, sign, rename
+        system, names = problem.system, list(problem.model.layout.states)
+        values, costates = system.states, system.costates
+        if side.state.keys() & CARTESIAN.keys():
+            names, values = (
+                [*names, *CARTESIAN],
+                (*values, *system.frame.position, *system.frame.velocity),
+            )
+            costates = (*costates, *system.cartesian_costates)
+        self.values = dict(zip(names, map(rename, values), strict=True))
+        self.costates = dict(zip(names, map(rename, costates), strict=True))
+        self._dated = substitution({_DATE: rename(problem.date + elapsed)})
+        self.required = {name: self._dated(value) for name, value in side.state.items()}
+
+    def change(self, symbol: sympy.Symbol) -> sympy.Expr:
+        """costates . dX/dq."""
+        by = along((symbol,), (1,))
+        rates = (self._dated(by(sympy.sympify(value))) for value in self.side.state.values())
+        return dot((self.costates[name] for name in self.side.state), rates)
+
+    def gradient(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return self._sign * self.change(symbol)
+
+    def carried_gradient(self, name: str) -> sympy.Expr:
+        """The costate of a carried variable is what a unit of it saves, not what it costs."""
+        return self.gradient(self._problem.p[name]) - self._sign * self.costates[name]
+
+    def defects(self) -> dict[str, sympy.Expr]:
+        """Where a path ends they are the coordinates' own, along which a Newton homotopy runs."""
+        found = {name: self.values[name] - value for name, value in self.required.items()}
+        coordinates = self._problem.model.phase.coordinates
+        if self._sign < 0 and self._problem.model.phase.throttle.SMOOTHED:
+            x, goal = (
+                [part[n] for n in coordinates.STATES] for part in (self.values, self.required)
+            )
+            found |= zip(coordinates.STATES, coordinates.defects(SYMBOLIC, x, goal), strict=True)
+        if (wrapped := self.side.wrapped) != 0:
+            apart = found[coordinates.FAST_ANGLE]
+            found[coordinates.FAST_ANGLE] = _blend(wrapped, 2 * sympy.sin(apart / 2), apart)
+        return found
+
+    def time_condition(self, multiplier: Value, release: Value = 1) -> sympy.Expr:
+        """By how much more time in the phase saves more than the multiplier of a bound on it.
+
+        Next to a target that coasts as the spacecraft does, that is zero all along a coast. Where
+        a coast is barred, the phase therefore ends as its burn stops paying. A homotopy from held
+        dates then brings in the small part that is due to the target's own motion.
+        """
+        system = self._problem.system
+        drift = self.change(_DATE) - self._rename(system.natural)
+        exact = drift - self._rename(system.steered(system.powered)) - multiplier
+        if self.side.barred == 0:
+            return exact
+        burn, drift = self._rename(system.burn_value), release * drift
+        return _blend(
+            self.side.barred, burn - Ramp(multiplier - drift), Ramp(burn) + drift - multiplier
+        )
+
+
+class Conditions:
+    """Formulas in the time, the jump and the variables of a node, the constants and parameters."""
+
+    def __init__(self, model: Model, system: System) -> None:
+        self.model, self.system = model, system
+        self.given = {name: ParameterSymbols()[name] for name in model.layout.index}
+        states = dict(zip(model.layout.states, system.states, strict=True))
+        self.p: dict[str, Value] = self.given | {v.name: states[v.name] for v in model.carried}
+        self.date = model.departure.date(self.p)
+        self.p["origin"] = model.origin(SYMBOLIC, self.p)
+        own = (v for junction in model.junctions for v in junction.variables if v.state)
+        self.p |= {v.name: real(f"variable_{v.name}") for v in own}
+        self._costs = model.objective.cost(self.p | {"flight_time": TIME})
+
+    def _boundary(
+        self,
+        statement: Callable[..., Side],
+        sign: int,
+        elapsed: Value,
+        rename: Operator = sympy.sympify,
+    ) -> _Boundary:
+        side = statement(SYMBOLIC, self.p, _DATE, self.model.phase.coordinates)
+        return _Boundary(self, side, sign, elapsed, rename)
+
+    def _state_of(self, variable: Variable) -> str:
+        angle = self.model.phase.coordinates.FAST_ANGLE
+        return angle if variable.state == "angle" else variable.state or variable.name
+
+    def _reading(self, junction: Junction, boundary: _Boundary) -> Operator:
+        """Puts in the junction's variables, as the state on one side gives them."""
+        own = {self.p[v.name]: self._state_of(v) for v in junction.variables if v.state}
+        without = substitution(dict.fromkeys(own, sympy.S.Zero))
+        return substitution(
+            {q: boundary.values[n] - without(boundary.required[n]) for q, n in own.items()}
+        )
+
+    def _stationary(self, junction: Junction, gradients: Values) -> dict[str, sympy.Expr]:
+        """The condition on each of the junction's variables, by the state that holds it."""
+        p, steps, bounds = self.p, {}, junction.bounds(SYMBOLIC, self.p)
+        for name, _, _, release, anchor in junction.variables:
+            step = gradients[name] + anchor * Ghost(p[name]) / (1 + (p[name] / _LONG_SPIRAL) ** 4)
+            steps[name] = _blend(p[release], step, p[name] - self.given[name]) if release else step
+        return {
+            self._state_of(v): _projected(v.name, p, steps, bounds.get(v.name, Interval()))
+            for v in junction.variables
+        }
+
+    def _end(
+        self, junction: Junction, boundary: _Boundary, extra: Values, part: int
+    ) -> tuple[dict[str, sympy.Expr], sympy.Expr]:
+        """An end's conditions by state, and the multiplier of the cost if it is found there."""
+        gradients = {v.name: boundary.carried_gradient(v.name) for v in self.model.carried}
+        gradients |= {
+            v.name: boundary.gradient(self.p[v.name]) for v in junction.variables if v.state
+        }
+        gradients |= extra
+        rows = boundary.defects() | {v.name: gradients[v.name] for v in self.model.carried}
+        rows |= self._stationary(junction, gradients)
+        for variable in junction.variables:
+            if variable.name == self.model.objective.variable:
+                del rows[self._state_of(variable)]
+                slope = sympy.diff(self._costs[part], self.p[variable.name])
+                return rows, -gradients[variable.name] / slope
+        return rows, sympy.S.Zero
+
+    def pinned(self) -> Formulas:
+        """The states at the departure, if nothing about them is free. They are then no unknowns."""
+        if self.model.departure.variables or self.model.carried:
+            return ()
+        required = self._boundary(self.model.departure.after, 1, 0).required
+        return tuple(required[name] for name in self.model.layout.states)
+
+    def start(self) -> End:
+        """The costates lie on the unit sphere, so a path stays regular where a family ends and
+        the multiplier of the cost passes through zero."""
+        junction, extra = self.model.departure, {}
+        boundary = self._boundary(junction.after, 1, 0)
+        if release := junction.delay_release:
+            extra["delay"] = boundary.time_condition(boundary.costates["delay"], self.p[release])
+        rows, multiplier = self._end(junction, boundary, extra, 0)
+        sphere = (dot(self.system.costates, self.system.costates) - 1) / 2
+        read = self._reading(junction, boundary)
+        conditions = (sphere, *(() if self.pinned() else map(read, rows.values())))
+        return End(conditions, read(self._costs[0]), read(multiplier))
+
+    def end(self) -> End:
+        """Where the multiplier of the cost is that of the time, the solver adds -H to this part."""
+        junction, p = self.model.arrival, self.p
+        release, held = p.get(junction.time_release, 1), p.get("flight_time", TIME)
+        elapsed = held if junction.duration is Duration.FIXED else _blend(release, TIME, held)
+        boundary = self._boundary(junction.before, -1, elapsed)
+        rows, multiplier = self._end(junction, boundary, {}, 1)
+        if self.model.objective.time_multiplier:
+            multiplier = boundary.change(_DATE)
+
+        # The multiplier of the flight time is what more of it would save. A free date carries it
+        # to the departure, and the date of arrival is then free as well.
+        saving = rows.get("delay", boundary.time_condition(0))
+        if "delay" in rows:
+            rows["delay"] = boundary.time_condition(saving, release)
+        bounds = junction.bounds(SYMBOLIC, p)["flight_time"]
+        if junction.ends_with_burn:
+            overdue = saving + TIME - p["max_flight_time"]
+            rows["delay"] = _blend(release, rows["delay"], _HELD_MULTIPLIER - overdue)
+            rows["time"] = _projected("time", {"time": TIME}, {"time": -saving}, bounds)
+        elif junction.duration is Duration.BOUNDED:
+            step = _blend(release, -saving, TIME - held)
+            rows["time"] = _projected("time", {"time": TIME}, {"time": step}, bounds)
+        elif junction.duration is Duration.FIXED:
+            rows["time"] = TIME - held
+        elif junction.time_release:  # while the time is held, the mass has the cost's part
+            rows["mass"] = _blend(release, rows["mass"], TIME - held)
+
+        read = self._reading(junction, boundary)
+        conditions = list(map(read, rows.values()))
+        if self.model.has_newton_homotopy:
+            conditions = [
+                row - p["defect_share"] * p[f"defect_{i}"] for i, row in enumerate(conditions)
+            ]
+        return End(tuple(conditions), read(self._costs[1]), read(multiplier))
+
+    def interior(self, junction: Junction) -> Interior:
+        """The first node's jump is the multiplier of the least duration, or if negative its slack."""
+        p, node = self.p, (TIME, JUMP, *self.system.variables)
+        previous = {symbol: real(f"previous_{symbol}") for symbol in node}
+        rename, release = substitution(previous), p[self.model.arrival.time_release]
+        before = self._boundary(junction.before, -1, TIME, rename)
+        after, (then, jump) = self._boundary(junction.after, 1, TIME), map(rename, node[:2])
+
+        gradients = {
+            v.name: before.gradient(p[v.name]) + after.gradient(p[v.name])
+            for v in junction.variables
+        }
+        arriving = before.defects() | self._stationary(junction, gradients)
+        carried = [v.name for v in self.model.carried]
+        pairs = (before.values, after.values), (before.costates, after.costates)
+        costates = [value for name, value in before.costates.items() if name not in carried]
+        least = junction.bounds(SYMBOLIC, p)["duration"]
+        slack = Ramp(-jump) / sympy.sqrt(dot(costates, costates))
+        first = [
+            arriving.pop(self.model.phase.coordinates.FAST_ANGLE),
+            _blend(release, before.time_condition(Ramp(jump), release), _HELD_MULTIPLIER - jump),
+        ]
+        second = [
+            *arriving.values(),
+            *after.defects().values(),
+            *(late[name] - early[name] for name in carried for early, late in pairs),
+            JUMP - Ramp(jump),
+            TIME - then - least[0] - slack,
+            _blend(release, after.time_condition(JUMP, release), TIME - p["leaving_time"]),
+        ]
+        read = self._reading(junction, before)
+        restore = substitution({new: old for old, new in previous.items()})
+        return Interior(
+            tuple(restore(read(row)) for row in first), tuple(map(read, second)), previous
+        )
+
+
+def _blend(share: Value, at_one: Value, at_zero: Value) -> sympy.Expr:
+    return sympy.sympify(at_one if at_one == at_zero else share * at_one + (1 - share) * at_zero)
+
+
+def _projected(name: str, values: Values, steps: Values, bound: Interval | Ball) -> sympy.Expr:
+    """A variable, less the projection on its bounds of where a step downhill takes it."""
+    if isinstance(bound, Ball):
+        moved = {each: values[each] - steps[each] for each in bound.names}
+        length = sympy.sqrt(dot(moved.values(), moved.values()))
+        return values[name] - moved[name] * SYMBOLIC.clip(bound.radius / length, high=1)
+    if bound == Interval():
+        return steps[name]
+    return values[name] - SYMBOLIC.clip(values[name] - steps[name], *bound)

@@ -1,0 +1,149 @@
+"""The solver of one model: its generated code, and the memory that the compiled routines use."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from lowthrust_atlas.kernels import cache
+from lowthrust_atlas.kernels.jit import prepare
+from lowthrust_atlas.kernels.native import Contents, Unit, address
+from lowthrust_atlas.kernels.records import allocate
+from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, MAX_VARIED, require_room
+from lowthrust_atlas.kernels.tables import Table
+from lowthrust_atlas.model.functions import Numeric
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.model.propulsion.throttle import Unthrottled
+from lowthrust_atlas.solver.records import Work
+
+Record = TypeVar("Record")
+Tables = Sequence[Table | None]
+
+#: All that the generated code is made from.
+_SOURCES = ("model", "pontryagin", "kernels", "units", "bodies.py", "constants.py")
+_GENERATOR = "lowthrust_atlas.pontryagin.generate"
+_PHASE_EFFORT, _NODES_EFFORT = 1000, 500  # the longest compiles start first
+
+
+def _unit(maker: str, shape: object, arguments: tuple[Any, ...], effort: int) -> Unit:
+    digest = hashlib.sha256(repr((shape, cache.sources(*_SOURCES))).encode()).hexdigest()
+    key = f"{maker}-{digest[:20]}"
+    return Unit(key, f"{_GENERATOR}:compile_{maker}", (key, *arguments), effort)
+
+
+@functools.cache
+def code_of(model: Model) -> Contents:
+    """The generated code, from the cache or newly compiled. See `pontryagin.generate`."""
+    carried = len(model.carried)
+    phase, nodes = prepare(
+        _unit("phase", (model.phase.dynamics, carried), (model.phase, carried), _PHASE_EFFORT),
+        _unit("nodes", model, (model,), _NODES_EFFORT),
+    )
+    return phase | {"code": phase["code"] | nodes["code"]}
+
+
+class _Memory:
+    """Records that outlive a solver, because touching fresh pages costs more than a short solve."""
+
+    _idle: list[_Memory] = []  # noqa: RUF012 (shared on purpose)
+    _lock = threading.RLock()
+
+    def __init__(self) -> None:
+        self.records: dict[type, Any] = {}
+        self.model: Model | None = None
+
+    @classmethod
+    def take(cls, model: Model) -> _Memory:
+        with cls._lock:
+            loaded = [memory for memory in cls._idle if memory.model is model]
+            memory = (loaded or cls._idle or [cls()])[-1]
+            if memory in cls._idle:
+                cls._idle.remove(memory)
+            return memory
+
+    def give_back(self) -> None:
+        with self._lock:
+            self._idle.append(self)
+
+
+class Solver:
+    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body."""
+
+    def __init__(self, model: Model, tables: Tables = (None, None)) -> None:
+        self.model, self.layout, self.tables = model, model.layout, tables
+        self._memory = _Memory.take(model)
+        self.code, self.work = code_of(model), self.record(Work)
+        if self._memory.model is not model:
+            self._memory.model = None
+            self._load()
+            self._memory.model = model
+        self.work.model.tables[: len(tables)] = [table.address if table else 0 for table in tables]
+        self.work.varied_count, self.work.seeding = 0, False
+
+    def __del__(self) -> None:
+        self._memory.give_back()
+
+    def _load(self) -> None:
+        work, parameters = self.work, self.layout.parameters
+        _fill(work.model, self.code["code"])
+        work.logarithmic[:] = 0
+        work.logarithmic[: len(parameters)] = [parameter.logarithmic for parameter in parameters]
+        work.results[:] = work.constants[:] = 0.0
+        # The search from high thrust must follow each family to its end, and can afford to.
+        work.budgeted = self.model.phase.throttle != Unthrottled()
+
+    @functools.cached_property
+    def functions(self) -> Numeric:
+        """For evaluating the model's formulas."""
+        return Numeric(self.tables)
+
+    def record(self, cls: type[Record]) -> Record:
+        """This solver's own record of a type, with whatever it last held."""
+        records = self._memory.records
+        if cls not in records:
+            records[cls] = allocate(cls)
+        return records[cls]  # type: ignore[no-any-return]
+
+    def related(self, model: Model, tables: Tables | None = None) -> Solver:
+        """The solver of another model in the same units, by default between the same bodies."""
+        solver = Solver(model, self.tables if tables is None else tables)
+        solver.work.seeding = self.work.seeding
+        return solver
+
+    def varying(self, *names: str) -> Work:
+        """The memory, set to carry sensitivities to these parameters."""
+        return self.varying_places([self.layout.index[name] for name in names])
+
+    def varying_places(self, places: Sequence[int]) -> Work:
+        """A place past the layout's parameters is an axis that leaves the path alone."""
+        if places:
+            require_room("varied parameters", len(places), MAX_VARIED)
+            require_room("parameters and axes", max(places) + 1, MAX_PARAMETERS)
+            self.work.varied[: len(places)] = places
+        self.work.varied_count = len(places)
+        return self.work
+
+    @contextmanager
+    def seeding(self, value: bool = True) -> Iterator[None]:
+        """While paths are only steps towards a first solution, they get no second-order test."""
+        before, self.work.seeding = self.work.seeding, value
+        try:
+            yield
+        finally:
+            self.work.seeding = before
+
+
+def _fill(target: Any, contents: Contents) -> None:
+    for name, value in contents.items():
+        if not isinstance(value, list):
+            setattr(target, name, address(value) if isinstance(value, str) else value)
+        elif value and isinstance(value[0], dict):
+            for index, item in enumerate(value):
+                _fill(getattr(target, name)[index], item)
+        else:
+            getattr(target, name)[:] = 0
+            getattr(target, name)[: len(value)] = value
