@@ -20,7 +20,8 @@ def table(name):
 
 
 def shipped(name):
-    return ROOT / "configs" / f"{name}.yaml"
+    (path,) = (ROOT / "configs").rglob(f"{name}.yaml")
+    return path
 
 
 @pytest.mark.parametrize(

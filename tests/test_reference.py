@@ -151,7 +151,8 @@ def test_two_windings_cross_at_a_branching_point(row, small_study, tmp_path):
 
 @pytest.mark.parametrize("name", [name for name in CONFIG_CELLS if name != "earth_mars"])
 def test_every_other_quick_study_builds_completely(name, tmp_path):
-    with build(ROOT / "configs" / f"{name}.yaml", tmp_path / "a.h5") as atlas:
+    (study,) = (ROOT / "configs").rglob(f"{name}.yaml")
+    with build(study, tmp_path / "a.h5") as atlas:
         assert atlas.summary().statuses == {Status.OPTIMAL: CONFIG_CELLS[name]}
 
 
@@ -159,5 +160,5 @@ def test_every_shipped_study_is_solved_by_a_test_or_a_script():
     parts = [*(ROOT / "scripts").glob("validation/*.py"), ROOT / "scripts/benchmarks/dates.py"]
     script = "".join(part.read_text(encoding="utf-8") for part in parts)
     tested = {"mars_propellant_atlas", *CONFIG_CELLS, *(row["study"] for row in table("published"))}
-    others = {path.stem for path in (ROOT / "configs").glob("*.yaml")} - tested
+    others = {path.stem for path in (ROOT / "configs").rglob("*.yaml")} - tested
     assert [name for name in others if f'"{name}"' not in script] == []

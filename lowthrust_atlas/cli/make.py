@@ -35,12 +35,10 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
     from lowthrust_atlas import study
     from lowthrust_atlas.store.files import replacing
 
-    names = study.template_names()
-    width = max(map(len, names))
-    listing = "\n".join(f"{name:<{width}}  {study.template_description(name)}" for name in names)
     if list_only:
-        click.echo(listing)
+        click.echo(_template_listing())
         return
+    names = study.template_names()
     text = study.template_text(template or study.DEFAULT_TEMPLATE)
     if output == "-":
         click.echo(text, nl=False)
@@ -55,7 +53,21 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
     command = "build" if study.parse_study(text).axes else "solve"
     click.echo(f"Wrote {path}. Edit it, then run: atlas {command} {shlex.quote(path)}")
     if template is None:
-        click.echo(f"\nTemplates for `atlas init TEMPLATE`:\n{listing}")
+        click.echo(f"\n{_template_listing()}")
+
+
+def _template_listing() -> str:
+    """The templates to start from, then the validation cases under a heading of their own."""
+    from lowthrust_atlas.study import templates
+
+    names = templates.template_names()
+    width = max(map(len, names))
+    starts = ["Templates for `atlas init TEMPLATE`:"]
+    cases = ["Validation cases, which reproduce published results:"]
+    for name in names:
+        section = cases if templates.is_validation_case(name) else starts
+        section.append(f"  {name:<{width}}  {templates.template_description(name)}")
+    return "\n".join([*starts, "", *cases])
 
 
 @click.command()

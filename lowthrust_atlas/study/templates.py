@@ -6,26 +6,44 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.study.flaws import quote, suggest
 
 DEFAULT_TEMPLATE = "earth_mars"
+_VALIDATION_FOLDER = "validation"
 
 
 def template_names() -> list[str]:
-    """The names of the templates, the default first."""
-    names = (path.stem for path in _folder().glob("*.yaml"))
-    return sorted(names, key=lambda name: (name != DEFAULT_TEMPLATE, name))
+    """The names of all templates: the default, the other starting points, the validation cases."""
+    return list(_paths())
+
+
+def is_validation_case(name: str) -> bool:
+    """Whether the template is there to reproduce a paper, rather than to start a study from."""
+    return _path(name).parent.name == _VALIDATION_FOLDER
 
 
 def template_text(name: str) -> str:
     """The commented study of that name."""
-    wanted = name.strip().lower().replace("-", "_").removesuffix(".yaml")
-    names = template_names()
-    if wanted not in names:
-        raise InputError(f"{quote(name)} is not a template. {suggest(wanted, names, 'templates')}.")
-    return (_folder() / f"{wanted}.yaml").read_text(encoding="utf-8")
+    return _path(name).read_text(encoding="utf-8")
 
 
 def template_description(name: str) -> str:
     """One line on the template: the comment that opens it."""
     return template_text(name).partition("\n")[0].removeprefix("#").strip()
+
+
+def _path(name: str) -> Path:
+    wanted = name.strip().lower().replace("-", "_").removesuffix(".yaml")
+    paths = _paths()
+    if wanted not in paths:
+        hint = suggest(wanted, list(paths), "templates")
+        raise InputError(f"{quote(name)} is not a template. {hint}.")
+    return paths[wanted]
+
+
+def _paths() -> dict[str, Path]:
+    """Each template's file by its name, in the order of the listing."""
+    folder = _folder()
+    starts = sorted(folder.glob("*.yaml"), key=lambda path: (path.stem != DEFAULT_TEMPLATE, path))
+    cases = sorted((folder / _VALIDATION_FOLDER).glob("*.yaml"))
+    return {path.stem: path for path in starts + cases}
 
 
 def _folder() -> Path:

@@ -12,6 +12,7 @@ import numpy as np
 import yaml
 
 from lowthrust_atlas.constants import G0_M_S2
+from lowthrust_atlas.study import template_text
 
 ROOT = Path(__file__).resolve().parents[2]
 THESIS = ROOT / "configs" / "earth_mars.yaml"
@@ -32,7 +33,7 @@ class Run(NamedTuple):
 
 
 def shipped(name: str) -> dict[str, Any]:
-    return dict(yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8")))
+    return dict(yaml.safe_load(template_text(name)))
 
 
 def thesis_ranges(accelerations: int, angles: int, **changes: Any) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 import lowthrust_atlas
 from lowthrust_atlas.analysis.collocation import COLD_STARTS
 from lowthrust_atlas.status import Status
+from lowthrust_atlas.study import template_text
 
 ROOT = Path(__file__).parents[2]
 HOUR_S = 3600.0
@@ -34,7 +35,7 @@ class Bench(ExitStack):
 
     def build(self, name: str, **changes: Any) -> lowthrust_atlas.Atlas:
         """A keyword replaces a key, or for None removes it. `spacecraft` and `departure` merge."""
-        study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
+        study = yaml.safe_load(template_text(name))
         for key in ("spacecraft", "departure"):
             merged = study[key] | changes.pop(key, {})
             study[key] = {name: value for name, value in merged.items() if value is not None}

@@ -28,6 +28,21 @@ def test_init_can_print_or_only_list(atlas_command, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("options", [[], ["--list"]])
+def test_init_lists_the_validation_cases_apart_and_last(atlas_command, options):
+    sections = atlas_command("init", *options).stdout.split("\n\n")[-2:]
+    assert [section.split()[0] for section in sections] == ["Templates", "Validation"]
+    starts, cases = ([line.split()[0] for line in s.splitlines()[1:]] for s in sections)
+    assert starts + cases == template_names()
+    assert {"earth_mars", "mars_windows", "gto_geo", "mars_round_trip"} <= set(starts)
+    assert {"q0", "bryson_ho", "miller_moon", "simha_gto", "thorne_gto"} <= set(cases)
+
+
+def test_init_writes_a_validation_case_under_its_own_name(atlas_command, tmp_path):
+    assert atlas_command("init", "Bryson-Ho").exit_code == 0
+    assert (tmp_path / "bryson_ho.yaml").read_text("utf-8") == template_text("bryson_ho")
+
+
 def test_from_a_study_to_a_table(atlas_command, study_file, small_study):
     built = atlas_command("build", study_file(small_study()), "-j", "2", "--strict")
     assert (built.exit_code, built.stderr) == (0, "")

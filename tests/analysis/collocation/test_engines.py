@@ -72,7 +72,7 @@ def test_both_methods_agree(ship_study, tmp_path, changes):
 
 
 def test_a_power_model_takes_its_share_of_the_thrust_and_the_flow(ship_study):
-    """The solver finds 200.391 d for this ship on the array, in configs/simha_power.yaml."""
+    """The solver finds 200.391 d for this ship on the array, in the template simha_power."""
     days = {}
     for model in ("constant", "inverse_square", "solar_array"):
         ship = {"mass": "1000 kg", "thrust": "1 N", "isp": "2000 s", "power_model": model}
