@@ -1,4 +1,4 @@
-# Earth to Venus in minimum time: the sweep of earth_mars, flown inward.
+# Earth to Venus in minimum time: the sweep of earth_mars, inward.
 name: Earth to Venus, minimum time
 central_body: sun
 departure: {radius: 1 AU}

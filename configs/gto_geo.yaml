@@ -1,4 +1,4 @@
-# From a transfer orbit to the geostationary one in the least time (Caillau and others).
+# From a transfer orbit to the geostationary one in minimum time (Caillau and others).
 name: GTO to GEO, minimum time
 central_body: {mu: 398600.47 km^3/s^2, radius: 6378 km}
 
@@ -8,6 +8,6 @@ departure:
 arrival:
   equinoctial: {p: 42165 km}
 
-# Less thrust takes more turns. The other published case has 0.7 N.
+# Less thrust takes more revolutions. The other published case has 0.7 N.
 spacecraft: {mass: 1500 kg, thrust: 60 N, exhaust_velocity: 19561.8153 m/s}
 minimize: time

@@ -1,4 +1,4 @@
-# To Jupiter and back at constant specific impulse, over the load left there (Ranieri and Ocampo).
+# A Jupiter round trip at constant specific impulse, over the drop-off (Ranieri and Ocampo).
 name: Jupiter round trip in 2017
 central_body: sun
 departure: {body: earth}
@@ -8,7 +8,7 @@ arrival: {body: jupiter}
 departure_date: {earliest: 2017-11-01, latest: 2018-02-01}
 round_trip: {min_stay: 365 d, max_total_time: 1460 d}
 
-# With the initial mass given, the final mass is the greatest.
+# With the initial mass given, the final mass is maximised.
 spacecraft: {mass: 100 t, power: 5 MW, isp: 5000 s}
 minimize: propellant
 

@@ -1,4 +1,4 @@
-# Landing on the Moon in the least time (Fossa and Miceli, after Ramanan and Lal).
+# Landing on the Moon in minimum time (Fossa and Miceli, after Ramanan and Lal).
 name: Lunar landing, minimum time
 central_body: {mu: 4902.800476 km^3/s^2, radius: 1738 km}
 

@@ -1,4 +1,4 @@
-# To Mars and back within a year, over the load left there and the mass that returns (Ranieri and Ocampo).
+# A Mars round trip within a year, over the drop-off and the final mass (Ranieri and Ocampo).
 name: Mars round trip in 2018
 central_body: sun
 departure: {body: earth}
@@ -8,7 +8,7 @@ arrival: {body: mars}
 departure_date: {earliest: 2018-03-01, latest: 2018-07-01}
 round_trip: {min_stay: 60 d, max_total_time: 365 d}
 
-# With the final mass given, the initial mass is the least. Try `isp: unbounded` too.
+# With the final mass given, the initial mass is minimised. Try `isp: unbounded` too.
 spacecraft: {power: 5 MW, isp: {min: 3000 s, max: 30000 s}}
 minimize: propellant
 

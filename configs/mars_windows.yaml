@@ -1,4 +1,4 @@
-# Least propellant from Earth to Mars over departure date and flight time: the launch windows.
+# Minimum fuel from Earth to Mars over departure date and flight time: the launch windows.
 name: Earth to Mars, 2028 to 2035
 central_body: sun
 

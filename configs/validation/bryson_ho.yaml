@@ -1,4 +1,4 @@
-# Bryson and Ho's orbit raising: least time at constant thrust, with falling mass.
+# Bryson and Ho's orbit raising: minimum time at constant thrust, with falling mass.
 name: Orbit raising after Bryson and Ho
 
 # mu is 1, and every quantity is a bare number.

@@ -1,4 +1,4 @@
-# Earth to the asteroid Dionysus on the least propellant, over many turns (Tafazzol and Taheri).
+# Earth to the asteroid Dionysus with minimum fuel, over many revolutions (Tafazzol and Taheri).
 name: Earth to Dionysus, minimum propellant
 central_body: sun
 departure:
@@ -9,6 +9,6 @@ arrival:
   velocity: [-4.533473 km/s, -13.110309 km/s, 0.656163 km/s]
 spacecraft: {mass: 4000 kg, thrust: 0.32 N, isp: 3000 s}
 
-# With no `revolutions`, the best number of whole turns is searched for.
+# With no `revolutions`, the best number of whole revolutions is searched for.
 minimize: propellant
 flight_time: 3534 d

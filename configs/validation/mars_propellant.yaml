@@ -1,4 +1,4 @@
-# Earth to Mars on the least propellant, between given states (Tafazzol and Taheri).
+# Earth to Mars with minimum fuel, between given states (Tafazzol and Taheri).
 name: Earth to Mars, minimum propellant
 central_body: sun
 departure:

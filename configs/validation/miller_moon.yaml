@@ -1,4 +1,4 @@
-# From low orbit to the Moon's distance at 0.3 g0, in the least time (Miller, table 1).
+# From low orbit to the Moon's distance at 0.3 g0, in minimum time (Miller, table 1).
 name: Earth to Moon, high thrust
 central_body: earth
 

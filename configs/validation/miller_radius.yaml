@@ -1,4 +1,4 @@
-# The greatest circular orbit that 0.3 g0 reaches from Earth's in a given time (Miller).
+# The maximum circular radius that 0.3 g0 reaches from Earth's in a given time (Miller).
 name: Greatest radius at high thrust
 central_body: sun
 departure: {radius: 1 AU}

@@ -1,4 +1,4 @@
-# Least time from an ellipse to Mars's orbit, over the point of departure (Simha, section 4.4).
+# Minimum time from an ellipse to Mars's orbit, over the point of departure (Simha, section 4.4).
 name: Ellipse to circle over the start anomaly
 central_body: sun
 

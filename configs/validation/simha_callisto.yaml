@@ -1,4 +1,4 @@
-# Landing on Callisto in the least time, over thrust (Simha, appendix B).
+# Landing on Callisto in minimum time, over thrust (Simha, appendix B).
 name: Callisto landing over thrust
 central_body: callisto
 

@@ -1,4 +1,4 @@
-# Least time from an inclined GTO to GEO (Simha, tables 5.1 and 5.2).
+# Minimum time from an inclined GTO to GEO (Simha, tables 5.1 and 5.2).
 name: GTO to GEO from 28.5 degrees
 central_body: earth
 

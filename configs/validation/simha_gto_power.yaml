@@ -1,4 +1,4 @@
-# Least time from GTO to GEO on 5 kW, with no eclipses (Simha, table 5.5).
+# Minimum time from GTO to GEO on 5 kW, with no eclipses (Simha, table 5.5).
 name: GTO to GEO on 5 kW
 central_body: earth
 

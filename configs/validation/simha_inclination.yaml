@@ -1,4 +1,4 @@
-# Least propellant to an inclined circle, over inclination and flight time (Simha, section 4.5).
+# Minimum fuel to an inclined circle, over inclination and flight time (Simha, section 4.5).
 name: 1 AU to 1.5 AU over inclination
 central_body: sun
 

@@ -1,4 +1,4 @@
-# Landing on the Moon on the least propellant, over flight time (Simha, appendix B).
+# Landing on the Moon with minimum fuel, over flight time (Simha, appendix B).
 name: Lunar landing over flight time
 central_body: moon
 
@@ -10,7 +10,7 @@ arrival: {radius: 1737.4 km, radial_velocity: 0 m/s, tangential_velocity: 0 m/s}
 spacecraft: {mass: 874 kg, thrust: 2200 N, isp: 315 s}
 minimize: propellant
 
-# The least time is 543.5 s. Simha's range is "over" three times that.
+# The minimum time is 543.5 s. Simha's range is "over" three times that.
 sweep:
   flight_time: [550 s, 1000 s, 1650 s]
 

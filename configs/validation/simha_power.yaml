@@ -1,4 +1,4 @@
-# Least propellant to Mars's orbit on solar power, over flight time (Simha, section 4.3).
+# Minimum fuel to Mars's orbit on solar power, over flight time (Simha, section 4.3).
 name: Earth to Mars on a solar array
 central_body: sun
 departure: {radius: 1 AU}

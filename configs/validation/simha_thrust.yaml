@@ -1,4 +1,4 @@
-# Least time from 1 AU to 1.5 AU over thrust and specific impulse (Simha, section 4.2).
+# Minimum time from 1 AU to 1.5 AU over thrust and specific impulse (Simha, section 4.2).
 name: Earth to Mars over thrust and specific impulse
 central_body: sun
 departure: {radius: 1 AU}

@@ -1,4 +1,4 @@
-# A spiral of fifty turns from the unit circle to radius 10, in the least time (Thorne).
+# A spiral of fifty turns from the unit circle to radius 10, in minimum time (Thorne).
 name: Circle to radius 10
 units: canonical
 departure: {radius: 1}

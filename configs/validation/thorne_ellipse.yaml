@@ -1,4 +1,4 @@
-# From an ellipse to radius 10 in the least time, with the engine of thorne_circle (Thorne).
+# From an ellipse to radius 10 in minimum time, with the engine of thorne_circle (Thorne).
 name: Ellipse to radius 10
 units: canonical
 

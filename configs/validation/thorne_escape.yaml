@@ -1,4 +1,4 @@
-# A spiral of eighty turns from the unit circle to escape at radius 4, in the least time (Thorne).
+# A spiral of eighty turns from the unit circle to escape at radius 4, in minimum time (Thorne).
 name: Circle to escape at radius 4
 units: canonical
 departure: {radius: 1}

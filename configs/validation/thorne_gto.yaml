@@ -1,4 +1,4 @@
-# Least time from a transfer orbit to the circle that it touches, over thrust (Thorne).
+# Minimum time from a transfer orbit to the circle that it touches, over thrust (Thorne).
 name: GTO to GEO in the plane, over thrust
 
 # The unit of length is the geostationary radius. Thorne gives neither the perigee nor the start:

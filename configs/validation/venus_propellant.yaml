@@ -1,4 +1,4 @@
-# Earth to Venus on the least propellant, in equinoctial elements (Jiang, Baoyin and Li).
+# Earth to Venus with minimum fuel, in equinoctial elements (Jiang, Baoyin and Li).
 name: Earth to Venus, minimum propellant
 central_body: sun
 departure:
