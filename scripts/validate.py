@@ -3,9 +3,9 @@
 python scripts/validate.py                  # every source; this takes about half an hour
 python scripts/validate.py miller thorne    # or some of them
 
-Every path is also flown again by `verify`. The exit status is 1 if a cell is not solved, a path
+Every path is propagated again by `verify`. The exit status is 1 if a cell is not solved, a path
 fails that check, a benchmark misses its tolerance, or collocation does not agree where it is asked.
-The last five parts print the evidence for the notes. Simha's three need CasADi:
+The last five parts print the evidence in data/differences.md. Simha's three need CasADi:
 pip install ".[collocation]".
 """
 
