@@ -20,10 +20,8 @@ def run(atlas_command, script):
         assert (program, result.exit_code) == ("atlas", 0), result.output
 
 
-def test_the_tutorial_ends_with_paths_that_meet_mars(atlas_command):
-    Path("launch.yaml").write_text(*blocks("tutorial", "yaml"))
+def test_the_tutorial_ends_with_a_path_that_meets_mars(atlas_command):
     run(atlas_command, "".join(blocks("tutorial", "sh")))
-    assert "START_TIME = 2028-10-25" in Path("mars.oem").read_text()
     guess = np.genfromtxt("guess.csv", delimiter=",", names=True)
     mars = np.radians(44) + 2 * np.pi * guess["time_days"][-1] / (365.256898 * 1.5**1.5)
     assert len(guess) == 400
@@ -31,9 +29,19 @@ def test_the_tutorial_ends_with_paths_that_meet_mars(atlas_command):
 
 
 @pytest.mark.parametrize(
-    ("page", "name", "legs"), [("dates", "mars", 1), ("round-trips", "trip", 3)]
+    ("page", "name", "legs", "start"),
+    [("launch-windows", "launch", 1, "2028-10-25"), ("round-trips", "trip", 3, "2018-05")],
 )
-def test_a_pages_first_example_writes_its_ephemeris(atlas_command, page, name, legs):
+def test_a_pages_first_example_writes_its_ephemeris(atlas_command, page, name, legs, start):
     Path(f"{name}.yaml").write_text(blocks(page, "yaml")[0])
     run(atlas_command, blocks(page, "sh")[0])
-    assert Path(f"{name}.oem").read_text().count("META_START") == legs
+    message = Path(f"{name}.oem").read_text()
+    assert message.count("META_START") == legs
+    assert f"START_TIME = {start}" in message
+
+
+def test_the_raised_orbit_is_geostationary(atlas_command):
+    Path("geo.yaml").write_text(*blocks("orbit-raising", "yaml"))
+    run(atlas_command, *blocks("orbit-raising", "sh"))
+    last = np.genfromtxt("geo.csv", delimiter=",", names=True)[-1]
+    assert [last[element] for element in "fghk"] == pytest.approx([0] * 4, abs=1e-7)

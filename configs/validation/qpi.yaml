@@ -1,6 +1,6 @@
 # Database Qpi of Campbell (2014), table 3.1: transfer angles from pi down to 0.
 #
-# 13 x 51 nodes. The thesis built it to see whether another seed finds other trajectories.
+# 13 x 51 nodes. The thesis built it to see whether another initial guess finds other trajectories.
 name: Earth to Mars, database Qpi
 central_body: sun
 departure: {radius: 1 AU}
