@@ -4,24 +4,16 @@ import functools
 import json
 import threading
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import llvmlite.binding as llvm
 
 from lowthrust_atlas.kernels import cache
+from lowthrust_atlas.kernels.unit import Unit
 
 Contents = dict[str, Any]
 _loaded: dict[str, Contents] = {}
 _lock = threading.RLock()
-
-
-class Unit(NamedTuple):
-    """One object file. `maker` names, as module:function, what returns it from `arguments`."""
-
-    key: str
-    maker: str
-    arguments: tuple[Any, ...]
-    effort: int  # the larger start first
 
 
 def machine() -> Any:

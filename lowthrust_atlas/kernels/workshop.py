@@ -17,7 +17,7 @@ from typing import IO, cast
 from joblib import cpu_count
 
 from lowthrust_atlas.errors import AtlasError
-from lowthrust_atlas.kernels.native import Unit
+from lowthrust_atlas.kernels.unit import Unit
 
 _MOST_PROCESSES = 4
 _START = f"from {__name__} import serve; serve()"

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from lowthrust_atlas.analysis.sampling import draw_cells
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES
 from lowthrust_atlas.builder.workers import progress_bar
-from lowthrust_atlas.errors import NoSolutionError
 from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, is_best
-from lowthrust_atlas.store.tiling import Integers
 from lowthrust_atlas.verification.audit import Misses, audit
 from lowthrust_atlas.verification.cartesian import FLIP, cartesian_node
 from lowthrust_atlas.verification.legs import departure_state
@@ -113,31 +111,3 @@ def _gap(demands: Demands, claim: Claim) -> float:
     first = claim.nodes[0]
     state = departure_state(demands.departure, demands.longitude, first.delay)
     return float(np.nan_to_num(np.linalg.norm(state - first.guide[: len(state)]), nan=math.inf))
-
-
-def _solved_cells(file: AtlasFile, tile: int) -> Integers:
-    status = file.read_field("status", file.tiling.box(tile)).ravel()
-    return file.tiling.cells(tile)[status == Status.OPTIMAL]
-
-
-def draw_cells(file: AtlasFile, cells: int | None, seed: int) -> tuple[int, int, Iterator[int]]:
-    """Test the checksums; then count the optimal cells and those drawn, and yield the latter."""
-    file.require_intact()
-    counts = np.array([len(_solved_cells(file, tile)) for tile in range(len(file.tiling))])
-    solved = int(counts.sum())
-    if not solved:
-        raise NoSolutionError(f"{file.path} has no optimal cell to verify; `atlas info` says why")
-    size = solved if cells is None else min(cells, solved)
-    return solved, size, _drawn(file, counts, size, seed)
-
-
-def _drawn(file: AtlasFile, counts: Integers, size: int, seed: int) -> Iterator[int]:
-    """`size` of the solved cells, each as likely as any other, tile by tile."""
-    ends = np.cumsum(counts)
-    everything = size == ends[-1]
-    drawn = np.random.default_rng(seed).choice(ends[-1], 0 if everything else size, replace=False)
-    for tile, (start, end) in enumerate(zip(ends - counts, ends, strict=True)):
-        here = np.sort(drawn[(drawn >= start) & (drawn < end)]) - start
-        if everything or here.size:
-            cells = _solved_cells(file, tile)
-            yield from (cells if everything else cells[here]).tolist()

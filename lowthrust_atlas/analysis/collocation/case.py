@@ -10,9 +10,9 @@ import numpy as np
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.constants import AU_M, G0_M_S2
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.model.propulsion.power import POWER_MODELS
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.verification.forces import POWER_SHARES
 
 #: The rows of a state. Only an engine that burns mass has the last: the fraction of it spent.
 RADIUS, ANGLE, CLIMB, ALONG, SPENT = range(5)
@@ -133,7 +133,7 @@ def rates(
     """
     radius, climb, along = state[RADIUS, :], state[CLIMB, :], state[ALONG, :]
     spin = along / radius
-    share = 1.0 if form.power_model == "constant" else POWER_SHARES[form.power_model](radius / au)
+    share = POWER_MODELS[form.power_model](radius / au)
     push = acceleration * share / (1 - flow * state[SPENT, :] if form.burns_mass else 1.0)
     return [
         climb,

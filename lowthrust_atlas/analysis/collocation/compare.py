@@ -15,13 +15,13 @@ from lowthrust_atlas.analysis.collocation.refinement import Refined, refine, tra
 from lowthrust_atlas.analysis.collocation.transcription import Result
 from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.regenerate import problem_of
+from lowthrust_atlas.analysis.sampling import draw_cells
 from lowthrust_atlas.analysis.scope import require_collocation
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.verification.verify import draw_cells
 
 _INTERVALS_PER_TURN = 24
 _SAMPLES = 2001
