@@ -115,7 +115,7 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
     Dimension.POWER: {"kW": 1000, "W watt watts": 1, "MW": 10**6, "mW": Fraction(1, 1000)},
     Dimension.MASS_FLOW: {"kg/s": 1, "g/s": Fraction(1, 1000), "mg/s": Fraction(1, 10**6)},
     Dimension.DATE: {},
-    Dimension.RATE: {},
+    Dimension.RATE: {"rad/s": 1},
     Dimension.NUMBER: {"% percent": Fraction(1, 100)},
 }
 

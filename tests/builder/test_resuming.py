@@ -40,11 +40,11 @@ def build(tiled, tmp_path, monkeypatch):
     def attempt(most=4, study=tiled.study, **options):
         solved = []
 
-        def fill(problem, chart, box):
+        def fill(problem, solver, searched, box):
             if len(solved) == most:
                 raise MemoryError
             solved.append(box)
-            return original(problem, chart, box)
+            return original(problem, solver, searched, box)
 
         monkeypatch.setattr(run, "fill_tile", fill)
         lowthrust_atlas.build(study, tmp_path / "out.h5", workers=1, **options).close()

@@ -94,11 +94,11 @@ def test_a_build_resumes_only_with_its_kernel(dated_study, short_kernel, tmp_pat
     study, path = dated_study(departure_date=None, sweep=sweep), tmp_path / "out.h5"
     boxes, original = [], run.fill_tile
 
-    def fill(problem, chart, box):
+    def fill(problem, solver, searched, box):
         boxes.append(box)
         if len(boxes) == 2:
             raise MemoryError
-        return original(problem, chart, box)
+        return original(problem, solver, searched, box)
 
     monkeypatch.setattr(run, "choose_tiling", lambda shape: Tiling(shape, (1,)))
     monkeypatch.setattr(run, "fill_tile", fill)

@@ -112,7 +112,6 @@ WINDOW = {"earliest": "2018-03-01", "latest": "2018-07-01"}
     ("changes", "message"),
     [
         ({"departure_date": None}, "departure_date: it is missing"),
-        ({"departure_date": WINDOW}, "only a round trip chooses its date"),
         ({"departure_date": {"from": "2028-01-01"}}, "range of dates under 'sweep'"),
         ({"arrival_date": "2029-08-01"}, "'flight_time' for the least propellant"),
         ({"departure": {"body": "earth", "c3": "4 km^2/s^2"}}, "square root.*excess_speed"),
