@@ -1,4 +1,4 @@
-"""Newton homotopy: any path solves a problem with its own end defects, and those are scaled away."""
+"""Newton homotopy: any path solves a problem with its own end defects, which are scaled away."""
 
 from dataclasses import replace
 

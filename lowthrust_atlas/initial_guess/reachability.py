@@ -93,7 +93,7 @@ class InfeasibleRegion:
         return Found(reason="every family of round trips ends before this point")
 
     def _lead(self, solver: Solver, found: Extremal, parameters: Parameters) -> Outcome | Mark:
-        """One parameter at a time: those that ease the problem first, and the thrust's scale last."""
+        """One parameter at a time: first those that ease the problem, last the thrust's scale."""
         found = found.changed(**{name: parameters[name] for name in _HELD_DATES})
         change, names = np.sign(parameters.array - found.parameters.array), list(parameters)
         ways = change * self.harder(True)

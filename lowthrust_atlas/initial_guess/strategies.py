@@ -86,7 +86,7 @@ STRATEGIES = (
 
 
 def first_solutions(task: Task, strategies: Sequence[Strategy] = STRATEGIES) -> Found:
-    """Checked local minima, the best first. If there are none, the reason is the first failure's."""
+    """Checked local minima, the best first. With none, the reason is the first failure's."""
     solver, reasons = task.solver, []
     for strategy in (strategy for strategy in strategies if strategy.applies(solver.model)):
         with solver.seeding():

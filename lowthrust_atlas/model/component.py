@@ -35,7 +35,7 @@ class Result(NamedTuple):
 
 
 class Component:
-    """A subclass is a frozen dataclass whose fields shape its formulas, and hold no study's numbers.
+    """A subclass is a frozen dataclass whose fields shape its formulas, but hold no study's values.
 
     Its `repr` is therefore the key of its compiled code.
     """

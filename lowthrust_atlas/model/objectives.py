@@ -70,7 +70,7 @@ class LeastPropellant(Objective):
 
 @dataclass(frozen=True)
 class GreatestRadius(Objective):
-    """At `full_thrust` the best path takes the least time to its radius, and has that multiplier."""
+    """At `full_thrust` the best path takes the least time to its radius, with that multiplier."""
 
     NAME = "radius"
 

@@ -115,7 +115,7 @@ class System:
 
     @property
     def burn_value(self) -> sympy.Expr:
-        """Minus the engine's term, continued below zero on a coast: the S T of Ranieri and Ocampo."""
+        """Minus the engine's term, continued below zero on a coast: Ranieri and Ocampo's S T."""
         return self._propellant_cost * self.phase.throttle.burn_value(
             SYMBOLIC, self.c, self._switching
         )

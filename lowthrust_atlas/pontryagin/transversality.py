@@ -237,7 +237,7 @@ class Conditions:
         return End(tuple(conditions), read(self._costs[1]), read(multiplier))
 
     def interior(self, junction: Junction) -> Interior:
-        """The first node's jump is the multiplier of the least duration, or if negative its slack."""
+        """The first node's jump is the least duration's multiplier, or if negative its slack."""
         p, node = self.p, (TIME, JUMP, *self.system.variables)
         previous = {symbol: real(f"previous_{symbol}") for symbol in node}
         rename, release = substitution(previous), p[self.model.arrival.time_release]

@@ -135,7 +135,7 @@ def _samples(ranges: list[_Range]) -> list[dict[str, float]]:
 
 
 def _from_least_time(search: PointSearch, task: Task, held: Solver, p: Parameters) -> Found:
-    """Where time is so short that no sample is feasible, the values of the quickest transfer are."""
+    """If time is so short that no sample is feasible, the quickest transfer's values are."""
     model = task.solver.model
     if model.arrival.duration is Duration.FREE or model.least_time == model.least_time.held:
         return Found()

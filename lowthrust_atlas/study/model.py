@@ -105,8 +105,8 @@ class Study:
     """What to solve and where to put it.
 
     `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
-    is absent. `words` holds those that are words, such as `free`. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
-    study again, and `reader` is what read it.
+    is absent. `words` holds those that are words, such as `free`. `minimize` is `radius` for
+    `maximize: radius`. `text` is YAML that reads as this study again, and `reader` is what read it.
 
     A dated study has `bodies`: the NAIF codes of `central_body` and of those of `departure` and
     `arrival` that are bodies. `ephemeris` is the absolute path of its kernel, or empty for the

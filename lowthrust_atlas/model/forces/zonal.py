@@ -136,7 +136,7 @@ class Zonal(Force):
 
 
 def _pole(given: Given) -> tuple[float, ...]:
-    """Orbits refer to their planet's equator, but about the Sun or beside a body to the ecliptic."""
+    """Orbits refer to the equator, but about the Sun or beside a body to the ecliptic."""
     centre = given.words.get("central_body", "")
     if centre != "sun" and not any(path.endswith(".body") for path in given):
         return _Z

@@ -1,4 +1,4 @@
-"""An engine whose acceleration never changes (Campbell 2014). A mass and an isp are only reported."""
+"""An engine of constant acceleration (Campbell 2014). A mass and an isp are only reported."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

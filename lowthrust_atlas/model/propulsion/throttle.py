@@ -78,7 +78,7 @@ class Unthrottled(ThrottleLaw):
 
 @dataclass(frozen=True)
 class MinimumTime(ThrottleLaw):
-    """The greatest thrust throughout. With smoothing, `primer_gain` is the slope of the throttle."""
+    """The greatest thrust throughout. With smoothing, `primer_gain` is the throttle's slope."""
 
     @property
     def parameters(self) -> Iterable[Parameter]:

@@ -52,7 +52,8 @@ def _check_dry_mass(given: Given) -> None:
         raise StudyError("it is above spacecraft.final_mass. Lower it, or remove it", dry.place)
     if not final and dry.high >= given["spacecraft.mass"].low:
         raise StudyError(
-            "it is not below spacecraft.mass, which leaves no propellant. Lower it, or raise the mass",
+            "it is not below spacecraft.mass, which leaves no propellant. Lower it, or raise the"
+            " mass",
             dry.place,
         )
     taken, left = given.get("round_trip.pick_up"), given.get("round_trip.drop_off")
