@@ -1,9 +1,13 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
+
+import lowthrust_atlas
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -45,3 +49,29 @@ def test_the_raised_orbit_is_geostationary(atlas_command):
     run(atlas_command, *blocks("orbit-raising", "sh"))
     last = np.genfromtxt("geo.csv", delimiter=",", names=True)[-1]
     assert [last[element] for element in "fghk"] == pytest.approx([0] * 4, abs=1e-7)
+
+
+def test_the_added_force_acts_like_a_lighter_sun(python_process, tmp_path):
+    package = tmp_path / "lowthrust_atlas"  # the working folder comes first on the path
+    shutil.copytree(Path(lowthrust_atlas.__file__).parent, package)
+    component, registration = blocks("extending", "python")
+    (package / "model/forces/radiation.py").write_text(component)
+    with (package / "model/forces/__init__.py").open("a") as listing:
+        listing.write(registration)
+    (tmp_path / "light.yaml").write_text(*blocks("extending", "yaml"))
+    script = """
+import lowthrust_atlas
+with lowthrust_atlas.build("light.yaml") as atlas:
+    print(atlas.transfer().flight_time, len(atlas.verify().failures))
+"""
+    output, errors = python_process("-c", script).communicate()
+    assert output, errors
+
+    # Under a gravitational parameter of 0.95, the units of speed and of time change by its root.
+    speed = 0.95**0.5
+    lighter = yaml.safe_load(*blocks("extending", "yaml")) | {"forces": None}
+    lighter["spacecraft"]["acceleration"] /= speed**2
+    for end in (lighter["departure"], lighter["arrival"]):
+        end |= {"radial_velocity": 0, "tangential_velocity": end["radius"] ** -0.5 / speed}
+    expected = lowthrust_atlas.solve(lighter).flight_time / speed
+    assert list(map(float, output.split())) == pytest.approx([expected, 0], rel=1e-8)
