@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
-SAME_ANGLE = 1e-10  # radians
+SAME_ANGLE = 1e-10  # radians; it allows for the rounding of an angle plus whole turns
 
 #: One row per solution. Lengths, times and speeds are in the study's units (SI, or canonical);
 #: residuals, jumps and the cost multiplier are in the problem's scaled units.
@@ -35,13 +35,13 @@ ROW = np.dtype(
         ("outbound_time", "f8"),
         ("stay_time", "f8"),
         ("target_mass", "f8"),  # on reaching the target, before any is dropped or taken on
-        ("corner_residual", "f4"),  # the worst miss of the conditions on the dates and the mass
-        ("swept_angle", "f8"),  # the unwrapped angle flown, also where the study leaves it free
+        ("corner_residual", "f4"),  # the worst residual of the conditions on the dates and the mass
+        ("swept_angle", "f8"),  # the unwrapped transfer angle, also where the study leaves it free
         ("cost_multiplier", "f8"),  # with the initial costates, a point on the unit sphere
         ("min_radius", "f8"),
         ("max_radius", "f8"),
         ("max_speed", "f4"),
-        ("boundary_error", "f4"),  # the worst miss, at the ends and at the shooting nodes
+        ("boundary_error", "f4"),  # the worst defect, at the ends and at the shooting nodes
         ("hamiltonian_residual", "f4"),  # largest |H| on the path
         ("control_residual", "f4"),  # largest |dH/du| on the path
         ("clearance", "f4"),  # least distance from the radius limits; 0 at a touch
@@ -54,10 +54,10 @@ ROW = np.dtype(
 )
 
 #: The columns of a shooting node, before its state and costate. `limit` is -1 at a plain node,
-#: 0 on the inner and 1 on the outer limit; `mode` is 0 in free flight and 1 + limit on a boundary
+#: 0 on the inner and 1 on the outer limit; `mode` is 0 off the limits and 1 + limit on a boundary
 #: arc. The radial costate rises by `jump` at the inner limit and falls by it at the outer.
 #: A round trip has two more kinds of node. At `limit` 2 it reaches the target, and the next node,
-#: with `limit` 3, leaves it. Nothing is flown between the two.
+#: with `limit` 3, leaves it. Nothing is propagated between the two.
 ARRIVING, LEAVING = 2, 3
 NODE_HEAD = ("time", "limit", "mode", "jump")
 

@@ -40,7 +40,7 @@ _ADVICE = {
         "raise the limit or lower the thrust"
     ),
     Status.BOUNDARY_ARC: (
-        "the transfer has to ride along a radius limit, and that arc could not be solved; "
+        "the transfer has to follow a radius limit, and that arc could not be solved; "
         "widen the limit"
     ),
     Status.CONJUGATE_POINT: (
@@ -50,7 +50,7 @@ _ADVICE = {
     Status.RESIDUAL: "a path was found, but its residuals exceed the tolerances",
     Status.FILTERED: "marked by `atlas filter`; run it with looser thresholds to lift the mark",
     Status.PENDING: "not built here: the cell belongs to another shard",
-    Status.NO_TRANSFER: "the departure state is the arrival state, so there is nothing to fly",
+    Status.NO_TRANSFER: "the departure state is the arrival state, so no transfer is needed",
     Status.OUTSIDE_EPHEMERIS: (
         "the transfer would arrive after the ephemeris ends; "
         "leave earlier, or name a longer kernel under 'ephemeris'"

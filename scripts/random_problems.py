@@ -5,8 +5,8 @@ python scripts/random_problems.py [COUNT [FIRST]]
 Semi-major axes are 0.4 to 5 AU, eccentricities up to 0.5 and inclinations up to 30 degrees. The
 thrust is scaled for up to five revolutions. The four kinds take turns: least time and least
 propellant, each to a free and to a given point of the arrival orbit. A propellant problem gets
-more time than the quickest transfer needs, and its given point is where that transfer would have
-coasted to by then, so it is feasible.
+more time than the minimum-time transfer needs, and its given point is where that transfer would
+have coasted to by then, so it is feasible.
 """
 
 import sys
@@ -69,7 +69,7 @@ def _coasted(orbit: dict[str, float], anomaly: float, seconds: float) -> float:
 
 
 def problem(number: int) -> dict[str, Any]:
-    """One study. If the quickest transfer that it rests on is not found, that is the study."""
+    """One study. If the minimum-time transfer that it rests on is not found, that is the study."""
     random, kind = np.random.default_rng(number), KINDS[number % len(KINDS)]
     departure, arrival = ends = [_orbit(random), _orbit(random)]
     departure["true_anomaly"] = random.uniform(0, 2 * np.pi)
@@ -77,15 +77,15 @@ def problem(number: int) -> dict[str, Any]:
         arrival["true_anomaly"] = random.uniform(0, 2 * np.pi)
     study = {"central_body": "sun", "spacecraft": _engine(random, ends), "minimize": "time"}
     study |= {"departure": _written(departure), "arrival": _written(arrival)}
-    quickest = lowthrust_atlas.solve(study, strict=False) if "propellant" in kind else None
-    if quickest is None or np.isnan(quickest.flight_time):
+    fastest = lowthrust_atlas.solve(study, strict=False) if "propellant" in kind else None
+    if fastest is None or np.isnan(fastest.flight_time):
         return study
-    spare = quickest.flight_time * random.uniform(0.02, 0.6)
+    spare = fastest.flight_time * random.uniform(0.02, 0.6)
     if "given" in kind:
-        longitude = quickest.trajectory(2).true_longitude[-1]
+        longitude = fastest.trajectory(2).true_longitude[-1]
         anomaly = longitude - arrival["node"] - arrival["argument_of_periapsis"]
         study["arrival"] = _written(arrival | {"true_anomaly": _coasted(arrival, anomaly, spare)})
-    return study | {"minimize": "propellant", "flight_time": f"{quickest.flight_time + spare!r} s"}
+    return study | {"minimize": "propellant", "flight_time": f"{fastest.flight_time + spare!r} s"}
 
 
 def main(count: int = 100, first: int = 0) -> None:

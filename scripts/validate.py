@@ -57,8 +57,8 @@ def main() -> None:
             print(f"\n{name}")
             for label, found in EVIDENCE[name](bench):
                 print(f"  {label}: {found}", flush=True)
-    worst = max(bench.misses, default=math.nan)
-    print(f"\n{len(bench.misses)} paths flown again; the worst miss is {worst:.1e}.")
+    worst = max(bench.errors, default=math.nan)
+    print(f"\n{len(bench.errors)} paths propagated again; the worst error is {worst:.1e}.")
     sys.exit("\n".join(bench.faults) or None)
 
 

@@ -39,8 +39,8 @@ def build_atlas(
     force: bool = False,
 ) -> None:
     """Solve every cell of the study or the shard that an earlier run has not saved."""
-    problem, seeds = Problem(study), read_start(start, study)
-    header = header_of(problem, shard, seeds)
+    problem, starts = Problem(study), read_start(start, study)
+    header = header_of(problem, shard, starts)
     with claiming(path) as claim:
         if shard is not None and holds_shard(path, header):
             _log.info("%s is shard %s already; there is nothing to do.", path, shard)
@@ -52,12 +52,12 @@ def build_atlas(
             if saved := len(tiles) - len(missing):
                 _log.info("Resuming with %d of %d tiles done.", saved, len(tiles))
             if missing:
-                _solve_tiles(problem, seeds, journal, missing, workers, progress)
+                _solve_tiles(problem, starts, journal, missing, workers, progress)
 
 
 def _solve_tiles(
     problem: Problem,
-    seeds: Start | None,
+    starts: Start | None,
     journal: Journal,
     tiles: list[int],
     workers: int,
@@ -67,7 +67,7 @@ def _solve_tiles(
     tiling = journal.header.tiling
     sizes = tiling.sizes()
     with progress_bar(int(sizes[tiles].sum()), "compiling and surveying", "cell", progress) as bar:
-        searched = search_of(problem, seeds)
+        searched = search_of(problem, starts)
         bar.set_description("solving")
         bar.reset()
 
@@ -87,7 +87,7 @@ def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None)
 
 
 def solve_cell(problem: Problem, start: PathLike | None = None) -> tuple[Solutions, str]:
-    """The best solution of a study with no sweep, as a build would find it, or why there is none."""
+    """The best solution of a study with no sweep, as a build would find it, or why it has none."""
     searched = search_of(problem, read_start(start, problem.study))
     return with_delta_v(
         problem, fill_tile(problem, problem.solver(), searched, (), envelope=False).best()
@@ -111,7 +111,7 @@ def write_solutions(writer: AtlasWriter, problem: Problem, tile: int, solutions:
 
 
 def history_chunks(encoder: Encoder, problem: Problem, best: Solutions) -> Iterator[Chunk]:
-    """The histories of whole blocks of cells, flown one block at a time."""
+    """The histories of whole blocks of cells, propagated one block at a time."""
     if encoder.blocks is not None:
         fractions = sample_fractions(problem.study.trajectory_samples)
         for box, members in encoder.blocks.group(best.rows["cell"]):

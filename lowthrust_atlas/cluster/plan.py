@@ -15,8 +15,8 @@ from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.study import Study, parse_study
 from lowthrust_atlas.study.kernel import bound_to
 
-_LISTED = 20
-_TAIL_BYTES = 2000
+_LISTED = 20  # failed shards that a message names, so that it fits on a screen
+_TAIL_BYTES = 2000  # only the last line of a log is shown, and a log may be large
 
 
 def folder_of(output: Path) -> Path:

@@ -21,7 +21,7 @@ from pathlib import Path
 from lowthrust_atlas.cluster.resources import Options
 from lowthrust_atlas.errors import AtlasError, InputError
 
-_CLEANUP_S = 60
+_CLEANUP_S = 60  # twice Slurm's default KillWait, after which a cancelled job is killed
 _PLAIN_PATH = re.compile(r"[\w ./+=,:@-]+")
 #: The variables of sbatch that are not named after their option.
 _VARIABLES = {"array": "ARRAY_INX", "mem": "MEM_PER_NODE", "time": "TIMELIMIT"}

@@ -38,7 +38,7 @@ from lowthrust_atlas.study.kernel import with_kernel
 _log = logging.getLogger(__name__)
 #: Every shard repeats the survey, so by default each gets many tiles.
 _TILES_A_SHARD = 16
-_MOST_DEFAULT_SHARDS = 100
+_MOST_DEFAULT_SHARDS = 100  # clusters often limit the jobs that one user may queue
 _LONGEST_ARRAY = 1000  # Slurm's default MaxArraySize is 1001
 
 

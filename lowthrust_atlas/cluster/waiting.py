@@ -10,7 +10,7 @@ from lowthrust_atlas.cluster.plan import ledger_path
 from lowthrust_atlas.cluster.submission import Submission
 from lowthrust_atlas.errors import AtlasError
 
-_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0
+_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0  # between two calls of squeue
 
 
 def wait(submission: Submission) -> None:

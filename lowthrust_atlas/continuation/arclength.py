@@ -6,35 +6,34 @@ import numpy as np
 
 from lowthrust_atlas.kernels.integrator import FINE, ROUGH, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
-from lowthrust_atlas.kernels.records import (
-    Floats,
-    Vector,
-    record,
-)
+from lowthrust_atlas.kernels.records import Floats, Vector, record
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, NODE_WIDTH, STATE, TIME
 from lowthrust_atlas.solver.active_set import converge_constrained, slack_rate
 from lowthrust_atlas.solver.damping import damped_newton, is_bang_bang
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import sensitivity_along, shift
 from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide
-from lowthrust_atlas.solver.records import COST, MAX_NODES, SOUND, Path, Shot, Work
+from lowthrust_atlas.solver.records import COST, MAX_NODES, NO_FAULT, Path, Shot, Work
 from lowthrust_atlas.status import Conjugate
 
-AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE, STALLED, SPENT = range(8)
+AT_LOW, AT_HIGH, FOLDED, LOST, MINIMUM, SADDLE, ABNORMAL, NO_MASS = range(8)
 # Why a family was lost, or else not followed further.
 NO_START, OVER_BUDGET, TOO_COSTLY, TOO_SHORT, ON_ARC, FULL_THRUST, TURNED_BACK = range(7)
 
+# Steps are in arclength, in the norm of `paths.inner`. A longer one could land on another family.
 _LONGEST_STEP, _SHORTEST_STEP = 0.5, 1e-7
-_LONGEST_CHANGING_STEP = 0.15
-_LEAST_COSINE = 0.8  # between the tangents at the two ends of a step
-_SHORTEST_ARC_STEP = 1e-3
+_LONGEST_CHANGING_STEP = 0.15  # across a change of nodes, where the tangents cannot be compared
+_LEAST_COSINE = 0.8  # between the tangents at the ends of a step; less suggests another family
+_SHORTEST_ARC_STEP = 1e-3  # a boundary arc that fails at this step is not helped by a shorter one
 _LAST_STEP = 1e-4  # up to a family's end, whose place is then off by the square of this
-_FAINT = 1e-4  # a multiplier that is zero at a fold, as far as the rough slopes there can tell
-_LONGEST_LEAP, _LEAP_SLACK, _MOST_FALLS = 0.3, 0.1, 3
-_CRAWL, _MOST_CRAWLS = 1e-3, 10  # steps so short only creep up to a sharp throttle's kink
-_UPRIGHT = 1e-7
-_MAX_STEPS = 600
-_BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of effort, for one stretch of a path with so many steps
+_ZERO_MULTIPLIER = 1e-4  # at a fold, rough sensitivities cannot tell a smaller one from zero
+# A damped step has no test of its tangent, so it is kept short and must end near its prediction.
+_LONGEST_DAMPED_STEP, _DAMPED_SLACK = 0.3, 0.1
+_MOST_DAMPED_FAILURES = 3  # each costs as much as many plain steps
+_SHORT_STEP, _MOST_SHORT_STEPS = 1e-3, 10  # such steps only approach a bang-bang family's kink
+_VERTICAL = 1e-7  # the parameter's part of a tangent along which the parameter no longer changes
+_MAX_STEPS = 600  # ends a closed loop, also where no budget applies
+_BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of `_effort` in one `follow`; a longer path gets more
 _CONJUGATE = int(Conjugate.FAILED)
 
 
@@ -47,26 +46,26 @@ class Continuation:
     step: float
     folds: int
     cause: int
-    rise: float  # the factor by which the cost may grow within one stretch
-    floor: float  # if positive, it is SPENT below this final mass, and STALLED at a multiplier of 0
+    rise: float  # the factor by which the cost may grow within one `follow`
+    floor: float  # if positive, stop below this final mass (NO_MASS) or at a zero cost multiplier
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
     path: Path
 
 
 @kernel
-def _agreement(work: Work, continuation: Continuation, slope: Floats) -> float:
-    """The tracer's tangent times (slope, 1), over the parts that all meshes have in common."""
+def _tangent_product(work: Work, continuation: Continuation, derivative: Floats) -> float:
+    """The last tangent times (derivative, 1), over the parts that all meshes have in common."""
     path, old = work.shots[0].path, continuation.path
-    total = continuation.tangent[old.count, TIME] * slope[path.count, TIME]
+    total = continuation.tangent[old.count, TIME] * derivative[path.count, TIME]
     total = continuation.heading + total / path.nodes[path.count, TIME] ** 2
     for i in range(STATE, STATE + work.model.dimension):
-        total += continuation.tangent[0, i] * slope[0, i]
+        total += continuation.tangent[0, i] * derivative[0, i]
     return total
 
 
 @kernel
-def _adopt(work: Work, continuation: Continuation, heading: float) -> None:
-    """Take the first shot as the tracer's solution, with its slope in `work.changes[1]`."""
+def _accept(work: Work, continuation: Continuation, heading: float) -> None:
+    """Make the first shot the current solution. Its derivative is in `work.changes[1]`."""
     path = work.shots[0].path
     copy_path(work, continuation.path, path)
     continuation.heading = heading
@@ -76,11 +75,11 @@ def _adopt(work: Work, continuation: Continuation, heading: float) -> None:
 
 
 @kernel
-def _steepness(work: Work) -> float:
-    """Find the first shot's slope; return the share of a unit tangent that lies along the line."""
-    shot, slope = work.shots[0], work.changes[1]
-    sensitivity_along(work, shot, slope)
-    return 1.0 / np.sqrt(1.0 + inner(work, shot.path, slope, slope))
+def _parameter_share(work: Work) -> float:
+    """Find the first shot's derivative along the line, and the line's part of its unit tangent."""
+    shot, derivative = work.shots[0], work.changes[1]
+    sensitivity_along(work, shot, derivative)
+    return 1.0 / np.sqrt(1.0 + inner(work, shot.path, derivative, derivative))
 
 
 @kernel
@@ -88,7 +87,7 @@ def _refresh_mesh(work: Work, continuation: Continuation) -> None:
     if not spread_nodes(work):
         return
     if converge_constrained(work, False):
-        _adopt(work, continuation, _steepness(work) * np.sign(continuation.heading))
+        _accept(work, continuation, _parameter_share(work) * np.sign(continuation.heading))
     else:
         copy_path(work, work.shots[0].path, continuation.path)
         converge_constrained(work, False)
@@ -104,7 +103,7 @@ def begin_continuation(
         return False
     continuation.rise, continuation.floor = np.inf, 0.0
     continuation.position, continuation.step, continuation.folds = position, 0.5 * _LONGEST_STEP, 0
-    _adopt(work, continuation, sense * _steepness(work))
+    _accept(work, continuation, sense * _parameter_share(work))
     _refresh_mesh(work, continuation)
     return True
 
@@ -112,26 +111,28 @@ def begin_continuation(
 @kernel
 def _new_heading(work: Work, continuation: Continuation, length: float) -> float:
     """The heading after a step, or zero if the step may have jumped to another family."""
-    shot, slope, share = work.shots[0], work.changes[1], _steepness(work)
+    shot, derivative, share = work.shots[0], work.changes[1], _parameter_share(work)
     if shot.path.mesh == continuation.path.mesh:
         cosine = share * (
-            continuation.heading + inner(work, shot.path, continuation.tangent, slope)
+            continuation.heading + inner(work, shot.path, continuation.tangent, derivative)
         )
         smooth = abs(cosine) > _LEAST_COSINE or length < 100 * _SHORTEST_STEP
         return share * np.sign(cosine) if smooth and shot.travelled < 0.5 * length + 1e-6 else 0.0
     if length > _LONGEST_CHANGING_STEP:
         return 0.0
-    if work.opened.kind != SOUND:
-        heading = share * np.sign(slack_rate(work, slope))
+    if work.opened.kind != NO_FAULT:
+        heading = share * np.sign(slack_rate(work, derivative))
     else:
-        heading = share * np.sign(_agreement(work, continuation, slope))
-    # A turn and a change of structure are told apart only by a short step.
+        heading = share * np.sign(_tangent_product(work, continuation, derivative))
+    # A fold and a change of the active set are told apart only by a short step.
     return heading if heading * continuation.heading > 0.0 or length < 0.01 else 0.0
 
 
 @kernel
-def _strays(start: float, end: float, first: float, last: float, low: float, high: float) -> bool:
-    """Whether a step with these end slopes may have left the interval and come back."""
+def _leaves_interval(
+    start: float, end: float, first: float, last: float, low: float, high: float
+) -> bool:
+    """Whether a step with these end derivatives may have left the interval and come back."""
     for sample in range(1, 8):
         u = sample / 8
         bulge = u * (1 - u) * ((1 - u) * (first - end + start) - u * (last - end + start))
@@ -164,19 +165,19 @@ def _is_at_full_thrust(work: Work, continuation: Continuation, length: float, go
     short = (goal - end) * continuation.heading > 0.0 and (
         end - continuation.position
     ) * continuation.heading > 0.0
-    return shot.converged and shot.slid != 0.0 and short and _steepness(work) < _UPRIGHT
+    return shot.converged and shot.slid != 0.0 and short and _parameter_share(work) < _VERTICAL
 
 
 @kernel
-def _leap(work: Work, continuation: Continuation, length: float) -> float:
+def _damped_step(work: Work, continuation: Continuation, length: float) -> float:
     """Repeat a failed step with damping, and return the new heading or zero.
 
     The family has a kink wherever a burn appears, so its tangents are not compared.
     """
     _predict(work, continuation, length)
-    if not (damped_newton(work) and work.shots[0].travelled < 0.5 * length + _LEAP_SLACK):
+    if not (damped_newton(work) and work.shots[0].travelled < 0.5 * length + _DAMPED_SLACK):
         return 0.0
-    return _steepness(work) * np.sign(continuation.heading)
+    return _parameter_share(work) * np.sign(continuation.heading)
 
 
 @kernel
@@ -192,7 +193,7 @@ def follow(
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
     shot, work.arc_failed = work.shots[0], False
     budget, path = _effort(work) + _BUDGET, continuation.path
-    sharp, falls, crawls = is_bang_bang(work), 0, 0
+    bang_bang, failures, short_steps = is_bang_bang(work), 0, 0
     costliest = continuation.rise * path.nodes[path.count, COST]
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
@@ -202,9 +203,9 @@ def follow(
             return _lost(continuation, OVER_BUDGET)
         if path.nodes[path.count, COST] > costliest:
             return _lost(continuation, TOO_COSTLY)
-        crawls += sharp and continuation.floor == 0.0 and continuation.step < _CRAWL
+        short_steps += bang_bang and continuation.floor == 0.0 and continuation.step < _SHORT_STEP
         shortest = _SHORTEST_ARC_STEP if work.arc_failed else _SHORTEST_STEP
-        if continuation.step < shortest or crawls > _MOST_CRAWLS:
+        if continuation.step < shortest or short_steps > _MOST_SHORT_STEPS:
             return _lost(continuation, ON_ARC if work.arc_failed else TOO_SHORT)
         start, rising = continuation.position, continuation.heading > 0.0
         goal = high if rising else low
@@ -217,51 +218,60 @@ def follow(
             else 0.0
         )
         if (
-            sharp
+            bang_bang
             and continuation.floor == 0.0
             and _is_at_full_thrust(work, continuation, length, goal)
         ):
             return _lost(continuation, FULL_THRUST)
-        if heading == 0.0 and sharp and falls < _MOST_FALLS and length < _LONGEST_LEAP:
-            heading = _leap(work, continuation, length)
-            falls += heading == 0.0
+        if (
+            heading == 0.0
+            and bang_bang
+            and failures < _MOST_DAMPED_FAILURES
+            and length < _LONGEST_DAMPED_STEP
+        ):
+            heading = _damped_step(work, continuation, length)
+            failures += heading == 0.0
         end = goal if landing else start + length * continuation.heading + shot.slid
         folded = heading * continuation.heading < 0.0
-        strays = _strays(start, end, length * continuation.heading, length * heading, low, high)
-        overshoots = _strays(
+        leaves = _leaves_interval(
+            start, end, length * continuation.heading, length * heading, low, high
+        )
+        overshoots = _leaves_interval(
             start, end, length * continuation.heading, length * heading, -np.inf, high
         )
         if folded and not (round_folds or landing or overshoots):
             work.arc_failed = False
             return FOLDED
-        if heading == 0.0 or (folded and landing) or strays:
+        if heading == 0.0 or (folded and landing) or leaves:
             continuation.step = 0.4 * length
             continue
         # A long step to a family's end can land behind it, which looks like a fold.
-        stalled = continuation.floor > 0.0 and shot.report.multiplier <= (_FAINT if folded else 0.0)
-        if (stalled or (folded and continuation.floor > 0.0)) and length >= _LAST_STEP:
+        abnormal = continuation.floor > 0.0 and shot.report.multiplier <= (
+            _ZERO_MULTIPLIER if folded else 0.0
+        )
+        if (abnormal or (folded and continuation.floor > 0.0)) and length >= _LAST_STEP:
             continuation.step = 0.3 * length
             continue
-        if stalled:
-            return STALLED
+        if abnormal:
+            return ABNORMAL
         if shot.travelled < 0.15 * length + 1e-9:
             continuation.step = min(max(continuation.step, 2.0 * length), _LONGEST_STEP)
         continuation.position, work.arc_failed = end, False
         continuation.folds += folded
-        _adopt(work, continuation, heading)
+        _accept(work, continuation, heading)
         _refresh_mesh(work, continuation)
         if landing:
             return AT_HIGH if rising else AT_LOW
         if continuation.floor > 0.0 and shot.report.arrival[work.model.mass] < continuation.floor:
-            return SPENT
+            return NO_MASS
     return _lost(continuation, OVER_BUDGET)
 
 
 @kernel
 def is_minimum(shot: Shot) -> bool:
     """Whether a shot holds a local minimum, as far as the checks can tell."""
-    sound = shot.converged and shot.fault.kind == SOUND
-    return sound and shot.report.multiplier > 0.0 and shot.report.second_order != _CONJUGATE
+    feasible = shot.converged and shot.fault.kind == NO_FAULT
+    return feasible and shot.report.multiplier > 0.0 and shot.report.second_order != _CONJUGATE
 
 
 @routine

@@ -1,7 +1,8 @@
-"""Follows a family of least propellant until it ends, which shows what is out of reach.
+"""Follows a minimum-fuel family until it ends, which shows what is out of reach.
 
-It ends in one of two ways. The multiplier of the cost falls to zero, so that more propellant no
-longer helps: the controllability ceiling of Ranieri and Ocampo (2005). Or no mass is left.
+It ends in one of two ways. The multiplier of the cost falls to zero (an abnormal extremal), so that
+more propellant no longer helps: the controllability ceiling of Ranieri and Ocampo (2005). Or no
+mass is left.
 """
 
 from typing import NamedTuple
@@ -9,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lowthrust_atlas.continuation.arclength import (
+    ABNORMAL,
     AT_HIGH,
     AT_LOW,
     LOST,
-    SPENT,
-    STALLED,
+    NO_MASS,
     follow,
 )
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
@@ -24,13 +25,16 @@ from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.solver.verdict import costs
 
 _FLOOR = 0.02  # of the given mass; from two points below it, the end of the mass is extrapolated
-_STRETCH = 0.5  # of the parameter's coordinate, for each of which the continuation has a new budget
-_MOST_STRETCHES = 200
-_SPARE_BUDGETS, _STRIDING = 8, 1e-3  # one wild guess can use up a budget while the steps are long
+_INTERVAL = (
+    0.5  # of the parameter's coordinate, for each of which the continuation has a new budget
+)
+_MOST_INTERVALS = 200  # a family that goes further is taken to have no end
+# One poor prediction can use up a budget, so a family whose steps are still long gets a few more.
+_SPARE_BUDGETS, _LONG_STEP = 8, 1e-3
 
 
 class FamilyEnd(NamedTuple):
-    """The parameter's value at the end, and a solution that is all but there."""
+    """The parameter's value at the end, a solution next to it, and whether the mass ran out."""
 
     value: float
     last: Extremal
@@ -56,28 +60,28 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
     sense = float(np.sign(there - here))
     if (continuation := begin(solver, start, name, sense)) is None:
         return lost(solver, name)
-    continuation.floor, lighter = _FLOOR * start.parameters["mass"], None
+    continuation.floor, previous = _FLOOR * start.parameters["mass"], None
     budgets = _SPARE_BUDGETS
-    for _ in range(_MOST_STRETCHES):
+    for _ in range(_MOST_INTERVALS):
         position = continuation.position
-        goal = there if abs(there - position) < _STRETCH else position + sense * _STRETCH
-        behind = here - sense * _STRETCH
+        goal = there if abs(there - position) < _INTERVAL else position + sense * _INTERVAL
+        behind = here - sense * _INTERVAL
         outcome = follow(work, continuation, min(behind, goal), max(behind, goal), True)
-        if outcome == LOST and continuation.step > _STRIDING and budgets:
+        if outcome == LOST and continuation.step > _LONG_STEP and budgets:
             budgets -= 1
             continue
         found = Extremal.read(solver)
         mass = found.last("mass")
-        if outcome == STALLED:
+        if outcome == ABNORMAL:
             return FamilyEnd(found.parameters[name], found, False)
-        if outcome == SPENT and lighter:
-            end = continuation.position + mass * (continuation.position - lighter[0]) / (
-                lighter[1] - mass
+        if outcome == NO_MASS and previous:
+            end = continuation.position + mass * (continuation.position - previous[0]) / (
+                previous[1] - mass
             )
             if sense * (there - end) > 0:
                 return FamilyEnd(value_at(parameter, end), found, True)
-        if outcome == SPENT:
-            lighter, continuation.floor = (continuation.position, mass), 0.7 * mass
+        if outcome == NO_MASS:
+            previous, continuation.floor = (continuation.position, mass), 0.7 * mass
         elif outcome != (AT_HIGH if sense > 0 else AT_LOW):
             return lost(solver, name)
         elif goal == there:
@@ -95,7 +99,8 @@ def family_end(problem: Problem, solution: Solutions, path: str, sense: int) -> 
         costs(problem, solution)[0],
     )
     far = (
-        coordinate(parameter, start.parameters[parameter.name]) + sense * _STRETCH * _MOST_STRETCHES
+        coordinate(parameter, start.parameters[parameter.name])
+        + sense * _INTERVAL * _MOST_INTERVALS
     )
     end = towards(problem.solver(), start, parameter.name, value_at(parameter, float(far)))
     if not isinstance(end, FamilyEnd):

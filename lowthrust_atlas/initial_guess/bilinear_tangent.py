@@ -10,7 +10,7 @@ import numpy as np
 
 from lowthrust_atlas.solutions import Floats
 
-_MAX_ITERATIONS = 200
+_MAX_ITERATIONS = 200  # rejected trials count too, and each is only a few closed forms
 
 
 class End(NamedTuple):
@@ -46,10 +46,13 @@ class FreeFlight(NamedTuple):
 
         last = first + speed * time
         (plain, moment), (plain_0, moment_0) = integrals(last), integrals(first)
-        gain = self.acceleration * along * (plain - plain_0) / speed
-        drift = last * gain / speed - self.acceleration * along * (moment - moment_0) / speed**2
+        velocity_change = self.acceleration * along * (plain - plain_0) / speed
+        displacement = (
+            last * velocity_change / speed
+            - self.acceleration * along * (moment - moment_0) / speed**2
+        )
         position, velocity = self.start
-        return End(position + velocity * time + drift, velocity + gain)
+        return End(position + velocity * time + displacement, velocity + velocity_change)
 
     def polar_point(self, time: float) -> Floats:
         """Radius, angle and the two velocities, then their costates, at a time."""
@@ -65,29 +68,29 @@ class FreeFlight(NamedTuple):
 def gravity_free(start: End, end: End, acceleration: float) -> FreeFlight | None:
     """Solve for the line of the primer and the flight time; None if the iteration fails.
 
-    The first guess is the one-dimensional flip along the chord. It is tilted a little, since the
-    equations are singular where the primer passes through zero.
+    The first guess is the rest-to-rest transfer along the chord, whose thrust reverses halfway. It
+    is tilted a little, since the equations are singular where the primer passes through zero.
     """
     chord = end.position - start.position
-    flip = 2 * np.sqrt(abs(chord) / acceleration)
+    rest_to_rest = 2 * np.sqrt(abs(chord) / acceleration)
 
-    def flight(unknowns: Floats) -> FreeFlight:
+    def transfer(unknowns: Floats) -> FreeFlight:
         heading, switch, offset, stretch = unknowns
         along = chord / abs(chord) * np.exp(1j * heading)
-        a = along * flip * complex(switch, offset)
-        return FreeFlight(start, acceleration, a, -along, flip * np.exp(stretch))
+        a = along * rest_to_rest * complex(switch, offset)
+        return FreeFlight(start, acceleration, a, -along, rest_to_rest * np.exp(stretch))
 
     def defect(unknowns: Floats) -> Floats:
-        tried = flight(unknowns)
+        tried = transfer(unknowns)
         position, velocity = tried.at(tried.duration)
-        gaps = [position - end.position, (velocity - end.velocity) * flip]
-        return np.array(gaps).view(float) / abs(chord)
+        defects = [position - end.position, (velocity - end.velocity) * rest_to_rest]
+        return np.array(defects).view(float) / abs(chord)
 
     unknowns, damping = np.array([0.0, 0.5, 0.01, 0.0]), 1e-3
     error = defect(unknowns)
     for _ in range(_MAX_ITERATIONS):  # Levenberg and Marquardt; SciPy's takes 0.3 s to import
         if np.abs(error).max() < 1e-12:
-            return flight(unknowns)
+            return transfer(unknowns)
         jacobian = np.array([defect(unknowns + d) - error for d in 1e-8 * np.eye(4)]).T / 1e-8
         normal = jacobian.T @ jacobian + damping * np.eye(4)
         tried = unknowns - np.linalg.solve(normal, jacobian.T @ error)

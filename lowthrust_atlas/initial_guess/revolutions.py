@@ -1,4 +1,4 @@
-"""The search over the angle flown, and so over the number of revolutions.
+"""The search over the transfer angle, and so over the number of revolutions.
 
 With the angle fixed, a problem has few local minima and its cost is smooth. Followed along the
 angle, it passes every count of revolutions, and every local minimum of the free angle.
@@ -15,9 +15,9 @@ from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.solver.solver import Solver
 
 TURN = 2 * np.pi
-_PATIENCE = 1.25  # turns without a better cost
-_RISE = 2.0  # of the cost between two angles, while the goal has not been reached
-_WANDER = 3.0  # turns without one, for a family that may yet come round to the goal
+_IDLE_TURNS = 1.25  # without a better cost; the local minima lie about one turn apart
+_IDLE_TURNS_TO_GOAL = 3.0  # the same, for a family that may yet come round to the goal
+_RISE = 2.0  # a cost that grows by this factor between two angles is taken to diverge
 
 
 class Goal(NamedTuple):
@@ -35,8 +35,8 @@ _NO_GOAL = Goal()
 class Scan:
     """Solutions at even angles both ways from a start whose angle is fixed.
 
-    The goal is one of the angles, and those who reach it are the `arrivals`. A way is given up at
-    `hopeless` times the cost to beat, or once its cost has risen above `costliest`.
+    The goal is one of the angles, and the local minima there are the `arrivals`. A direction is
+    given up at `hopeless` times the best cost, or once its cost has risen above `costliest`.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class Scan:
         origin, step = np.nan_to_num(goal.angle), TURN / self._per_turn
         aim = here + math.remainder(origin - here, TURN) if goal.wrapped else goal.angle
         span = [here, np.nan_to_num(aim, nan=here)]
-        more = 0.6 * abs(here) + (_WANDER + np.nan_to_num(goal.turns)) * TURN
+        more = 0.6 * abs(here) + (_IDLE_TURNS_TO_GOAL + np.nan_to_num(goal.turns)) * TURN
         first, last = (min(span) - more - origin) // step, (max(span) + more - origin) // step
         self._numbers = range(int(first), int(last) + 2)
         self._angles = [origin + number * step for number in self._numbers]
@@ -71,45 +71,44 @@ class Scan:
 
     def _run(self, start: Extremal, sense: int) -> list[Extremal]:
         rise = self._hopeless + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
-        run, idle, trace = (
-            [start],
-            0.0,
-            crossings(self._solver, start, "transfer_angle", self._angles, sense, rise),
-        )
-        for place, found, folds in itertools.islice(trace, 2 * len(self._angles)):
+        run = [start]
+        idle = 0.0
+        family = crossings(self._solver, start, "transfer_angle", self._angles, sense, rise)
+        for place, found, folds in itertools.islice(family, 2 * len(self._angles)):
             run.append(found)
             self._note(found, self._numbers[place])
             better = found.is_minimum and (found.cost < self.best.cost or not self.best.is_minimum)
             self.best, idle = (found, 0.0) if better else (self.best, idle + 1 / self._per_turn)
-            if not better and self._is_spent(found, idle, sense * (-1) ** folds):
+            if not better and self._should_stop(found, idle, sense * (-1) ** folds):
                 break
         return run
 
-    def _is_spent(self, found: Extremal, idle: float, heading: int) -> bool:
+    def _should_stop(self, found: Extremal, idle: float, heading: int) -> bool:
         if np.isnan(self._goal):
-            return idle > _PATIENCE or found.cost > self._hopeless * self.best.cost
+            return idle > _IDLE_TURNS or found.cost > self._hopeless * self.best.cost
         behind = (found.parameters["transfer_angle"] - self._goal - 1e-9) % TURN
-        unflyable = self._wrapped and heading < 0 and found.final_angle < behind  # it goes forwards
-        if unflyable or found.cost > self._costliest:
+        # A prograde path cannot have a negative angle, so no winding of the goal is left this way.
+        out_of_reach = self._wrapped and heading < 0 and found.final_angle < behind
+        if out_of_reach or found.cost > self._costliest:
             return True
         if not self.arrivals:
             aim = (self._turns + 0.5 + 0.5 * heading) * TURN if self._wrapped else self._goal
             nearing = heading * (aim - found.final_angle) > 0
-            return idle > _WANDER and not nearing
-        bar = self._hopeless * min(arrival.cost for arrival in self.arrivals)
-        return found.cost > bar or idle > (2 if self._wrapped else 0.5) * _PATIENCE
+            return idle > _IDLE_TURNS_TO_GOAL and not nearing
+        bound = self._hopeless * min(arrival.cost for arrival in self.arrivals)
+        return found.cost > bound or idle > (2 if self._wrapped else 0.5) * _IDLE_TURNS
 
     def freed(self, margin: float, most: int) -> Found:
         """The local minima of the free angle that cost within a margin of the best, best first."""
-        line, dips = self._runs[0][:0:-1] + self._runs[1], {self.best}
+        line, minima = self._runs[0][:0:-1] + self._runs[1], {self.best}
         costate = f"costate_{self._solver.model.phase.coordinates.FAST_ANGLE}"
         for before, after in itertools.pairwise(line):
-            slopes = [found.last(costate) for found in (before, after)]
-            turning = (slopes[0] - slopes[1]) * (after.final_angle - before.final_angle)
+            costates = [found.last(costate) for found in (before, after)]
+            turning = (costates[0] - costates[1]) * (after.final_angle - before.final_angle)
             cheaper = min(before, after, key=lambda found: found.cost)
-            if slopes[0] * slopes[1] < 0 <= turning and cheaper.cost < margin * self.best.cost:
-                dips.add(cheaper)
-        chosen = sorted((found for found in line if found in dips), key=lambda found: found.cost)
+            if costates[0] * costates[1] < 0 <= turning and cheaper.cost < margin * self.best.cost:
+                minima.add(cheaper)
+        chosen = sorted((found for found in line if found in minima), key=lambda found: found.cost)
         return Found([with_angle_free(self._solver, found) for found in chosen[:most]])
 
 

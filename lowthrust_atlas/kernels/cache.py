@@ -13,9 +13,9 @@ from pathlib import Path
 import llvmlite.binding as llvm
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_PATIENCE_S = 300.0  # far longer than a compile; the holder of the lock may be suspended
-_POLL_S = 0.5
-_PROBE_BYTES = 1 << 20
+_LONGEST_WAIT_S = 300.0  # far longer than a compile; the holder of the lock may be suspended
+_POLL_S = 0.5  # short beside a compile, and light on a shared file system
+_PROBE_BYTES = 1 << 20  # a nearly full disk may still accept a small file
 
 
 def host_features() -> str:
@@ -76,9 +76,9 @@ def turn_to_compile(needed: Callable[[], bool]) -> Iterator[None]:
         with suppress(OSError, ImportError):
             import fcntl
 
-            _require_room()
+            _require_writable()
             lock = held.enter_context((directory() / f"{sources('kernels')[:12]}.lock").open("ab"))
-            deadline, announced = time.monotonic() + _PATIENCE_S, False
+            deadline, announced = time.monotonic() + _LONGEST_WAIT_S, False
             while needed() and time.monotonic() < deadline:
                 with suppress(BlockingIOError):
                     fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -92,7 +92,7 @@ def turn_to_compile(needed: Callable[[], bool]) -> Iterator[None]:
         yield
 
 
-def _require_room() -> None:
+def _require_writable() -> None:
     """On a read-only or full disk, taking turns would only make all compile one after another."""
     directory().mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=directory()) as probe:

@@ -1,4 +1,4 @@
-"""Turns a routine into an object file, with Numba as the front end. Only the workshop imports it.
+"""Turns a routine into an object file, with Numba as the front end. Only `workshop` imports it.
 
 Left alone, Numba optimises each function with all its callees and makes machine code of it, even
 if it is only ever linked into another. Here a routine is optimised once, whole. That takes some of

@@ -1,11 +1,12 @@
 """One adaptive step of Dormand and Prince's eighth-order pair, written out for a given flow.
 
 Every lane has its own step size and is accepted or rejected alone, so a trajectory does not depend
-on its neighbours. The error is measured on the trajectory only, not on its tangents.
+on its neighbours. The error is measured on the trajectory only, not on the variational equations.
 
-Tangents are carried by the same twelve stages, or roughly, in single precision by a fourth-order
-method on four of them. Rough ones cost a sixth as much, and on steps that are short enough for
-the trajectory they still give Newton's method about four digits.
+Those give the state transition matrix and the parameter sensitivities. They are integrated "fine",
+by the same twelve stages, or "rough", in single precision by a fourth-order method on four of them.
+The rough method costs a sixth as much, and on steps that are short enough for the trajectory it
+still gives Newton's method about four digits.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,20 +18,21 @@ from scipy.integrate import DOP853
 from lowthrust_atlas.kernels.emit import INTEGER, POINTER, Emitter, Value
 from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
 from lowthrust_atlas.kernels.sizes import (
+    ATTEMPTS_LEFT,
     DUE,
     LANES,
     LEFT,
     MAX_CONSTANTS,
     MAX_SIZE,
-    PATIENCE,
     STEP,
     STEPS,
     TOLERANCE,
 )
 from lowthrust_atlas.kernels.switches import Switch
 
+# The usual step-size control: aim a little below the tolerance, and limit each change of the step.
 _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
-_TURN = 8.0  # the size that a phase's error is measured against, at most
+_LARGEST_ANGLE_SCALE = 8.0  # an angle's error is relative to its size only up to about one turn
 
 
 Variations = Literal["none", "rough", "fine"]
@@ -61,12 +63,14 @@ def _fourth_order(second: int, third: int) -> _Method:
 
 
 _PAIR = _Method(DOP853.A, DOP853.B, range(DOP853.n_stages))
-_CARRIERS = {"none": _Method((), (), ()), "rough": _fourth_order(5, 8), "fine": _PAIR}
+_VARIATIONAL_METHODS = {"none": _Method((), (), ()), "rough": _fourth_order(5, 8), "fine": _PAIR}
 
 
-def _blend(code: Emitter, weights: Sequence[float], slopes: list[Vector], index: int) -> Value:
+def _weighted_sum(
+    code: Emitter, weights: Sequence[float], stage_rates: list[Vector], index: int
+) -> Value:
     zero = code.number(0)
-    pairs = zip(weights, slopes, strict=False)
+    pairs = zip(weights, stage_rates, strict=False)
     return code.total(
         code.multiply(code.number(w), k[index]) for w, k in pairs if w and k[index] is not zero
     )
@@ -75,37 +79,44 @@ def _blend(code: Emitter, weights: Sequence[float], slopes: list[Vector], index:
 def _stages(
     code: Emitter, method: _Method, start: Vector, h: Value, rates: Callable[[int, Vector], Vector]
 ) -> tuple[Vector, list[Vector]]:
-    """The end of the step, and the slopes at its stages."""
-    slopes: list[Vector] = []
+    """The end of the step, and the rates at its stages."""
+    stage_rates: list[Vector] = []
 
     def advanced(weights: Sequence[float]) -> Vector:
-        blends = [_blend(code, weights, slopes, index) for index in range(len(start))]
+        sums = [_weighted_sum(code, weights, stage_rates, index) for index in range(len(start))]
         return [
-            value if blend is code.number(0) else code.add(value, code.multiply(h, blend))
-            for value, blend in zip(start, blends, strict=True)
+            value if change is code.number(0) else code.add(value, code.multiply(h, change))
+            for value, change in zip(start, sums, strict=True)
         ]
 
     for stage, weights in zip(method.stages, method.a, strict=True):
-        slopes.append(rates(stage, advanced(weights)))
-    return advanced(method.b), slopes
+        stage_rates.append(rates(stage, advanced(weights)))
+    return advanced(method.b), stage_rates
 
 
 def _error(
-    code: Emitter, single: Emitter, flow: Flow, start: Vector, slopes: list[Vector], scale: Value
+    code: Emitter,
+    single: Emitter,
+    flow: Flow,
+    start: Vector,
+    stage_rates: list[Vector],
+    scale: Value,
 ) -> Value:
-    """Hairer's blend of the fifth- and third-order estimates; at most 1 in an accepted step.
+    """Hairer's combination of the fifth- and third-order estimates; at most 1 in an accepted step.
 
     `scale` is the step over the tolerance. Only the differences need double precision.
     """
     one, scale = single.number(1), single.cast(scale)
     sizes = [single.add(one, single.apply("fabs", single.cast(value))) for value in start]
     for index in flow.phases:  # an error in one matters as much after many turns
-        sizes[index] = single.least(sizes[index], single.number(_TURN))
+        sizes[index] = single.least(sizes[index], single.number(_LARGEST_ANGLE_SCALE))
     weights = [single.divide(scale, size) for size in sizes]
 
     def squared(estimate: Sequence[float]) -> Value:
-        blends = (single.cast(_blend(code, estimate, slopes, i)) for i in range(len(start)))
-        return single.total(single.multiply(p, p) for p in map(single.multiply, weights, blends))
+        sums = (
+            single.cast(_weighted_sum(code, estimate, stage_rates, i)) for i in range(len(start))
+        )
+        return single.total(single.multiply(p, p) for p in map(single.multiply, weights, sums))
 
     fifth, third = squared(DOP853.E5), squared(DOP853.E3)
     mixed = single.total([fifth, single.multiply(single.number(0.01), third), single.number(1e-30)])
@@ -113,7 +124,7 @@ def _error(
     return single.choose(norm, "<", single.number(1e19), single.divide(fifth, norm), norm)
 
 
-def _growth(code: Emitter, error: Value) -> Value:
+def _step_factor(code: Emitter, error: Value) -> Value:
     root = code.apply("sqrt", code.apply("sqrt", code.apply("sqrt", error)))
     factor = code.divide(code.number(_SAFETY), root)
     least, greatest = code.number(_LEAST_FACTOR), code.number(_GREATEST_FACTOR)
@@ -121,29 +132,35 @@ def _growth(code: Emitter, error: Value) -> Value:
     return code.choose(factor, "<", greatest, factor, greatest)
 
 
-def _tick(code: Emitter, clock: Value, taken: Value, left: Value, step: Value) -> None:
-    zero, one, patience = code.number(0), code.number(1), code.load(clock, PATIENCE)
+def _advance_clock(code: Emitter, clock: Value, taken: Value, left: Value, step: Value) -> None:
+    zero, one, attempts = code.number(0), code.number(1), code.load(clock, ATTEMPTS_LEFT)
     steps = code.add(code.load(clock, STEPS), code.choose(taken, "==", zero, zero, one))
     stuck = code.choose(
-        step, ">", code.number(1e-15), code.choose(patience, ">", one, zero, one), one
+        step, ">", code.number(1e-15), code.choose(attempts, ">", one, zero, one), one
     )
-    due = code.choose(patience, ">", zero, code.choose(left, "==", zero, one, stuck), zero)
-    rows = {LEFT: left, STEP: step, STEPS: steps, PATIENCE: code.subtract(patience, one), DUE: due}
+    due = code.choose(attempts, ">", zero, code.choose(left, "==", zero, one, stuck), zero)
+    rows = {
+        LEFT: left,
+        STEP: step,
+        STEPS: steps,
+        ATTEMPTS_LEFT: code.subtract(attempts, one),
+        DUE: due,
+    }
     for row, value in rows.items():
         code.store(value, clock, row)
 
 
 def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> None:
-    """name(z, parameters, clock, tangents, forcing, columns, count): try a step in every lane.
+    """name(z, parameters, clock, transition, forcing, columns, count): try a step in every lane.
 
-    Accepted lanes have z and their time left updated in place. With tangents, the `count` columns
-    listed are carried along by the variational equations, each driven by its rows of `forcing`:
-    the derivatives of the parameters in that column's direction.
+    Accepted lanes have z and their time left updated in place. Unless `carried` is "none", the
+    variational equations advance the `count` listed columns of `transition`. Each is driven by its
+    rows of `forcing`: the derivatives of the parameters in that column's direction.
     """
     code = Emitter(module, name, [POINTER] * 5 + [INTEGER.as_pointer(), INTEGER], LANES)
     z, parameters, clock, transition, forcing, columns, count = code.function.args
     size, zero, one = len(flow.variables), code.number(0), code.number(1)
-    carrier, single = _CARRIERS[carried], code.in_single_precision()
+    method, single = _VARIATIONAL_METHODS[carried], code.in_single_precision()
     start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
     length = code.least(proposed, code.apply("fabs", left))
     switch = Switch(code, flow, parameters, clock, start) if flow.switch else None
@@ -157,10 +174,10 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
         return evaluate(point)
 
     h = code.apply("copysign", length, left)
-    end, slopes = _stages(code, _PAIR, start, h, rates)
+    end, stage_rates = _stages(code, _PAIR, start, h, rates)
     scale = code.divide(length, code.load(clock, TOLERANCE))
-    error = code.cast(_error(code, single, flow, start, slopes, scale))
-    following = code.multiply(length, code.cast(_growth(single, single.cast(error))))
+    error = code.cast(_error(code, single, flow, start, stage_rates, scale))
+    following = code.multiply(length, code.cast(_step_factor(single, single.cast(error))))
     if switch:
         share = switch.share_allowed(end, h)
         error = code.choose(share, "<", one, code.number(2), error)
@@ -176,7 +193,7 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
     taken = code.choose(error, "<=", one, h, zero)
     # A step cut short to land on a stop or a switch says little about the next one.
     kept = code.choose(length, "<", proposed, code.greatest(following, proposed), following)
-    _tick(
+    _advance_clock(
         code,
         clock,
         taken,
@@ -184,23 +201,25 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
         code.choose(error, "<=", one, kept, following),
     )
 
-    if carrier.stages:
+    if method.stages:
         precision = single if carried == "rough" else code
         linearise = evaluator(code, precision, flow, flow.jacobian, parameters)
-        jacobians = {stage: linearise(points[stage]) for stage in carrier.stages}
-        h, salted = precision.cast(h), switch.saltation() if switch else None
+        jacobians = {stage: linearise(points[stage]) for stage in method.stages}
+        h, saltation = precision.cast(h), switch.saltation() if switch else None
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
-            tangent, drive = (
+            variation, forced = (
                 code.builder.gep(pointer, [code.builder.mul(column, INTEGER(rows * LANES))])
                 for pointer, rows in ((transition, MAX_SIZE), (forcing, MAX_CONSTANTS))
             )
-            old, drives = code.load_all(tangent, size), code.load_all(drive, len(flow.parameters))
-            old, drives = salted(old, drives) if salted else old, list(map(precision.cast, drives))
+            old = code.load_all(variation, size)
+            forcings = code.load_all(forced, len(flow.parameters))
+            old = saltation(old, forcings) if saltation else old
+            forcings = list(map(precision.cast, forcings))
 
             def varied(stage: int, vector: Vector) -> Vector:
-                return product(precision, jacobians[stage], vector + drives)
+                return product(precision, jacobians[stage], vector + forcings)
 
-            new, _ = _stages(precision, carrier, list(map(precision.cast, old)), h, varied)
-            commit(tangent, old, list(map(code.cast, new)))
+            new, _ = _stages(precision, method, list(map(precision.cast, old)), h, varied)
+            commit(variation, old, list(map(code.cast, new)))
     code.finish()

@@ -16,13 +16,15 @@ from llvmlite import ir
 
 from lowthrust_atlas.kernels.lookup import emit_lookup
 from lowthrust_atlas.kernels.program import Floor, Ghost, Program, Ramp, Step, Tabled
+from lowthrust_atlas.kernels.sizes import MAX_TABLES, require_room
 
 Value = Any  # an llvmlite value
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
 POINTER = DOUBLE.as_pointer()
-_FUSE = ("contract",)
+_FUSE = ("contract",)  # allows fused multiply-adds, and no other change of rounding
 _INTRINSICS = {sympy.exp: "exp", sympy.log: "log", sympy.Abs: "fabs", Floor: "floor"}
-_PI = (3.141592653468251, 1.2154201012607932e-10, 4.044532497591901e-21)  # in three parts
+# Pi in three parts, so that reducing a large angle loses no digits (Cody and Waite's method).
+_PI = (3.141592653468251, 1.2154201012607932e-10, 4.044532497591901e-21)
 
 
 class Emitter:
@@ -163,6 +165,7 @@ class Emitter:
             return self._circular(operands[0], odd=expression.func is sympy.sin)
         if expression.func is Tabled:
             number, _, row, order = expression.args
+            require_room("ephemeris tables", int(number) + 1, MAX_TABLES)
             address = self.builder.load(self.builder.gep(self.tables, [INTEGER(int(number))]))
             return emit_lookup(self.builder, address, operands[1], int(row), int(order))
         if expression.func in (Step, Ramp):

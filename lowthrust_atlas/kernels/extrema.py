@@ -3,8 +3,8 @@
 from lowthrust_atlas.kernels.jit import kernel
 from lowthrust_atlas.kernels.records import Floats
 
-DEGREE = 7
-MAX_DEPTH = 40
+DEGREE = 7  # of the Hermite interpolant to a value and three derivatives at both ends
+MAX_DEPTH = 40  # halvings, which leave 1e-12 of a step; a piece at that depth is not split
 STACK_WIDTH = DEGREE + 3  # a piece's Bernstein coefficients, its start and its width
 _START, _WIDTH = DEGREE + 1, DEGREE + 2
 
@@ -22,7 +22,7 @@ def _half(piece: Floats, first: int, stride: int, at: Derivatives, h: float) -> 
 
 
 @kernel
-def _convex_dip(piece: Floats, scratch: Floats, precision: float) -> tuple[float, float]:
+def _convex_minimum(piece: Floats, scratch: Floats, precision: float) -> tuple[float, float]:
     """The minimum inside a convex piece and its place, by Newton's method; else a place of -1."""
     for i in range(DEGREE - 1):
         if not piece[i] - 2.0 * piece[i + 1] + piece[i + 2] > 0.0:
@@ -36,9 +36,10 @@ def _convex_dip(piece: Floats, scratch: Floats, precision: float) -> tuple[float
         for level in range(DEGREE, 2, -1):
             for k in range(level):
                 scratch[k] += u * (scratch[k + 1] - scratch[k])
-        first, bend = scratch[1] - scratch[0], scratch[0] - 2.0 * scratch[1] + scratch[2]
-        value, slope = scratch[0] + u * (2.0 * first + u * bend), DEGREE * (first + u * bend)
-        step = slope / (DEGREE * (DEGREE - 1) * bend)
+        first, curvature = scratch[1] - scratch[0], scratch[0] - 2.0 * scratch[1] + scratch[2]
+        value = scratch[0] + u * (2.0 * first + u * curvature)
+        slope = DEGREE * (first + u * curvature)
+        step = slope / (DEGREE * (DEGREE - 1) * curvature)
         u -= step
         if slope * step < precision and 0.0 <= u <= 1.0:
             return value - 0.5 * slope * step, u
@@ -47,34 +48,34 @@ def _convex_dip(piece: Floats, scratch: Floats, precision: float) -> tuple[float
 
 @kernel
 def lowest(
-    before: Derivatives, after: Derivatives, h: float, bar: float, precision: float, stack: Floats
+    before: Derivatives, after: Derivatives, h: float, bound: float, precision: float, stack: Floats
 ) -> tuple[float, float]:
-    """The least value in a step and the fraction where it lies, or (bar, -1) if not below `bar`.
+    """The least value in a step and the fraction where it lies, or (bound, -1) if not below that.
 
     The value and three derivatives at both ends fix a polynomial that is about as accurate as the
     step itself. It lies above its least Bernstein coefficient, so halving the pieces that could
-    still undercut the bar finds every dip, however narrow.
+    still go below the bound finds every local minimum, however narrow.
     """
     where = -1.0
     least = min(_half(stack[0], 0, 1, before, h), _half(stack[0], DEGREE, -1, after, -h))
-    if before[0] < bar:
-        bar, where = before[0], 0.0
-    if after[0] < bar:
-        bar, where = after[0], 1.0
+    if before[0] < bound:
+        bound, where = before[0], 0.0
+    if after[0] < bound:
+        bound, where = after[0], 1.0
     stack[0, _START], stack[0, _WIDTH] = 0.0, 1.0
-    top = 0 if least < bar - precision else -1
+    top = 0 if least < bound - precision else -1
     while top >= 0:
         right = stack[top]
         least = right[0]
         for i in range(1, DEGREE + 1):
             least = min(least, right[i])
-        if not least < bar - precision or top + 1 == MAX_DEPTH:
+        if not least < bound - precision or top + 1 == MAX_DEPTH:
             top -= 1
             continue
-        least, share = _convex_dip(right, stack[top + 1], precision)
+        least, share = _convex_minimum(right, stack[top + 1], precision)
         if share >= 0.0:
-            if least < bar:
-                bar, where = least, right[_START] + share * right[_WIDTH]
+            if least < bound:
+                bound, where = least, right[_START] + share * right[_WIDTH]
             top -= 1
             continue
         top += 1
@@ -86,6 +87,6 @@ def lowest(
         right[_WIDTH] *= 0.5
         left[_START], left[_WIDTH] = right[_START], right[_WIDTH]
         right[_START] += right[_WIDTH]
-        if right[0] < bar:
-            bar, where = right[0], right[_START]
-    return bar, where
+        if right[0] < bound:
+            bound, where = right[0], right[_START]
+    return bound, where

@@ -19,10 +19,10 @@ _INLINE_OPERATIONS = 400  # larger programs are called, not copied into all twel
 class Flow:
     """An autonomous system: the rates of `variables`, given `parameters`.
 
-    A `switch` is a function and its rate. The last parameter is then 1 where it is positive and 0
-    where it is negative. The integrator keeps it so, and sets it where it is given as -1.
-    `phases` are the numbers of the variables that the rates depend on periodically.
-    The engine counts as lit while the variable number `mass` changes.
+    A `switch` is a switching function and its rate. The last parameter is then 1 where the function
+    is positive and 0 where it is negative. The integrator keeps it so, and sets it where it is
+    given as -1. `phases` are the numbers of the variables that the rates depend on periodically.
+    The engine counts as thrusting while the variable number `mass` changes.
     """
 
     variables: tuple[sympy.Symbol, ...]

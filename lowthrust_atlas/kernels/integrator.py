@@ -1,48 +1,42 @@
-"""Flies a queue of jobs through the vector lanes, giving each lane a new job as it finishes."""
+"""Propagates a queue of jobs in the vector lanes, giving each lane a new job as it finishes."""
 
 from typing import Annotated
 
 import numpy as np
 
 from lowthrust_atlas.kernels.jit import call, kernel, routine
-from lowthrust_atlas.kernels.records import (
-    Floats,
-    Ints,
-    Matrix,
-    Vector,
-    record,
-)
+from lowthrust_atlas.kernels.records import Floats, Ints, Matrix, Vector, record
 from lowthrust_atlas.kernels.sizes import (
+    ATTEMPTS_LEFT,
     CLOCK_ROWS,
     DUE,
     IGNITIONS,
     LANES,
     LEFT,
-    LIT,
     MAX_COLUMNS,
     MAX_CONSTANTS,
     MAX_SIZE,
     MAX_VARIED,
-    PATIENCE,
     STEP,
     STEPS,
+    THRUSTING,
     TOLERANCE,
 )
 
-MAX_JOBS = 8192
-LOG_ROWS = 1 << 20
+MAX_JOBS = 8192  # one for each segment of a batch of paths; `solver.paths` checks that they fit
+LOG_ROWS = 1 << 20  # a full log takes no more blocks, and the jobs that lack theirs are marked
 MAX_ATTEMPTS = 2000  # steps tried between two stops before a job is given up
 
-# What a flight is for. The log and the trail have a block of rows per round, and a column per lane.
-PLAIN = 0  # the end point, and samples at the stops
-WATCH = 1  # also keeps the log
-FINE = 2  # carries tangents, and keeps their trail
-ROUGH = 3  # keeps the log and carries rough tangents, whose short steps are not all kept
-_ROUGH_STRIDE = 4
+# What a propagation is for. Both logs have a block of rows per round, and a column per lane.
+PLAIN = 0  # gives the end point, and samples at the stops
+WATCH = 1  # also keeps the log of the Hamiltonian and the constrained functions
+FINE = 2  # integrates the variational equations, and keeps the transition log instead
+ROUGH = 3  # keeps both logs, with the variational equations in single precision
+_ROUGH_STRIDE = 4  # its steps are short, so the conjugate-point test needs only one in so many
 
 
 @record
-class Stretch:
+class LogSpan:
     """The first rows of a job's first and last block; the first is -1 if there was no room."""
 
     first: int
@@ -59,7 +53,7 @@ class Dynamics:
     fine_step: int
     rates: int
     watch: int
-    trail: int
+    trail: int  # writes a block of the transition log
     dimension: int
     states: int
     watched: int
@@ -68,7 +62,7 @@ class Dynamics:
 
 @record
 class Job:
-    """One stretch of a trajectory: where it starts, and what came of it."""
+    """One segment to propagate: its initial values, and the results."""
 
     duration: float
     tolerance: float
@@ -77,10 +71,10 @@ class Job:
     finished: bool
     steps: int
     ignitions: int
-    lit: bool
+    thrusting: bool  # at the start
     lane: int
-    log: Stretch
-    trail: Stretch
+    log: LogSpan
+    transition_log: LogSpan
     start: Annotated[Floats, MAX_SIZE]
     end: Annotated[Floats, MAX_SIZE]
     start_rate: Annotated[Floats, MAX_SIZE]
@@ -100,14 +94,14 @@ class Integrator:
     clock: Annotated[Floats, CLOCK_ROWS, LANES]
     transition: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
     log: Annotated[Floats, LOG_ROWS, LANES]
-    trail: Annotated[Floats, LOG_ROWS, LANES]
+    transition_log: Annotated[Floats, LOG_ROWS, LANES]
     forcing: Annotated[Floats, MAX_COLUMNS, MAX_CONSTANTS, LANES]
     job_in: Annotated[Ints, LANES]  # -1 in an idle lane
     stops_made: Annotated[Ints, LANES]
-    columns: Annotated[Ints, MAX_COLUMNS]  # the tangents to carry
+    columns: Annotated[Ints, MAX_COLUMNS]  # of `transition`, that are integrated
     column_count: int
     log_used: int
-    trail_used: int
+    transition_log_used: int
     rounds: Annotated[Ints, ROUGH + 1]  # so far, for each purpose
     queue: Annotated[Ints, MAX_JOBS]
     queued: int
@@ -115,11 +109,13 @@ class Integrator:
 
 
 @kernel
-def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: int) -> None:
+def _load_lane(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: int) -> None:
     job = lanes.jobs[index]
-    job.lane, job.log.first, job.trail.first = lane, lanes.log_used, lanes.trail_used
+    job.lane = lane
+    job.log.first = lanes.log_used
+    job.transition_log.first = lanes.transition_log_used
     lanes.job_in[lane], lanes.stops_made[lane] = index, -1
-    lanes.clock[STEPS, lane], lanes.clock[PATIENCE, lane] = 0.0, MAX_ATTEMPTS
+    lanes.clock[STEPS, lane], lanes.clock[ATTEMPTS_LEFT, lane] = 0.0, MAX_ATTEMPTS
     for i in range(flow.dimension):
         lanes.z[i, lane] = job.start[i]
     for i in range(flow.parameters):
@@ -130,13 +126,15 @@ def _board(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: in
             for i in range(flow.dimension):
                 lanes.transition[column, i, lane] = job.transition[column, i]
             for i in range(flow.parameters):
-                drive = job.forcing[column - flow.dimension, i] if column >= flow.dimension else 0.0
-                lanes.forcing[column, i, lane] = drive
+                forcing = (
+                    job.forcing[column - flow.dimension, i] if column >= flow.dimension else 0.0
+                )
+                lanes.forcing[column, i, lane] = forcing
     lanes.clock[TOLERANCE, lane], lanes.clock[IGNITIONS, lane] = job.tolerance, 0.0
 
 
 @kernel
-def _set_off(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats) -> None:
+def _choose_first_step(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats) -> None:
     """Choose the first step from the fastest relative rate, and head for the first stop."""
     job = lanes.jobs[lanes.job_in[lane]]
     fastest = 1.0
@@ -149,31 +147,34 @@ def _set_off(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats) -> Non
 
 
 @kernel
-def _stop(lanes: Integrator, flow: Dynamics, lane: int, stops: Floats, samples: Floats) -> None:
+def _sample_at_stop(
+    lanes: Integrator, flow: Dynamics, lane: int, stops: Floats, samples: Floats
+) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
     stop = job.first_stop + lanes.stops_made[lane]
     for i in range(flow.dimension):
         samples[stop, i] = lanes.z[i, lane]
     lanes.stops_made[lane] += 1
-    lanes.clock[PATIENCE, lane] = MAX_ATTEMPTS
+    lanes.clock[ATTEMPTS_LEFT, lane] = MAX_ATTEMPTS
     goal = stops[stop + 1] if lanes.stops_made[lane] < job.stop_count else job.duration
     lanes.clock[LEFT, lane] = goal - stops[stop]
 
 
 @kernel
-def _close(stretch: Stretch, used: int, block: int) -> None:
-    stretch.last, stretch.block = used - block, block
+def _close(span: LogSpan, used: int, block: int) -> None:
+    span.last, span.block = used - block, block
     if used + block > LOG_ROWS:
-        stretch.first = -1
+        span.first = -1
 
 
 @kernel
-def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
+def _unload_lane(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
     job = lanes.jobs[lanes.job_in[lane]]
     job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
-    job.ignitions, job.lit = int(lanes.clock[IGNITIONS, lane]), lanes.clock[LIT, lane] > 0.0
+    job.ignitions = int(lanes.clock[IGNITIONS, lane])
+    job.thrusting = lanes.clock[THRUSTING, lane] > 0.0
     _close(job.log, lanes.log_used, flow.watched)
-    _close(job.trail, lanes.trail_used, _trail_rows(flow))
+    _close(job.transition_log, lanes.transition_log_used, _transition_rows(flow))
     for i in range(flow.dimension):
         job.end[i] = lanes.z[i, lane]
     if purpose >= FINE:
@@ -185,24 +186,25 @@ def _alight(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> None:
             for i in range(flow.dimension):
                 job.transition[column, i] = lanes.transition[column, i, lane]
     lanes.job_in[lane] = -1
-    lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
+    lanes.clock[LEFT, lane] = lanes.clock[ATTEMPTS_LEFT, lane] = 0.0
 
 
 @kernel
-def _trail_rows(flow: Dynamics) -> int:
+def _transition_rows(flow: Dynamics) -> int:
     return 1 + flow.states * (1 + flow.dimension)
 
 
 @kernel
-def _record(lanes: Integrator, flow: Dynamics, purpose: int, trailing: bool) -> None:
+def _record(lanes: Integrator, flow: Dynamics, purpose: int, with_transition: bool) -> None:
     row = lanes.log_used
     if purpose in (WATCH, ROUGH) and row + flow.watched <= LOG_ROWS:
         before = lanes.log[max(row - flow.watched, 0)]
         call(flow.watch, (lanes.z, lanes.parameters, lanes.clock, before, lanes.log[row]))
         lanes.log_used += flow.watched
-    if trailing and purpose >= FINE and lanes.trail_used + _trail_rows(flow) <= LOG_ROWS:
-        call(flow.trail, (lanes.z, lanes.clock, lanes.transition, lanes.trail[lanes.trail_used]))
-        lanes.trail_used += _trail_rows(flow)
+    row, rows = lanes.transition_log_used, _transition_rows(flow)
+    if with_transition and purpose >= FINE and row + rows <= LOG_ROWS:
+        call(flow.trail, (lanes.z, lanes.clock, lanes.transition, lanes.transition_log[row]))
+        lanes.transition_log_used += rows
 
 
 @routine
@@ -212,21 +214,21 @@ def propagate(
     """Integrate every queued job along one flow, forwards or backwards, and empty the queue."""
     step = flow.fine_step if purpose == FINE else flow.step
     step = flow.rough_step if purpose == ROUGH else step
-    boarded = running = rounds = 0
+    loaded = running = rounds = 0
     for lane in range(LANES):
         lanes.job_in[lane] = -1
-        lanes.clock[LEFT, lane] = lanes.clock[PATIENCE, lane] = 0.0
-    while running or boarded < lanes.queued:
-        if running < LANES and boarded < lanes.queued:
+        lanes.clock[LEFT, lane] = lanes.clock[ATTEMPTS_LEFT, lane] = 0.0
+    while running or loaded < lanes.queued:
+        if running < LANES and loaded < lanes.queued:
             for lane in range(LANES):
-                if lanes.job_in[lane] < 0 and boarded < lanes.queued:
-                    _board(lanes, flow, lane, lanes.queue[boarded], purpose)
-                    boarded += 1
+                if lanes.job_in[lane] < 0 and loaded < lanes.queued:
+                    _load_lane(lanes, flow, lane, lanes.queue[loaded], purpose)
+                    loaded += 1
                     running += 1
             call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
             for lane in range(LANES):
                 if lanes.job_in[lane] >= 0 and lanes.stops_made[lane] < 0:
-                    _set_off(lanes, flow, lane, stops)
+                    _choose_first_step(lanes, flow, lane, stops)
             _record(lanes, flow, purpose, False)
         carried = (lanes.transition, lanes.forcing, lanes.columns, lanes.column_count)
         call(step, (lanes.z, lanes.parameters, lanes.clock, *carried))
@@ -239,8 +241,8 @@ def propagate(
             if lanes.clock[DUE, lane] != 0.0:
                 job, stopped = lanes.jobs[lanes.job_in[lane]], lanes.clock[LEFT, lane] == 0.0
                 while lanes.clock[LEFT, lane] == 0.0 and lanes.stops_made[lane] < job.stop_count:
-                    _stop(lanes, flow, lane, stops, samples)
+                    _sample_at_stop(lanes, flow, lane, stops, samples)
                 if lanes.clock[LEFT, lane] == 0.0 or not stopped:
-                    _alight(lanes, flow, lane, purpose)
+                    _unload_lane(lanes, flow, lane, purpose)
                     running -= 1
     lanes.queued = 0

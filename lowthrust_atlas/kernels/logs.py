@@ -1,4 +1,4 @@
-"""Generated code that keeps the integrator's records of all lanes at once, and reads them."""
+"""Generated code that logs the integrator's steps in all lanes at once, and reads those logs."""
 
 import functools
 
@@ -11,19 +11,21 @@ from lowthrust_atlas.kernels.sizes import (
     CLOCK,
     CONSTRAINED,
     CONSTRAINED_ROWS,
+    FREE_SNAP,
     GREATEST_H,
     LANES,
     LEAST_H,
     LEFT,
-    LIFT,
+    MAX_CONSTRAINED,
     MAX_SIZE,
     STATIONARITY,
     STEPS,
-    TURNS,
+    TURNING,
+    require_room,
 )
 
 
-def _rises(code: Emitter, at: Vector, h: Value) -> Vector:
+def _differences(code: Emitter, at: Vector, h: Value) -> Vector:
     """The three differences of Bernstein coefficients that one end fixes. See `extrema.lowest`."""
     scales = [code.multiply(h, code.number(1 / 7))]
     scales += [code.multiply(scales[0], code.multiply(h, code.number(1 / 6)))]
@@ -32,28 +34,33 @@ def _rises(code: Emitter, at: Vector, h: Value) -> Vector:
     return [a, code.add(a, b), code.total([a, b, b, c])]
 
 
-def _steadiness(code: Emitter, before: Vector, after: Vector, h: Value) -> Value:
-    """Positive if a gauge goes on the way it went, and is monotonic over the step."""
+def _monotonicity(code: Emitter, before: Vector, after: Vector, h: Value) -> Value:
+    """Positive if a constrained function is monotonic over this step and the one before."""
     zero, change = code.number(0), code.subtract(after[0], before[0])
-    backwards = _rises(code, after, code.subtract(zero, h))
-    rises = _rises(code, before, h) + [code.subtract(zero, rise) for rise in backwards]
-    rises += [code.subtract(change, code.total(rises)), before[4]]
-    return functools.reduce(code.least, [code.multiply(rise, change) for rise in rises])
+    backwards = _differences(code, after, code.subtract(zero, h))
+    differences = _differences(code, before, h) + [
+        code.subtract(zero, difference) for difference in backwards
+    ]
+    differences += [code.subtract(change, code.total(differences)), before[4]]
+    return functools.reduce(
+        code.least, [code.multiply(difference, change) for difference in differences]
+    )
 
 
 def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> None:
     """name(z, parameters, clock, before, block): the log's next block, as `sizes` lays it out.
 
-    The program gives H, its stationarity, the lift, and each gauge with three derivatives.
+    The program gives H, dH/du, the free snap, and each constrained function with three derivatives.
     """
     code = Emitter(module, name, [POINTER] * 5, LANES)
     z, parameters, clock, before, block = code.function.args
     values = code.load_all(z, len(flow.variables)) + code.load_all(parameters, len(flow.parameters))
     inputs = dict(zip(flow.variables + flow.parameters, values, strict=True))
-    hamiltonian, stationarity, lift, *constrained_functions = code.run(program, inputs)
+    hamiltonian, stationarity, free_snap, *constrained_functions = code.run(program, inputs)
+    require_room("constrained functions", len(constrained_functions) // 4, MAX_CONSTRAINED)
     zero, left, steps = code.number(0), code.load(clock, LEFT), code.load(clock, STEPS)
     h = code.choose(steps, "==", zero, zero, code.subtract(code.load(before, CLOCK), left))
-    rows = {CLOCK: left, TURNS: zero, LIFT: lift}
+    rows = {CLOCK: left, TURNING: zero, FREE_SNAP: free_snap}
     for row, value, extreme in (
         (LEAST_H, hamiltonian, code.least),
         (GREATEST_H, hamiltonian, code.greatest),
@@ -61,15 +68,13 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
     ):
         rows[row] = code.choose(steps, "==", zero, value, extreme(code.load(before, row), value))
     for constrained in range(len(constrained_functions) // 4):
-        first, after = (
-            CONSTRAINED + CONSTRAINED_ROWS * constrained,
-            constrained_functions[4 * constrained : 4 * constrained + 4],
-        )
+        first = CONSTRAINED + CONSTRAINED_ROWS * constrained
+        after = constrained_functions[4 * constrained : 4 * constrained + 4]
         old = [code.load(before, first + row) for row in range(CONSTRAINED_ROWS)]
         bit = code.choose(
-            _steadiness(code, old, after, h), ">", zero, zero, code.number(1 << constrained)
+            _monotonicity(code, old, after, h), ">", zero, zero, code.number(1 << constrained)
         )
-        rows[TURNS] = code.add(rows[TURNS], code.choose(h, "==", zero, zero, bit))
+        rows[TURNING] = code.add(rows[TURNING], code.choose(h, "==", zero, zero, bit))
         kept = code.choose(steps, "==", zero, zero, old[4])
         change = code.choose(h, "==", zero, kept, code.subtract(after[0], old[0]))
         rows |= dict(enumerate([*after, change], first))
@@ -79,7 +84,10 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
 
 
 def emit_trail(module: ir.Module, name: str, states: int) -> None:
-    """name(z, clock, tangents, block): the time left, the costate and each tangent's state."""
+    """name(z, clock, transition, block): the next block of the transition log.
+
+    It holds the time left, the costate, and the states' rows of the state transition matrix.
+    """
     code = Emitter(module, name, [POINTER] * 4, LANES)
     z, clock, transition, block = code.function.args
     places = [(clock, LEFT), *((z, states + i) for i in range(states))]

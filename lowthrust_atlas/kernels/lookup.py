@@ -11,6 +11,8 @@ _DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
 
 def emit_lookup(builder: Any, address: Any, time: Any, row: int, order: int) -> Any:
     """The value of `program.Tabled`, for single numbers."""
+    if row >= ROWS:
+        raise ValueError(f"a table has no row {row}")
     if order >= ORDERS:
         raise ValueError(f"a table has no derivative of order {order}")
     module = builder.function.module

@@ -27,7 +27,7 @@ class Floor(Step):
 
 
 class Ghost(sympy.Function):
-    """Zero, but with the derivative of its argument: it steadies a Jacobian, and moves no root."""
+    """Zero, but with the derivative of its argument: it regularises a Jacobian, moving no root."""
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return sympy.S.One

@@ -1,8 +1,8 @@
-"""The part of a step that finds the zeros of a flow's switch, and crosses them.
+"""The part of a step that locates the zeros of the switching function, and crosses them.
 
 A step never passes a zero: one that would is rejected, and cut to the root of the cubic through its
-ends. Once a lane is as good as on the zero, a step of no length flips the switch and gives the
-tangents the jump that the moving switch time implies.
+ends. Once a lane is within a tolerance of the zero, a step of no length switches the throttle, and
+applies the saltation matrix to the state transition matrix and the sensitivities.
 """
 
 import functools
@@ -11,22 +11,22 @@ from collections.abc import Callable
 from lowthrust_atlas.kernels.emit import Emitter, Value
 from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
 from lowthrust_atlas.kernels.program import Program
-from lowthrust_atlas.kernels.sizes import IGNITIONS, LEFT, LIT
+from lowthrust_atlas.kernels.sizes import IGNITIONS, LEFT, THRUSTING
 
-_NEAR = 1e-7  # in time. The rest of the way is taken to first order, which leaves its square
-_SHALLOW = 1e-13  # a dip below zero that is no deeper is rounding
-_HALVINGS = 22
+_EVENT_TOLERANCE = 1e-7  # in time; the rest is taken to first order, with an error of its square
+_ROUNDING = 1e-13  # a switching function that goes no further past zero has not crossed it
+_HALVINGS = 22  # of a bisection, which then places a root within 1e-7 of the step
 
 
 @functools.cache
 def _programs(flow: Flow) -> tuple[Program, Program]:
-    """The switch with its rate, and its gradient."""
+    """The switching function with its rate, and its gradient."""
     both = Program.of(flow.switch[:1]).with_jacobian(flow.variables + flow.parameters)
     return Program.of(flow.switch), Program(both.steps, both.results[1:])
 
 
 class Switch:
-    """Flips the lanes that are due. `reach` is then as far as each lane should try to go."""
+    """Switches the lanes that are at a zero. `reach` is then the longest step for each to try."""
 
     def __init__(self, code: Emitter, flow: Flow, parameters: Value, clock: Value, start: Vector):
         self._code, self._flow, self._parameters, self._start = code, flow, parameters, start
@@ -42,7 +42,7 @@ class Switch:
         )
         time = code.divide(self._margin, code.subtract(zero, closing))
         time = code.choose(left, "==", zero, far, code.choose(closing, "<", zero, time, far))
-        self._flips = code.choose(time, "<", code.number(_NEAR), one, zero)
+        self._flips = code.choose(time, "<", code.number(_EVENT_TOLERANCE), one, zero)
         self.reach = self._if_flipped(zero, time)
 
         rates = []
@@ -50,7 +50,9 @@ class Switch:
             code.store(setting, parameters, place)
             rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
         before, after = (code.choose(r[flow.mass], "==", zero, zero, one) for r in rates)
-        code.store(code.choose(given, "<", zero, before, code.load(clock, LIT)), clock, LIT)
+        code.store(
+            code.choose(given, "<", zero, before, code.load(clock, THRUSTING)), clock, THRUSTING
+        )
         ignitions = code.add(
             code.load(clock, IGNITIONS), code.choose(after, ">", before, one, zero)
         )
@@ -62,27 +64,25 @@ class Switch:
         return self._code.choose(self._flips, ">", self._code.number(0), then, otherwise)
 
     def _delayed(self, vector: Vector, excess: Value) -> Vector:
-        """A vector after the old rates have run on until an excess of the switch is gone."""
+        """A vector after the old rates have run on until the switching function's excess is 0."""
         code = self._code
         delay = self._if_flipped(code.divide(excess, self._rate), code.number(0))
         pairs = zip(vector, self._jump, strict=True)
         return [code.subtract(value, code.multiply(delay, jump)) for value, jump in pairs]
 
     def saltation(self) -> Callable[[Vector, Vector], Vector]:
-        """From a tangent and its forcing to the tangent after the flip."""
+        """Maps a column of the state transition matrix, with its forcing, across the switch."""
         code, flow = self._code, self._flow
         gradient = evaluator(code, code, flow, _programs(flow)[1], self._parameters)(self._start)
-        return lambda old, drives: self._delayed(old, product(code, gradient, old + drives)[0])
+        return lambda old, forcing: self._delayed(old, product(code, gradient, old + forcing)[0])
 
     def share_allowed(self, end: Vector, h: Value) -> Value:
-        """How much of a step should have been taken: 1, or up to a zero or a near miss."""
+        """How much of a step should have been taken: 1, or up to a zero or a minimum near zero."""
         code, number = self._code, self._code.number
         zero, one = number(0), number(1)
         value, rate = (code.multiply(self._side, part) for part in self._measure(end))
-        first, last = (
-            code.multiply(code.multiply(self._side, self._rate), h),
-            code.multiply(rate, h),
-        )
+        first = code.multiply(code.multiply(self._side, self._rate), h)
+        last = code.multiply(rate, h)
         change = code.subtract(value, self._margin)
         cubed = code.subtract(code.add(first, last), code.add(change, change))
         squared = code.subtract(code.subtract(change, first), cubed)
@@ -94,10 +94,10 @@ class Switch:
             first, "<", zero, code.choose(last, ">", zero, self._root(fall, one), one), one
         )
         depth = self._polynomial(cubic, bottom)
-        doubt = code.multiply(number(0.05), code.subtract(last, first))
+        uncertainty = code.multiply(number(0.05), code.subtract(last, first))
         inside = code.apply("fabs", code.subtract(bottom, number(0.5)))
         share = code.choose(
-            depth, "<", doubt, code.choose(inside, "<", number(0.48), bottom, one), one
+            depth, "<", uncertainty, code.choose(inside, "<", number(0.48), bottom, one), one
         )
 
         # With the same slope at both ends there may still be a dip, or three zeros, in between.
@@ -105,12 +105,12 @@ class Switch:
         against = code.greatest(code.multiply(middle, first), code.multiply(middle, last))
         wave = code.apply("fabs", cubed)  # over a very short step it is only rounding
         near = code.choose(
-            wave, ">", number(_SHALLOW), code.subtract(code.least(self._margin, value), wave), one
+            wave, ">", number(_ROUNDING), code.subtract(code.least(self._margin, value), wave), one
         )
         wavy = code.choose(against, "<", zero, code.choose(near, "<", zero, number(0.5), one), one)
 
-        floor = code.subtract(code.least(self._margin, zero), number(_SHALLOW))
-        passed = code.add(value, code.multiply(number(_NEAR), code.apply("fabs", rate)))
+        floor = code.subtract(code.least(self._margin, zero), number(_ROUNDING))
+        passed = code.add(value, code.multiply(number(_EVENT_TOLERANCE), code.apply("fabs", rate)))
         lowest = code.choose(bottom, "<", one, code.least(depth, passed), passed)
         root = code.least(self._root(cubic, bottom), number(1 - 1e-9))
         share = code.choose(lowest, "<", floor, root, share)

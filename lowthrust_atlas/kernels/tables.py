@@ -10,7 +10,7 @@ from lowthrust_atlas.kernels.records import Floats
 START, DENSITY, LAST, HEAD = range(4)  # the header: first time, pieces per unit time, last piece
 ROWS, ORDERS, TERMS = 6, 3, 13  # functions; each with two derivatives; coefficients of each
 _POINTS = -0.5 * np.cos(np.linspace(0, np.pi, 2 * TERMS - 1))  # every other one only checks
-_MOST_PIECES = 40_000
+_MOST_PIECES = 40_000  # about 75 MB; a function with a jump would be halved without end
 
 
 class Table:

@@ -19,7 +19,7 @@ from joblib import cpu_count
 from lowthrust_atlas.errors import AtlasError
 from lowthrust_atlas.kernels.unit import Unit
 
-_MOST_PROCESSES = 4
+_MOST_PROCESSES = 4  # each takes about 400 MB of memory
 _START = f"from {__name__} import serve; serve()"
 
 

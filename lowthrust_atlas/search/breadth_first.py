@@ -18,6 +18,8 @@ from lowthrust_atlas.solver.solver import Solver
 
 @dataclass(eq=False)
 class Find:
+    """An extremal at a node of the grid."""
+
     node: Node
     extremal: Extremal
     followed: set[tuple[int, int]] = field(default_factory=set)  # as (dimension, sense)
@@ -39,7 +41,7 @@ class Search:
         self.finds: dict[Node, list[Find]] = defaultdict(list)
         self.best: dict[Node, float] = {}
         self.links: list[tuple[int, Find, Find]] = []
-        self.stranded: dict[Node, float] = {}
+        self.lost_at_arc: dict[Node, float] = {}  # costs extrapolated along unsolved boundary arcs
         self._along: deque[Find] = deque()
         self._across: deque[Find] = deque()
 
@@ -96,7 +98,7 @@ class Search:
 
     def _follow(self, find: Find, dimension: int, sense: int) -> None:
         grid_axis, before, last, last_folds = self.grid_axes[dimension], find, find, 0
-        roams = self.winds and dimension == len(self.grid_axes) - 1
+        along_angle = self.winds and dimension == len(self.grid_axes) - 1
 
         def goes_on(reached: Find, heading: int) -> bool:
             fresh = (dimension, heading) not in reached.followed
@@ -105,12 +107,12 @@ class Search:
 
         if not goes_on(find, sense):
             return
-        trace = crossings(
+        family = crossings(
             self.solver, find.extremal, grid_axis.name, grid_axis.positions, sense, self.rise
         )
-        for place, extremal, folds in itertools.islice(trace, 8 * len(grid_axis.positions)):
+        for place, extremal, folds in itertools.islice(family, 8 * len(grid_axis.positions)):
             node = (*find.node[:dimension], place, *find.node[dimension + 1 :])
-            if not (roams or self.matters(node)):
+            if not (along_angle or self.matters(node)):
                 return
             reached, heading = self.record(node, extremal), sense * (-1) ** folds
             if folds == last_folds:

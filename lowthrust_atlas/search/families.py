@@ -10,18 +10,18 @@ def number_families(places: Sequence[Hashable], links: Iterable[tuple[int, int]]
     a family two solutions at one place. Two sheets that join round the tip of a cusp are therefore
     cut apart, along whichever links come last.
     """
-    leader = list(range(len(places)))
+    parent = list(range(len(places)))
     held = [{place} for place in places]
 
     def find(member: int) -> int:
-        while leader[member] != member:
-            member = leader[member]
+        while parent[member] != member:
+            member = parent[member]
         return member
 
     for link in links:
         small, large = sorted(map(find, link), key=lambda member: len(held[member]))
         if small != large and held[small].isdisjoint(held[large]):
-            leader[small] = large
+            parent[small] = large
             held[large] |= held[small]
     numbers: dict[int, int] = {}
     return [numbers.setdefault(find(member), len(numbers)) for member in range(len(places))]

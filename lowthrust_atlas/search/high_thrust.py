@@ -1,8 +1,8 @@
-"""The search from high thrust, for the least time in a plane.
+"""The search from high thrust, for the minimum time in a plane.
 
-At each acceleration the fastest transfer of all, with the angle free, is reached from the seed.
-From there the family is followed in angle, round its folds and through its saddles and slowest
-paths, which is how it leads to its competitors.
+At each acceleration the fastest transfer of all, with the angle free, is continued from the
+gravity-free solution. From there the family is followed in angle, round its folds and through its
+saddles and slowest paths, which is how it leads to the other local optima.
 """
 
 import itertools
@@ -29,7 +29,7 @@ from lowthrust_atlas.search.grid import GridAxis, Node
 from lowthrust_atlas.solver.solver import Solver
 
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
-_LEAD_IN = 12  # rows above the highest acceleration, at most
+_MOST_EXTRA_ROWS = 12  # above the highest acceleration; each costs a continuation in the angle
 
 
 def starts_from_high_thrust(solver: Solver, extremes: Sequence[Parameters]) -> bool:
@@ -54,21 +54,23 @@ class HighThrustSearch(Search):
         ]
         self.winds = not base["free_angle"]
         if self.winds:
-            self.grid_axes[0] = self._with_lead_in(self.grid_axes[0])
+            self.grid_axes[0] = self._with_higher_thrusts(self.grid_axes[0])
         self.fastest: dict[Node, float] = {}  # the free angle of each row
         self.windows: dict[Node, range] = {}
 
-    def _with_lead_in(self, grid_axis: GridAxis) -> GridAxis:
+    def _with_higher_thrusts(self, grid_axis: GridAxis) -> GridAxis:
         """Where gravity matters, a family may close on itself and be reached only from above."""
         top, spacing = grid_axis.positions[grid_axis.last], grid_axis.parameter.spacing
         strength = thrust_over_gravity(self.solver, self.parameters((grid_axis.last,)))
         rows = np.ceil(-np.log(strength) / spacing)
-        extra = [top + spacing * row for row in range(1, int(np.clip(rows, 0, _LEAD_IN)) + 2)]
+        extra = [
+            top + spacing * row for row in range(1, int(np.clip(rows, 0, _MOST_EXTRA_ROWS)) + 2)
+        ]
         positions = grid_axis.positions[: grid_axis.last + 1] + extra
         return replace(grid_axis, positions=positions, last=len(positions) - 2)
 
     def _rows(self, side: float) -> Iterator[tuple[Node, Extremal]]:
-        """Seeds at every acceleration: with the angle free, or fixed on one side."""
+        """First solutions at every acceleration: with the angle free, or fixed on one side."""
         strengths, *others = self.grid_axes[: len(self.wanted)]
         for rest in itertools.product(*(grid_axis.inside for grid_axis in others)):
             parameters = self.parameters((strengths.last, *rest))
@@ -111,12 +113,14 @@ class HighThrustSearch(Search):
         sense = start - before.node[-1] if self.winds else 0
         if not (sense and self.solver.work.arc_failed and last.extremal.is_minimum):
             return
-        slope = (last.extremal.cost - before.extremal.cost) / abs(
+        cost_rate = (last.extremal.cost - before.extremal.cost) / abs(
             positions[start] - positions[start - sense]
         )
         for place in range(start + sense, len(positions) if sense > 0 else -1, sense):
-            cost = last.extremal.cost + max(slope, 0.0) * abs(positions[place] - positions[start])
-            self.stranded[*row, place] = min(cost, self.stranded.get((*row, place), np.inf))
+            cost = last.extremal.cost + max(cost_rate, 0.0) * abs(
+                positions[place] - positions[start]
+            )
+            self.lost_at_arc[*row, place] = min(cost, self.lost_at_arc.get((*row, place), np.inf))
 
     def _fix_angle(self, row: Node, extremal: Extremal) -> None:
         """Enter a row's first solution into the grid, at the next position of the angle."""
@@ -155,7 +159,7 @@ class HighThrustSearch(Search):
             self.enter(start)
         for side in (0.0, 1.0, -1.0):
             nodes = ((*row, place) for row in rows for place in self.windows[row])
-            if side and all(node in self.best or node in self.stranded for node in nodes):
+            if side and all(node in self.best or node in self.lost_at_arc for node in nodes):
                 break
             for row, extremal in list(self._rows(side)) if side else fastest:
                 self._fix_angle(row, extremal)

@@ -15,9 +15,9 @@ from lowthrust_atlas.search.breadth_first import Search
 from lowthrust_atlas.search.families import number_families
 from lowthrust_atlas.search.grid import GridAxis, Node
 
-#: A family that costs this many times a cell's best is no competitor there, short of a jump.
+#: A family that costs this many times a cell's best is not followed there, unless the best jumps.
 OUTCLASSED = 1.25
-_SLACK = 1.02  # for costs that are read between nodes
+_SLACK = 1.02  # allows for the error of a cost that is read between nodes
 
 #: Ascending coordinates for each grid axis's parameter; the cells are all their combinations.
 Patch = dict[str, Floats]
@@ -40,21 +40,21 @@ class SearchResult:
     seeds: list[Seed]
     cost: Floats  # the least found, or infinite
     contested: NDArray[np.bool_]  # the best does not simply continue to the neighbours' best
-    stranded: NDArray[np.bool_]  # the best was lost at a boundary arc, so `cost` is extrapolated
+    lost_at_arc: NDArray[np.bool_]  # the best ended at a boundary arc, so `cost` is extrapolated
     winds: bool  # the last axis is the angle, and covers every winding that can win
-    quickest: "SearchResult | None"  # of the least time, if that may rule out some cells
+    quickest: "SearchResult | None"  # of the minimum time, if that may rule out some cells
     region: InfeasibleRegion
     reason: str  # of the first failure to find a solution; empty if there was none
 
     def seeds_around(self, patch: Patch) -> list[Seed]:
-        """The competitors in and next to a patch, with the best of each node first."""
+        """The local optima in and next to a patch, with the best of each node first."""
         spans = [
             grid_axis.covering(*patch[grid_axis.name][[0, -1]]) for grid_axis in self.grid_axes
         ]
         near = [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
-        handicaps = {s.extremal: s.extremal.cost / self.cost[s.node] for s in near}
-        near = [s for s in near if handicaps[s.extremal] < OUTCLASSED or self.contested[s.node]]
-        return sorted(near, key=lambda seed: handicaps[seed.extremal])
+        ratios = {s.extremal: s.extremal.cost / self.cost[s.node] for s in near}
+        near = [s for s in near if ratios[s.extremal] < OUTCLASSED or self.contested[s.node]]
+        return sorted(near, key=lambda seed: ratios[seed.extremal])
 
     def _corners(self, table: NDArray[Any], patch: Patch) -> NDArray[Any]:
         """The table at each corner of each cell's box, along a new first dimension."""
@@ -68,22 +68,20 @@ class SearchResult:
 
     def ceiling_in(self, patch: Patch) -> Floats:
         """A cost that an unsolved boundary arc would beat; infinite where none is in sight."""
-        if not self.stranded.any():
+        if not self.lost_at_arc.any():
             return np.full([len(patch[grid_axis.name]) for grid_axis in self.grid_axes], np.inf)
         costs = self._corners(np.where(np.isfinite(self.cost), self.cost, 0.0), patch)
-        stranded = self._corners(self.stranded, patch).any(axis=0)
-        return np.where(stranded, _SLACK * costs.max(axis=0), np.inf)
+        lost_at_arc = self._corners(self.lost_at_arc, patch).any(axis=0)
+        return np.where(lost_at_arc, _SLACK * costs.max(axis=0), np.inf)
 
     def windings(self, patch: Patch) -> Iterator[tuple[int, NDArray[np.bool_]]]:
         """Each number of extra turns, with the cells where it could give the fastest arrival."""
         *rows, grid_axis = self.grid_axes
         if not self.winds:
             return
-        angles, low, high = (
-            patch["transfer_angle"],
-            grid_axis.positions[grid_axis.first],
-            grid_axis.positions[grid_axis.last],
-        )
+        angles = patch["transfer_angle"]
+        low = grid_axis.positions[grid_axis.first]
+        high = grid_axis.positions[grid_axis.last]
         first, last = (low - angles[-1]) // (2 * np.pi), (high - angles[0]) // (2 * np.pi)
         least, most = {}, np.array(np.inf)
         for turns in range(int(first), int(last) + 1):
@@ -121,18 +119,18 @@ def result_of(search: Search, quickest: SearchResult | None) -> SearchResult:
     families = number_families([find.node for find in minima], pairs)
     seeds = [Seed(f.node, family, f.extremal) for f, family in zip(minima, families, strict=True)]
     cost = np.full([len(grid_axis.positions) for grid_axis in search.grid_axes], np.inf)
-    stranded = np.zeros(cost.shape, bool)
+    lost_at_arc = np.zeros(cost.shape, bool)
     for node, least in search.best.items():
         cost[node] = least
-    for node, least in search.stranded.items():
+    for node, least in search.lost_at_arc.items():
         if least < cost[node]:
-            cost[node], stranded[node] = least, True
+            cost[node], lost_at_arc[node] = least, True
     return SearchResult(
         search.grid_axes,
         seeds,
         cost,
         _contested(search, cost),
-        stranded,
+        lost_at_arc,
         search.winds,
         quickest,
         search.region,

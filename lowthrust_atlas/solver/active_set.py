@@ -1,4 +1,4 @@
-"""Changes a path's touches and boundary arcs to mend the fault that the checks found.
+"""Updates the active set, a path's touch points and boundary arcs, to correct a fault.
 
 Each change comes with a guess from the local shape of the clearance g. A jump raises g''' in
 proportion, so next to a touch g'' is a V. Once its tip has sunk below zero, the two points where
@@ -26,27 +26,27 @@ from lowthrust_atlas.solver.paths import (
     slide,
 )
 from lowthrust_atlas.solver.records import (
-    CROSSING,
     FREE,
     MAX_NODES,
+    NEGATIVE_JUMP,
+    NEGATIVE_MULTIPLIER,
+    NO_FAULT,
     NO_LIMIT,
-    PULLING_ARC,
-    PULLING_TOUCH,
+    OUT_OF_ORDER,
     PUSH,
     REVERSED,
     SNAP,
-    SOUND,
     STIFFNESS,
-    TANGLED,
+    VIOLATION,
     Fault,
     Path,
     Work,
 )
 
-_MAX_UPDATES = 6
-_ARC_SAMPLES = 32
-_MOST_TOUCHES = 6  # within half a turn
-_NEAR = 0.01  # of the flight time: a crossing this close to a touch is a part of its shape
+_MAX_UPDATES = 6  # of one path; more would only be cycling between active sets
+_ARC_SAMPLES = 32  # they only place a guess, which Newton's method then corrects
+_MOST_TOUCHES = 6  # more within half a turn are taken for chattering
+_NEAR = 0.01  # of the flight time: a violation this close to a touch is a part of its shape
 _FLAT = 1e-7  # a second derivative of the clearance that counts as zero
 
 
@@ -56,7 +56,7 @@ def _probe(work: Work, path: Path, limit: int, node: Floats) -> None:
 
 
 @kernel
-def _push(work: Work, path: Path, limit: int, node: int, amount: float) -> None:
+def _apply_jump(work: Work, path: Path, limit: int, node: int, amount: float) -> None:
     """Apply a jump to the costate that a node holds."""
     _probe(work, path, limit, path.nodes[node])
     probed = work.results[:, VALUE]
@@ -95,12 +95,12 @@ def _curvature(work: Work, path: Path, limit: int, node: int) -> float:
         look_up(work, path, path.nodes[node, TIME])
     _probe(work, path, limit, work.node[:] if node == path.count else path.nodes[node])
     probed = work.results[:, VALUE]
-    resting = abs(probed[0]) < CLEARANCE_SLACK and abs(probed[1]) < 1e-8
-    return probed[2] if resting else np.inf
+    on_limit = abs(probed[0]) < CLEARANCE_SLACK and abs(probed[1]) < 1e-8
+    return probed[2] if on_limit else np.inf
 
 
 @kernel
-def _reach(level: float, slope: float, snap: float) -> float:
+def _first_root(level: float, slope: float, snap: float) -> float:
     """The first time at which level + slope t + snap t^2 / 2 rises through zero; else NaN."""
     root = np.sqrt(slope * slope - 2.0 * snap * level)
     time = -2.0 * level / (slope + root) if slope > 0.0 else (root - slope) / snap
@@ -108,11 +108,11 @@ def _reach(level: float, slope: float, snap: float) -> float:
 
 
 @kernel
-def _split(work: Work, path: Path, limit: int, node: int, crossing: float) -> bool:
+def _split(work: Work, path: Path, limit: int, node: int, violation: float) -> bool:
     """Replace a touch by two, or by an arc. An end on the limit sheds a junction in the same way.
 
     Between two touches g is a quartic bump; where the fourth derivative is negative there can be
-    none, and the path rides the limit. False if that local shape does not explain the crossing.
+    none, and the path has a boundary arc. False if that shape does not explain the violation.
     """
     curvature = _curvature(work, path, limit, node)
     probed, time = work.results[:, VALUE], path.nodes[node, TIME]
@@ -123,9 +123,9 @@ def _split(work: Work, path: Path, limit: int, node: int, crossing: float) -> bo
         level = curvature - bump * (back + on) ** 2 / 12.0
         if level > 0.0 and back + on == 0.0:
             level = -1e-9
-        back = _reach(level, falling, snap) if node > 0 else 0.0
-        on = _reach(level, rising, snap) if node < path.count else 0.0
-    if not abs(crossing - time) < 4.0 * (back + on):
+        back = _first_root(level, falling, snap) if node > 0 else 0.0
+        on = _first_root(level, rising, snap) if node < path.count else 0.0
+    if not abs(violation - time) < 4.0 * (back + on):
         return False
     right = left = node
     shared = 0.5 * bump * (back + on)
@@ -136,10 +136,10 @@ def _split(work: Work, path: Path, limit: int, node: int, crossing: float) -> bo
         earlier = 0.4 * path.nodes[junction_before(path, node - 1), TIME] + 0.6 * time
         jump = (falling + snap * back - shared) / stiffness
         left = _add_touch(work, path, limit, max(time - back, earlier), jump)
-        _push(work, path, limit, left, jump)
+        _apply_jump(work, path, limit, left, jump)
         right += 1
     else:
-        _push(work, path, limit, node, -(rising + shared) / stiffness)
+        _apply_jump(work, path, limit, node, -(rising + shared) / stiffness)
     _clear_between(work, path, left, right)
     if snap < 0.0:
         path.mode[left] = 1 + limit
@@ -174,7 +174,7 @@ def _activate(work: Work, path: Path, fault: Fault) -> bool:
     near = curvature < -_FLAT or abs(fault.time - path.nodes[node, TIME]) < _NEAR * duration
     if not (curvature < np.inf and near and _split(work, path, limit, node, fault.time)):
         work.opened.node = _add_touch(work, path, limit, fault.time, 0.0)
-        work.opened.kind, work.opened.limit = CROSSING, limit
+        work.opened.kind, work.opened.limit = VIOLATION, limit
     return True
 
 
@@ -205,28 +205,28 @@ def _merge_contacts(work: Work, path: Path, first: int) -> bool:
 
 @kernel
 def _release_arc(work: Work, path: Path, fault: Fault) -> bool:
-    """Set free the part of an arc where the limit would have to pull."""
+    """Release the part of a boundary arc where its multiplier is negative."""
     first, last = junction_before(path, fault.node), junction_after(path, fault.node)
     start, span = path.nodes[first, TIME], path.nodes[last, TIME] - path.nodes[first, TIME]
-    low, high, atom = 1.0, 0.0, 0.0
+    low, high, jump = 1.0, 0.0, 0.0
     for sample in range(_ARC_SAMPLES + 1):
         share = sample / _ARC_SAMPLES
         look_up(work, path, start + span * min(share, 1.0 - 1e-9))
         _probe(work, path, fault.limit, work.node)
         if work.results[SNAP, VALUE] > 0.0:
             low, high = min(low, share - 0.5 / _ARC_SAMPLES), share + 0.5 / _ARC_SAMPLES
-            atom = max(atom, work.results[SNAP, VALUE] / work.results[STIFFNESS, VALUE])
-    # A polynomial bump that rejoins the arc smoothly is this much wider than the pulling part,
+            jump = max(jump, work.results[SNAP, VALUE] / work.results[STIFFNESS, VALUE])
+    # A polynomial bump that rejoins the arc smoothly is this much wider than that part,
     # and needs this jump where it does. Without the jump the equations would be singular.
     low, high = max(low, 0.0), min(high, 1.0)
     leaves, rejoins = low - 0.65 * (high - low), high + 0.65 * (high - low)
     inside = leaves > 0.0 and rejoins < 1.0
-    atom *= span * (min(rejoins, 1.0) - max(leaves, 0.0)) / (3.0 if inside else 12.0)
+    jump *= span * (min(rejoins, 1.0) - max(leaves, 0.0)) / (3.0 if inside else 12.0)
     if rejoins < 1.0:
-        last = _add_touch(work, path, fault.limit, start + span * rejoins, atom)
+        last = _add_touch(work, path, fault.limit, start + span * rejoins, jump)
     if leaves > 0.0:
-        first = _add_touch(work, path, fault.limit, start + span * leaves, atom)
-        _push(work, path, fault.limit, first, atom)
+        first = _add_touch(work, path, fault.limit, start + span * leaves, jump)
+        _apply_jump(work, path, fault.limit, first, jump)
         last += 1
     _clear_between(work, path, first, last)
     path.mode[first] = FREE
@@ -235,7 +235,7 @@ def _release_arc(work: Work, path: Path, fault: Fault) -> bool:
 
 @kernel
 def _chatters(work: Work, path: Path) -> bool:
-    """Whether touches are piling up.
+    """Whether touch points are accumulating, as in Fuller's problem.
 
     Where all the thrust is spent on holding a path to a limit, the arc is entered through ever
     more and closer touches without end. No finite set of nodes describes that.
@@ -257,59 +257,59 @@ def _chatters(work: Work, path: Path) -> bool:
 @routine
 def _update_active_set(work: Work) -> bool:
     path, fault = work.shots[0].path, work.shots[0].fault
-    work.opened.kind = SOUND
+    work.opened.kind = NO_FAULT
     renumber(work, path)
     if path.count + 3 >= MAX_NODES:
         return False
-    if fault.kind == PULLING_TOUCH:
+    if fault.kind == NEGATIVE_JUMP:
         path.limit[fault.node], path.nodes[fault.node, JUMP] = NO_LIMIT, 0.0
         work.opened.kind, work.opened.node, work.opened.limit = fault.kind, fault.node, fault.limit
         return True
     if fault.kind == REVERSED:
         return _merge_contacts(work, path, fault.node)
-    if fault.kind == TANGLED:
+    if fault.kind == OUT_OF_ORDER:
         remove_node(work, path, fault.node)
         return True
-    if fault.kind == PULLING_ARC:
+    if fault.kind == NEGATIVE_MULTIPLIER:
         return _release_arc(work, path, fault)
-    return fault.kind == CROSSING and _activate(work, path, fault)
+    return fault.kind == VIOLATION and _activate(work, path, fault)
 
 
 @kernel
-def slack_rate(work: Work, slope: Floats) -> float:
+def slack_rate(work: Work, tangent: Floats) -> float:
     """How fast the jump of a touch just added grows, or the clearance of one just removed."""
     opened, path, n = work.opened, work.shots[0].path, work.model.states
-    if opened.kind == CROSSING:
-        return slope[opened.node, JUMP]
+    if opened.kind == VIOLATION:
+        return tangent[opened.node, JUMP]
     _probe(work, path, opened.limit, path.nodes[opened.node])
     probed, rate = work.results[:, VALUE], 0.0
     for i in range(n):
-        rate += probed[PUSH + n + i] * slope[opened.node, STATE + i]
+        rate += probed[PUSH + n + i] * tangent[opened.node, STATE + i]
     return rate
 
 
 @kernel
 def _turns_back(work: Work) -> bool:
-    """Whether the fault now found is the very opposite of the one just mended."""
+    """Whether the fault now found is the opposite of the one just corrected."""
     opened, fault = work.opened, work.shots[0].fault
-    if opened.kind == CROSSING:
-        return fault.kind == PULLING_TOUCH and fault.node == opened.node
+    if opened.kind == VIOLATION:
+        return fault.kind == NEGATIVE_JUMP and fault.node == opened.node
     nearby = fault.limit == opened.limit and 0 <= opened.node - fault.node <= 1
-    return opened.kind == PULLING_TOUCH and fault.kind == CROSSING and nearby
+    return opened.kind == NEGATIVE_JUMP and fault.kind == VIOLATION and nearby
 
 
 @routine
 def converge_constrained(work: Work, sliding: bool) -> bool:
-    """Converge the first shot, mending its structure until it passes the first-order checks."""
-    shot, slope = work.shots[0], work.changes[1]
-    work.opened.kind = SOUND
+    """Converge the first shot, updating its active set until it passes the first-order checks."""
+    shot, tangent = work.shots[0], work.changes[1]
+    work.opened.kind = NO_FAULT
     slid = travelled = 0.0
     for updates in range(_MAX_UPDATES):
         if _chatters(work, shot.path):
             work.arc_failed, shot.converged = True, False
             return False
-        # Junctions that have only just parted are ill-conditioned: sliding would rejoin them.
-        converge(work, 1, sliding and (updates == 0 or work.opened.kind != SOUND))
+        # Junctions that have only just parted are ill-conditioned: a free parameter rejoins them.
+        converge(work, 1, sliding and (updates == 0 or work.opened.kind != NO_FAULT))
         shot.slid = slid = slid + shot.slid
         shot.travelled = travelled = travelled + shot.travelled
         if not shot.converged:
@@ -317,16 +317,16 @@ def converge_constrained(work: Work, sliding: bool) -> bool:
             for k in range(shot.path.count):
                 work.arc_failed |= shot.path.mode[k] != FREE
             return False
-        if shot.fault.kind == SOUND:
+        if shot.fault.kind == NO_FAULT:
             return True
         if _turns_back(work):
             # The family has a corner here and doubles back. Reflect to the corner's other side.
-            sensitivity_along(work, shot, slope)
-            distance = -2.0 * shot.fault.amount / slack_rate(work, slope)
-            travelled += abs(distance) * np.sqrt(1.0 + inner(work, shot.path, slope, slope))
+            sensitivity_along(work, shot, tangent)
+            distance = -2.0 * shot.fault.amount / slack_rate(work, tangent)
+            travelled += abs(distance) * np.sqrt(1.0 + inner(work, shot.path, tangent, tangent))
             if not (sliding and travelled < 1.0):
                 return False
-            shift(work, shot, slope, distance)
+            shift(work, shot, tangent, distance)
             slide(work, shot.path, distance)
             slid += distance
         elif not _update_active_set(work):

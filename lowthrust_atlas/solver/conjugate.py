@@ -17,7 +17,8 @@ from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
 from lowthrust_atlas.status import Conjugate
 
-_SIGNIFICANT, _ROUGHLY_SIGNIFICANT = 1e-8, 1e-5  # of the determinant against its largest value
+# A determinant below this share of Hadamard's bound has no reliable sign, in either precision.
+_SIGNIFICANT, _ROUGHLY_SIGNIFICANT = 1e-8, 1e-5
 _PASSED, _FAILED = int(Conjugate.PASSED), int(Conjugate.FAILED)
 _ON_ARC = int(Conjugate.NOT_TESTED_BOUNDARY_ARC)
 _ILL_CONDITIONED = int(Conjugate.NOT_TESTED_ILL_CONDITIONED)
@@ -48,15 +49,18 @@ def _orthonormalise(fields: Floats, count: int, size: int) -> None:
 
 @kernel
 def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
-    """Take up to a lane's worth of blocks of the trail from row `first` on, and count them.
+    """Take up to a lane's worth of blocks of the transition log from row `first`; count them.
 
     Each one's determinant and the square of its largest possible value go in `work.lanes.rates`.
     """
-    n, trail, matrices, block = work.model.steered, work.lanes.trail, work.matrices, job.trail.block
-    count = min(LANES, (job.trail.last - first) // block + 1)
+    n = work.model.steered
+    log = work.lanes.transition_log
+    matrices = work.matrices
+    block = job.transition_log.block
+    count = min(LANES, (job.transition_log.last - first) // block + 1)
     for i in range(n):
         for sample in range(count):
-            matrices[n - 1, i, sample] = trail[first + sample * block + 1 + i, job.lane]
+            matrices[n - 1, i, sample] = log[first + sample * block + 1 + i, job.lane]
     for a in range(n - 1):
         for i in range(n):
             for sample in range(LANES):
@@ -65,7 +69,7 @@ def _determinants(work: Work, fields: Floats, job: Job, first: int) -> int:
             weight, row = fields[a, column], first + 1 + work.model.states * (1 + column)
             for sample in range(count if weight != 0.0 and work.model.drives[column] else 0):
                 for i in range(n):
-                    matrices[a, i, sample] += weight * trail[row + sample * block + i, job.lane]
+                    matrices[a, i, sample] += weight * log[row + sample * block + i, job.lane]
     call(work.model.determinant, (matrices, work.lanes.rates))
     return count
 
@@ -95,7 +99,7 @@ def _cross_touch(work: Work, slot: int, node: int, fields: Floats) -> None:
 
 @routine
 def test_conjugate(work: Work, slot: int, rough: bool) -> int:
-    """A Conjugate code. The shot's segments must just have been flown with their tangents."""
+    """A Conjugate code. The shot's state transition matrices must just have been integrated."""
     path, size, n = work.shots[slot].path, work.model.dimension, work.model.steered
     if n == 0 or work.seeding:
         return NOT_FOR_THIS_ENGINE
@@ -113,14 +117,15 @@ def test_conjugate(work: Work, slot: int, rough: bool) -> int:
         job = work.lanes.jobs[job_index(slot, k)]
         if path.mode[k] != FREE:
             return _ON_ARC
-        if job.trail.first < 0:
+        if job.transition_log.first < 0:
             return _TOO_LONG
         if path.limit[k] != NO_LIMIT:
             _cross_touch(work, slot, k, fields)
             sign = 0.0
         if k > 0:
             _orthonormalise(fields, n - 1, size)
-        for row in range(job.trail.first, job.trail.last + 1, LANES * job.trail.block):
+        span = job.transition_log
+        for row in range(span.first, span.last + 1, LANES * span.block):
             for sample in range(_determinants(work, fields, job, row)):
                 value, bound = work.lanes.rates[0, sample], work.lanes.rates[1, sample]
                 seen = value * value > least * least * bound  # else rounding could decide the sign

@@ -2,7 +2,7 @@
 
 The unknowns are the nodes laid end to end, less the leading entries that the departure fixes. The
 equations follow the path too: the departure's, then for each inner node continuity and two of its
-own, then the arrival's. The Jacobian is therefore a staircase.
+own, then the arrival's. The Jacobian is therefore a staircase (almost block diagonal).
 """
 
 import numpy as np
@@ -75,7 +75,7 @@ def _end_residual(work: Work, shot: Shot, row: int, first: int, count: int) -> f
 
 @kernel
 def find_residual(work: Work, slot: int) -> float:
-    """Fill the shot's residual from its flown segments, and return the largest relative entry."""
+    """Fill the shot's residual from its propagated segments; return the largest relative entry."""
     shot, model, total = work.shots[slot], work.model, 0.0
     path, report, row = shot.path, shot.report, model.start_count
     path.nodes[path.count, COST] = report.multiplier = report.corners = 0.0
@@ -117,11 +117,9 @@ def _add_result(work: Work, shot: Shot, row: int, result: int, node: int) -> Non
 @kernel
 def _add_segment(work: Work, slot: int, row: int, segment: int, i: int, weight: float) -> None:
     """Enter the derivatives of weight * (component i at the end of a segment)."""
-    shot, job, size = (
-        work.shots[slot],
-        work.lanes.jobs[job_index(slot, segment)],
-        work.model.dimension,
-    )
+    shot = work.shots[slot]
+    job = work.lanes.jobs[job_index(slot, segment)]
+    size = work.model.dimension
     origin = row * shot.pitch + segment * (STATE + size) - STATE - work.model.pinned
     for column in range(0 if segment else work.model.pinned, size):
         shot.matrix[origin + STATE + column] += weight * job.transition[column, i]
@@ -210,7 +208,7 @@ def _clear(work: Work, shot: Shot) -> None:
 
 @kernel
 def solve_into(work: Work, shot: Shot, vector: Floats, scale: float, change: Floats) -> None:
-    """change = scale * inverse(Jacobian) * vector, shaped like the nodes. Spends the vector."""
+    """change = scale * inverse(Jacobian) * vector, shaped like the nodes. Overwrites `vector`."""
     substitute(shot.matrix, shot.unknowns, shot.pitch, shot.reach, shot.depth, shot.pivots, vector)
     width, skipped = STATE + work.model.dimension, STATE + work.model.pinned
     for k in range(shot.path.count + 1):
@@ -227,11 +225,9 @@ def _find_cost_sensitivities(work: Work, slot: int) -> None:
     job = work.lanes.jobs[job_index(slot, last)]
     _evaluate_arrival(work, slot)
     for a in range(work.varied_count):
-        index, before, after = (
-            work.varied[a],
-            shot.sensitivities[last, a],
-            shot.sensitivities[last + 1, a],
-        )
+        index = work.varied[a]
+        before = shot.sensitivities[last, a]
+        after = shot.sensitivities[last + 1, a]
         unit = shot.path.parameters[index] if work.logarithmic[index] else 1.0
         after[COST] = unit * cost[BY_PARAMETER + index] + cost[BY_NODE + TIME] * after[TIME]
         for i in range(size):
@@ -267,7 +263,7 @@ def linearise(work: Work, slot: int) -> bool:
         for i in range(model.dimension):
             if results[e, BY_NODE + STATE + i] != 0.0:
                 _add_segment(work, slot, row, path.count - 1, i, results[e, BY_NODE + STATE + i])
-    timely = results[model.end_count, BY_NODE + TIME] == 1.0
+    cost_is_time = results[model.end_count, BY_NODE + TIME] == 1.0
     evaluate(work, model.start, path.nodes[0], path.parameters)
     for row in range(model.start_count):
         _add_result(work, shot, row, model.pinned + row, 0)
@@ -280,6 +276,6 @@ def linearise(work: Work, slot: int) -> bool:
         for i in range(model.pinned):
             shot.sensitivities[0, a, STATE + i] = unit * results[i, BY_PARAMETER + index]
         shot.sensitivities[path.count, a, COST] = shot.sensitivities[path.count, a, TIME]
-    if not timely:
+    if not cost_is_time:
         _find_cost_sensitivities(work, slot)
     return True

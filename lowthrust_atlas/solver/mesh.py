@@ -1,7 +1,8 @@
 """Where the plain shooting nodes go.
 
-A path being followed gets many: they widen Newton's basin, and its segments fill the lanes. A path
-on the grid has good guesses and neighbours to share the lanes with, so it keeps as few as it can.
+A path in continuation gets many: they widen Newton's region of convergence, and its segments fill
+the lanes. A path on the grid has good guesses and neighbours to share the lanes with, so it keeps
+as few as it can.
 """
 
 from lowthrust_atlas.kernels.jit import call, kernel, routine
@@ -10,22 +11,22 @@ from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, remove_node
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
-_GREATEST_GROWTH = 300.0  # of an error over one segment
-_MOST_STEPS = 60  # in one segment, at the Jacobian's tolerance
-_HURRY = 10.0  # times the usual pace
-_ROOM = 12  # nodes kept free for repairs
+_GREATEST_GROWTH = 300.0  # of an error over one segment; more would make shooting ill-conditioned
+_MOST_STEPS = 60  # in a segment, at the Jacobian's tolerance; a long one leaves other lanes idle
+_CLOSE_PASS = 10.0  # rates this many times their geometric mean over the path mark a close pass
+_SPARE_NODES = 12  # are left for the junctions that updates of the active set add
 
 
 @kernel
-def _pace(work: Work, path: Path, node: int) -> float:
+def _fastest_rate(work: Work, path: Path, node: int) -> float:
     """The fastest relative rate at a node."""
-    lanes, flow, pace = work.lanes, work.model.flows[path.mode[node]], 0.0
+    lanes, flow, fastest = work.lanes, work.model.flows[path.mode[node]], 0.0
     copy(lanes.z[:, 0], path.nodes[node, STATE:], flow.dimension)
     derive(work, path.parameters, lanes.parameters[:, 0])
     call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
     for i in range(flow.states):
-        pace = max(pace, abs(lanes.rates[i, 0]) / (1.0 + abs(lanes.z[i, 0])))
-    return pace
+        fastest = max(fastest, abs(lanes.rates[i, 0]) / (1.0 + abs(lanes.z[i, 0])))
+    return fastest
 
 
 @routine
@@ -39,26 +40,28 @@ def spread_nodes(work: Work) -> bool:
     share = max(min(total / LANES, 10.0 * fineness), 2.0, 2.0 * total / MAX_NODES)
     following, duration = 0.0, path.nodes[path.count, TIME]
     # In a close pass the slightest delay changes a node entirely, so none is kept there.
-    hurried = _HURRY
+    too_fast = _CLOSE_PASS
     for k in range(path.count):
         weight = (path.nodes[k + 1, TIME] - path.nodes[k, TIME]) / duration
-        calm = min(_pace(work, path, k), _pace(work, path, min(k + 1, path.count - 1)))
-        hurried *= max(calm, 1.0 / duration) ** weight
+        slower = min(
+            _fastest_rate(work, path, k), _fastest_rate(work, path, min(k + 1, path.count - 1))
+        )
+        too_fast *= max(slower, 1.0 / duration) ** weight
     for k in range(path.count - 1, -1, -1):
         start, end = path.nodes[k, TIME], path.nodes[k + 1, TIME]
         even = total * (end - start) / duration
         load = min(max(steps[k], 0.6 * even), 2.0 * even)
         if following > 0.0 and (
-            load + following <= max(1.2 * share, 3.0) or _pace(work, path, k + 1) > hurried
+            load + following <= max(1.2 * share, 3.0) or _fastest_rate(work, path, k + 1) > too_fast
         ):
             remove_node(work, path, k + 1)
             load += following
         elif load > 1.8 * share and path.limit[k] != ARRIVING:
-            pieces = min(int(load / share + 0.5), MAX_NODES - _ROOM - path.count)
+            pieces = min(int(load / share + 0.5), MAX_NODES - _SPARE_NODES - path.count)
             for piece in range(1, pieces):
                 time, before = start + (end - start) * piece / pieces, path.mesh
                 node = insert_node(work, path, time)
-                if _pace(work, path, node) > 0.5 * hurried:
+                if _fastest_rate(work, path, node) > 0.5 * too_fast:
                     remove_node(work, path, node)
                     path.mesh = before
         following = load if path.limit[k] == NO_LIMIT else 0.0

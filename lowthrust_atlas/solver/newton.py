@@ -1,8 +1,8 @@
 """Newton's method on a batch of paths, whose segments share the integrator's lanes.
 
-One flight gives the residual and a rough Jacobian, which is kept while the path stays close to
-where it was made. If it converges slowly or leaves the conjugate-point test in doubt, fine ones are
-flown by themselves instead, at a loose tolerance that is tightened as far as they need.
+One propagation gives the residual and a rough Jacobian, which is reused while the path stays close
+to where it was made. If convergence is slow or the conjugate-point test is in doubt, fine Jacobians
+are integrated separately instead, at a loose tolerance that is tightened as far as they need.
 """
 
 import numpy as np
@@ -19,26 +19,26 @@ from lowthrust_atlas.solver.propagation import propagate_segments, transition_er
 from lowthrust_atlas.solver.records import FINEST, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
 from lowthrust_atlas.status import Conjugate
 
-RESIDUAL_TOLERANCE = 2e-11
-MAX_ITERATIONS = 16
-_FRESH = 1e-4  # a Jacobian made within this distance serves, for the tangents and checks as well
-_LONGEST_CORRECTION = 0.6
+RESIDUAL_TOLERANCE = 2e-11  # a little above the error that the integrator leaves in a segment
+MAX_ITERATIONS = 16  # beyond this, a shorter continuation step is cheaper than going on
+_REUSE_DISTANCE = 1e-4  # a Jacobian made this near serves, also for sensitivities and checks
+_LONGEST_CORRECTION = 0.6  # a longer one is beyond the linear model, and may change the family
 _HARMLESS = 5e-3  # corrections this short need not shrink: close junctions make them wander
-_DRIFT = 5e-10  # of the Hamiltonian, beyond which a path is flown again more finely
-_FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3
+_HAMILTONIAN_DRIFT = 5e-10  # H is constant, so a path with more is propagated again more finely
+_FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3  # a greater `transition_error` calls for a finer Jacobian
 _PASSED = int(Conjugate.PASSED)
-_NEGLIGIBLE = 1e-9
-_STEEP, _NOISIEST = 1e-3, 1e-7
+_NEGLIGIBLE = 1e-9  # a correction this short is applied without propagating again
+_SMALL_SMOOTHING, _LOOSEST_RESIDUAL = 1e-3, 1e-7  # see `_attainable`
 
 
 @kernel
-def sensitivity_along(work: Work, shot: Shot, slope: Floats) -> None:
+def sensitivity_along(work: Work, shot: Shot, tangent: Floats) -> None:
     """The change of the nodes per unit distance along `work.direction`."""
     for k in range(shot.path.count + 1):
         for i in range(STATE + work.model.dimension):
-            slope[k, i] = 0.0
+            tangent[k, i] = 0.0
             for a in range(work.varied_count):
-                slope[k, i] += work.direction[a] * shot.sensitivities[k, a, i]
+                tangent[k, i] += work.direction[a] * shot.sensitivities[k, a, i]
 
 
 @kernel
@@ -50,16 +50,20 @@ def shift(work: Work, shot: Shot, change: Floats, amount: float) -> None:
 
 @kernel
 def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
-    """Apply one correction. When sliding it is the shortest one, which stays regular at a fold."""
-    path, change, slope = shot.path, work.changes[0], work.changes[1]
+    """Apply one Newton correction.
+
+    With `sliding`, the continuation parameter is an unknown too, and the correction is the shortest
+    one (the Moore-Penrose corrector), which stays regular at a fold.
+    """
+    path, change, tangent = shot.path, work.changes[0], work.changes[1]
     solve_into(work, shot, shot.residual, -1.0, change)
     distance = 0.0
     if sliding:
-        sensitivity_along(work, shot, slope)
-        distance = -inner(work, path, change, slope) / (1.0 + inner(work, path, slope, slope))
+        sensitivity_along(work, shot, tangent)
+        distance = -inner(work, path, change, tangent) / (1.0 + inner(work, path, tangent, tangent))
         for k in range(path.count + 1):
             for i in range(STATE + work.model.dimension):
-                change[k, i] += distance * slope[k, i]
+                change[k, i] += distance * tangent[k, i]
         slide(work, path, distance)
     length = np.sqrt(inner(work, path, change, change) + distance**2)
     shift(work, shot, change, 1.0)
@@ -68,7 +72,7 @@ def _correct(work: Work, shot: Shot, sliding: bool, renewed: bool) -> None:
     slow = shot.iterations > 0 and length > 0.01 * shot.correction
     shot.stale = np.inf if slow else shot.stale + length
     if slow and shot.correction < 1e-3 and (renewed or shot.correction < 1e-6):
-        # So close in, the Jacobian itself is at fault: its long steps have missed a sharp turn.
+        # So close in, the Jacobian itself is at fault: its long steps do not resolve a fast turn.
         path.jacobian_tolerance = max(0.003 * path.jacobian_tolerance, TOLERANCE)
     shot.rough &= not (slow and shot.correction < 1e-3)
     shot.correction = length
@@ -94,29 +98,32 @@ def _refine(work: Work, shot: Shot) -> None:
 
 @kernel
 def _attainable(work: Work, shot: Shot) -> float:
-    """A steep throttle magnifies rounding. Only a seed has one, on its way to a sharp throttle."""
+    """The residual tolerance, which is looser where a small smoothing parameter magnifies rounding.
+
+    That happens only in the course of the energy-to-fuel homotopy.
+    """
     smoothing = smoothing_of(work, shot.path)
-    if 0.0 < smoothing < _STEEP:
-        return min(RESIDUAL_TOLERANCE * (_STEEP / smoothing) ** 2, _NOISIEST)
+    if 0.0 < smoothing < _SMALL_SMOOTHING:
+        return min(RESIDUAL_TOLERANCE * (_SMALL_SMOOTHING / smoothing) ** 2, _LOOSEST_RESIDUAL)
     return RESIDUAL_TOLERANCE
 
 
 @kernel
-def _measure(work: Work, slot: int) -> None:
-    """Find a flown shot's residual. A converged shot stays active until its Jacobian is fresh."""
+def _check_residual(work: Work, slot: int) -> None:
+    """Find a propagated shot's residual. If converged, it is active until its Jacobian is near."""
     shot = work.shots[slot]
     shot.residual_norm = find_residual(work, slot)
     shot.converged = shot.residual_norm < _attainable(work, shot)
     if shot.converged:
         inspect(work, slot)
-        if shot.report.hamiltonian > _DRIFT and shot.path.tolerance > 2.0 * FINEST:
+        if shot.report.hamiltonian > _HAMILTONIAN_DRIFT and shot.path.tolerance > 2.0 * FINEST:
             shot.path.tolerance, shot.converged = max(0.03 * shot.path.tolerance, FINEST), False
-    shot.active = shot.stale > _FRESH if shot.converged else shot.residual_norm < np.inf
+    shot.active = shot.stale > _REUSE_DISTANCE if shot.converged else shot.residual_norm < np.inf
 
 
 @kernel
 def _take_jacobian(work: Work, slot: int) -> bool:
-    """Factor the Jacobian just flown. False if it has to be flown again more finely."""
+    """Factor the Jacobian just integrated. False if it has to be integrated again more finely."""
     shot, path = work.shots[slot], work.shots[slot].path
     rough, error = shot.next == ROUGH, transition_error(work, slot)
     if rough and error > _ROUGH_ERROR:
@@ -136,12 +143,13 @@ def _take_jacobian(work: Work, slot: int) -> bool:
 
 @kernel
 def _advance(work: Work, slot: int, sliding: bool) -> None:
-    """Go on from a flight, and choose the next."""
+    """Use the results of a propagation, and choose the purpose of the next."""
     shot, propagated = work.shots[slot], work.shots[slot].next
     if propagated != FINE:
-        _measure(work, slot)
+        _check_residual(work, slot)
     renewed = propagated >= FINE
-    if not (shot.active and (_take_jacobian(work, slot) if renewed else shot.stale <= _FRESH)):
+    reusable = shot.stale <= _REUSE_DISTANCE
+    if not (shot.active and (_take_jacobian(work, slot) if renewed else reusable)):
         shot.next = FINE
         return
     if not shot.converged:
@@ -149,17 +157,17 @@ def _advance(work: Work, slot: int, sliding: bool) -> None:
         pin_departure(work, shot.path)
     elif propagated == ROUGH:
         _refine(work, shot)
-    if renewed and shot.stale <= _FRESH:
+    if renewed and shot.stale <= _REUSE_DISTANCE:
         shot.report.second_order = test_conjugate(work, slot, propagated == ROUGH)
         if propagated == ROUGH and shot.report.second_order not in (_PASSED, NOT_FOR_THIS_ENGINE):
             shot.stale, shot.rough = np.inf, False
-    shot.active &= not shot.converged or shot.stale > _FRESH
-    shot.next = ROUGH if shot.rough and shot.stale > _FRESH else WATCH
+    shot.active &= not shot.converged or shot.stale > _REUSE_DISTANCE
+    shot.next = ROUGH if shot.rough and shot.stale > _REUSE_DISTANCE else WATCH
 
 
 @kernel
 def begin(work: Work, shot: Shot) -> None:
-    """Ready a shot whose path holds a guess."""
+    """Begin the iteration of a shot whose path holds a guess."""
     path = shot.path
     shot.active, shot.converged, shot.iterations, shot.rounds = True, False, 0, 0
     shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
@@ -185,12 +193,12 @@ def iterate(work: Work, count: int, sliding: bool) -> None:
         shot = work.shots[slot]
         shot.rounds += 1
         shot.active &= shot.rounds < MAX_ITERATIONS
-        shot.converged &= shot.active or shot.stale <= _FRESH
+        shot.converged &= shot.active or shot.stale <= _REUSE_DISTANCE
 
 
 @routine
 def find_sensitivities(work: Work, count: int) -> None:
-    """Give slopes to the solutions in the first `count` shots. Those that get them stay active."""
+    """Linearise the solutions in the first `count` shots. Where that succeeds, they stay active."""
     for slot in range(count):
         begin(work, work.shots[slot])
     for purpose in (ROUGH, FINE):
@@ -204,9 +212,10 @@ def find_sensitivities(work: Work, count: int) -> None:
 
 @routine
 def converge(work: Work, count: int, sliding: bool) -> None:
-    """Iterate on the first `count` shots. Those that converge get a report, slopes and a fault.
+    """Iterate on the first `count` shots.
 
-    With `sliding`, the parameters may move along `work.direction`.
+    Those that converge get a report, sensitivities and a fault. With `sliding`, the parameters
+    may move along `work.direction`.
     """
     for slot in range(count):
         begin(work, work.shots[slot])

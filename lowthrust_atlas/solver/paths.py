@@ -5,11 +5,12 @@ import numpy as np
 from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE
+from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE, require_room
 from lowthrust_atlas.solutions import ARRIVING
-from lowthrust_atlas.solver.records import BATCH, FREE, NO_LIMIT, Path, Work
+from lowthrust_atlas.solver.records import BATCH, FREE, MAX_NODES, NO_LIMIT, Path, Work
 
-SPARE_JOB = MAX_JOBS - 1
+SPARE_JOB = MAX_JOBS - 1  # for a propagation that must leave the results of a batch as they are
+require_room("segments in a batch", BATCH * MAX_NODES, SPARE_JOB)
 
 
 @kernel
@@ -73,7 +74,7 @@ def derive(work: Work, parameters: Floats, constants: Floats) -> None:
 def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) -> Job:
     job = work.lanes.jobs[index]
     job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
-    job.duration *= path.limit[segment] != ARRIVING  # a stay is not flown
+    job.duration *= path.limit[segment] != ARRIVING  # a stay is not propagated
     job.tolerance, job.stop_count = tolerance, 0
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
     derive(work, path.parameters, job.parameters)

@@ -1,4 +1,4 @@
-"""Flies the segments of a batch of paths, with or without their tangents."""
+"""Propagates the segments of a batch of paths, with or without the variational equations."""
 
 from lowthrust_atlas.kernels.integrator import FINE, propagate
 from lowthrust_atlas.kernels.jit import kernel, routine
@@ -10,7 +10,7 @@ from lowthrust_atlas.solver.records import FREE, Shot, Work
 
 @kernel
 def _list_columns(work: Work, first: int) -> None:
-    """Choose the tangents to integrate; the others keep their starting value."""
+    """Choose the columns of the state transition matrix to integrate; the others are constant."""
     lanes, size = work.lanes, work.model.dimension
     lanes.column_count = 0
     for column in range(first, size + work.varied_count):
@@ -50,9 +50,9 @@ def waits_for(shot: Shot, purpose: int) -> bool:
 
 @routine
 def propagate_segments(work: Work, count: int, purpose: int) -> None:
-    """Fly the segments of the active shots, one mode at a time."""
-    work.lanes.log_used = work.lanes.trail_used = 0
-    # First segments need no tangents for the pinned states: worth a flight of their own, if many.
+    """Propagate the segments of the active shots, one mode at a time."""
+    work.lanes.log_used = work.lanes.transition_log_used = 0
+    # First segments need no columns for the fixed states, so many of them are propagated apart.
     apart = purpose >= FINE and count >= LANES // 2
     for group in range(-1 if apart else 0, work.model.mode_count):
         mode = max(group, 0)
@@ -74,9 +74,10 @@ def propagate_segments(work: Work, count: int, purpose: int) -> None:
 
 @kernel
 def transition_error(work: Work, slot: int) -> float:
-    """How far the tangents just flown miss conserving the Hamiltonian, as true ones do.
+    """How far the new state transition matrices are from conserving the Hamiltonian.
 
-    Steps are chosen for the path alone, and in a close pass its tangents need much shorter ones.
+    The exact ones conserve it. Steps are chosen for the path alone, and in a close pass the
+    variational equations need much shorter ones.
     """
     path, n, worst = work.shots[slot].path, work.model.states, 0.0
     for k in range(path.count):
@@ -85,8 +86,9 @@ def transition_error(work: Work, slot: int) -> float:
             defect = job.start_rate[column + n] if column < n else -job.start_rate[column - n]
             scale = 1.0 + abs(defect)
             for i in range(n):
-                gain = job.end_rate[i] * job.transition[column, n + i]
-                loss = job.end_rate[n + i] * job.transition[column, i]
-                defect, scale = defect + gain - loss, scale + abs(gain) + abs(loss)
+                first_term = job.end_rate[i] * job.transition[column, n + i]
+                second_term = job.end_rate[n + i] * job.transition[column, i]
+                defect = defect + first_term - second_term
+                scale = scale + abs(first_term) + abs(second_term)
             worst = max(worst, abs(defect) / scale)
     return worst

@@ -4,15 +4,12 @@ from typing import Annotated
 
 from lowthrust_atlas.kernels.extrema import MAX_DEPTH, STACK_WIDTH
 from lowthrust_atlas.kernels.integrator import Dynamics, Integrator
-from lowthrust_atlas.kernels.records import (
-    Floats,
-    Ints,
-    record,
-)
+from lowthrust_atlas.kernels.records import Floats, Ints, record
 from lowthrust_atlas.kernels.sizes import (
     JUMP,
     LANES,
     MAX_CONSTANTS,
+    MAX_CONSTRAINED,
     MAX_PARAMETERS,
     MAX_RESULTS,
     MAX_SIZE,
@@ -22,28 +19,35 @@ from lowthrust_atlas.kernels.sizes import (
     RESULT_WIDTH,
 )
 
-BATCH = 1 + 8 * LANES  # paths solved together, to keep the lanes full; the first is the tracer's
-MAX_NODES = 96
+# Paths are solved together to keep the lanes full. The first of a batch belongs to continuation.
+BATCH = 1 + 8 * LANES
+MAX_NODES = 96  # loading a path checks this; the mesh and the active set add no node beyond it
 MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
-MAX_CONSTRAINED = MAX_LIMITS = 2
+MAX_LIMITS = 2  # filled from Python, where NumPy checks the index
 MAX_MODES = 1 + MAX_LIMITS
-MAX_STOPS = 1024
-MAX_TURNS = 16384
+MAX_STOPS = 1024  # samples of one path; the geometric predictors check that theirs fit
+MAX_TURNING_STEPS = 16384  # a path with more is UNCHECKED
 
-TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7  # of a step of the integrator, at the loosest
-FINEST = 3e-15
+# The loosest tolerances of the integrator. A Jacobian needs far fewer digits than a residual.
+TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7
+FINEST = 3e-15  # below this, the error estimate of a step is only rounding
 
 COST = JUMP  # the last node has no jump, and holds the cost there
 NO_LIMIT = -1  # a plain shooting node
-FREE = 0  # the mode of free flight; a boundary arc has mode 1 + its limit
+FREE = 0  # the mode of an unconstrained arc; a boundary arc has mode 1 + its limit
 
 # What the start and the end give after their conditions.
 COST_PART, MULTIPLIER_PART = range(2)
-# What a limit's probe gives: the clearance with three derivatives, then these.
+# What a limit's probe gives: the clearance g with three derivatives; the rise of g''' for a unit
+# jump; the fourth derivative of g; and from PUSH on, the change of z for a unit jump.
 STIFFNESS, SNAP, PUSH = 4, 5, 6
 
-# Why a converged path is not yet a solution, in the order in which faults are mended.
-SOUND, REVERSED, TANGLED, PULLING_TOUCH, PULLING_ARC, CROSSING, UNCHECKED = range(7)
+# Why a converged path is not yet a solution, in the order in which faults are corrected: junctions
+# have passed each other; plain nodes have; a touch point's jump is negative; a boundary arc's
+# multiplier is; a limit is violated; or the log had no room for the path.
+NO_FAULT, REVERSED, OUT_OF_ORDER, NEGATIVE_JUMP, NEGATIVE_MULTIPLIER, VIOLATION, UNCHECKED = range(
+    7
+)
 
 
 @record
@@ -117,7 +121,7 @@ class Report:
     arrival: Annotated[Floats, MAX_SIZE // 2]  # the states
     corners: float  # the worst residual of the conditions at the junctions
     burns: int
-    pulling: float  # the most by which a limit has to pull on a boundary arc
+    pulling: float  # the greatest FREE_SNAP on a boundary arc; 0 if no multiplier is negative
     least: Annotated[Floats, MAX_CONSTRAINED]
     greatest: Annotated[Floats, MAX_CONSTRAINED]
     second_order: int  # a Conjugate
@@ -141,14 +145,14 @@ class Shot:
     iterations: int
     rounds: int
     rough: bool  # rough Jacobians have served so far
-    next: int  # the purpose of the flight that it waits for
+    next: int  # the purpose of the propagation that it waits for
     residual_norm: float
     correction: float  # the length of the last correction
     travelled: float  # the lengths of all of them
     stale: float  # how far the path has moved since the Jacobian was made
     slid: float  # how far the corrections moved the parameters along `Work.direction`
     unknowns: int
-    pitch: int
+    pitch: int  # this, `reach`, `depth` and `pivots` describe `matrix`; see `kernels.linear`
     report: Report
     fault: Fault
     path: Path
@@ -176,20 +180,21 @@ class Work:
     direction: Annotated[Floats, MAX_VARIED]  # of the line being followed, of unit length
     meshes: int
     iterations: int  # Newton corrections so far
-    seeding: bool  # the paths are only steps towards a seed, and get no second-order test
-    budgeted: bool  # a family that gets very dear to follow is given up
+    seeding: bool  # the paths only lead to a first solution, and get no second-order test
+    budgeted: bool  # a family that gets very costly to follow is given up
     arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
-    opened: Fault  # the last fault mended, whose slack a walk must make grow
+    opened: Fault  # the last fault corrected; continuation goes the way in which its slack grows
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
     constants: Annotated[Floats, MAX_CONSTANTS, RESULT_WIDTH]
     node: Annotated[Floats, NODE_WIDTH]
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
-    footing: Annotated[Floats, 4, MAX_NODES, NODE_WIDTH]  # for `damping`
+    damping: Annotated[Floats, 4, MAX_NODES, NODE_WIDTH]  # the iterates of damped Newton
     squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
     matrices: Annotated[Floats, MAX_SIZE, MAX_SIZE, LANES]
     stack: Annotated[Floats, MAX_DEPTH, STACK_WIDTH]
-    turns: Annotated[Ints, MAX_TURNS, 2]  # the segment and log row of steps where a gauge turns
+    # The segment and the log row of each step in which a constrained function may have an extremum.
+    turning_steps: Annotated[Ints, MAX_TURNING_STEPS, 2]
     stops: Annotated[Floats, MAX_STOPS]
     samples: Annotated[Floats, MAX_STOPS, MAX_SIZE]
     shots: Annotated[list[Shot], BATCH]

@@ -2,8 +2,8 @@
 
 The order is Campbell's (2014, section 3.1). From a seed, LGC goes along the cross axes. From each
 of those cells it takes one step along the line axis, and with two solutions in hand the chosen
-predictor goes on from there. A step that fails is tried with LODC, and then handed to the tracer,
-which shortens it.
+predictor goes on from there. A step that fails is tried with LODC, and then by pseudo-arclength
+continuation, which shortens it.
 """
 
 from typing import Annotated
@@ -18,17 +18,13 @@ from lowthrust_atlas.continuation.arclength import (
     is_minimum,
 )
 from lowthrust_atlas.kernels.jit import kernel, routine
-from lowthrust_atlas.kernels.records import (
-    Floats,
-    Ints,
-    record,
-)
+from lowthrust_atlas.kernels.records import Floats, Ints, record
 from lowthrust_atlas.kernels.sizes import LANES, MAX_PARAMETERS
 from lowthrust_atlas.search.result import OUTCLASSED
 from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.newton import begin, iterate
 from lowthrust_atlas.solver.paths import copy, copy_path
-from lowthrust_atlas.solver.records import BATCH, SOUND, Path, Work
+from lowthrust_atlas.solver.records import BATCH, NO_FAULT, Path, Work
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.sweep.predictors.geometric import Sketch, difference, linear_geometric
 from lowthrust_atlas.sweep.predictors.linearised import linearised
@@ -41,7 +37,7 @@ from lowthrust_atlas.sweep.tile import (
     continuation_of,
     cost_continues,
     cost_of,
-    foretelling,
+    entry_predicting,
     gap,
     keep,
     lookup,
@@ -58,8 +54,8 @@ _DIRECTIONS = 2 * MAX_AXES  # an offer is entry * _DIRECTIONS + 2 * axis + (1 if
 _ON_ARC, _CONJUGATE = int(Status.BOUNDARY_ARC), int(Status.CONJUGATE_POINT)
 _INFEASIBLE = int(Status.INFEASIBLE)
 _FAR = 0.3  # a solution this far from its prediction may belong to another family
-_CHANGED = 0.1  # the same, for a change of touches
-_SURE = 0.02  # and this near, it does not
+_CHANGED = 0.1  # the same, for a change of the active set
+_NEAR = 0.02  # a solution this near to its prediction belongs to the same family
 
 
 @record
@@ -113,15 +109,13 @@ def _offer_along(work: Work, walk: Walk, pool: Pool, number: int, line: bool) ->
 
 
 @routine
-def _shoot(work: Work, walk: Walk, pool: Pool, slot: int, again: bool) -> None:
+def _predict(work: Work, walk: Walk, pool: Pool, slot: int, again: bool) -> None:
     """Begin on a slot's offer with the predictor whose turn it is, or `again` with LODC."""
     grid, path = walk.grid, work.shots[slot].path
     number, axis, sense = _decode(walk.offers[slot])
     source = pool.entries[number]
-    cell, previous = (
-        source.cell + sense * grid.stride[axis],
-        source.cell - sense * grid.stride[axis],
-    )
+    cell = source.cell + sense * grid.stride[axis]
+    previous = source.cell - sense * grid.stride[axis]
     in_line = source.parent != NONE and pool.entries[source.parent].cell == previous
     method = LGC if walk.opening and not (in_line and axis == grid.line_axis) else walk.method
     if method == DC and not (in_line and pool.entries[source.parent].mesh == source.mesh):
@@ -137,10 +131,8 @@ def _shoot(work: Work, walk: Walk, pool: Pool, slot: int, again: bool) -> None:
         linear_geometric(work, walk.sketch, path, walk.target)
     elif method == DC:
         unpack(work, grid, pool, source.parent, walk.behind)
-        h, back = (
-            gap(grid, pool, axis, source.cell, cell),
-            gap(grid, pool, axis, previous, source.cell),
-        )
+        h = gap(grid, pool, axis, source.cell, cell)
+        back = gap(grid, pool, axis, previous, source.cell)
         difference(work, walk.sketch, path, walk.behind, h / back)
     copy(path.parameters, walk.target, MAX_PARAMETERS)
     begin(work, work.shots[slot])
@@ -161,14 +153,14 @@ def _accept(work: Work, walk: Walk, pool: Pool, slot: int, offer: int, cell: int
 
 
 @kernel
-def _outclassed(pool: Pool, number: int, target: int) -> bool:
+def _is_too_costly(pool: Pool, number: int, target: int) -> bool:
     cell = pool.entries[number].cell
-    calm = not (pool.contested[cell] or pool.contested[target] or pool.first[target] == NONE)
-    return calm and cheaper_than(pool, cell, cost_of(pool, number) / OUTCLASSED) > 0
+    uncontested = not (pool.contested[cell] or pool.contested[target] or pool.first[target] == NONE)
+    return uncontested and cheaper_than(pool, cell, cost_of(pool, number) / OUTCLASSED) > 0
 
 
 @routine
-def _carry_to(work: Work, walk: Walk, pool: Pool, cell: int) -> bool:
+def _continue_to_cell(work: Work, walk: Walk, pool: Pool, cell: int) -> bool:
     """Take the first shot to a cell in as many steps as it needs, or note why it cannot go."""
     shot = work.shots[0]
     set_parameters(work, walk.grid, pool, cell, walk.target)
@@ -190,46 +182,46 @@ def _next_offer(work: Work, walk: Walk, pool: Pool) -> int:
         cell = neighbour(walk.grid, pool.entries[number].cell, axis, sense)
         if cell == NONE or pool.reason[cell] == _INFEASIBLE:
             continue
-        if pool.first[cell] != NONE and _answered(work, walk, pool, number, axis, cell):
+        if pool.first[cell] != NONE and _is_needless(work, walk, pool, number, axis, cell):
             continue
         return offer
     return NONE
 
 
 @kernel
-def _answered(work: Work, walk: Walk, pool: Pool, number: int, axis: int, cell: int) -> bool:
+def _is_needless(work: Work, walk: Walk, pool: Pool, number: int, axis: int, cell: int) -> bool:
     known = continuation_of(work, walk.grid, pool, number, axis, cell) != NONE
-    return known or _outclassed(pool, number, cell)
+    return known or _is_too_costly(pool, number, cell)
 
 
 @kernel
 def converge_if_near(work: Work) -> bool:
-    """Whether the first shot, perhaps with its touches mended, is a minimum near its guess."""
+    """Whether the first shot is a minimum near its guess, after any update of its active set."""
     shot, travelled = work.shots[0], work.shots[0].travelled
-    if shot.converged and shot.fault.kind != SOUND and travelled < _FAR:
+    if shot.converged and shot.fault.kind != NO_FAULT and travelled < _FAR:
         return converge_constrained(work, False) and is_minimum(shot) and shot.travelled < _CHANGED
     return is_minimum(shot) and travelled < _FAR
 
 
 @routine
-def _rescue(work: Work, walk: Walk, pool: Pool, slot: int, cell: int) -> None:
-    """Mend a step that has failed, or else hand it to the tracer.
+def _retry(work: Work, walk: Walk, pool: Pool, slot: int, cell: int) -> None:
+    """Update the active set of a step that has failed, or else repeat it by continuation.
 
-    Across the lines that is done only for a solution that may win: the survey has its own seeds
-    there, and every line's end at a fold would be traced again.
+    Across the lines that is done only for a solution that may be the best: the survey has its own
+    seeds there, and every line's end at a fold would be followed again.
     """
     shot, first, offer = work.shots[slot], work.shots[0], walk.offers[slot]
     number, axis, _ = _decode(offer)
     arrived = False
-    if shot.converged and shot.fault.kind != SOUND:
+    if shot.converged and shot.fault.kind != NO_FAULT:
         copy_path(work, first.path, shot.path)
         first.converged, first.travelled, first.fault = True, shot.travelled, shot.fault
         arrived = converge_if_near(work)
-    needless = arrived or _answered(work, walk, pool, number, axis, cell)
+    needless = arrived or _is_needless(work, walk, pool, number, axis, cell)
     needless |= work.model.switching and cost_continues(work, pool, number, cell)
     if not needless and (axis == walk.grid.line_axis or may_win(work, pool, number, cell)):
         unpack(work, walk.grid, pool, number, first.path)
-        arrived = _carry_to(work, walk, pool, cell)
+        arrived = _continue_to_cell(work, walk, pool, cell)
     if arrived and lookup(work, pool, cell, first.path) == NONE:
         _accept(work, walk, pool, 0, offer, cell)
 
@@ -249,18 +241,18 @@ def _finish(work: Work, walk: Walk, pool: Pool, slot: int) -> None:
     if near and known == NONE:
         _accept(work, walk, pool, slot, walk.offers[slot], cell)
     elif not near or (
-        shot.travelled > _SURE and pool.entries[known].family != pool.entries[number].family
+        shot.travelled > _NEAR and pool.entries[known].family != pool.entries[number].family
     ):
         if walk.methods[slot] != LODC:
-            _shoot(work, walk, pool, slot, True)
+            _predict(work, walk, pool, slot, True)
             return
-        _rescue(work, walk, pool, slot, cell)
+        _retry(work, walk, pool, slot, cell)
     walk.offers[slot] = NONE
 
 
 @routine
-def _serve(work: Work, walk: Walk, pool: Pool) -> None:
-    """Solve the queued offers, and those that follow from them. The first shot is the tracer's."""
+def _solve_offers(work: Work, walk: Walk, pool: Pool) -> None:
+    """Solve the queued offers, and those that follow from them. Continuation has the first shot."""
     for slot in range(BATCH):
         walk.offers[slot], work.shots[slot].active = NONE, False
     while True:
@@ -270,7 +262,7 @@ def _serve(work: Work, walk: Walk, pool: Pool) -> None:
             if walk.offers[slot] == NONE and room:
                 walk.offers[slot], room = _next_offer(work, walk, pool), room - 1
                 if walk.offers[slot] != NONE:
-                    _shoot(work, walk, pool, slot, False)
+                    _predict(work, walk, pool, slot, False)
             count = count if walk.offers[slot] == NONE else slot + 1
         if not count and walk.head == walk.tail:
             return
@@ -287,23 +279,27 @@ def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
     while crossed < grid.entries or lined < grid.entries:
         for number in range(crossed, grid.entries):
             _offer_along(work, walk, pool, number, False)
-        _serve(work, walk, pool)
+        _solve_offers(work, walk, pool)
         crossed = grid.entries
         for number in range(lined, grid.entries):
             _offer_along(work, walk, pool, number, True)
-        _serve(work, walk, pool)
+        _solve_offers(work, walk, pool)
         lined, walk.opening = grid.entries, False
 
 
 @routine
 def plant(work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: bool) -> None:
-    """Carry the seed in the first shot to a cell, and spread it over the tile if it is new there.
+    """Continue the seed in the first shot to a cell and, if it is new there, over the tile.
 
     The first seed that lands on a solution gives it its family number.
     """
     grid, shot = walk.grid, work.shots[0]
-    number = foretelling(work, grid, pool, cell, shot.path)
-    if number == NONE and pool.reason[cell] != _INFEASIBLE and _carry_to(work, walk, pool, cell):
+    number = entry_predicting(work, grid, pool, cell, shot.path)
+    if (
+        number == NONE
+        and pool.reason[cell] != _INFEASIBLE
+        and _continue_to_cell(work, walk, pool, cell)
+    ):
         number = lookup(work, pool, cell, shot.path)
         if number == NONE:
             number = keep(work, grid, pool, cell, shot, family)

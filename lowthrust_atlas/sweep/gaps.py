@@ -14,7 +14,7 @@ from lowthrust_atlas.status import Status
 from lowthrust_atlas.sweep.front import Walk, plant
 from lowthrust_atlas.sweep.tile import NONE, Pool
 
-_MOST_FAILURES = 3  # of new starts in one tile
+_MOST_FAILURES = 3  # of new starts in one tile; each is a whole search, and the next seldom helps
 _FIRST_NEW_FAMILY = 1000  # the first number of the families that the survey did not find
 
 

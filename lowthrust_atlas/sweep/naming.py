@@ -7,7 +7,7 @@ from lowthrust_atlas.sweep.tile import NONE, Grid, Pool, continuation_of, neighb
 
 @kernel
 def _taken(pool: Pool, number: int, family: int) -> bool:
-    """Whether another solution in the same cell has settled on this number."""
+    """Whether another solution in the same cell has this number for good."""
     other = pool.first[pool.entries[number].cell]
     while other != NONE:
         sibling = pool.entries[other]

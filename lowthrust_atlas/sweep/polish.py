@@ -57,6 +57,7 @@ class _Starts(NamedTuple):
 
 @kernel
 def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
+    """The counts and codes come from a file, so each is clipped to what the solver can index."""
     path.count = min(starts.node_count[start], MAX_NODES - 1)
     last_limit = LEAVING if work.model.arriving else work.model.limit_count - 1
     path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
@@ -67,10 +68,8 @@ def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
         path.limit[k] = min(max(int(node[_LIMIT]), -1), last_limit)
         path.mode[k] = min(max(int(node[_MODE]), 0), work.model.mode_count - 1)
         copy(path.nodes[k, STATE:], node[_HEAD:], work.model.dimension)
-    path.nodes[path.count, TIME], path.nodes[path.count, COST] = (
-        starts.duration[start],
-        starts.cost[start],
-    )
+    path.nodes[path.count, TIME] = starts.duration[start]
+    path.nodes[path.count, COST] = starts.cost[start]
     path.limit[0] = path.limit[path.count] = -1
     normalise(work, path)
     renumber(work, path)
@@ -92,9 +91,9 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
     copy(path.parameters, target, width)
     for k in range(path.count + 1):
         for a in range(work.varied_count):
-            slope = pool.sensitivities[pool.entries[number].offset + k, a]
+            sensitivity = pool.sensitivities[pool.entries[number].offset + k, a]
             for i in range(STATE + work.model.dimension):
-                path.nodes[k, i] += work.direction[a] * slope[i]
+                path.nodes[k, i] += work.direction[a] * sensitivity[i]
     converge(work, 1, False)
     if not converge_if_near(work):
         unpack_nodes(work, pool, number, path)
@@ -110,7 +109,7 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
 
 @routine
 def _polish(work: Work, walk: Walk, pool: Pool, starts: _Starts, points: int) -> None:
-    """The pool's first cells are the points. Each start gets one too, to hold its slopes."""
+    """The pool's first cells are the points. Each start has one too, for its sensitivities."""
     total = len(starts.point)
     for first in range(0, total, BATCH):
         count = min(BATCH, total - first)
@@ -138,6 +137,8 @@ def polish(
     Each of `near` solves the parameters in its row of `origin`, and is taken to those in `target`,
     which belong to the point that `owner` names. The order is the order in which they are tried.
     """
+    if (near.rows["node_count"] < 1).any():
+        raise ValueError("only a solution with shooting nodes can be continued")
     solver = problem.solver()
     work, walk = solver.varying(*(p.name for p in problem.swept if p)), solver.record(Walk)
     rows, count, room = near.rows, len(points), 2

@@ -12,7 +12,8 @@ from lowthrust_atlas.solver.paths import copy, job_index
 from lowthrust_atlas.solver.records import FINEST, Work
 from lowthrust_atlas.sweep.tile import Grid, Pool, set_parameters, unpack_nodes
 
-_SWITCH_ERROR = 5e-10  # of the state, from the error of one step in the costates
+# The error of the state that one step's error in the costates may cause. It sets the tolerance.
+_SWITCH_ERROR = 5e-10
 
 
 @kernel

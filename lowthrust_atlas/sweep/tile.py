@@ -19,13 +19,14 @@ from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, STATE
 from lowthrust_atlas.solver.paths import copy
 from lowthrust_atlas.solver.records import COST, Path, Report, Shot, Work
 from lowthrust_atlas.status import Status
+from lowthrust_atlas.study import bounds
 
-MAX_AXES = 5  # the sweep, and the angle of a further winding
-MAX_PER_CELL = 4
+MAX_AXES = bounds.MAX_AXES + 1  # the sweep's, and the angle of a further winding
+MAX_PER_CELL = 4  # a local optimum with so many cheaper ones in its cell is not followed
 NONE = -1
 _TIED = 1e-9  # of costs with the time fixed, which its spare coasts can make exactly equal
-_SAME_COST = 2e-4
-_DOUBT = 0.15  # of a cost foretold by its slope, for each unit of distance
+_SAME_COST = 2e-4  # a relative error of the trapezoid rule that is allowed where the cost is flat
+_COST_UNCERTAINTY = 0.15  # of a cost extrapolated by its sensitivities, for each unit of distance
 
 
 @record
@@ -61,7 +62,7 @@ class Pool(NamedTuple):
     values: Matrix  # (axes, cells along it): the varied parameters, ascending
     coordinates: Matrix  # the same, on the scale along which they are followed
     first: IntVector  # each cell's first entry
-    contested: IntVector  # for each cell: whether even outclassed families are followed
+    contested: IntVector  # for each cell: whether even much costlier families are followed
     reason: IntVector  # for each cell: the Status of the last failure to reach it
     entries: list[Entry]
     marks: IntMatrix  # (rows, 2): each node's limit and mode
@@ -71,12 +72,14 @@ class Pool(NamedTuple):
 
 
 def empty_pool(work: Work, cells: int, room: int) -> Pool:
-    """Pages that are not reached are never touched, so the room costs no memory."""
-    width, entries, rows = (
-        STATE + work.model.dimension,
-        room * (cells + 16),
-        5 * room * (cells + 64),
-    )
+    """Pages that are not reached are never touched, so the room costs no memory.
+
+    When entries or rows run out, `keep` sets `Grid.full`, and the caller begins again with more
+    room. The queue cannot run out, since an entry is offered at most once in each direction.
+    """
+    width = STATE + work.model.dimension
+    entries = room * (cells + 16)
+    rows = 5 * room * (cells + 64)
     return Pool(
         values=np.zeros((0, 0)),
         coordinates=np.zeros((0, 0)),
@@ -179,7 +182,7 @@ def keep(work: Work, grid: Grid, pool: Pool, cell: int, shot: Shot, family: int)
 
 @kernel
 def _trapezoid(work: Work, pool: Pool, a: int, b: int, i: int) -> tuple[float, float]:
-    """The change of one unknown between two rows, and the part that their slopes don't explain."""
+    """The change of one unknown between two rows, and the defect of the trapezoid rule there."""
     defect = change = pool.nodes[b, i] - pool.nodes[a, i]
     for axis in range(work.varied_count):
         defect -= (
@@ -192,9 +195,9 @@ def _trapezoid(work: Work, pool: Pool, a: int, b: int, i: int) -> tuple[float, f
 
 @kernel
 def continuation_in(work: Work, pool: Pool, number: int, cell: int) -> int:
-    """The entry that plainly continues this one in a cell `work.direction` away, if any.
+    """The entry that continues this one in a cell `work.direction` away, if any.
 
-    Plainly: the trapezoid rule on the slopes of the two explains nearly all of their difference.
+    That is so if the trapezoid rule on their sensitivities explains nearly all of their difference.
     """
     entry, other = pool.entries[number], pool.first[cell]
     while other != NONE:
@@ -202,10 +205,8 @@ def continuation_in(work: Work, pool: Pool, number: int, cell: int) -> int:
         change, defect = _trapezoid(
             work, pool, a + entry.count, b + pool.entries[other].count, COST
         )
-        changes, defects = (
-            (change / cost_of(pool, number)) ** 2,
-            (defect / cost_of(pool, number)) ** 2,
-        )
+        changes = (change / cost_of(pool, number)) ** 2
+        defects = (defect / cost_of(pool, number)) ** 2
         for i in range(STATE + work.model.states, STATE + work.model.dimension):
             change, defect = _trapezoid(work, pool, a, b, i)
             changes, defects = changes + change**2, defects + defect**2
@@ -241,11 +242,15 @@ def cost_continues(work: Work, pool: Pool, number: int, cell: int) -> bool:
 
 @kernel
 def may_win(work: Work, pool: Pool, number: int, cell: int) -> bool:
-    """Whether an entry's cost and slopes leave it a chance in a cell `work.direction` away."""
+    """Whether an entry's extrapolated cost may be the least in a cell `work.direction` away."""
     entry, change = pool.entries[number], 0.0
     for a in range(work.varied_count):
         part = work.direction[a] * pool.sensitivities[entry.offset + entry.count, a, COST]
-        change += part - 0.5 * abs(part) - _DOUBT * abs(work.direction[a]) * cost_of(pool, number)
+        change += (
+            part
+            - 0.5 * abs(part)
+            - _COST_UNCERTAINTY * abs(work.direction[a]) * cost_of(pool, number)
+        )
     return cheaper_than(pool, cell, cost_of(pool, number) + change) == 0
 
 
@@ -264,8 +269,8 @@ def cheaper_than(pool: Pool, cell: int, cost: float) -> int:
 
 
 @kernel
-def foretelling(work: Work, grid: Grid, pool: Pool, cell: int, path: Path) -> int:
-    """The cell's entry whose slopes plainly lead to this solution, a little off the cell."""
+def entry_predicting(work: Work, grid: Grid, pool: Pool, cell: int, path: Path) -> int:
+    """The cell's entry whose sensitivities predict this solution, a little off the cell."""
     number, states = pool.first[cell], work.model.states
     while number != NONE:
         entry, changes, defects = pool.entries[number], 0.0, 0.0

@@ -36,7 +36,9 @@ def windows(folder: Path) -> None:
     rows = {
         "seconds": f"{seconds:.1f}",
         **{f"{label} cells": n for label, n in _counts(status).items()},
-        "months between the dates of the quickest flights": ", ".join(f"{m:.1f}" for m in months),
+        "months between the dates of the shortest flight times": ", ".join(
+            f"{m:.1f}" for m in months
+        ),
     }
     table(["launch windows, {} x {}".format(*status.shape), "value"], rows.items())
 

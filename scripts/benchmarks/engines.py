@@ -17,7 +17,7 @@ PUBLISHED = (
     "lunar_landing",
     "gto_geo",
 )
-_LEVEL = 1e-5  # kg. With time to spare the final mass is level, but for the solver's tolerance
+_FLAT = 1e-5  # kg. With time to spare the final mass is level, but for the solver's tolerance
 
 
 def published(folder: Path) -> None:
@@ -50,8 +50,8 @@ def propellant(folder: Path, shape: tuple[int, int] | None = None) -> None:
     build(on_grid((2, 2)), "warm")
     seconds = build(study, "propellant")
     build(study | {"minimize": "time", "sweep": {"thrust": study["sweep"]["thrust"]}}, "time")
-    with open_atlas(folder / "propellant.h5") as thrifty, open_atlas(folder / "time.h5") as quick:
-        status, mass, least = thrifty["status"], thrifty["final_mass"], quick["flight_time"]
+    with open_atlas(folder / "propellant.h5") as by_fuel, open_atlas(folder / "time.h5") as by_time:
+        status, mass, least = by_fuel["status"], by_fuel["final_mass"], by_time["flight_time"]
     short = load_study(study).axis("flight_time").values < least[:, np.newaxis]
     loss = np.nan_to_num(np.fmax.accumulate(mass, axis=1) - mass)
     codes, counts = np.unique(status, return_counts=True)
@@ -60,7 +60,7 @@ def propellant(folder: Path, shape: tuple[int, int] | None = None) -> None:
         **{f"{Status(code).label} cells": n for code, n in zip(codes, counts, strict=True)},
         "thrusts with no least time": np.isnan(least).sum(),
         "cells on the wrong side of the least time": (short != (status == Status.INFEASIBLE)).sum(),
-        f"cells worse than a shorter flight, by over {_LEVEL:g} kg": (loss > _LEVEL).sum(),
+        f"cells worse than a shorter flight, by over {_FLAT:g} kg": (loss > _FLAT).sum(),
         "the most by which one is worse, kg": f"{loss.max():.1e}",
     }
     table(["least propellant, {} x {}".format(*status.shape), "value"], rows.items())

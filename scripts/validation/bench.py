@@ -31,7 +31,7 @@ class Bench(ExitStack):
         super().__init__()
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.faults: list[str] = []
-        self.misses: list[float] = []
+        self.errors: list[float] = []
 
     def build(self, name: str, **changes: Any) -> lowthrust_atlas.Atlas:
         """A keyword replaces a key, or for None removes it. `spacecraft` and `departure` merge."""
@@ -47,7 +47,7 @@ class Bench(ExitStack):
             self.faults.append(f"{name} has cells that are not solved")
         if Status.OPTIMAL in statuses:
             check = atlas.verify(None)
-            self.misses += [max(check.worst.values())] * check.solutions
+            self.errors += [max(check.worst.values())] * check.solutions
             self.faults += [f"{name}: {failure}" for failure in check.failures]
         return atlas
 

@@ -33,8 +33,8 @@ def simha_starts(bench: Bench) -> Figures:
     def leaving(name: str, degrees: int, **changes: Any) -> lowthrust_atlas.Atlas:
         return bench.build(name, departure={"true_anomaly": f"{degrees} deg"}, **changes)
 
-    quickest = bench.build("simha_anomaly")
-    used, starts = spent(quickest), np.degrees(quickest["departure_true_anomaly"])
+    fastest = bench.build("simha_anomaly")
+    used, starts = spent(fastest), np.degrees(fastest["departure_true_anomaly"])
     extremes = (np.nanargmin(used), np.nanargmax(used))
     yield "simha_anomaly_time", "; ".join(f"{starts[i]:.0f}° ({used[i]:.3f})" for i in extremes)
 
@@ -62,15 +62,15 @@ def simha_landings(bench: Bench) -> Figures:
 def moon_landings(
     bench: Bench, multiples: list[float], **changes: Any
 ) -> tuple[list[lowthrust_atlas.Atlas], list[str]]:
-    """The quickest landing and slower ones, and the propellant that each of those saves."""
-    quickest = bench.build("simha_moon", minimize="time", sweep=None, **changes)
-    times = [f"{multiple * quickest['flight_time']} s" for multiple in multiples]
+    """The minimum-time landing and slower ones, and the propellant that each of those saves."""
+    fastest = bench.build("simha_moon", minimize="time", sweep=None, **changes)
+    times = [f"{multiple * fastest['flight_time']} s" for multiple in multiples]
     slower = bench.build("simha_moon", sweep={"flight_time": times}, **changes)
     saved, shares = (
-        slower["final_mass"] - quickest["final_mass"],
-        1 - spent(slower) / spent(quickest),
+        slower["final_mass"] - fastest["final_mass"],
+        1 - spent(slower) / spent(fastest),
     )
-    return [quickest, slower], [
+    return [fastest, slower], [
         f"{kg:.2f} kg, {share:.2%}" for kg, share in zip(saved, shares, strict=True)
     ]
 

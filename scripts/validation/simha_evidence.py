@@ -39,12 +39,12 @@ def simha_array(bench: Bench) -> Figures:
     def days(radius: float, **changes: Any) -> float:
         return float(least(arrival={"radius": f"{radius} AU"}, **changes)["flight_time"] / DAY_S)
 
-    quickest = least()
-    yield "least time by collocation from our path", bench.collocate(quickest, starts=0)
-    yield "its propellant", f"{spent(quickest):.4f}"
-    (rival,) = quickest.collocate(progress=False).cells.values()
-    yield "least time from cold starts", f"{rival.verdict}: {collocated(rival.best)}"
-    case = case_of(quickest.study, np.empty(0))._replace(flight_time=200 * DAY_S)
+    fastest = least()
+    yield "least time by collocation from our path", bench.collocate(fastest, starts=0)
+    yield "its propellant", f"{spent(fastest):.4f}"
+    (cold,) = fastest.collocate(progress=False).cells.values()
+    yield "least time from cold starts", f"{cold.verdict}: {collocated(cold.best)}"
+    case = case_of(fastest.study, np.empty(0))._replace(flight_time=200 * DAY_S)
     program, guesses = (
         transcription(24, case.form),
         cold_starts(case, 12, np.random.default_rng([0, 0])),

@@ -7,13 +7,13 @@ from numpy.polynomial import Polynomial
 from lowthrust_atlas.kernels.extrema import MAX_DEPTH, STACK_WIDTH, lowest
 
 
-def search(curve, h, bar):
+def search(curve, h, bound):
     before, after = (tuple(curve.deriv(n)(t) for n in range(4)) for t in (0.0, h))
-    return lowest(before, after, h, bar, 1e-13, np.empty((MAX_DEPTH, STACK_WIDTH)))
+    return lowest(before, after, h, bound, 1e-13, np.empty((MAX_DEPTH, STACK_WIDTH)))
 
 
 def test_a_dip_that_a_thousand_samples_miss_is_found():
-    """It lies beside a wider valley that stays above the bar."""
+    """It lies beside a wider valley that stays above the bound."""
     curve = Polynomial.fromroots([0.6173] * 2) * (Polynomial.fromroots([1.6] * 2) + 1e-3) - 1e-9
     assert curve(np.linspace(0, 2, 1001)).min() > 0
     value, fraction = search(curve, 2.0, 0.0)

@@ -42,28 +42,28 @@ def by_scipy(start, acceleration, duration):
     return solve_ivp(rates, (0, duration), start, **options).y[:, -1]
 
 
-def propagated(flights, purpose=PLAIN):
+def propagated(segments, purpose=PLAIN):
     """The job of each (start, acceleration, duration). Column SIZE is by the acceleration."""
     work = solver().work
     lanes = work.lanes
-    for number, (start, acceleration, duration) in enumerate(flights):
+    for number, (start, acceleration, duration) in enumerate(segments):
         job = lanes.jobs[number]
         job.start[:SIZE], job.duration, job.tolerance, job.stop_count = start, duration, 1e-12, 0
         job.parameters[:3], job.forcing[0, :3] = (1.0, 0.0, acceleration), (0.0, 0.0, 1.0)
         job.transition[: SIZE + 1, :SIZE] = np.eye(SIZE + 1, SIZE)
         lanes.queue[number] = number
     lanes.columns[: SIZE + 1], lanes.column_count = range(SIZE + 1), SIZE + 1
-    lanes.queued, lanes.log_used = len(flights), 0
+    lanes.queued, lanes.log_used = len(segments), 0
     propagate(lanes, work.model.flows[FREE], purpose, work.stops, work.samples)
-    return [lanes.jobs[number] for number in range(len(flights))]
+    return [lanes.jobs[number] for number in range(len(segments))]
 
 
-def ends(flights):
-    return np.array([job.end[:SIZE] for job in propagated(flights)])
+def ends(segments):
+    return np.array([job.end[:SIZE] for job in propagated(segments)])
 
 
 @pytest.fixture
-def flights():
+def segments():
     """More than the lanes hold at once, of unlike lengths, forwards and backwards."""
     random = np.random.default_rng(0)
     return [
@@ -76,30 +76,30 @@ def flights():
     ]
 
 
-def test_the_end_points_are_scipys(flights):
-    assert_allclose(ends(flights), [by_scipy(*flight) for flight in flights], rtol=0, atol=1e-9)
+def test_the_end_points_are_scipys(segments):
+    assert_allclose(ends(segments), [by_scipy(*segment) for segment in segments], rtol=0, atol=1e-9)
 
 
-def test_a_flight_does_not_depend_on_its_lane_or_its_neighbours(flights):
-    together = ends(flights)
-    assert_array_equal(ends(flights[::-1])[::-1], together)
-    assert_array_equal([ends([flight])[0] for flight in flights], together)
+def test_a_segment_does_not_depend_on_its_lane_or_its_neighbours(segments):
+    together = ends(segments)
+    assert_array_equal(ends(segments[::-1])[::-1], together)
+    assert_array_equal([ends([segment])[0] for segment in segments], together)
 
 
-def test_a_fall_into_the_centre_is_given_up_and_spoils_no_other_lane(flights):
-    expected = ends(flights)
-    fall, *others = propagated([([1, 0, 0, 0, 1, 0, 1, 0], 0.0, 5.0), *flights])
+def test_a_fall_into_the_centre_is_given_up_and_spoils_no_other_lane(segments):
+    expected = ends(segments)
+    fall, *others = propagated([([1, 0, 0, 0, 1, 0, 1, 0], 0.0, 5.0), *segments])
     assert not fall.finished
     assert all(job.finished for job in others)
     assert_array_equal([job.end[:SIZE] for job in others], expected)
 
 
-def test_the_tangents_are_the_derivatives_of_the_end_point(flights):
-    h, few = 1e-6, flights[:4]
+def test_the_state_transition_matrix_is_the_derivative_of_the_end_point(segments):
+    h, few = 1e-6, segments[:4]
     transition = [job.transition[: SIZE + 1, :SIZE].copy() for job in propagated(few, FINE)]
     for (start, acceleration, duration), found in zip(few, transition, strict=True):
         above, below = (
-            ends([(start + d[:SIZE], acceleration + d[SIZE], duration) for d in nudges])
-            for nudges in (h * np.eye(SIZE + 1), -h * np.eye(SIZE + 1))
+            ends([(start + d[:SIZE], acceleration + d[SIZE], duration) for d in perturbations])
+            for perturbations in (h * np.eye(SIZE + 1), -h * np.eye(SIZE + 1))
         )
         assert_allclose(found, (above - below) / (2 * h), rtol=1e-6, atol=1e-6)

@@ -58,7 +58,7 @@ def taken(tmp_path, monkeypatch):
 
 
 def test_a_holder_that_never_finishes_is_given_up(taken, monkeypatch):
-    monkeypatch.setattr(cache, "_PATIENCE_S", 0.2)
+    monkeypatch.setattr(cache, "_LONGEST_WAIT_S", 0.2)
     monkeypatch.setattr(cache, "_POLL_S", 0.01)
     looks = []
     with cache.turn_to_compile(lambda: not looks.append(1)):

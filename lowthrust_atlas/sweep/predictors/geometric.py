@@ -13,13 +13,8 @@ import numpy as np
 from lowthrust_atlas.kernels.integrator import PLAIN, propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.linear import factor, substitute
-from lowthrust_atlas.kernels.records import (
-    Floats,
-    Ints,
-    Vector,
-    record,
-)
-from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE
+from lowthrust_atlas.kernels.records import Floats, Ints, Vector, record
+from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE, require_room
 from lowthrust_atlas.solver.paths import SPARE_JOB, copy, derive, enqueue, evaluate
 from lowthrust_atlas.solver.records import (
     FREE,
@@ -32,9 +27,12 @@ from lowthrust_atlas.solver.records import (
 )
 
 R, ANGLE, V_R, V_T = range(4)
-_N = 4
-_INTERVALS = 48  # over a whole path, about
-_SAMPLING_TOLERANCE = 1e-8
+_N = 4  # polar states
+_INTERVALS = 48  # over a whole path, about; the geometric guess is too crude to gain from more
+_SAMPLING_TOLERANCE = 1e-8  # the samples only shape a guess
+# A segment has its share of the intervals and at most five samples more. That needs nodes in order
+# of time, which those of a solution are.
+require_room("samples of a path", _INTERVALS + 5 * MAX_NODES, MAX_STOPS)
 
 
 @record
@@ -144,7 +142,7 @@ def _advance_basis(work: Work, sketch: Sketch, j: int, h: float) -> None:
 
 
 @kernel
-def _gather(work: Work, sketch: Sketch, path: Path) -> int:
+def _normal_equations(work: Work, sketch: Sketch, path: Path) -> int:
     """Sum the normal equations of primer x thrust = 0. Each unknown has a lane; count them."""
     basis, count = sketch.basis[0], _N
     for lane in range(LANES):
@@ -186,7 +184,7 @@ def _fit_costates(work: Work, sketch: Sketch, path: Path) -> None:
     """
     for k in range(path.count):
         copy(path.nodes[k, STATE:], sketch.new[sketch.first[k]], _N)
-    count, weights, square = _gather(work, sketch, path), sketch.weights, 1.0
+    count, weights, square = _normal_equations(work, sketch, path), sketch.weights, 1.0
     reach, depth, pivots = sketch.order[0], sketch.order[1], sketch.order[2]
     for a in range(count):
         reach[a] = depth[a] = count

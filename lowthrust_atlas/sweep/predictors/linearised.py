@@ -1,4 +1,4 @@
-"""LODC: guesses from the slopes that the variational equations give, and from the line behind."""
+"""LODC: guesses from the parameter sensitivities, and from the solutions behind on the line."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.solver.records import Path, Work
 from lowthrust_atlas.sweep.tile import NONE, Grid, Pool, place
 
-_HISTORY = 8  # solutions behind, at most
-_SMOOTH = 3e-6  # a polynomial whose last term is smaller than this is better than the slopes
+_HISTORY = 8  # solutions behind, at most; a higher order would only magnify their errors
+_SMOOTH = 3e-6  # a polynomial whose last term is smaller than this beats the sensitivities
 
 
 @kernel
@@ -68,9 +68,9 @@ def linearised(
 ) -> None:
     """Move an entry's nodes, which the path holds, to a neighbouring cell.
 
-    The slopes solve the linearised problem. With one solution behind, the cubic through both adds
-    two orders. On a fine grid the slopes' own error then dominates, and the polynomial through
-    the solutions alone takes over.
+    The sensitivities solve the linearised problem. With one solution behind, the Hermite cubic
+    through both adds two orders. On a fine grid the error of the sensitivities then dominates, and
+    the polynomial through the solutions alone takes over.
     """
     count = _look_back(work, grid, pool, number, axis, cell)
     order = _best_order(work, pool, count)
@@ -82,9 +82,9 @@ def linearised(
     ratio = h / back
     for k in range(path.count + 1):
         for i in range(STATE + work.model.dimension):
-            slope = pool.sensitivities[here + k, axis, i]
+            sensitivity = pool.sensitivities[here + k, axis, i]
             if abs(ratio) < 2.5:
-                mean_slope = (path.nodes[k, i] - pool.nodes[behind + k, i]) / back
-                near, far = slope - mean_slope, pool.sensitivities[behind + k, axis, i] - mean_slope
-                slope += ratio * (2.0 * near + far + ratio * (near + far))
-            path.nodes[k, i] += h * slope
+                secant = (path.nodes[k, i] - pool.nodes[behind + k, i]) / back
+                near, far = sensitivity - secant, pool.sensitivities[behind + k, axis, i] - secant
+                sensitivity += ratio * (2.0 * near + far + ratio * (near + far))
+            path.nodes[k, i] += h * sensitivity

@@ -10,7 +10,7 @@ from benchmarks.peers.shooting import Equations
 from lowthrust_atlas.solutions import Floats
 
 _TOLERANCE = 1e-9
-_MOST_FLIGHTS = 40
+_MOST_PROPAGATIONS = 40
 
 
 class _Solved(Exception):
@@ -28,10 +28,10 @@ def powell(equations: Equations, guess: Floats) -> Floats | None:
     def residual(z: Floats) -> Floats:
         if known is not None and z.tobytes() == first:
             return known.copy()
-        misses = equations.residual(z)
-        if _size(misses) <= _TOLERANCE:
+        defects = equations.residual(z)
+        if _size(defects) <= _TOLERANCE:
             raise _Solved(z.copy())
-        return misses
+        return defects
 
     def jacobian(z: Floats) -> Floats:
         if z.tobytes() != first:
@@ -39,7 +39,7 @@ def powell(equations: Equations, guess: Floats) -> Floats | None:
         return equations.jacobian
 
     try:
-        root(residual, guess, jac=jacobian, tol=1e-14, options={"maxfev": _MOST_FLIGHTS})
+        root(residual, guess, jac=jacobian, tol=1e-14, options={"maxfev": _MOST_PROPAGATIONS})
     except _Solved as solved:
         return np.asarray(solved.args[0])
     equations.jacobian = np.empty((0, 0))
@@ -49,18 +49,18 @@ def powell(equations: Equations, guess: Floats) -> Floats | None:
 def newton(equations: Equations, z: Floats) -> Floats | None:
     """Newton's method, which keeps a Jacobian for as long as it converges quickly."""
     renew, last = equations.integrator.batched or len(equations.jacobian) != len(z), math.inf
-    for _ in range(_MOST_FLIGHTS // 2):
-        misses = equations.linearise(z) if renew else equations.residual(z)
-        size = _size(misses)
+    for _ in range(_MOST_PROPAGATIONS // 2):
+        defects = equations.linearise(z) if renew else equations.residual(z)
+        size = _size(defects)
         if size <= _TOLERANCE and not renew:
             return z
         if not size < 1.0:
             break
-        z = z - dgesv(equations.jacobian, misses)[2]
+        z = z - dgesv(equations.jacobian, defects)[2]
         renew, last = not renew and size > 0.01 * last, size
     equations.jacobian = np.empty((0, 0))
     return None
 
 
-def _size(misses: Floats) -> float:
-    return math.hypot(*misses.tolist())
+def _size(defects: Floats) -> float:
+    return math.hypot(*defects.tolist())

@@ -21,7 +21,7 @@ class RungeKutta:
         self._solver.set_integrator("dop853", rtol=1e-11, atol=1e-11, nsteps=2000)
         self._solver.set_solout(lambda time, y: self._steps.append((time, y[0], y[2])))
 
-    def fly(
+    def propagate(
         self, y: Floats, span: float, thrust: float
     ) -> tuple[Floats, list[tuple[float, float]]]:
         if not (0 < span < np.inf and np.isfinite(y).all()):
@@ -34,8 +34,10 @@ class RungeKutta:
         turns = [(a, b) for a, b in pairwise(self._steps) if a[2] < -1e-8 and b[2] > 1e-8]
         return end.copy(), [_minimum(*before, *after) for before, after in turns]
 
-    def fly_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
-        return np.array([self.fly(*each, thrust)[0] for each in zip(y.T, spans, strict=True)]).T
+    def propagate_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
+        return np.array(
+            [self.propagate(*each, thrust)[0] for each in zip(y.T, spans, strict=True)]
+        ).T
 
 
 def _minimum(

@@ -16,21 +16,21 @@ from benchmarks.peers.predictor import extrapolate
 from lowthrust_atlas.solutions import Floats
 
 _TIME, _TOUCHES = 4, 5
-_NUDGE = 1e-8  # of finite differences
+_PERTURBATION = 1e-8  # of finite differences
 _DIP = 1e-7  # a path this far below the limit needs a touch
 _HALVINGS = 5
 
 
 class Integrator(Protocol):
-    #: Whether a whole Jacobian costs about as much as one flight.
+    #: Whether a whole Jacobian costs about as much as one propagation.
     batched: bool
 
-    def fly(
+    def propagate(
         self, y: Floats, span: float, thrust: float
     ) -> tuple[Floats, list[tuple[float, float]]]:
         """Where y ends, and the time and radius of each minimum on the way. NaN on failure."""
 
-    def fly_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
+    def propagate_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
         """Where each column of y ends."""
 
 
@@ -53,7 +53,7 @@ def rates(y: Any, thrust: Any, sqrt: Callable[[Any], Any]) -> list[Any]:
 
 
 class Equations:
-    """The boundary-value problem of one walk. It remembers its last flight and Jacobian."""
+    """The boundary-value problem of one walk. It keeps its last residual and Jacobian."""
 
     def __init__(self, integrator: Integrator, walk: Walk) -> None:
         self.integrator, self.thrust = integrator, walk.case.acceleration
@@ -69,37 +69,37 @@ class Equations:
         key = z.tobytes(), self.target[1]
         if key == self._last[0]:
             return self._last[1].copy()
-        y, now, misses, values = self.start.copy(), 0.0, np.empty(len(z)), z.tolist()
+        y, now, defects, values = self.start.copy(), 0.0, np.empty(len(z)), z.tolist()
         y[4:], self.dips, self.crests = z[:4], [], []
         for k in (*range(_TOUCHES, len(z), 2), _TIME):
-            y, minima = self.integrator.fly(y, values[k] - now, self.thrust)
+            y, minima = self.integrator.propagate(y, values[k] - now, self.thrust)
             self.dips += [now + time for time, radius in minima if radius < self.limit - _DIP]
             if k != _TIME:
-                misses[k], misses[k + 1], now = y[0] - self.limit, y[2], values[k]
+                defects[k], defects[k + 1], now = y[0] - self.limit, y[2], values[k]
                 if rates(y.tolist(), self.thrust, math.sqrt)[2] < 0:
                     self.crests.append((k - _TOUCHES) // 2)
                 y[4] += values[k + 1]
-        misses[:4], misses[4] = y[:4] - self.target, math.hypot(*values[:4]) - 1
-        self._last = key, misses.copy()
-        return misses
+        defects[:4], defects[4] = y[:4] - self.target, math.hypot(*values[:4]) - 1
+        self._last = key, defects.copy()
+        return defects
 
     def linearise(self, z: Floats) -> Floats:
-        """Renew the Jacobian, by differences of paths flown side by side. Returns the residual."""
+        """Renew the Jacobian, by differences of paths propagated together. Returns the residual."""
         size = len(z)
-        zs = z[:, None] + _NUDGE * np.eye(size, size + 1, 1)
-        y, now, misses = np.empty((8, size + 1)), 0.0, np.empty_like(zs)
+        zs = z[:, None] + _PERTURBATION * np.eye(size, size + 1, 1)
+        y, now, defects = np.empty((8, size + 1)), 0.0, np.empty_like(zs)
         y[:4], y[4:] = self.start[:4, None], zs[:4]
         for k in (*range(_TOUCHES, size, 2), _TIME):
-            y = self.integrator.fly_many(y, zs[k] - now, self.thrust)
+            y = self.integrator.propagate_many(y, zs[k] - now, self.thrust)
             if k != _TIME:
-                misses[k], misses[k + 1], now = y[0] - self.limit, y[2], zs[k]
+                defects[k], defects[k + 1], now = y[0] - self.limit, y[2], zs[k]
                 y[4] += zs[k + 1]
-        misses[:4], misses[4] = y[:4] - self.target[:, None], np.hypot.reduce(zs[:4]) - 1
-        self.jacobian = (misses[:, 1:] - misses[:, :1]) / _NUDGE
-        return misses[:, 0]
+        defects[:4], defects[4] = y[:4] - self.target[:, None], np.hypot.reduce(zs[:4]) - 1
+        self.jacobian = (defects[:, 1:] - defects[:, :1]) / _PERTURBATION
+        return defects[:, 0]
 
 
-#: Solves the equations from a guess, or gives None. Its last flight is that of its answer.
+#: Solves the equations from a guess, or gives None. Its last propagation is that of its answer.
 RootFinder = Callable[[Equations, Floats], Floats | None]
 
 
@@ -117,7 +117,7 @@ class Shooting:
         for before, angle in pairwise(angles):
             z = self._solve(equations, extrapolate(history), angle)
             if z is None:
-                z = self._creep(equations, history[-1], before, angle)
+                z = self._in_short_steps(equations, history[-1], before, angle)
             if z is None:
                 return
             if len(z) != len(history[-1]):
@@ -125,7 +125,9 @@ class Shooting:
             history.append(z)
             yield z[_TIME]
 
-    def _creep(self, equations: Equations, z: Floats, first: float, goal: float) -> Floats | None:
+    def _in_short_steps(
+        self, equations: Equations, z: Floats, first: float, goal: float
+    ) -> Floats | None:
         """Cross one cell in steps, halved at each failure."""
         done, step = 0.0, 1.0
         while done < 1:
@@ -145,11 +147,13 @@ class Shooting:
                 return None
             if not equations.dips and min(z[_TOUCHES + 1 :: 2].tolist(), default=0.0) >= 0:
                 return z
-            guess = np.append(z[:_TOUCHES], _mended(z[_TOUCHES:].reshape(-1, 2), equations))
+            guess = np.append(
+                z[:_TOUCHES], _updated_touches(z[_TOUCHES:].reshape(-1, 2), equations)
+            )
         return None
 
 
-def _mended(touches: Floats, equations: Equations) -> list[list[float]]:
+def _updated_touches(touches: Floats, equations: Equations) -> list[list[float]]:
     if (touches[:, 1] < 0).any():
         return np.delete(touches, touches[:, 1].argmin(), axis=0).tolist()
     share = touches[equations.crests, 1].sum() / len(equations.dips)

@@ -1,7 +1,7 @@
 """heyoka's Taylor integrators: one with an event at minima of the radius, and batches of lanes.
 
-Differences between the lanes of a batch give a Jacobian for the price of about one flight, where
-the variational equations would integrate five times as many variables.
+Differences between the lanes of a batch give a Jacobian for the price of about one propagation,
+where the variational equations would integrate five times as many variables.
 """
 
 import heyoka
@@ -33,7 +33,7 @@ class Taylor:
         self._state, self._thrust = self._one.state, self._one.pars
         self._states, self._thrusts = self._batch.state, self._batch.pars
 
-    def fly(
+    def propagate(
         self, y: Floats, span: float, thrust: float
     ) -> tuple[Floats, list[tuple[float, float]]]:
         self._minima.clear()
@@ -44,7 +44,7 @@ class Taylor:
         arrived = outcome == heyoka.taylor_outcome.time_limit
         return self._state.copy() if arrived else np.full(8, np.nan), self._minima
 
-    def fly_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
+    def propagate_many(self, y: Floats, spans: Floats, thrust: float) -> Floats:
         if not 0 < spans[0] < np.inf:
             return np.full_like(y, np.nan)
         ends, self._thrusts[:] = np.empty_like(y), thrust
