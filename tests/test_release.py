@@ -70,7 +70,7 @@ def agrees(found, recorded, tolerance, key, scale):
     if isinstance(recorded, str) and DATE.fullmatch(recorded) and DATE.fullmatch(str(found)):
         gap = datetime.fromisoformat(found) - datetime.fromisoformat(recorded)
         return abs(gap.total_seconds()) <= tolerance * YEAR_DAYS * 86400
-    if type(recorded) is not float or type(found) not in (int, float):
+    if {type(recorded), type(found)} not in ({float}, {int, float}):  # a table writes 0.0 as 0
         return found == recorded
     if key.endswith("_jd"):
         return abs(found - recorded) <= max(tolerance * YEAR_DAYS, 1e-9)

@@ -36,7 +36,7 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
     from lowthrust_atlas.store.files import replacing
 
     if list_only:
-        click.echo(_template_listing())
+        _list_templates(headings_to_stderr=True)
         return
     names = study.template_names()
     text = study.template_text(template or study.DEFAULT_TEMPLATE)
@@ -53,21 +53,23 @@ def init(template: str | None, output: str | None, list_only: bool, force: bool)
     command = "build" if study.parse_study(text).axes else "solve"
     click.echo(f"Wrote {path}. Edit it, then run: atlas {command} {shlex.quote(path)}")
     if template is None:
-        click.echo(f"\n{_template_listing()}")
+        _list_templates(headings_to_stderr=False)
 
 
-def _template_listing() -> str:
-    """The templates to start from, then the validation cases under a heading of their own."""
+def _list_templates(headings_to_stderr: bool) -> None:
+    """A program that reads the list finds a template's name at the start of every line."""
     from lowthrust_atlas.study import templates
 
     names = templates.template_names()
     width = max(map(len, names))
-    starts = ["Templates for `atlas init TEMPLATE`:"]
-    cases = ["Validation cases, which reproduce published results:"]
-    for name in names:
-        section = cases if templates.is_validation_case(name) else starts
-        section.append(f"  {name:<{width}}  {templates.template_description(name)}")
-    return "\n".join([*starts, "", *cases])
+    for heading, validation in (
+        ("Templates for `atlas init TEMPLATE`:", False),
+        ("Validation cases, which reproduce published results:", True),
+    ):
+        click.echo(f"\n{heading}", err=headings_to_stderr)
+        for name in names:
+            if templates.is_validation_case(name) == validation:
+                click.echo(f"{name:<{width}}  {templates.template_description(name)}")
 
 
 @click.command()

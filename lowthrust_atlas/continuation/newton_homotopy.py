@@ -10,7 +10,7 @@ from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.kernels.integrator import WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
-from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.kernels.sizes import JUMP, MAX_NODES, STATE, TIME, require_room
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.equations import find_residual
@@ -60,16 +60,17 @@ def _propagate_guesses(
         propagate_segments(work, count, WATCH)
         for slot in range(count):
             shot = work.shots[slot]
-            propagated = shot.active and find_residual(work, slot) < np.inf
+            reached = shot.active and find_residual(work, slot) < np.inf
             row = work.model.start_count + (pieces - 1) * (STATE + work.model.dimension)
             for i in range(ends):
-                defects[first + slot, i] = shot.residual[row + i] if propagated else np.nan
+                defects[first + slot, i] = shot.residual[row + i] if reached else np.nan
 
 
 def end_defects(
     solver: Solver, parameters: Parameters, guesses: ArrayLike, segments: int, tolerance: float
 ) -> Floats:
     """Those of each row of initial costates and a flight time; NaN if its path is lost."""
+    require_room("shooting nodes", segments + 1, MAX_NODES)
     work, guesses = solver.varying(), np.atleast_2d(guesses)
     state = [*solver.model.first_state(solver.functions, parameters), parameters["mass"]]
     rows = np.ascontiguousarray(np.hstack([np.tile(state, (len(guesses), 1)), guesses]))

@@ -23,7 +23,7 @@ class End(NamedTuple):
         return End(radius * outward, complex(radial, tangential) * outward)
 
 
-class FreeFlight(NamedTuple):
+class GravityFreeTransfer(NamedTuple):
     """Thrust of constant size along a + b t, for a given time from a given start."""
 
     start: End
@@ -65,7 +65,7 @@ class FreeFlight(NamedTuple):
         return np.array([*state, by_position.real, by_angle, by_velocity.real, by_velocity.imag])
 
 
-def gravity_free(start: End, end: End, acceleration: float) -> FreeFlight | None:
+def gravity_free(start: End, end: End, acceleration: float) -> GravityFreeTransfer | None:
     """Solve for the line of the primer and the flight time; None if the iteration fails.
 
     The first guess is the rest-to-rest transfer along the chord, whose thrust reverses halfway. It
@@ -74,11 +74,11 @@ def gravity_free(start: End, end: End, acceleration: float) -> FreeFlight | None
     chord = end.position - start.position
     rest_to_rest = 2 * np.sqrt(abs(chord) / acceleration)
 
-    def transfer(unknowns: Floats) -> FreeFlight:
+    def transfer(unknowns: Floats) -> GravityFreeTransfer:
         heading, switch, offset, stretch = unknowns
         along = chord / abs(chord) * np.exp(1j * heading)
         a = along * rest_to_rest * complex(switch, offset)
-        return FreeFlight(start, acceleration, a, -along, rest_to_rest * np.exp(stretch))
+        return GravityFreeTransfer(start, acceleration, a, -along, rest_to_rest * np.exp(stretch))
 
     def defect(unknowns: Floats) -> Floats:
         tried = transfer(unknowns)

@@ -4,7 +4,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, normalised
 from lowthrust_atlas.continuation.homotopy import continued
-from lowthrust_atlas.initial_guess.bilinear_tangent import End, FreeFlight, gravity_free
+from lowthrust_atlas.initial_guess.bilinear_tangent import End, GravityFreeTransfer, gravity_free
 from lowthrust_atlas.initial_guess.revolutions import Scan, with_angle_held
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.coordinates import Polar
@@ -51,7 +51,7 @@ def thrust_over_gravity(solver: Solver, p: Parameters) -> float:
     return float(_acceleration(solver, p) * _inner_radius(p) ** 2 / p["mu"])
 
 
-def _mass_costate(flight: FreeFlight) -> Floats:
+def _mass_costate(flight: GravityFreeTransfer) -> Floats:
     """At the nodes, for a unit mass: the integral of acceleration times primer yet to come."""
     times = np.linspace(flight.duration * _FRACTIONS, flight.duration, 400)
     primer = np.abs(flight.a + flight.b * times)
@@ -124,7 +124,7 @@ def _lowered(solver: Solver, found: Outcome, name: str, value: float) -> Outcome
         longer = found.final_angle * here / lower + 1.0
         found = continued(solver, with_angle_held(found), "transfer_angle", longer, minimum=True)
         found = continued(solver, found, name, lower, minimum=True)
-        found = found and Scan(solver, found, hopeless=1.0).best
+        found = found and Scan(solver, found, cost_ratio_limit=1.0).best
     if found and free and not found.parameters["free_angle"]:
         freed = Scan(solver, found).freed(1.0, 1)
         return freed[0] if freed else Failure(freed.reason)

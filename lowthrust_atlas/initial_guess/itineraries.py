@@ -26,7 +26,10 @@ from lowthrust_atlas.solver.solver import Solver, Tables
 _SHARES = (0.2, 0.35, 0.5, 0.65, 0.8)  # of the time in flight, for the way out
 _STRIDE = 0.9  # between dates in the window, in radians of the faster body
 _KEPT, _MARGIN = 3, 1.6
-_HOPELESS, _DOUBT = 2.5, 30.0  # times the least cost; and how far too high a guess at one may be
+_COST_RATIO_LIMIT, _DOUBT = (
+    2.5,
+    30.0,
+)  # times the least cost; and how far too high a guess at one may be
 _LIGHT = 0.1  # the cost at which a leg is solved, so that its propellant is nearly in proportion
 _EASY = 0.5  # a mean throttle, over the greatest, that leaves room to make it bang-bang
 _LIGHTEST = 0.15  # of a leg's final mass over its initial mass
@@ -137,7 +140,7 @@ def _promising(
         home = flights[place][1].solved(most - out.cost) if out and out.cost < most else None
         if out and home:
             found[place] = Itinerary(delays[place[0]], (out, home))
-            most = min(most, _HOPELESS * (out.cost + home.cost))
+            most = min(most, _COST_RATIO_LIMIT * (out.cost + home.cost))
     return found
 
 

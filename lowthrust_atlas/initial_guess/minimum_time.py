@@ -174,7 +174,7 @@ def _with_true_engine(
             return found
         # A ship that is mostly burnt may be wasting whole turns, so it is scanned more widely.
         light = found.last("mass") < 0.6 * parameters["mass"]
-        found = Scan(solver, found, hopeless=1.2 if light else 1.0).best
+        found = Scan(solver, found, cost_ratio_limit=1.2 if light else 1.0).best
         if flow != true_flow:
             burnt = rough.mass_flow * scale / true_scale * found.cost
             more = _STAGE * (1 - flow * burnt) / burnt + 0.01

@@ -36,7 +36,7 @@ class Scan:
     """Solutions at even angles both ways from a start whose angle is fixed.
 
     The goal is one of the angles, and the local minima there are the `arrivals`. A direction is
-    given up at `hopeless` times the best cost, or once its cost has risen above `costliest`.
+    given up at `cost_ratio_limit` times the best cost, or once its cost is above `costliest`.
     """
 
     def __init__(
@@ -44,13 +44,13 @@ class Scan:
         solver: Solver,
         start: Extremal,
         goal: Goal = _NO_GOAL,
-        hopeless: float = 1.3,
+        cost_ratio_limit: float = 1.3,
         costliest: float = np.inf,
     ):
         self._solver, here = solver, start.parameters["transfer_angle"]
         self._per_turn = 8 * min(8, math.ceil(TURN / max(abs(here), 0.1)))
         self._goal, self._wrapped, self._turns = goal
-        self._hopeless, self._costliest = hopeless, costliest
+        self._cost_ratio_limit, self._costliest = cost_ratio_limit, costliest
         origin, step = np.nan_to_num(goal.angle), TURN / self._per_turn
         aim = here + math.remainder(origin - here, TURN) if goal.wrapped else goal.angle
         span = [here, np.nan_to_num(aim, nan=here)]
@@ -70,7 +70,7 @@ class Scan:
             self.arrivals.append(found)
 
     def _run(self, start: Extremal, sense: int) -> list[Extremal]:
-        rise = self._hopeless + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
+        rise = self._cost_ratio_limit + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
         run = [start]
         idle = 0.0
         family = crossings(self._solver, start, "transfer_angle", self._angles, sense, rise)
@@ -85,7 +85,7 @@ class Scan:
 
     def _should_stop(self, found: Extremal, idle: float, heading: int) -> bool:
         if np.isnan(self._goal):
-            return idle > _IDLE_TURNS or found.cost > self._hopeless * self.best.cost
+            return idle > _IDLE_TURNS or found.cost > self._cost_ratio_limit * self.best.cost
         behind = (found.parameters["transfer_angle"] - self._goal - 1e-9) % TURN
         # A prograde path cannot have a negative angle, so no winding of the goal is left this way.
         out_of_reach = self._wrapped and heading < 0 and found.final_angle < behind
@@ -95,7 +95,7 @@ class Scan:
             aim = (self._turns + 0.5 + 0.5 * heading) * TURN if self._wrapped else self._goal
             nearing = heading * (aim - found.final_angle) > 0
             return idle > _IDLE_TURNS_TO_GOAL and not nearing
-        bound = self._hopeless * min(arrival.cost for arrival in self.arrivals)
+        bound = self._cost_ratio_limit * min(arrival.cost for arrival in self.arrivals)
         return found.cost > bound or idle > (2 if self._wrapped else 0.5) * _IDLE_TURNS
 
     def freed(self, margin: float, most: int) -> Found:

@@ -15,7 +15,7 @@ import sympy
 from llvmlite import ir
 
 from lowthrust_atlas.kernels.lookup import emit_lookup
-from lowthrust_atlas.kernels.program import Floor, Ghost, Program, Ramp, Step, Tabled
+from lowthrust_atlas.kernels.program import Floor, JacobianOnly, Program, Ramp, Step, Tabled
 from lowthrust_atlas.kernels.sizes import MAX_TABLES, require_room
 
 Value = Any  # an llvmlite value
@@ -149,7 +149,7 @@ class Emitter:
     def _translate(self, expression: sympy.Expr, known: dict[sympy.Expr, Value]) -> Value:
         if expression.is_number:
             return self.number(float(expression))
-        if expression.func is Ghost:
+        if expression.func is JacobianOnly:
             return self.number(0)
         if expression.is_Pow:
             return self._power(self._expression(expression.base, known), expression.exp)

@@ -26,7 +26,7 @@ class Floor(Step):
         return sympy.floor(x) if x.is_Number else None
 
 
-class Ghost(sympy.Function):
+class JacobianOnly(sympy.Function):
     """Zero, but with the derivative of its argument: it regularises a Jacobian, moving no root."""
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:

@@ -75,17 +75,17 @@ def compile_phase(prefix: str, phase: Phase, carried: int) -> bytes:
     return package(llvm.parse_assembly(str(code.module)), {"code": contents, **names})
 
 
-def _flow(code: Assembly, system: System, rates: Formulas, lift: sympy.Expr) -> Contents:
+def _flow(code: Assembly, system: System, rates: Formulas, free_snap: sympy.Expr) -> Contents:
     switch = () if system.switch is None else system.derivatives(system.switch, 1)
     phases = (system.angle,) if system.states[system.angle] in Program.of(rates).symbols else ()
     flow = Flow(system.variables, tuple(system.constants), rates, switch, phases, system.mass)
-    watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), lift]
+    watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), free_snap]
     for function in system.constrained_functions.values():
         watched += system.derivatives(function, 3)
     return {
         "step": code.add(emit_step, flow, "none"),
         # Boundary arcs are too rare to repay compiling a third kind of step.
-        "rough_step": code.add(emit_step, flow, "rough" if lift == 0 else "fine"),
+        "rough_step": code.add(emit_step, flow, "rough" if free_snap == 0 else "fine"),
         "fine_step": code.add(emit_step, flow, "fine"),
         "rates": code.add(emit_evaluation, flow, flow.program),
         "watch": code.add(emit_watch, flow, Program.of(watched)),

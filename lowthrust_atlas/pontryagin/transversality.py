@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import sympy
 
-from lowthrust_atlas.kernels.program import Ghost, Ramp
+from lowthrust_atlas.kernels.program import JacobianOnly, Ramp
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.model.functions import Value, Values, dot
 from lowthrust_atlas.model.junctions import Duration, Junction, Variable
@@ -155,7 +155,9 @@ class Conditions:
         """The condition on each of the junction's variables, by the state that holds it."""
         p, steps, bounds = self.p, {}, junction.bounds(SYMBOLIC, self.p)
         for name, _, _, release, anchor in junction.variables:
-            step = gradients[name] + anchor * Ghost(p[name]) / (1 + (p[name] / _LONG_SPIRAL) ** 4)
+            step = gradients[name] + anchor * JacobianOnly(p[name]) / (
+                1 + (p[name] / _LONG_SPIRAL) ** 4
+            )
             steps[name] = _blend(p[release], step, p[name] - self.given[name]) if release else step
         return {
             self._state_of(v): _projected(v.name, p, steps, bounds.get(v.name, Interval()))

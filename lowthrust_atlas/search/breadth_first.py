@@ -28,7 +28,7 @@ class Find:
 class Search:
     """Subclasses lay out the `grid_axes` and supply first solutions. The last axis comes first."""
 
-    hopeless = 1.5  # a family that costs this many times the best is followed no further
+    cost_ratio_limit = 1.5  # a family that costs this many times the best is followed no further
     rise = np.inf  # nor one whose cost grows this much between two nodes
     winds = False  # the last axis is the angle, and covers every winding that can win
 
@@ -89,7 +89,7 @@ class Search:
         """Whether a family is worth following from a node to the next."""
         node = find.node
         ahead = (*node[:dimension], node[dimension] + heading, *node[dimension + 1 :])
-        return self.matters(ahead) and find.extremal.cost <= self.hopeless * self.best.get(
+        return self.matters(ahead) and find.extremal.cost <= self.cost_ratio_limit * self.best.get(
             node, np.inf
         )
 

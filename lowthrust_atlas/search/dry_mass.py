@@ -21,7 +21,7 @@ from lowthrust_atlas.solver.solver import Solver
 PointSearch = Callable[[Solver, Parameters, bool], Found]
 
 _LONGER = (1.1, 1.3, 1.6, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # times the least time
-_HOPELESS = 3.0  # times what the last doubling of the time saved
+_BEYOND_REACH = 3.0  # times what the last doubling of the time saved
 _TIME_STEP = 0.01  # in its logarithm
 _MOST_FAMILIES = 5
 _SHORTER_BURN = 0.95  # of the longest that the propellant allows
@@ -63,7 +63,7 @@ def _least_time(search: PointSearch, task: Task, least: float) -> Outcome:
             masses[factor] = found[0].last("mass")
         most = max(masses.values(), default=0.0)
         saved = most - masses[factor / 2] if found and factor / 2 in masses else np.inf
-        if factor >= 4 and dry - most > _HOPELESS * saved:
+        if factor >= 4 and dry - most > _BEYOND_REACH * saved:
             region.marks.append(Mark(p.changed(dry_mass=most).array, region.directions(dry_mass=1)))
             return Failure("even a much longer flight burns more than the propellant")
     else:

@@ -105,7 +105,7 @@ class HighThrustSearch(Search):
         row, cost = find.node[:-1], find.extremal.cost
         line = (self.best.get((*row, i), np.inf) for i in self.windows[row])
         near = find.node[-1] + heading in self._window(row, _ANGLE_MARGIN)
-        return near and any(cost <= self.hopeless * best for best in line)
+        return near and any(cost <= self.cost_ratio_limit * best for best in line)
 
     def lost(self, dimension: int, before: Find, last: Find) -> None:
         """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""

@@ -68,7 +68,7 @@ class MultistartSearch(Search):
         super().__init__(solver, base, wanted or {"thrust_scale": np.ones(1)})
         self._too_short, self._doubting = too_short, bool(wanted)
         self._multi_phase = bool(solver.model.interior)
-        self.hopeless, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
+        self.cost_ratio_limit, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
         self._spacing = self._finest_spacing()
         self.grid_axes = [
             GridAxis.over(solver.layout.parameter(name), values, spacing=self._spacing)

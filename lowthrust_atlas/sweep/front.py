@@ -288,7 +288,9 @@ def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
 
 
 @routine
-def plant(work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: bool) -> None:
+def continue_seed(
+    work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: bool
+) -> None:
     """Continue the seed in the first shot to a cell and, if it is new there, over the tile.
 
     The first seed that lands on a solution gives it its family number.

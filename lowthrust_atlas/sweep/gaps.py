@@ -11,7 +11,7 @@ from lowthrust_atlas.search.multistart import ALL_STRATEGIES
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.sweep.front import Walk, plant
+from lowthrust_atlas.sweep.front import Walk, continue_seed
 from lowthrust_atlas.sweep.tile import NONE, Pool
 
 _MOST_FAILURES = 3  # of new starts in one tile; each is a whole search, and the next seldom helps
@@ -52,7 +52,7 @@ def fill_gaps(
         work = solver.varying_places(varied)
         for extremal in found:
             extremal.load(work)
-            plant(work, walk, pool, cell, _FIRST_NEW_FAMILY, False)
+            continue_seed(work, walk, pool, cell, _FIRST_NEW_FAMILY, False)
         if len(region.marks) > marks:
             pool.reason[gaps[region.covers(left)]] = Status.INFEASIBLE
         tried[cell] = True

@@ -21,7 +21,7 @@ from lowthrust_atlas.solver.records import COST
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.solver.verdict import Candidates, judge
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.sweep.front import METHODS, Walk, plant
+from lowthrust_atlas.sweep.front import METHODS, Walk, continue_seed
 from lowthrust_atlas.sweep.gaps import fill_gaps
 from lowthrust_atlas.sweep.naming import name_families
 from lowthrust_atlas.sweep.switches import refine_all_switches
@@ -149,7 +149,7 @@ def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Bloc
         pool.reason[infeasible] = Status.INFEASIBLE
         for seed, cell, on_cell in landings:
             seed.extremal.load(work)
-            plant(work, walk, pool, cell, seed.family, on_cell)
+            continue_seed(work, walk, pool, cell, seed.family, on_cell)
         if problem.study.axes and problem.model.phase.throttle.SMOOTHED and not searched.winds:
             fill_gaps(solver, searched, pool, table, region)
         if not walk.grid.full:

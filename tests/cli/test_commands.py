@@ -30,7 +30,7 @@ def test_init_can_print_or_only_list(atlas_command, tmp_path):
 
 @pytest.mark.parametrize("options", [[], ["--list"]])
 def test_init_lists_the_validation_cases_apart_and_last(atlas_command, options):
-    sections = atlas_command("init", *options).stdout.split("\n\n")[-2:]
+    sections = atlas_command("init", *options).output.lstrip().split("\n\n")[-2:]
     assert [section.split()[0] for section in sections] == ["Templates", "Validation"]
     starts, cases = ([line.split()[0] for line in s.splitlines()[1:]] for s in sections)
     assert starts + cases == template_names()
