@@ -10,7 +10,7 @@ from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.kernels.integrator import WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
-from lowthrust_atlas.kernels.sizes import JUMP, MAX_NODES, STATE, TIME, require_room
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, require_room
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.equations import find_residual
@@ -21,6 +21,7 @@ from lowthrust_atlas.solver.records import (
     BATCH,
     FREE,
     JACOBIAN_TOLERANCE,
+    MAX_NODES,
     NO_LIMIT,
     TOLERANCE,
     Shot,
