@@ -9,9 +9,20 @@ from lowthrust_atlas.kernels.tables import ROWS
 from lowthrust_atlas.model.functions import Functions, Value
 
 
+def _sqrt(x: Value) -> Value:
+    """SymPy takes a squared factor out as its absolute value, for which no code is generated."""
+    return sympy.Mul(*map(_without_abs, sympy.Mul.make_args(sympy.sqrt(x))))
+
+
+def _without_abs(factor: Value) -> Value:
+    if not isinstance(factor, sympy.Abs):
+        return factor
+    return (2 * Step(factor.args[0]) - 1) * factor.args[0]
+
+
 class Symbolic(Functions):
     def __init__(self) -> None:
-        self.pi, self.sqrt, self.sin, self.cos = sympy.pi, sympy.sqrt, sympy.sin, sympy.cos
+        self.pi, self.sqrt, self.sin, self.cos = sympy.pi, _sqrt, sympy.sin, sympy.cos
         self.floor, self.step, self.ramp = Floor, Step, Ramp
 
     def ephemeris(self, body: int, date: Value) -> Sequence[Value]:

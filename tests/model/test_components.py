@@ -53,7 +53,7 @@ def numerical(arguments, formulas):
     program = Program.of(list(formulas))
     lines = [f"def f({', '.join(map(str, arguments))}):"]
     lines += [f"{name} = {sympy.sstr(value, order='none')}" for name, value in program.steps]
-    names = vars(M) | {"Step": M.step, "Ramp": M.ramp, "Abs": abs}
+    names = vars(M) | {"Step": M.step, "Ramp": M.ramp}
     exec("\n    ".join([*lines, f"return {program.results}"]), names)
     return names["f"]
 
