@@ -61,7 +61,7 @@ class Ceilings:
 
 
 def drop_off_axis(study: Study) -> int:
-    if not study.model.interior:
+    if not any(parameter.field == DROP_OFF for parameter in study.layout.parameters):
         raise InputError(
             "only a round trip has a ceiling, and this atlas is of one-way transfers; "
             "`atlas init mars_round_trip` writes a study that has one"

@@ -97,10 +97,12 @@ def _switches(left: Probes, right: Probes) -> Flags:
 
 
 def _steps(left: Probes, right: Probes) -> Flags:
-    """Whether the flight time changes by much, or by what neither slope accounts for."""
+    """Whether the flight time changes by much, or by what neither sensitivity accounts for."""
     time, step = left["flight_time"], right["flight_time"] - left["flight_time"]
-    foretold = np.array([left["slope"], right["slope"]]) * (right["position"] - left["position"])
-    excess = np.abs(step - step.clip(foretold.min(axis=0), foretold.max(axis=0)))
+    predicted = np.array([left["sensitivity"], right["sensitivity"]]) * (
+        right["position"] - left["position"]
+    )
+    excess = np.abs(step - step.clip(predicted.min(axis=0), predicted.max(axis=0)))
     return np.asarray((np.abs(step) > _LARGE_STEP * time) | (excess > _GREATEST_CROSSING * time))
 
 
@@ -111,20 +113,20 @@ def _relabelled(left: Probes, right: Probes) -> Flags:
 def _crossing(left: Probes, right: Probes) -> Floats:
     """How far past `left` the two tangents to the flight time meet: a Newton step."""
     width = right["position"] - left["position"]
-    gap = right["flight_time"] - right["slope"] * width - left["flight_time"]
+    gap = right["flight_time"] - right["sensitivity"] * width - left["flight_time"]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.asarray(gap / (left["slope"] - right["slope"]))
+        return np.asarray(gap / (left["sensitivity"] - right["sensitivity"]))
 
 
 def _trials(left: Probes, right: Probes, guessing: bool) -> tuple[NDArray[Any], Floats]:
     """Brackets and positions to try: both sides of a predicted root, or else the middle."""
     width = right["position"] - left["position"]
     with np.errstate(divide="ignore", invalid="ignore"):
-        fastest = width * left["slope"] / (left["slope"] - right["slope"])
-    guess = np.where(left["slope"] > right["slope"], _crossing(left, right), fastest)
+        fastest = width * left["sensitivity"] / (left["sensitivity"] - right["sensitivity"])
+    guess = np.where(left["sensitivity"] > right["sensitivity"], _crossing(left, right), fastest)
     margin = np.maximum(np.minimum(width**2, width / 8), 0.4 * TOLERANCE)
-    foretold = _switches(left, right) | (left["slope"] * right["slope"] < 0)
-    guessed = guessing & foretold & (guess > 0) & (guess < width)
+    predicted = _switches(left, right) | (left["sensitivity"] * right["sensitivity"] < 0)
+    guessed = guessing & predicted & (guess > 0) & (guess < width)
     steps = np.where(guessed, [guess - margin, guess + margin], [width / 2, width])
     side, bracket = np.nonzero((steps > 0) & (steps < width))
     return bracket, left["position"][bracket] + steps[side, bracket]
@@ -133,7 +135,10 @@ def _trials(left: Probes, right: Probes, guessing: bool) -> tuple[NDArray[Any], 
 def _changes(left: Probes, right: Probes, broken: Flags) -> NDArray[Any]:
     width, time = right["position"] - left["position"], left["flight_time"]
     step = np.abs(right["flight_time"] - time)
-    allowed = 2 * width * (np.abs(left["slope"]) + np.abs(right["slope"])) + _LEAST_JUMP * time
+    allowed = (
+        2 * width * (np.abs(left["sensitivity"]) + np.abs(right["sensitivity"]))
+        + _LEAST_JUMP * time
+    )
     jumps = step > np.minimum(allowed, _GREATEST_CROSSING * time)
     changes = np.zeros(len(left), CHANGE)
     changes["cell"] = left["line"]
@@ -148,8 +153,8 @@ def _changes(left: Probes, right: Probes, broken: Flags) -> NDArray[Any]:
         moved = np.where(broken, 0.0, shift)
         changes[f"angle_{side}"] = probes["swept_angle"] + moved
         # The tangent is no guide beside a jump, where it may be vertical.
-        slope = np.where(kind == Kind.JUMP, 0.0, probes["slope"])
-        changes[f"flight_time_{side}"] = probes["flight_time"] + slope * moved
+        sensitivity = np.where(kind == Kind.JUMP, 0.0, probes["sensitivity"])
+        changes[f"flight_time_{side}"] = probes["flight_time"] + sensitivity * moved
         for scheme, labels in zip(CLASSES, probes["labels"].T, strict=True):
             changes[f"{scheme}_class_{side}"] = labels
     return changes

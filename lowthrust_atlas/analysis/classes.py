@@ -8,6 +8,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.model.coordinates.base import IN_PLANE
+from lowthrust_atlas.model.functions import dot
+from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
@@ -44,16 +47,14 @@ def labels_of(problem: Problem, solutions: Solutions) -> dict[str, Labels]:
 
 def initial_costates(problem: Problem, solutions: Solutions) -> Floats:
     """Of radius, angle, radial and tangential velocity. Every solution must have a path."""
-    first = problem.node_columns.index("costate_radius")
-    return solutions.nodes[solutions.node_starts, first : first + 4]
+    columns = [problem.node_columns.index(f"costate_{name}") for name in IN_PLANE]
+    return solutions.nodes[solutions.node_starts][:, columns]
 
 
 def _backtracks(problem: Problem, solutions: Solutions) -> Flags:
     """Whether a longer arc in the sense of the orbits would be faster, or the arc runs backward."""
     parameters = problem.parameters(solutions.points)
-    departure, arrival = (
-        parameters.get(f"{end}_tangential_velocity", 1.0) for end in ("departure", "arrival")
-    )
+    departure, arrival = (parameters.get(f"{end}_tangential_velocity", 1.0) for end in ENDS)
     sense = np.where(np.where(departure == 0, arrival, departure) < 0, -1, 1)
     costate, angle = initial_costates(problem, solutions)[:, 1], solutions.rows["swept_angle"]
     return np.asarray((sense * costate > _NOISE) | (sense * angle < -_NOISE))
@@ -82,27 +83,16 @@ def _excursions(
     """
     units, ends = problem.units, np.s_[:, [0, -1]]
     radius = np.column_stack([parameters["departure_radius"], parameters["arrival_radius"]])
-    mu, thrust = parameters["mu"][:, None], _thrust(problem, parameters, path)[ends]
-    climb = (
-        (path.tangential_velocity[ends] / units.speed) ** 2 / radius
-        - mu / radius**2
-        + thrust * np.cos(path.thrust_angle[ends])
-    )
-    level = (
-        np.column_stack(
-            [
-                parameters.get(f"{end}_radial_velocity", 0 * mu[:, 0])
-                for end in ("departure", "arrival")
-            ]
-        )
-        == 0
+    climb = _rates(problem, parameters, path)["radial_velocity"][ends]
+    at_apsis = np.column_stack(
+        [parameters.get(f"{end}_radial_velocity", np.zeros(len(radius))) == 0 for end in ENDS]
     )
     lower, higher = radius.min(axis=1), radius.max(axis=1)
     return (
         (solutions.rows["min_radius"] / units.length < lower - 10 * _NOISE)
-        | (level & (radius == lower[:, None]) & (climb < -10 * _NOISE)).any(axis=1),
+        | (at_apsis & (radius == lower[:, None]) & (climb < -10 * _NOISE)).any(axis=1),
         (solutions.rows["max_radius"] / units.length > higher + 10 * _NOISE)
-        | (level & (radius == higher[:, None]) & (climb > 10 * _NOISE)).any(axis=1),
+        | (at_apsis & (radius == higher[:, None]) & (climb > 10 * _NOISE)).any(axis=1),
     )
 
 
@@ -117,7 +107,7 @@ def _turns_again(
     several, owner = np.zeros(len(solutions), bool), np.arange(len(solutions))
     allowed = np.ones(len(solutions), int)
     for zoom in range(_ZOOMS + 1):
-        rate = _tangential_rate(problem, parameters.rows(owner), path)
+        rate = _rates(problem, parameters.rows(owner), path)["tangential_velocity"]
         flips = np.diff(rate > 0, axis=1)
         several[owner[flips.sum(axis=1) > allowed]] = True
         primer = np.hypot(path.costate_radial_velocity, path.costate_tangential_velocity)
@@ -133,20 +123,29 @@ def _turns_again(
     return several
 
 
-def _thrust(problem: Problem, parameters: Parameters, path: Trajectories) -> Floats:
-    """The engine's acceleration at each sample, in scaled units."""
-    if problem.model.phase.engine.BURNS_MASS:
-        return path.thrust_acceleration * problem.units.time / problem.units.speed
-    return np.broadcast_to(parameters["acceleration"][:, None], path.time.shape)
-
-
 def _troughs(values: Floats) -> Flags:
     """Which of the samples between the first and the last are below both their neighbours."""
     return np.asarray(values[:, 1:-1] < np.minimum(values[:, :-2], values[:, 2:]))
 
 
-def _tangential_rate(problem: Problem, parameters: Parameters, path: Trajectories) -> Floats:
-    """The time derivative of the tangential velocity, in scaled units."""
-    turning = path.radial_velocity * path.tangential_velocity / path.radius
-    thrust = _thrust(problem, parameters, path) * np.sin(path.thrust_angle)
-    return np.asarray(thrust - turning * problem.units.time / problem.units.speed)
+def _rates(problem: Problem, parameters: Parameters, path: Trajectories) -> dict[str, Floats]:
+    """The time derivatives of the two velocities under all the forces, in scaled units."""
+    phase, m, units = problem.model.phase, problem.functions, problem.units
+    p = {name: values[:, np.newaxis] for name, values in parameters.items()}
+    c = phase.constants(m, p)
+    x = [path[name] / units.of(dimension) for name, dimension in IN_PLANE.items()]
+    mass = path["mass"] / units.mass if "mass" in path else 1.0
+    rates = dict(zip(IN_PLANE, phase.coordinates.natural_rates(m, c, x), strict=True))
+    frame = phase.coordinates.frame(m, c, x)
+    forces = [f.acceleration(m, c, frame.position, frame.velocity, mass) for f in phase.forces]
+    thrust = c["thrust"]
+    if "thrust_acceleration" in path:
+        thrust = path["thrust_acceleration"] * units.time / units.speed
+    steering = {
+        "radial_velocity": np.cos(path.thrust_angle),
+        "tangential_velocity": np.sin(path.thrust_angle),
+    }
+    return {
+        name: rates[name] + thrust * share + sum(dot(force, axis) for force in forces)
+        for (name, share), axis in zip(steering.items(), frame.axes, strict=True)
+    }

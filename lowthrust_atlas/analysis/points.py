@@ -17,7 +17,7 @@ from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
 from lowthrust_atlas.units.dates import with_scale
 
-_ROUNDING = 1e-9  # by which a value may miss the end of an axis
+_ROUNDING = 1e-9  # by which a value may pass the end of an axis
 _DATE_ROUNDING_S = 1e-3  # the same for dates, which are exported to the millisecond
 #: Tells a date, even one that will be refused, from a length of time such as 1e-3 d or 3/4 yr.
 _LIKE_A_DATE = re.compile(
@@ -107,7 +107,7 @@ def broadcast(*arrays: ArrayLike) -> list[Floats]:
 
 
 def require_inside(study: Study, points: Floats) -> Floats:
-    """The points, with those that miss the sweep only by rounding moved onto its edge."""
+    """The points, with those that lie outside the sweep only by rounding moved onto its edge."""
     inside = points.copy()
     for axis, values in zip(study.axes, inside.T, strict=True):
         low, high = axis.ends

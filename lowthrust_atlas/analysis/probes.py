@@ -28,7 +28,7 @@ PROBE = np.dtype(
         *((name, ROW[name]) for name in _KEPT),
         ("line", "i8"),
         ("position", "f8"),
-        ("slope", "f8"),  # of the flight time against the angle
+        ("sensitivity", "f8"),  # of the flight time to the angle
         ("costates", "f4", 4),  # at departure
         ("labels", "i1", len(CLASSES)),
     ]
@@ -45,7 +45,7 @@ def probes_of(problem: Problem, solutions: Solutions, labels: Mapping[str, Label
     costates = initial_costates(problem, solutions.take(paths))
     multiplier = np.maximum(rows["cost_multiplier"][paths], 1e-12)  # zero where a family ends
     probes["costates"][paths] = costates
-    probes["slope"][paths] = -costates[:, 1] / multiplier * problem.units.time
+    probes["sensitivity"][paths] = -costates[:, 1] / multiplier * problem.units.time
     return probes
 
 

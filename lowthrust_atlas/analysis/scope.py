@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from lowthrust_atlas.analysis.envelope import angle_axis, stores_windings
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.model.propulsion.throttle import Unthrottled
 from lowthrust_atlas.study import Study
 
 
 def is_campbells_problem(study: Study) -> bool:
-    """Whether it is the least time at constant acceleration in a plane."""
-    return not study.model.phase.throttle.SMOOTHED
+    """Whether it is the least time at constant acceleration in a plane, about a point mass."""
+    phase = study.model.phase
+    return isinstance(phase.throttle, Unthrottled) and not phase.forces
 
 
 def has_classes(study: Study) -> bool:
@@ -22,6 +24,7 @@ def require_simple(study: Study, what: str, instead: str) -> None:
         "an engine that burns mass": study.model.phase.engine.BURNS_MASS,
         _ends(study): study.model.phase.coordinates.NAME != "polar",
         "a fixed flight time": study.minimize != "time" and not study.model.interior,
+        "a perturbing force": bool(study.model.phase.forces),
     }
     if not is_campbells_problem(study):
         raise InputError(

@@ -74,8 +74,8 @@ class Structure:
 
 
 def counts_of(study: Study, rows: NDArray[Any]) -> Integers:
-    """Burns and whole revolutions, along a new last dimension. Only saving propellant coasts."""
-    burns = rows["burns"] if study.minimize == "propellant" else np.ones(rows.shape)
+    """Burns and whole revolutions, along a new last dimension."""
+    burns = rows["burns"] if "burns" in study.layout.results else np.ones(rows.shape)
     turns = (np.abs(np.nan_to_num(rows["swept_angle"])) + SAME_ANGLE) // TURN
     return np.stack([burns, turns], axis=-1).astype(np.int64)
 

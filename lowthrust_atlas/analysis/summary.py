@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.builder.legs import has_stay
 from lowthrust_atlas.status import Conjugate, Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import RESIDUALS, variables
-
-_RANGED = (
-    *("initial_mass", "final_mass", "final_radius", "minimum_flight_time"),
-    *("excess_speed", "stay_time"),
-)
+from lowthrust_atlas.store.schema import BOUNDS, known_where, residuals
 
 
 @dataclass(frozen=True)
 class Summary:
     """Coverage and extremes. All but `statuses` concern optimal cells, and are NaN without any.
 
-    `ranges` has the least and greatest of each result that only some kinds of problem have. That
-    of `minimum_flight_time` is over the infeasible cells.
+    `ranges` has the least and greatest of each result of the study's layout. Those of the `BOUNDS`
+    are over the infeasible cells, and `bounded` counts the cells that have each.
     """
 
     statuses: dict[Status, int]
@@ -38,6 +34,7 @@ class Summary:
     ranges: dict[str, tuple[float, float]]
     canonical: bool  # the units of those figures
     round_trip: bool = False
+    bounded: dict[str, int] = field(default_factory=dict)
 
     @property
     def cells(self) -> int:
@@ -56,10 +53,11 @@ def summarize(file: AtlasFile) -> Summary:
     statuses: Counter[int] = Counter()
     tests: Counter[int] = Counter()
     families: Counter[int] = Counter()
-    residuals = (*RESIDUALS, "corner_residual") if file.study.model.interior else RESIDUALS
-    highest = dict.fromkeys(("flight_time", *residuals), np.nan)
+    checks = residuals(file.study)
+    highest = dict.fromkeys(("flight_time", *checks), np.nan)
     shortest, on_a_limit = np.nan, 0
-    ranges = {name: (np.nan, np.nan) for name in _RANGED if name in variables(file.study)}
+    ranges = {name: (np.nan, np.nan) for name in file.study.layout.results if name not in checks}
+    bounded = {name: 0 for name in BOUNDS if name in ranges}
     if pending := int(file.tiling.sizes()[~file.finished].sum()):
         statuses[Status.PENDING] = pending
     for box in map(file.tiling.box, np.flatnonzero(file.finished).tolist()):
@@ -74,8 +72,9 @@ def summarize(file: AtlasFile) -> Summary:
         for name, value in highest.items():
             highest[name] = float(np.fmax.reduce(solved[name], initial=value))
         for name, (low, high) in ranges.items():
-            wanted = Status.INFEASIBLE if name == "minimum_flight_time" else Status.OPTIMAL
-            values = file.read_field(name, box)[status == wanted]
+            values = file.read_field(name, box)[known_where(name, status)].astype(float)
+            if name in bounded:
+                bounded[name] += int(np.isfinite(values).sum())
             ranges[name] = (
                 float(np.fmin.reduce(values, initial=low)),
                 float(np.fmax.reduce(values, initial=high)),
@@ -85,13 +84,14 @@ def summarize(file: AtlasFile) -> Summary:
         conjugate_tests={Conjugate(code): n for code, n in sorted(tests.items())},
         shortest_flight=shortest,
         longest_flight=highest["flight_time"],
-        worst={name: highest[name] for name in residuals},
+        worst={name: highest[name] for name in checks},
         families=len(families),
         cells_on_a_limit=on_a_limit,
         other_solutions=int(file.other_counts.sum()),
         ranges=ranges,
         canonical=file.study.canonical,
-        round_trip=bool(file.study.model.interior),
+        round_trip=has_stay(file.study),
+        bounded=bounded,
     )
 
 

@@ -20,7 +20,6 @@ from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.status import Status
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.files import PathLike, require_distinct, same_file
 from lowthrust_atlas.store.reader import AtlasFile
@@ -40,8 +39,6 @@ if TYPE_CHECKING:
     from lowthrust_atlas.solver.problem import Problem
     from lowthrust_atlas.verification.verify import Verification
 
-_KEPT_IN_FAILED_CELLS = (*schema.RESIDUALS, "corner_residual", "minimum_flight_time")
-
 
 def open_atlas(path: PathLike) -> Atlas:
     """Open an atlas for reading. Close it, or use it in a `with` block."""
@@ -51,8 +48,8 @@ def open_atlas(path: PathLike) -> Atlas:
 class Atlas:
     """An atlas on disk. `atlas["flight_time"]` is an array over the axes, in SI or canonical units.
 
-    Dates are TDB seconds past J2000. Results are NaN in cells that are not optimal. `variables`
-    lists the names.
+    Dates are TDB seconds past J2000. Results are NaN in cells that are not optimal, and the bounds
+    of infeasible cells in all others. `variables` lists the names.
     """
 
     def __init__(self, path: PathLike) -> None:
@@ -89,9 +86,10 @@ class Atlas:
             return labels
         if name not in self._fields:
             raise KeyError(f"{name!r} is not one of {', '.join([*self.axes, *self.variables])}")
-        values = self.file.read_field(self._fields[name])
-        if values.dtype.kind == "f" and name not in _KEPT_IN_FAILED_CELLS:
-            values[self.file.read_field("status") != Status.OPTIMAL] = np.nan
+        field = self._fields[name]
+        values = self.file.read_field(field)
+        if values.dtype.kind == "f" and field not in schema.residuals(self.study):
+            values[~schema.known_where(field, self.file.read_field("status"))] = np.nan
         return values
 
     def summary(self) -> Summary:
@@ -217,7 +215,7 @@ class Atlas:
         tolerance: float = thresholds.VERIFY_TOLERANCE,
         progress: bool = True,
     ) -> Verification:
-        """Fly the solutions of some optimal cells again with SciPy; of all of them for None."""
+        """Propagate the solutions of some optimal cells with SciPy; of all of them for None."""
         from lowthrust_atlas.verification.verify import verify_atlas
 
         require_positive("the tolerance", tolerance)

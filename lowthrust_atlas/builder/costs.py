@@ -17,9 +17,10 @@ from lowthrust_atlas.study import Study
 
 _ACCELERATION, _ANGLE = "spacecraft.acceleration", "transfer_angle"
 _THRUSTS = "spacecraft.thrust", "spacecraft.power"
-_MASS, _TIME, _TURNS = "spacecraft.mass", "flight_time", "revolutions"
+_TIMES = "flight_time", "flight_time.max"
+_MASS, _TURNS = "spacecraft.mass", "revolutions"
 #: The axes along which the cost of a cell changes most.
-WEIGHED = (_ACCELERATION, _ANGLE, *_THRUSTS, _MASS, _TIME, _TURNS)
+WEIGHED = (_ACCELERATION, _ANGLE, *_THRUSTS, _MASS, *_TIMES, _TURNS)
 _SIZES = [f"departure.{key}" for key in ("radius", "semi_major_axis", "periapsis", "equinoctial.p")]
 # These keep the cost of the largest sweep within 64 bits.
 _STEPS, _WEAKEST, _TOTAL = 8, 100.0, 2**62
@@ -40,7 +41,7 @@ def tile_costs(study: Study, tiling: Tiling) -> Integers:
 
 
 def _weights(study: Study, path: str, values: Floats) -> Floats:
-    """Thrust below gravity means long flights; a short or retrograde angle, touches and rivals.
+    """Thrust below gravity means long flights; a short angle, touch points and other local optima.
 
     With a mass the cost goes with the length of the flight, which is either given or in inverse
     proportion to the acceleration.
@@ -48,16 +49,16 @@ def _weights(study: Study, path: str, values: Floats) -> Floats:
     timed = study.minimize != "time"
     if path == _TURNS:
         return np.minimum(1 + np.abs(values), _WEAKEST)
-    if path == _TIME or (path == _MASS and study.model.phase.engine.BURNS_MASS and not timed):
+    if path in _TIMES or (path == _MASS == study.model.mass_field and not timed):
         return np.minimum(values / values.min(), _WEAKEST)
-    from_body = path == _ACCELERATION and "departure" in study.bodies
-    if from_body or (path in _THRUSTS and not timed):
+    if path in _THRUSTS and not timed:
         return np.minimum(values.max() / values, _WEAKEST)
     if path == _ACCELERATION:
         fields = {**study.values, **{axis.path: axis.ends[1] for axis in study.axes}}
-        size = next((fields[name] for name in _SIZES if name in fields), None)
-        if size is None:
-            size = max(abs(fields[f"departure.position.{axis}"]) for axis in "xyz")
+        position = max(abs(fields.get(f"departure.position.{axis}", 0.0)) for axis in "xyz")
+        size = next((fields[name] for name in _SIZES if name in fields), position)
+        if not size:  # the study does not state it, as for a body
+            return np.minimum(values.max() / values, _WEAKEST)
         mu, radius = _single([fields.get("central_body.mu", 1.0), size])
         weakness = np.minimum(mu / (radius * radius) / values, _WEAKEST)
         return np.sqrt(1 + weakness * weakness)

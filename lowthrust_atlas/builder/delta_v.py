@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.builder.masses import mass_ratio
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.store.schema import variables
 
 _TOLERANCE = 1e-8  # of the coarser rule, as a fraction of the result
 _PANELS, _PARTS, _MOST_ROUNDS = 32, 4, 100
 _SOLUTIONS_AT_ONCE = 256
-_CLEARANCE = 1e-13
+_CLEARANCE = 1e-13  # of the flight time
 _POINTS = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
 
 
@@ -31,7 +31,7 @@ _FINE, _COARSE = _weights(_POINTS), _weights(_POINTS[::2])
 
 def with_delta_v(problem: Problem, solutions: Solutions) -> Solutions:
     """The solutions with their `delta_v`, if the study stores it. The solver leaves it blank."""
-    if "delta_v" not in variables(problem.study):
+    if "delta_v" not in problem.layout.results:
         return solutions
     rows = solutions.rows.copy()
     paths = np.flatnonzero(rows["node_count"] > 0)
@@ -67,14 +67,13 @@ def _integrate(problem: Problem, solutions: Solutions) -> Floats:
 
 
 def _first_panels(problem: Problem, solutions: Solutions) -> tuple[Floats, Floats]:
-    """Even starts and widths over each leg. They keep just clear of a stay, where thrust jumps."""
-    rows, zero = solutions.rows, np.zeros(len(solutions))
-    legs = [(zero, zero + 1)]
-    if problem.model.interior:
-        arriving = rows["outbound_time"] / rows["flight_time"]
-        leaving = arriving + rows["stay_time"] / rows["flight_time"]
-        legs = [(zero, arriving - _CLEARANCE), (leaving + _CLEARANCE, zero + 1)]
-    edges = [np.linspace(first, last, _PANELS + 1, axis=1) for first, last in legs]
+    """Even starts and widths over each phase, just clear of a junction, where the thrust jumps."""
+    time, edges = solutions.rows["flight_time"], []
+    for leg in legs_of(problem.study, solutions.rows):
+        if not leg.is_stay:
+            first = leg.start / time + _CLEARANCE * (leg.start > 0)
+            last = leg.end / time - _CLEARANCE * (leg.end < time)
+            edges.append(np.linspace(first, last, _PANELS + 1, axis=1))
     return np.hstack([leg[:, :-1] for leg in edges]), np.hstack([np.diff(leg) for leg in edges])
 
 

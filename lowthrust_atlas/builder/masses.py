@@ -13,9 +13,9 @@ from lowthrust_atlas.study import Study
 
 def initial_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """NaN for a constant acceleration that is given no mass."""
-    return (
-        rows["initial_mass"] if study.model.interior else study.values_at("spacecraft.mass", points)
-    )
+    if "initial_mass" in study.layout.results:
+        return rows["initial_mass"]
+    return study.values_at("spacecraft.mass", points)
 
 
 def mass_taken_on(study: Study, points: Floats) -> Floats:
@@ -29,8 +29,6 @@ def mass_taken_on(study: Study, points: Floats) -> Floats:
 def mass_ratio(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """The ratio in the rocket equation: for a round trip, the product of those of its legs."""
     ratio = initial_mass(study, points, rows) / rows["final_mass"]
-    return (
-        ratio * (1 + mass_taken_on(study, points) / rows["target_mass"])
-        if study.model.interior
-        else ratio
-    )
+    if "target_mass" in study.layout.results:
+        ratio *= 1 + mass_taken_on(study, points) / rows["target_mass"]
+    return ratio

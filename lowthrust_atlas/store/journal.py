@@ -87,7 +87,7 @@ def journaling(claim: Claim, header: Header, force: bool) -> Iterator[Journal]:
         claim.publish()
     except OSError as error:
         if any(_saved(claim, header)):
-            error.add_note("the finished tiles are kept, so mend that and run the same command")
+            error.add_note("the finished tiles are kept, so correct that and run the same command")
         raise
     finally:
         flusher.shutdown(cancel_futures=True)

@@ -49,7 +49,7 @@ def lay_out(file: h5py.File, header: Header) -> None:
         constant_day_s=constants.DAY_S,
         **dated_attributes(study),
     )
-    if study.model.phase.engine.BURNS_MASS:
+    if study.model.mass_field:
         set_attributes(file, mass_scale=header.mass_scale)
     if header.shard is not None:
         set_attributes(file, shard_index=header.shard.number, shard_count=header.shard.total)

@@ -64,6 +64,9 @@ KEYS = {
 #: The fields that say how well a path was solved, and so keep their meaning in a failed cell.
 RESIDUALS = ("boundary_error", "hamiltonian_residual", "control_residual")
 
+#: The results that say how far out of reach an infeasible cell is. No other cell has them.
+BOUNDS = ("minimum_flight_time", "maximum_final_mass")
+
 FLAGS: dict[str, type[Status] | type[Conjugate]] = {"status": Status, "conjugate": Conjugate}
 
 #: The group with the branching points and boundaries, once `atlas classify` has run.
@@ -135,6 +138,16 @@ def _variables(layout: Layout) -> dict[str, Variable]:
         )
         for field, result in layout.results.items()
     }
+
+
+def residuals(study: Study) -> tuple[str, ...]:
+    """`RESIDUALS`, and those results of the study's components that are named as residuals."""
+    return *RESIDUALS, *(field for field in study.layout.results if field.endswith("_residual"))
+
+
+def known_where(field: str, status: NDArray[Any]) -> NDArray[np.bool_]:
+    """The cells in which a result, other than a residual, has a meaning."""
+    return np.asarray(status == (Status.INFEASIBLE if field in BOUNDS else Status.OPTIMAL))
 
 
 def variable_name(study: Study, field: str) -> str:

@@ -43,7 +43,7 @@ def ceiling_text(result: Ceilings) -> str:
 
 def _figures(study: Study, row: Ceiling) -> Record:
     """The mass that the study gives is left out: it is an axis, or the same in every row."""
-    free = "initial_mass" if study.model.objective.variable == "initial_mass" else "final_mass"
+    free = study.model.objective.variable
     figures = [
         ("ceiling", Dimension.MASS, row.drop_off),
         (free, Dimension.MASS, getattr(row, free)),

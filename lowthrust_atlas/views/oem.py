@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.ephemeris import TIME_SCALE, to_equatorial
 from lowthrust_atlas.ephemeris.dates import J2000
 from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
@@ -94,9 +95,11 @@ def write_oem(
         parts = (np.stack([history[f"{v}{x}"][0] for x in "xyz"], axis=-1) for v in ("", "v"))
         return np.hstack([to_equatorial(part) for part in parts]) / 1e3
 
-    titles = ["Outbound leg", "Stay", "Return leg"] if study.model.interior else ["Transfer"]
-    if study.model.interior and edges[2] - edges[1] < _SHORTEST_SEGMENT:
-        del edges[2], titles[1]
+    legs = legs_of(study, solution.rows)
+    titles = [leg.name.capitalize() + " leg" * (len(legs) > 1 and not leg.is_stay) for leg in legs]
+    for n in reversed(range(len(legs) - 1)):
+        if legs[n].is_stay and edges[n + 1] - edges[n] < _SHORTEST_SEGMENT:
+            del edges[n + 1], titles[n]
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as stream:
         stream.writelines(f"{line}\n" for line in _header(study, dialect))
         for title, (first, last) in zip(titles, pairwise(edges), strict=True):
@@ -146,16 +149,16 @@ def _steps_needed(states: Callable[[Epochs], Floats], first: int, last: int) -> 
     """Even steps that interpolate within the tolerance, also where the engine switches."""
     steps = _FEWEST_STEPS
     while True:
-        miss = _worst_miss(states(_even_epochs(first, last, _PROBES * steps + 1))[:, :3])
-        if miss <= _TOLERANCE_KM:
+        error = _interpolation_error(states(_even_epochs(first, last, _PROBES * steps + 1))[:, :3])
+        if error <= _TOLERANCE_KM:
             return steps
         if steps == _MOST_STEPS:
-            _log.warning("This OEM interpolates only to %.2g km; --samples gives more.", miss)
+            _log.warning("This OEM interpolates only to %.2g km; --samples gives more.", error)
             return steps
         steps *= 2
 
 
-def _worst_miss(positions: Floats) -> float:
+def _interpolation_error(positions: Floats) -> float:
     """Of Lagrange interpolation between every `_PROBES`-th position, at the others."""
     nodes, points = positions[::_PROBES], np.arange(_DEGREE + 1)
     places = np.arange(len(positions)) / _PROBES

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lowthrust_atlas.analysis.itinerary import dates, leg_times
+from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.analysis.quantities import (
     accumulated_velocity,
     final_mass,
     propellant,
 )
+from lowthrust_atlas.analysis.reported import reported
 from lowthrust_atlas.builder.masses import initial_mass
 from lowthrust_atlas.ephemeris.dates import as_datetime64
 from lowthrust_atlas.solutions import Floats, Solutions
@@ -55,7 +56,7 @@ class Results:
     @property
     def launch_speed(self) -> Any:
         """The excess speed that is used, at most the study's."""
-        return self._number(self._rows["excess_speed"], "excess_speed" in self.study.layout.results)
+        return self._result("launch_speed")
 
     @property
     def departure_date(self) -> Any:
@@ -77,25 +78,26 @@ class Results:
     @property
     def target_mass(self) -> Any:
         """On reaching a round trip's target, before any is dropped or taken on."""
-        return self._number(self._rows["target_mass"], bool(self.study.model.interior))
+        return self._result("target_mass")
 
     @property
     def outbound_time(self) -> Any:
-        return self._leg("outbound_time")
+        return self._result("outbound_time")
 
     @property
     def stay_time(self) -> Any:
-        return self._leg("stay_time")
+        return self._result("stay_time")
 
     @property
     def return_time(self) -> Any:
-        return self._leg("return_time")
+        return self._result("return_time")
 
-    def _leg(self, name: str) -> Any:
-        return self._number(leg_times(self._rows)[name], bool(self.study.model.interior))
+    def _result(self, name: str) -> Any:
+        result = reported(self.study, self._rows, self._points).get(name)
+        return self._number(result.values if result else np.nan)
 
-    def _number(self, values: Floats | float, applies: bool = True) -> Any:
-        known = (self._rows["status"] == Status.OPTIMAL) & applies
+    def _number(self, values: Floats | float) -> Any:
+        known = self._rows["status"] == Status.OPTIMAL
         shaped = np.where(known, values, np.nan).reshape(self._shape)
         return shaped if self._shape else float(shaped)
 

@@ -42,7 +42,7 @@ def atlas_table(file: AtlasFile, runners_up: bool) -> Iterator[Columns]:
 
 
 def envelope_table(file: AtlasFile) -> Iterator[Columns]:
-    """The best transfer to each arrival position, under the unwrapped angle that it flies."""
+    """The best transfer to each arrival position, under its unwrapped transfer angle."""
     require_envelope(file.study)
     if angle_axis(file.study) is not None and not stores_windings(file.study):
         _log.info("For this kind of study, only the windings in the sweep are compared.")

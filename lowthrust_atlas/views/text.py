@@ -14,11 +14,12 @@ from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.ephemeris import TIME_SCALE, date_text
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
-from lowthrust_atlas.store.schema import variables
 from lowthrust_atlas.study import Axis, Dimension, Study
 from lowthrust_atlas.study.description import description
+from lowthrust_atlas.study.names import axis_name
 from lowthrust_atlas.study.schema import QUANTITIES
-from lowthrust_atlas.views.columns import duration_text, exported
+from lowthrust_atlas.views.columns import exported
+from lowthrust_atlas.views.infeasibility import bound_advice, general_advice
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.filter import FilterReport
@@ -26,18 +27,8 @@ if TYPE_CHECKING:
     from lowthrust_atlas.verification.verify import Verification
 
 _FAILURES_LISTED = 10
-_RANGES = {
-    "initial_mass": Dimension.MASS,
-    "final_mass": Dimension.MASS,
-    "final_radius": Dimension.LENGTH,
-    "minimum_flight_time": Dimension.TIME,
-    "excess_speed": Dimension.SPEED,
-    "stay_time": Dimension.TIME,
-}
-INFEASIBLE_TRIP = (
-    "no round trip was found that moves this mass in the time allowed; raise max_total_time, the "
-    "thrust or the power, or lower min_stay or the masses carried"
-)
+#: The study's fields that `atlas info` repeats where they are fixed, by the start of their paths.
+_TERMS = ("round_trip.", "departure.excess_speed", "flight_time.", "spacecraft.dry_mass", "forces.")
 
 
 def as_json(record: Mapping[str, Any]) -> str:
@@ -59,18 +50,6 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
     """What `atlas info --json` prints."""
     study = file.study
     thresholds = {name: file.attributes.get(f"filter_{name}") for name in Thresholds._fields}
-    figures = dict(
-        [
-            exported(study, "shortest_flight_time", Dimension.TIME, summary.shortest_flight),
-            exported(study, "longest_flight_time", Dimension.TIME, summary.longest_flight),
-            *(
-                exported(study, f"{end}_{variables(study)[name].name}", _RANGES[name], value)
-                for name, ends in summary.ranges.items()
-                for end, value in zip(("least", "greatest"), ends, strict=True)
-            ),
-            *((f"worst_{name}", value) for name, value in summary.worst.items()),
-        ]
-    )
     return {
         "name": study.name,
         "path": str(file.path),
@@ -80,13 +59,14 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         "shard": _shard_record(file),
         **({} if is_campbells_problem(study) else description(study)),
         **_dated_record(file),
+        **_terms(study),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
         "axes": [_axis_record(axis) for axis in study.axes],
         "cells": summary.cells,
         "solved": summary.solved,
         "status_counts": {status.label: n for status, n in summary.statuses.items()},
-        **{name: value if math.isfinite(value) else None for name, value in figures.items()},
+        **_extremes(study, summary),
         "conjugate_counts": {test.label: n for test, n in summary.conjugate_tests.items()},
         "families": summary.families,
         "cells_on_a_limit": summary.cells_on_a_limit,
@@ -122,8 +102,12 @@ def coverage_text(summary: Summary) -> str:
     cells, failed = summary.cells - pending, sum(failures.values())
     outcome = f"{infeasible:,} infeasible, " * bool(infeasible) + f"{failed:,} failed"
     lines = [f"Solved {summary.solved:,} of {_count(cells, 'cell')}; {outcome}."]
-    if infeasible:
-        lines.append(f"  {infeasible:,} infeasible: {_infeasible_advice(summary)}")
+    for name, n in summary.bounded.items():
+        if n:
+            advice = bound_advice(name, summary.ranges[name], summary.canonical)
+            lines.append(f"  {n:,} infeasible: {advice}. `atlas export` has the {name} of each")
+    if (others := infeasible - sum(summary.bounded.values())) > 0:
+        lines.append(f"  {others:,} infeasible: {general_advice(summary.round_trip)}")
     lines += [f"  {n:,} {status.label}: {status.advice}" for status, n in failures.items()]
     if pending:
         lines.append(f"Other shards have {_count(pending, 'cell')}; `atlas merge` joins them.")
@@ -177,29 +161,29 @@ def filter_text(report: FilterReport) -> str:
 
 def verification_text(study: Study, report: Verification) -> str:
     lines = [
-        f"Flew {_count(report.solutions, 'solution')} of {report.cells:,} out of "
-        f"{_count(report.solved_cells, 'optimal cell')}. The worst misses, in scaled units:",
-        _aligned((f"  {name}", f"{miss:.1e}") for name, miss in report.worst.items()),
+        f"Propagated {_count(report.solutions, 'solution')} of {report.cells:,} out of "
+        f"{_count(report.solved_cells, 'optimal cell')}. The worst defects, in scaled units:",
+        _aligned((f"  {name}", f"{defect:.1e}") for name, defect in report.worst.items()),
     ]
     allowed = f"{report.tolerance:g}"
     if report.worst_at_body:
         worst, most = (
-            "{distance_km:.3g} km and {speed_m_s:.2g} m/s".format_map(misses)
-            for misses in (report.worst_at_body, BODY_MISSES)
+            "{distance_km:.3g} km and {speed_m_s:.2g} m/s".format_map(errors)
+            for errors in (report.worst_at_body, BODY_MISSES)
         )
-        lines.append(f"The worst misses of the ephemeris are {worst}.")
+        lines.append(f"The worst errors against the ephemeris are {worst}.")
         allowed += f" ({most} at a body)"
     if report.passed:
         return "\n".join([*lines, f"All are within {allowed}."])
-    lines.append(f"{len(report.failures):,} missed by more than {allowed}:")
+    lines.append(f"{len(report.failures):,} had a defect above {allowed}:")
     for failure in report.failures[:_FAILURES_LISTED]:
         place = [
             axis.assignment(axis.values[index])
             for axis, index in zip(study.axes, failure.cell, strict=True)
         ]
         place += [f"turns={failure.turns}"] * bool(failure.turns) + [f"rank={failure.rank}"]
-        misses = ", ".join(f"{name} {miss:.1e}" for name, miss in failure.misses.items())
-        lines.append(f"  {' '.join(place)}: {misses}")
+        defects = ", ".join(f"{name} {defect:.1e}" for name, defect in failure.misses.items())
+        lines.append(f"  {' '.join(place)}: {defects}")
     if len(report.failures) > _FAILURES_LISTED:
         lines.append(f"  and {len(report.failures) - _FAILURES_LISTED:,} more")
     return "\n".join(lines)
@@ -212,15 +196,9 @@ def _dated_record(file: AtlasFile) -> dict[str, Any]:
         return {}
     codes = study.recorded_kernel.codes
     fixed = {path: date for path, date in study.values.items() if path.startswith("departure_date")}
-    terms = (
-        exported(study, path.rpartition(".")[2], QUANTITIES[path].dimension, value)
-        for path, value in study.values.items()
-        if path.startswith(("round_trip.", "departure.excess_speed"))
-    )
     return {
         **{role: body_name(code) for role, code in codes.items()},
         **{path.replace(".", "_"): date_text(date) for path, date in fixed.items()},
-        **dict(terms),
         **{
             name: file.attributes[name]
             for name in ("time_system", "frame", "ephemeris", "ephemeris_sha256")
@@ -237,17 +215,35 @@ def _axis_record(axis: Axis) -> dict[str, Any]:
     return record
 
 
-def _infeasible_advice(summary: Summary) -> str:
-    if summary.round_trip:
-        return INFEASIBLE_TRIP
-    ends = summary.ranges.get("minimum_flight_time", (math.nan,))
-    if math.isnan(ends[0]):
-        return Status.INFEASIBLE.advice
-    least = " to ".join(dict.fromkeys(duration_text(end, summary.canonical) for end in ends))
-    return (
-        f"the flight time is below the minimum, which is {least}; allow more time, or give more "
-        "thrust. `atlas export` has the minimum of each"
+def _terms(study: Study) -> dict[str, Any]:
+    return dict(
+        exported(study, axis_name(path), QUANTITIES[path].dimension, value)
+        for path, value in study.values.items()
+        if path.startswith(_TERMS)
     )
+
+
+def _extremes(study: Study, summary: Summary) -> dict[str, Any]:
+    """None where no cell has a value."""
+    figures = [
+        ("shortest_flight_time", Dimension.TIME, summary.shortest_flight),
+        ("longest_flight_time", Dimension.TIME, summary.longest_flight),
+    ]
+    for field, values in summary.ranges.items():
+        result = study.layout.results[field]
+        dated = result.dimension is Dimension.DATE
+        ends = ("earliest", "latest") if dated else ("least", "greatest")
+        for end, value in zip(ends, values, strict=True):
+            figures.append((f"{end}_{result.stored_as or field}", result.dimension, value))
+    figures += [(f"worst_{name}", Dimension.NUMBER, v) for name, v in summary.worst.items()]
+    record: dict[str, Any] = {}
+    for name, dimension, value in figures:
+        known = math.isfinite(value)
+        if dimension is Dimension.DATE:
+            record[name] = date_text(value) if known else None
+        column, number = exported(study, name, dimension, value)
+        record[column] = number if known else None
+    return record
 
 
 def _shard_record(file: AtlasFile) -> dict[str, Any] | None:

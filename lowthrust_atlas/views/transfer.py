@@ -11,17 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.itinerary import dates
+from lowthrust_atlas.builder.legs import has_stay
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.schema import sample_fractions, variables
+from lowthrust_atlas.store.schema import BOUNDS, sample_fractions
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.views.columns import duration_text, history_columns, solution_columns
+from lowthrust_atlas.views.columns import history_columns, solution_columns
+from lowthrust_atlas.views.infeasibility import bound_advice, general_advice
 from lowthrust_atlas.views.oem import is_oem, require_dated, write_oem
 from lowthrust_atlas.views.results import Results
 from lowthrust_atlas.views.tables import records, require_table_name, write_table
-from lowthrust_atlas.views.text import INFEASIBLE_TRIP
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.free_orbits import FreeOrbits
@@ -56,28 +57,19 @@ class Transfer(Results):
         return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
 
     def require_optimal(self) -> None:
-        if self.status is Status.INFEASIBLE and "maximum_final_mass" in self.study.layout.results:
-            most = float(self.solution.rows["maximum_final_mass"][0])
-            if most > 0:
-                raise NoSolutionError(
-                    f"no solution (infeasible): the best transfer found arrives with {most:.7g}"
-                    f"{'' if self.study.canonical else ' kg'}, which is below spacecraft.dry_mass; "
-                    "lower that, or give more time or a higher specific impulse"
-                )
-        if self.status is Status.INFEASIBLE and self.study.model.interior:
-            raise NoSolutionError(f"no solution (infeasible): {INFEASIBLE_TRIP}")
-        least = float(self.solution.rows["minimum_flight_time"][0])
-        if self.status is Status.INFEASIBLE and least > 0:
-            raise NoSolutionError(
-                "no solution (infeasible): the flight time is below the minimum, which is "
-                f"{duration_text(least, self.study.canonical)} by the fastest transfer found; "
-                "allow more time, or give more thrust"
-            )
         if self.status is not Status.OPTIMAL:
-            cause = f" ({self._cause})" * (
-                self.status is Status.NOT_CONVERGED and bool(self._cause)
-            )
-            raise NoSolutionError(f"no solution ({self.status.label}): {self.status.advice}{cause}")
+            raise NoSolutionError(f"no solution ({self.status.label}): {self._advice()}")
+
+    def _advice(self) -> str:
+        if self.status is Status.INFEASIBLE:
+            row = self.solution.rows[0]
+            for name in BOUNDS:
+                if name in self.study.layout.results and row[name] > 0:
+                    return bound_advice(name, [float(row[name])], self.study.canonical)
+            return general_advice(has_stay(self.study))
+        if self.status is Status.NOT_CONVERGED and self._cause:
+            return f"{self.status.advice} ({self._cause})"
+        return self.status.advice
 
     def trajectory(self, samples: int | None = None) -> Trajectories:
         """State, thrust angle and costates at even times, as arrays of length `samples`.
@@ -191,7 +183,8 @@ def answers(
     study: Study, solutions: Solutions, problem: Callable[[], Problem], shape: tuple[int, ...]
 ) -> Transfer | Transfers:
     rows = solutions.rows
-    if "delta_v" in variables(study) and not (rows["delta_v"][rows["node_count"] > 0] > 0).all():
+    paths = rows["node_count"] > 0
+    if "delta_v" in study.layout.results and not (rows["delta_v"][paths] > 0).all():
         from lowthrust_atlas.builder.delta_v import with_delta_v
 
         solutions = with_delta_v(problem(), solutions)  # fresh from the solver

@@ -33,7 +33,7 @@ def draw_ceiling(figure: Figure, queries: Queries, at: At) -> None:
     grid = read_grid(queries.file, given, most, False)
     if np.isnan(grid.flight_time).all():
         raise NoSolutionError("no cell here is optimal; `atlas plot map` shows why")
-    free = "initial_mass" if study.model.objective.variable == "initial_mass" else "final_mass"
+    free = study.model.objective.variable
     (mass, values, _), _ = measure_of(study, grid.rows, free.replace("_", "-"))
     what = (
         f"{'Least' if free == 'initial_mass' else 'Greatest'} {mass.name} found for each drop-off"

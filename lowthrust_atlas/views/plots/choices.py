@@ -15,6 +15,7 @@ KINDS = (
     "porkchop",
     "ceiling",
 )
+_ELEMENTS = ("eccentricity", "inclination", "node", "argument-of-periapsis", "true-anomaly")
 #: Of a whole transfer, for a map, curves or a porkchop.
 MEASURES = (
     "flight-time",
@@ -31,6 +32,9 @@ MEASURES = (
     "outbound-time",
     "stay-time",
     "return-time",
+    "target-mass",
+    "propellant-fraction",
+    *(f"{end}-{element}" for end in ("departure", "arrival") for element in _ELEMENTS),
 )
 #: Along a transfer, for a radial plot.
 VARIABLES = (

@@ -15,20 +15,25 @@ from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
 from lowthrust_atlas.views.plots.plane import caption_of, line_width, smooth_history
-from lowthrust_atlas.views.plots.planets import legs_of
+from lowthrust_atlas.views.plots.planets import staying
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
-_PAIRS = {
-    "polar": [("radial_velocity", "tangential_velocity"), ("radius", "radial_velocity")],
-    "equinoctial": [("f", "g"), ("h", "k"), ("semilatus_rectum", "true_longitude")],
-}
+#: The states whose costates are drawn against each other, if the layout has both.
+_PAIRS = (
+    ("radial_velocity", "tangential_velocity"),
+    ("radius", "radial_velocity"),
+    ("f", "g"),
+    ("h", "k"),
+    ("semilatus_rectum", "true_longitude"),
+)
 _MOST_POINTS, _MOST_LINES = 500, 9
 
 
 def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) -> None:
     study, history = transfer.study, smooth_history(transfer)
-    pairs, swept = _PAIRS[study.model.phase.coordinates.NAME], bool(free_axes(study, {}))
+    pairs = [pair for pair in _PAIRS if set(pair) <= study.layout.states.keys()]
+    swept = bool(free_axes(study, {}))
     size, caption = (11, 8.4 if swept else 5), f"Costates in scaled units: {caption_of(transfer)}"
     canvas.head(figure, size, study.name, caption)
     charts = figure.subplots(1 + swept, len(pairs), squeeze=False)
@@ -39,7 +44,7 @@ def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) 
     time = scale_of(study, "time since departure", Dimension.TIME, history.time)
     for chart, names in zip(charts[0], pairs, strict=True):
         locus = np.column_stack([history[f"costate_{name}"] for name in names])
-        locus[legs_of(transfer, history.time)[0]] = np.nan  # they jump across a stay
+        locus[staying(transfer, history.time)] = np.nan  # they jump across a stay
         pieces = list(np.stack([locus[:-1], locus[1:]], axis=1))
         line = LineCollection(pieces, cmap=canvas.TIME_COLOURS, lw=line_width(history))
         line.set(array=time(history.time[1:]), capstyle="round", rasterized=True)

@@ -10,6 +10,7 @@ from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.histories import draw_angle, time_charts
 from lowthrust_atlas.views.plots.plane import caption_of, field_of, smooth_history
+from lowthrust_atlas.views.plots.planets import staying
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -21,7 +22,8 @@ def draw_elements(figure: Figure, transfer: Transfer) -> None:
     orbit = elements_of(field_of(transfer, "central_body.mu"), *track_of(history)[:2])
     tilted, shaded = np.isfinite(orbit.node).any(), not burning(history).all()
     caption = f"Osculating elements: {caption_of(transfer)}"
-    note = "coasts are shaded" * shaded + ", and the stay in red" * bool(study.model.interior)
+    stays = bool(staying(transfer, history.time).any())
+    note = "coasts are shaded" * shaded + ", and the stay in red" * stays
     canvas.head(figure, (11, 7 if tilted else 5.6), study.name, caption, note)
     charts = figure.subplots(3 if tilted else 2, 2)
     for column in charts.T:

@@ -14,7 +14,7 @@ from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.calendar import day_text
 from lowthrust_atlas.views.plots.plane import line_width
-from lowthrust_atlas.views.plots.planets import events_of, legs_of
+from lowthrust_atlas.views.plots.planets import events_of, staying
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -23,8 +23,8 @@ def time_charts(column: Sequence[Axes], transfer: Transfer, history: Trajectorie
     """Prepare charts that stand one above another, and give the times to draw against."""
     start = "".join(f" on {day_text(event.date)}" for event in events_of(transfer)[:1])
     time = scale_of(transfer.study, f"time since departure{start}", Dimension.TIME, history.time)
-    times, staying = time(history.time), legs_of(transfer, history.time)[0]
-    shades = {canvas.FAINT: ~burning(history) & ~staying, canvas.STAY: staying}
+    times, stay = time(history.time), staying(transfer, history.time)
+    shades = {canvas.FAINT: ~burning(history) & ~stay, canvas.STAY: stay}
     for chart in column:
         chart.set_xlim(0, times[-1])
         chart.tick_params(labelbottom=chart is column[-1])

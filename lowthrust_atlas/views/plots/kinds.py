@@ -52,7 +52,7 @@ def plot(
         raise InputError(f"only the spirals have parking orbits; leave them out for {kind}")
     if kind == "spirals":
         require_simple(queries.study, "the picture of spirals", "plot its trajectory instead")
-    if kind == "free-orbits" and queries.study.model.phase.coordinates.NAME != "polar":
+    if kind == "free-orbits" and "x" in queries.study.layout.history:
         raise InputError(
             "the picture of free orbits is only for ends given by radius; "
             "plot the elements instead, or use `atlas cutoff`"

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN
-from lowthrust_atlas.analysis.itinerary import dates
+from lowthrust_atlas.analysis.reported import reported
 from lowthrust_atlas.analysis.structure import counts_of
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.schema import points_of
-from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.views.columns import exported, solution_columns
+from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.plots.scales import Scale, scale_of
 
 #: By objective: its measure, and what a picture of that is called.
@@ -24,14 +23,7 @@ OBJECTIVES = {
     "propellant": ("propellant", "Least propellant found"),
     "radius": ("final-radius", "Greatest radius found"),
 }
-_EXPORTED = {
-    "delta-v": Dimension.SPEED,
-    "final-mass": Dimension.MASS,
-    "propellant": Dimension.MASS,
-    "initial-mass": Dimension.MASS,
-    "launch-speed": Dimension.SPEED,
-    **dict.fromkeys(("outbound-time", "stay-time", "return-time"), Dimension.TIME),
-}
+_WORDS = {"delta_v": "delta-v"}
 
 
 class Measure(NamedTuple):
@@ -44,22 +36,10 @@ class Measure(NamedTuple):
 
 def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, Measure]:
     """Those that the study has, by the names of `--variable`."""
-    columns, solved = solution_columns(study, rows, points), rows["status"] == Status.OPTIMAL
-    found = {"flight-time": (Dimension.TIME, rows["flight_time"])}
-    if study.minimize == "radius":
-        found["final-radius"] = Dimension.LENGTH, rows["final_radius"]
-    for name, dimension in _EXPORTED.items():
-        column, per_unit = exported(study, name.replace("-", "_"), dimension, 1.0)
-        if column in columns:
-            found[name] = dimension, np.ma.filled(columns[column], np.nan) / per_unit
-    for name, seconds in dates(study, points, rows).items():
-        if name in ("departure_date", "arrival_date"):
-            found[name.replace("_", "-")] = Dimension.DATE, seconds
-    measures = {}
-    for name, (dimension, values) in found.items():
-        words = name if name == "delta-v" else name.replace("-", " ")
-        scale = scale_of(study, words, dimension, values[solved])
-        measures[name] = Measure(scale, scale(values))
+    solved, measures = rows["status"] == Status.OPTIMAL, {}
+    for name, (dimension, values) in reported(study, rows, points).items():
+        scale = scale_of(study, _WORDS.get(name, name.replace("_", " ")), dimension, values[solved])
+        measures[name.replace("_", "-")] = Measure(scale, scale(values), values.dtype.kind == "i")
     measures["burns"] = Measure(
         Scale("burns", ""), counts_of(study, rows)[:, 0].astype(float), True
     )

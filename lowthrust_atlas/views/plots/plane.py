@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
-from lowthrust_atlas.views.plots.planets import draw_body, draw_dates, legs_of
+from lowthrust_atlas.views.plots.planets import draw_body, draw_dates, leg_samples, staying
 from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -25,9 +26,8 @@ _ENDS = ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED))
 
 def smooth_history(transfer: Transfer) -> Trajectories:
     turns = abs(transfer.solution.rows["swept_angle"][0]) / TURN
-    each = (
-        200 if is_campbells_problem(transfer.study) else 1000
-    )  # an ellipse hurries past its periapsis
+    # Samples of a turn. Ellipses and switches need more.
+    each = 200 if is_campbells_problem(transfer.study) else 1000
     return transfer.trajectory(int(min(801 + each * turns, 250 * each)))
 
 
@@ -54,11 +54,8 @@ def caption_of(transfer: Transfer) -> str:
     parts = [point_text(study, values), f"flight time {time.text(transfer.flight_time)}"]
     if not is_campbells_problem(study):
         measures = measures_of(study, transfer.solution.rows, transfer.solution.points)
-        last = (
-            study.model.objective.variable.replace("_", "-")
-            if study.model.interior
-            else "revolutions"
-        )
+        one_phase = len(study.model.phases) == 1
+        last = "revolutions" if one_phase else study.model.objective.variable.replace("_", "-")
         for name in dict.fromkeys([OBJECTIVES[study.minimize][0], "propellant", last]):
             if name in measures and name != "flight-time":
                 scale, (value,), _ = measures[name]
@@ -72,17 +69,17 @@ def cartesian(radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
 
 def draw_track(axes: Axes, transfer: Transfer, history: Trajectories, places: Floats) -> None:
     """The path through `places`, which has two or three rows, with the coasts dashed."""
-    lit, width = burning(history), line_width(history)
-    staying, homeward = legs_of(transfer, history.time)
-    word = "outbound burn" if transfer.study.model.interior else "path" if lit.all() else "burn"
-    for part, colour, weight, label in (
-        (lit & ~homeward, canvas.BLUE, width, word),
-        (staying, canvas.STAY, 2.5 * width, "stay"),
-        (lit & homeward, canvas.PURPLE, width, "return burn"),
-    ):
+    thrusting, width = burning(history), line_width(history)
+    legs, colours = leg_samples(transfer, history.time), cycle((canvas.BLUE, canvas.PURPLE))
+    for leg, within in legs:
+        if leg.is_stay:
+            part, colour, weight, label = within, canvas.STAY, 2.5 * width, leg.name
+        else:
+            part, colour, weight = within & thrusting, next(colours), width
+            label = f"{leg.name} burn" if legs[1:] else "path" if thrusting.all() else "burn"
         if part.any():
             axes.plot(*np.where(part, places, np.nan), color=colour, lw=weight, label=label)
-    if (idle := ~lit & ~staying).any():
+    if (idle := ~thrusting & ~staying(transfer, history.time)).any():
         coasting = np.convolve(idle, np.ones(3), "same") > 0  # up to the samples of the burns
         look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6 * width, "label": "coast"}
         axes.plot(*np.where(coasting, places, np.nan), "--", **look)
@@ -123,7 +120,7 @@ def draw_plane(axes: Axes, transfer: Transfer, history: Trajectories) -> Scale:
         axes.add_artist(disc).set(alpha=0.2, lw=0)
     else:
         axes.add_patch(disc)
-    if study.model.phase.coordinates.NAME == "polar":
+    if "x" not in history:
         for index, name, colour in _ENDS:
             axes.add_artist(Circle((0, 0), shown[index], fill=False, ec=colour, lw=0.8, alpha=0.6))
             end = cartesian(shown[index], history.angle[index])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from lowthrust_atlas.analysis.geometry import orbit_through
 from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.bodies import body_name
+from lowthrust_atlas.builder.legs import Leg, leg_numbers, legs_of
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
@@ -25,7 +27,7 @@ _REACH = 20  # of a body's distance, beyond which its orbit is not drawn
 
 
 class Event(NamedTuple):
-    """The ship leaves or reaches an end, `departure` or `arrival`, some time into the flight."""
+    """The spacecraft leaves or reaches an end, `departure` or `arrival`, during the flight."""
 
     end: str
     leaving: bool
@@ -35,19 +37,22 @@ class Event(NamedTuple):
 
 def events_of(transfer: Transfer) -> list[Event]:
     """In order. There are none without dates."""
-    solution = transfer.solution
-    found = [
-        float(date[0]) for date in dates(transfer.study, solution.points, solution.rows).values()
-    ]
-    ends = ("departure", "arrival", "arrival", "departure")
+    study, solution = transfer.study, transfer.solution
+    found = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
+    ends = [j.target.end for pair in pairwise(study.model.junctions) for j in pair]
     return [Event(ends[n], n % 2 == 0, date, date - found[0]) for n, date in enumerate(found)]
 
 
-def legs_of(transfer: Transfer, times: Floats) -> tuple[Flags, Flags]:
-    """Which times are in a round trip's stay, and which on its way home. One way, none are."""
-    row = transfer.solution.rows[0]
-    since = times - (row["outbound_time"] if transfer.study.model.interior else np.inf)
-    return (since >= 0) & (since < row["stay_time"]), (since >= 0) & (since >= row["stay_time"])
+def leg_samples(transfer: Transfer, times: Floats) -> list[tuple[Leg, Flags]]:
+    """Each leg, with the times that are in it."""
+    legs = legs_of(transfer.study, transfer.solution.rows)
+    numbers = leg_numbers(legs, times)
+    return [(leg, numbers == n) for n, leg in enumerate(legs)]
+
+
+def staying(transfer: Transfer, times: Floats) -> Flags:
+    """The times at which the spacecraft is with a body, between two phases."""
+    return np.any([within & leg.is_stay for leg, within in leg_samples(transfer, times)], axis=0)
 
 
 def name_of(study: Study, end: str) -> str:
@@ -63,15 +68,15 @@ def orbit_of(study: Study, end: str, date: float) -> Floats:
 
 
 def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: list[int]) -> None:
-    """Its orbit, and its place at each event: filled where the ship is with it.
+    """Its orbit, and its place at each event: filled where the spacecraft is with it.
 
-    One way, a ring shows where it is while the ship is at the other end.
+    If it is met only once, a ring shows where it is while the spacecraft is at the other end.
     """
     study, colour, events = transfer.study, COLOURS[end], events_of(transfer)
     name, own = name_of(study, end), [event for event in events if event.end == end]
     orbit = length(orbit_of(study, end, own[0].date)[shown])
     axes.plot(*orbit, color=colour, lw=0.9, alpha=0.7, zorder=1.9)
-    for event in own if study.model.interior else events:
+    for event in own if own[1:] else events:
         place = length(orbit_of(study, end, event.date)[shown, :1])
         if event.end != end:
             look: dict[str, Any] = {"mfc": "white", "ms": 6, "label": f"{name} at {event.end}"}

@@ -34,6 +34,10 @@ _WORDS = {
     "max_total_time": "greatest total time",
     "earliest": "earliest departure",
     "latest": "latest departure",
+    "flight_time_min": "shortest flight time allowed",
+    "flight_time_max": "longest flight time allowed",
+    "zonal": "degree of the zonal harmonics",
+    **{f"j{degree}": f"J{degree}" for degree in (2, 3, 4)},
     "mu": "gravitational parameter",
 }
 
@@ -75,7 +79,9 @@ def angle_scale(name: str) -> Scale:
 
 def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 0.0) -> Scale:
     if dimension is Dimension.ANGLE:
-        return angle_scale(name)
+        return (
+            Scale(name, "deg", np.pi / 180) if name.endswith("inclination") else angle_scale(name)
+        )
     if dimension is Dimension.NUMBER:
         return Scale(name, "")
     if dimension is Dimension.DATE:
@@ -94,8 +100,6 @@ def axis_scale(study: Study, axis: Axis) -> Scale:
     """Logarithmic if that spaces the axis's values more evenly."""
     name = _WORDS.get(axis.name, axis.name.replace("_", " "))
     scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
-    if axis.path.endswith("inclination"):
-        return Scale(name, "deg", np.pi / 180)
     if len(values) < 3 or values[0] <= 0 or scale.date or axis.dimension is Dimension.ANGLE:
         return scale
     gaps, ratios = np.diff(values), np.diff(np.log(values))

@@ -32,7 +32,7 @@ _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "borderaxespad": 0,
 
 def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     study, history = transfer.study, smooth_history(transfer)
-    count = 5 if study.model.phase.engine.BURNS_MASS else 3
+    count = 5 if "mass" in history else 3
     caption = f"Best transfer found: {caption_of(transfer)}"
     canvas.head(figure, (11, 4.5 + 0.7 * count), study.name, caption)
     layout = figure.add_gridspec(count, 2, width_ratios=(1.3, 1))
@@ -56,8 +56,7 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
         mass = scale_of(study, "mass", Dimension.MASS)
         engine[0].plot(times, mass(history.mass), lw=1.6)
         engine[0].set_ylabel(mass.label)
-        if study.model.interior:
-            _note_exchange(engine[0], transfer, mass)
+        _note_exchange(engine[0], transfer, mass)
         engine[1].plot(times, history.throttle, color=canvas.ORANGE)
         engine[1].set(ylabel="Throttle", ylim=np.array([-0.06, 1.1]) * history.throttle.max())
 
@@ -73,9 +72,9 @@ def _note_exchange(chart: Axes, transfer: Transfer, mass: Scale) -> None:
 
 
 def _draw_arrows(plane: Axes, some: Trajectories, length: Scale) -> None:
-    track, lit = track_of(some), burning(some)
+    track, thrusting = track_of(some), burning(some)
     reach = 0.07 * np.hypot(*plane.dataLim.size)
-    feet, arrows = length(track.position[:2, lit]), reach * track.thrust[:2, lit]
+    feet, arrows = length(track.position[:2, thrusting]), reach * track.thrust[:2, thrusting]
     plane.quiver(
         *(*feet, *arrows),
         angles="xy",
@@ -91,17 +90,19 @@ def _draw_arrows(plane: Axes, some: Trajectories, length: Scale) -> None:
 
 def _draw_steering(chart: Axes, times: Floats, history: Trajectories) -> None:
     """A coast has no thrust to point, so its angles are left out."""
-    lit = burning(history)
-    if lit.all() and not many_turns(history):
+    thrusting = burning(history)
+    if thrusting.all() and not many_turns(history):
         angles = np.degrees(np.unwrap(history.thrust_angle))
         chart.plot(times, angles, color=canvas.ORANGE, label=_IN_PLANE)
     else:
-        angles = np.where(lit, history.thrust_angle, np.nan)
+        angles = np.where(thrusting, history.thrust_angle, np.nan)
         draw_angle(chart, times, angles, color=canvas.ORANGE, label=_IN_PLANE)
     chart.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 1.8, 3, 4.5, 9, 10)))
     chart.set_ylabel("Thrust angle (deg)")
     if "thrust_elevation" in history:
-        draw_angle(chart, times, np.where(lit, history.thrust_elevation, np.nan), label="out of it")
+        draw_angle(
+            chart, times, np.where(thrusting, history.thrust_elevation, np.nan), label="out of it"
+        )
         chart.legend(**_ABOVE)
     else:
         chart.set_title("0 is outward and 90 prograde", loc="right", size=9, color=canvas.MUTED)

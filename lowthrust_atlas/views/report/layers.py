@@ -13,11 +13,11 @@ from lowthrust_atlas.analysis.envelope import angle_axis
 from lowthrust_atlas.analysis.geometry import track_of
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
+from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.views.columns import solution_columns
 from lowthrust_atlas.views.plots import variables as shown
 from lowthrust_atlas.views.plots.branches import Branch
 from lowthrust_atlas.views.plots.calendar import calendar_ticks, day_text
@@ -34,19 +34,16 @@ COLOUR_KINDS = {
     shown.SEQUENTIAL: "sequential",
 }
 _LEVELS = 65535
+_FIGURE_BYTES = 14  # a number of six digits or a date, with its comma
 _ROOMS = (160, 110, 75, 50, 35)  # letters along an axis of dates; the page takes what fits
 _NO_AXIS = {"name": "", "label": "", "values": [0], "edges": [-1, 1], "options": [""]}
 
 
 def cell_bytes(study: Study, samples: int) -> int:
     """More than a cell adds to the page: its histories in base64, and the rest as text."""
-    histories = (
-        3
-        + 4 * has_classes(study)
-        + 2 * study.model.phase.engine.BURNS_MASS
-        + 3 * (study.model.phase.coordinates.NAME != "polar")
-    )
-    text = 320 + 40 * (not is_campbells_problem(study)) + 80 * bool(study.bodies)
+    columns = study.layout.history
+    histories = 3 + 4 * has_classes(study) + 2 * ("mass" in columns) + 3 * ("x" in columns)
+    text = 320 + _FIGURE_BYTES * len(study.layout.results) + 80 * bool(study.bodies)
     return histories * (2 * samples + 8) * 4 // 3 + text
 
 
@@ -90,7 +87,7 @@ def pack_layer(
         ],
         "variables": {name: _variable(variable) for name, variable in variables.items()},
         "lengthUnit": variables["radius"].scale.size,
-        "stays": _stays(rows) if study.model.interior else None,
+        "stays": _stays(study, rows),
         "samples": samples,
         "histories": list(histories),
         **_quantised(np.stack(list(histories.values()), axis=1)),
@@ -158,21 +155,20 @@ def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Float
     """As the numbers shown. The flight time comes first."""
     rows, points = solutions.rows, solutions.points
     figures = {name: (m.scale, m.values) for name, m in measures_of(study, rows, points).items()}
-    if study.minimize != "propellant":
+    figures = {"flight-time": figures["flight-time"]} | figures
+    if "burns" not in study.layout.results:
         del figures["burns"]
     if is_campbells_problem(study):
         del figures["revolutions"]
     for name, dimension, values in (
-        ("angle flown", Dimension.ANGLE, rows["swept_angle"]),
+        ("swept angle", Dimension.ANGLE, rows["swept_angle"]),
         ("lowest radius", Dimension.LENGTH, rows["min_radius"]),
         ("highest radius", Dimension.LENGTH, rows["max_radius"]),
         ("top speed", Dimension.SPEED, rows["max_speed"]),
     ):
         scale = scale_of(study, name, dimension, values)
         figures[name] = scale, scale(values)
-    burnt = solution_columns(study, rows, points).get("propellant_fraction", np.nan)
     plain = {
-        "propellant fraction": np.ma.filled(burnt, np.nan) * np.ones(len(rows)),
         "touches of a limit": rows["touches"],
         "arcs along a limit": rows["boundary_arcs"],
         "boundary error": rows["boundary_error"],
@@ -180,10 +176,13 @@ def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Float
     return figures | {name: (Scale(name, ""), values) for name, values in plain.items()}
 
 
-def _stays(rows: NDArray[Any]) -> list[list[float]]:
-    """The start and the end of each, as fractions of the flight time."""
-    times = np.cumsum([rows["outbound_time"], rows["stay_time"]], axis=0) / rows["flight_time"]
-    return [[start, end] for start, end in np.nan_to_num(times).round(5).T.tolist()]
+def _stays(study: Study, rows: NDArray[Any]) -> list[list[float]] | None:
+    """The start and the end of each cell's stay, as fractions of the flight time."""
+    stay = next((leg for leg in legs_of(study, rows) if leg.is_stay), None)
+    if stay is None:
+        return None
+    fractions = np.column_stack([stay.start, stay.end]) / rows["flight_time"][:, np.newaxis]
+    return list(np.nan_to_num(fractions).round(5).tolist())
 
 
 def _shown(scale: Scale, values: Floats, solved: NDArray[np.bool_]) -> list[float | str | None]:

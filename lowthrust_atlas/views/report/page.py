@@ -69,9 +69,8 @@ def _contents(queries: Queries, at: At) -> Record:
     coarse = read_grid(file, given, dict.fromkeys(free, 3), False)
     turns = np.nan_to_num(np.abs(coarse.rows["swept_angle"])).max() / TURN
     sizes = [study.shape[n] for n in free]
-    each = (
-        40 if is_campbells_problem(study) else 200
-    )  # samples of a turn; ellipses and switches need more
+    # Samples of a turn. Ellipses and switches need more.
+    each = 40 if is_campbells_problem(study) else 200
     if study.bodies and math.prod(sizes) * cell_bytes(study, each) > BUDGET:
         each = 80  # to keep enough dates to tell the windows apart
     samples = int(np.clip(each * turns, 72, 60 * each)) + 1

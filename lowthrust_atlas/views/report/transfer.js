@@ -25,7 +25,7 @@ function showTransfer(data, layer, index) {
     ["radius", "angle", "thrust-angle"].map((name) => layer.history(cell, name));
   const label = layer.variables.radius.label, duration = layer.flightTime(cell);
   const history = (name) => layer.history(cell, name), spatial = layer.has("x");
-  const lit = layer.has("throttle") ? history("throttle").map((t) => t > 0) : radius.map(() => true);
+  const thrusting = layer.has("throttle") ? history("throttle").map((t) => t > 0) : radius.map(() => true);
   const [x, y] = spatial ? ["x", "y"].map(history)
     : [Math.cos, Math.sin].map((part) => radius.map((r, n) => r * part(angle[n])));
   const heading = spatial ? history("heading") : thrust.map((t, n) => angle[n] + t * DEGREE);
@@ -34,13 +34,13 @@ function showTransfer(data, layer, index) {
     name: data.bodies[end].name,
     orbit: data.bodies[end].orbit.map((place) => place.map((value) => value / layer.lengthUnit)),
   });
-  const path = {x, y, radius, heading, lit, spatial, stay};
+  const path = {x, y, radius, heading, thrusting, spatial, stay};
   drawPath(path, [departure, arrival], layer.variables.radius.unit);
   const time = {duration, stay, label: `Time (${layer.figures[0].unit})`};
   for (let n = 1; n < thrust.length; n++) {
     thrust[n] -= 360 * Math.round((thrust[n] - thrust[n - 1]) / 360);
   }
-  const steering = thrust.map((value, n) => lit[n] ? value : null);
+  const steering = thrust.map((value, n) => thrusting[n] ? value : null);
   drawHistory(byId("thrust"), time, steering, "Thrust angle (deg)", "var(--orange)");
   drawHistory(byId("radius"), time, radius, label, "var(--blue)");
   for (const [name, title, colour] of [
@@ -67,7 +67,7 @@ function drawHistory(svg, time, values, label, colour) {
 }
 
 /** `bodies` has the name and the orbit of each end that is one. `stay` is in fractions of the time. */
-function drawPath({x, y, radius, heading, lit, spatial, stay}, bodies, unit) {
+function drawPath({x, y, radius, heading, thrusting, spatial, stay}, bodies, unit) {
   const svg = byId("path");
   svg.replaceChildren();
   const {width, height} = svg.getBoundingClientRect(), last = radius.length - 1;
@@ -97,19 +97,19 @@ function drawPath({x, y, radius, heading, lit, spatial, stay}, bodies, unit) {
     Object.assign(line.style, {strokeWidth: 1, opacity: 0.4});
     line.classList.add("orbit");
   });
-  const coasts = lit.some((on, n) => !on && (n <= reached || n >= leaving)), thin = radius.length > 1000;
+  const coasts = thrusting.some((on, n) => !on && (n <= reached || n >= leaving)), thin = radius.length > 1000;
   if (coasts) polyline(svg, points, COAST).id = "coasted";
-  const flown = polyline(svg, only((n) => lit[n] && n < leaving), "var(--blue)");
+  const flown = polyline(svg, only((n) => thrusting[n] && n < leaving), "var(--blue)");
   flown.id = "flown";
   if (thin) flown.style.strokeWidth = 0.7;
   if (stay) {
     const there = only((n) => n >= Math.round(reached) && n <= Math.round(leaving));
     polyline(svg, there, STAY).style.strokeWidth = 5;
-    polyline(svg, only((n) => lit[n] && n >= leaving), HOMEWARD).id = "homeward";
+    polyline(svg, only((n) => thrusting[n] && n >= leaving), HOMEWARD).id = "homeward";
   }
   for (let arrow = 0; arrow <= ARROWS; arrow++) {
     const n = Math.round(arrow * last / ARROWS), turn = heading[n];
-    if (!lit[n]) continue;
+    if (!thrusting[n]) continue;
     const tip = step(points[n], 19, turn);
     const strokes = [points[n], tip, step(tip, -5, turn + 0.45), tip, step(tip, -5, turn - 0.45)];
     polyline(svg, strokes, "var(--orange)").style.strokeWidth = 1.2;
