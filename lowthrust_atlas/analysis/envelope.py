@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.quantities import has_field, objective_values
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.model.coordinates import Polar
 from lowthrust_atlas.solutions import SAME_ANGLE, Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
@@ -38,7 +39,8 @@ def positions(angles: Floats) -> tuple[Floats, NDArray[np.int64]]:
 
 def stores_windings(study: Study) -> bool:
     """Whether a build looks for other windings than those that the study asks for."""
-    return (study.model.phase.coordinates.NAME, study.minimize) == ("polar", "time")
+    phase = study.model.phase
+    return phase.coordinates == Polar() and study.minimize == "time" and not phase.throttle.COASTS
 
 
 def require_envelope(study: Study) -> None:

@@ -29,7 +29,7 @@ class FreeOrbits:
 
     `surface` is the central body's radius, or 0 where a canonical study gives none. `mass` is
     None at constant acceleration. `elements` orient each conic in space, unless the ends are
-    given by radius.
+    given by radius. The conics are osculating: they leave out the study's perturbing forces.
     """
 
     fraction: Floats

@@ -15,6 +15,7 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
+from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.units.dates import with_scale
 
 _ROUNDING = 1e-9  # by which a value may pass the end of an axis
@@ -120,9 +121,9 @@ def require_inside(study: Study, points: Floats) -> Floats:
                 f"runs {_range(axis)}; build a study that reaches it, or use `atlas solve`"
             )
         values[:] = np.minimum(np.maximum(values, low), high)
-        if axis.path == "revolutions" and (values % 1).any():
+        if QUANTITIES[axis.path].whole and (values % 1).any():
             raise InputError(
-                f"revolutions must be a whole number, not {values[values % 1 > 0][0]:g}"
+                f"{axis.name} must be a whole number, not {values[values % 1 > 0][0]:g}"
             )
     return inside
 

@@ -19,6 +19,7 @@ from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
 from lowthrust_atlas.store.writer import revising
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.sweep.polish import polish
 
 COUNTED, SIDES = ("burns", "revolutions"), ("before", "after")
@@ -82,7 +83,9 @@ def counts_of(study: Study, rows: NDArray[Any]) -> Integers:
 
 def counting_axis(study: Study) -> int | None:
     """The flight time, or else the longest axis that can take values between its own."""
-    usable = [n for n, a in enumerate(study.axes) if len(a.values) > 1 and a.path != "revolutions"]
+    usable = [
+        n for n, a in enumerate(study.axes) if len(a.values) > 1 and not QUANTITIES[a.path].whole
+    ]
     return max(
         usable, key=lambda n: (study.axes[n].path == "flight_time", study.shape[n]), default=None
     )

@@ -62,5 +62,8 @@ def structure_text(result: Structure) -> str:
             for step in result.boundaries
         ]
         parts.append(table(f"Changes as {axis.name} rises", rows))
-    parts.append("Branching points are sought only for the least time over a plane transfer_angle.")
+    parts.append(
+        "Branching points are sought only for the least time at full thrust, over a plane "
+        "transfer_angle."
+    )
     return "\n\n".join(parts)

@@ -101,7 +101,12 @@ def nearest_index(study: Study, number: int, value: float) -> int:
 def free_axes(study: Study, given: Mapping[int, float]) -> list[int]:
     """The axes left to draw along, in the order in which a picture takes them."""
     first = {"departure_date": -1, "round_trip.drop_off": -1}
-    first |= {"transfer_angle": 0, "flight_time": 0, "spacecraft.acceleration": 1}
+    first |= {
+        "transfer_angle": 0,
+        "flight_time": 0,
+        "flight_time.max": 0,
+        "spacecraft.acceleration": 1,
+    }
     free = [n for n, size in enumerate(study.shape) if size > 1 and n not in given]
     return sorted(free, key=lambda n: first.get(study.axes[n].path, 2))
 

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from lowthrust_atlas.analysis.envelope import TURN, angle_axis
+from lowthrust_atlas.analysis.envelope import TURN, angle_axis, stores_windings
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.analysis.scope import has_classes
 from lowthrust_atlas.errors import InputError, NoSolutionError
@@ -28,13 +28,13 @@ _HOLE, _RING, _GAP = 0.3, 0.09, 0.02  # of the longest ray
 
 def draw_radial(figure: Figure, queries: Queries, at: At, name: str) -> None:
     study, x = queries.study, angle_axis(queries.study)
-    if x is None and not study.bodies:
+    if x is None and stores_windings(study):
         raise InputError(
             "a radial plot needs an atlas that sweeps transfer_angle; add that axis to the study"
         )
     if x is None or not has_classes(study):
         raise InputError(
-            "a radial plot is only for the least time between ends given by radius; "
+            "a radial plot is only for the least time at full thrust between ends given by radius; "
             "plot a map or a trajectory instead"
         )
     grid = read_grid(queries.file, given_values(study, at), {x: _MOST_RAYS}, envelope=True)
