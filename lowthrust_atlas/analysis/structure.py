@@ -19,6 +19,7 @@ from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
 from lowthrust_atlas.store.writer import revising
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.sweep.polish import polish
 
 COUNTED, SIDES = ("burns", "revolutions"), ("before", "after")
@@ -74,15 +75,17 @@ class Structure:
 
 
 def counts_of(study: Study, rows: NDArray[Any]) -> Integers:
-    """Burns and whole revolutions, along a new last dimension. Only saving propellant coasts."""
-    burns = rows["burns"] if study.minimize == "propellant" else np.ones(rows.shape)
+    """Burns and whole revolutions, along a new last dimension."""
+    burns = rows["burns"] if "burns" in study.layout.results else np.ones(rows.shape)
     turns = (np.abs(np.nan_to_num(rows["swept_angle"])) + SAME_ANGLE) // TURN
     return np.stack([burns, turns], axis=-1).astype(np.int64)
 
 
 def counting_axis(study: Study) -> int | None:
     """The flight time, or else the longest axis that can take values between its own."""
-    usable = [n for n, a in enumerate(study.axes) if len(a.values) > 1 and a.path != "revolutions"]
+    usable = [
+        n for n, a in enumerate(study.axes) if len(a.values) > 1 and not QUANTITIES[a.path].whole
+    ]
     return max(
         usable, key=lambda n: (study.axes[n].path == "flight_time", study.shape[n]), default=None
     )
