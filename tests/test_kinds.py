@@ -14,6 +14,7 @@ import lowthrust_atlas
 from lowthrust_atlas import InputError, open_atlas
 from lowthrust_atlas.builder.costs import tile_costs
 from lowthrust_atlas.builder.stored import read_start, starts_from
+from lowthrust_atlas.model.propulsion.power import Power
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.study import load_study, template_text
@@ -136,14 +137,14 @@ def test_a_damaged_node_fails(built, column, check):
 
 def test_other_demands_are_missed(built):
     with open_atlas(built("venus_propellant")) as atlas:
-        demands, claim = case_of(atlas.file.header, atlas.transfer().solution)
+        statement, stored = case_of(atlas.file.header, atlas.transfer().solution)
     for changes, check in [
         ({"transfer_angle": math.nan}, "costates"),
-        ({"transfer_angle": demands.transfer_angle - math.tau}, "arrival"),
-        ({"flight_time": demands.flight_time + 1e-5}, "arrival"),
-        ({"forces": demands.forces._replace(power_model="inverse_square")}, "arrival"),
+        ({"transfer_angle": statement.transfer_angle - math.tau}, "arrival"),
+        ({"flight_time": statement.flight_time + 1e-5}, "arrival"),
+        ({"dynamics": statement.dynamics._replace(power=Power("inverse_square"))}, "arrival"),
     ]:
-        assert getattr(audit(demands._replace(**changes), claim), check) > 1e-6
+        assert getattr(audit(statement._replace(**changes), stored), check) > 1e-6
 
 
 def test_a_sweep_of_flight_time_exports_its_minimum(built, atlas_command):

@@ -1,4 +1,4 @@
-"""Marking the solutions whose residuals, computed afresh from samples, are too large."""
+"""Marks the solutions whose residuals, computed afresh from samples, are too large."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.builder.masses import mass_taken_on
 from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import NODE_HEAD, Floats, Solutions, Trajectories
+from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
+from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import residuals, trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -22,7 +23,7 @@ from lowthrust_atlas.store.writer import revising
 
 _SAMPLES_AT_ONCE = 65536
 _BOUNDARY = Thresholds._fields.index("boundary")
-#: As a fraction of the flight: far above rounding, and too short for the state to move.
+#: As a fraction of the flight time: far above rounding, and too short for the state to move.
 _BESIDE_A_NODE = 1e-13
 
 
@@ -108,19 +109,19 @@ def _errors(file: AtlasFile, problem: Problem, solutions: Solutions, samples: in
             batch = best[members]
             stored = _stored_errors(problem, solutions.take(batch), file.read_histories(box))
             errors[batch] = np.maximum(errors[batch], stored)
-    if problem.model.interior:
+    if "corner_residual" in problem.layout.results:
         errors[:, _BOUNDARY] = np.maximum(errors[:, _BOUNDARY], solutions.rows["corner_residual"])
     return np.where(np.isnan(errors), np.inf, errors)
 
 
 def _regenerated_errors(problem: Problem, solutions: Solutions, samples: int) -> Floats:
-    """Each segment restarts from its node, so the gaps between segments count as misses too."""
+    """Each segment restarts from its node, so the defects between segments count too."""
     histories = trajectories(problem, solutions, sample_fractions(samples))
     errors = np.column_stack(residuals(problem, solutions, histories))
     joined = solutions.rows["node_count"] > 1
     if joined.any():
-        gaps = _node_gaps(problem, solutions.take(joined))
-        errors[joined, _BOUNDARY] = np.maximum(errors[joined, _BOUNDARY], gaps)
+        defects = _node_defects(problem, solutions.take(joined))
+        errors[joined, _BOUNDARY] = np.maximum(errors[joined, _BOUNDARY], defects)
     return errors
 
 
@@ -133,12 +134,13 @@ def _stored_errors(problem: Problem, solutions: Solutions, stored: Trajectories)
     return errors
 
 
-def _node_gaps(problem: Problem, solutions: Solutions) -> Floats:
+def _node_defects(problem: Problem, solutions: Solutions) -> Floats:
     """The largest step in each solution's state from just before a node to just after it."""
     counts = solutions.rows["node_count"][:, np.newaxis]
     # Solutions with fewer nodes than others repeat their last.
     later = np.minimum(np.arange(1, counts.max()), counts - 1)
-    times = solutions.nodes[solutions.node_starts[:, np.newaxis] + later, NODE_HEAD.index("time")]
+    node_times = solutions.nodes[:, problem.node_columns.index("time")]
+    times = node_times[solutions.node_starts[:, np.newaxis] + later]
     fractions = times * problem.units.time / solutions.rows["flight_time"][:, np.newaxis]
     fractions = np.sort(np.nan_to_num(fractions), axis=1)
     before, after = (
@@ -151,19 +153,13 @@ def _node_gaps(problem: Problem, solutions: Solutions) -> Floats:
 def _unbroken(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
     """Histories with a round trip's drop-off and pick-up undone, so that nothing should step."""
     histories = trajectories(problem, solutions, fractions)
-    if problem.model.interior:
-        dropped, taken = (
-            np.nan_to_num(field_values(problem.study, f"round_trip.{key}", solutions.points))
-            for key in ("drop_off", "pick_up")
-        )
+    if "outbound_time" in problem.layout.results:
         arrived = histories.time >= solutions.rows["outbound_time"][:, np.newaxis]
-        histories["mass"] += arrived * (dropped - taken)[:, np.newaxis]
+        histories["mass"] -= arrived * mass_taken_on(problem.study, solutions.points)[:, np.newaxis]
     return histories
 
 
 def _scaled_states(problem: Problem, histories: Trajectories) -> Floats:
     columns = problem.layout.history
-    names = ["time", *(name for name in problem.layout.states if name in columns)]
-    if problem.model.phase.coordinates.NAME != "polar":
-        names += ["x", "y", "z", "vx", "vy", "vz"]
+    names = [name for name in ("time", *problem.layout.states, *CARTESIAN) if name in columns]
     return np.stack([histories[name] / problem.units.of(columns[name]) for name in names])

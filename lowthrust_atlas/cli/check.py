@@ -25,7 +25,7 @@ def _threshold(name: str, what: str) -> Callable[[Any], Any]:
 )
 @_threshold("hamiltonian", "|H|")
 @_threshold("control", "|dH/du|")
-@_threshold("boundary", "miss at the ends, the nodes and the corners")
+@_threshold("boundary", "residual at the ends, the nodes and the corners")
 @click.option(
     "--thesis",
     is_flag=True,
@@ -70,7 +70,7 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
     "--tolerance",
     type=float,
     metavar="X",
-    help=f"Largest miss allowed, in scaled units.  [default: {thresholds.VERIFY_TOLERANCE:g}]  "
+    help=f"Largest residual allowed, in scaled units.  [default: {thresholds.VERIFY_TOLERANCE:g}]  "
     "With --collocation, the fraction of the flight time or the propellant that a path must "
     f"save.  [default: {collocation.TOLERANCE:g}]",
 )
@@ -87,7 +87,7 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
     help=f"Cold starts for each cell, with --collocation.  [default: {collocation.COLD_STARTS}]",
 )
 def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> None:
-    """Fly the stored solutions again, independently.
+    """Propagate the stored solutions again, independently.
 
     This tests every checksum, then integrates Cartesian equations with SciPy's DOP853. A leg
     that ends at a body must come within 10 km and 1 cm/s of the ephemeris, whatever the tolerance.
@@ -108,8 +108,8 @@ def verify(file: str, every_cell: bool, collocate: bool, **settings: Any) -> Non
             compared = atlas.collocate(**given)
             text, passed = collocation_text(atlas.study, compared), compared.passed
         else:
-            flown = atlas.verify(**given)
-            text, passed = verification_text(atlas.study, flown), flown.passed
+            report = atlas.verify(**given)
+            text, passed = verification_text(atlas.study, report), report.passed
     click.echo(text)
     if not passed:
         raise AtlasError(f"{file} failed verification")

@@ -1,1 +1,4 @@
-"""Propagates stored solutions again, in equations and with an integrator that are not the solver's."""
+"""Propagates stored solutions again, with coordinates, derivatives and an integrator of its own.
+
+Only the primal formulas of the perturbing forces and the power models are shared with the solver.
+"""

@@ -1,17 +1,20 @@
-"""Orbits and stored nodes as Cartesian vectors, for `verify`. Everything is in scaled units."""
+"""Orbits and stored nodes as Cartesian vectors. Everything is in scaled units."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.solutions import NODE_HEAD, Floats
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.verification.vectors import COMPLEX_STEP
 
 #: Half a turn about the x axis, in which a retrograde problem's elements are stored.
 FLIP = np.array([1.0, -1.0, -1.0])
-_STEP = 1e-30  # of a derivative by a complex step
+_POLAR = ("radius", "radial_velocity", "tangential_velocity", "angle")
+_EQUINOCTIAL = ("semilatus_rectum", "f", "g", "h", "k", "true_longitude")
 
 
 def _plane(pole: Any) -> Any:
@@ -19,7 +22,7 @@ def _plane(pole: Any) -> Any:
     return np.eye(3)[:2] - np.outer(pole[:2], pole + np.eye(3)[2]) / (1 + pole[2])
 
 
-class Level(NamedTuple):
+class PlanarState(NamedTuple):
     """An end in the plane: a radius, and the velocity there."""
 
     radius: Any
@@ -68,35 +71,46 @@ class Orbit(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A row of `Solutions.nodes`. `guide` has the layout that `flight` names."""
+    """A row of `Solutions.nodes`. `extremal` has the layout that `dynamics` names."""
 
     time: float
     limit: float
     mode: float
     jump: float
-    guide: Floats
-    delay: float = 0.0  # of a round trip's departure
-    price: float = 0.0  # the multiplier of the bound on its total time
+    extremal: Floats
+    delay: float = 0.0  # of the departure, after its earliest date
+    time_multiplier: float = 0.0  # of the bound on a round trip's total time
 
 
-def cartesian_node(row: Floats, polar: bool, mu: float) -> Node:
+def is_polar(columns: Container[str]) -> bool:
+    """Whether nodes with these columns are in polar coordinates, and not equinoctial ones."""
+    return all(name in columns for name in _POLAR)
+
+
+def cartesian_node(row: Mapping[str, float], mu: float) -> Node:
     """The costates change as gradients do, so by the transposed Jacobian of the state."""
+    polar = is_polar(row)
+    names, used = (_POLAR, [0, 1, 3, 4]) if polar else (_EQUINOCTIAL, list(range(6)))
 
-    def state(q: Any) -> Any:
-        if polar:
-            return Level(q[0], q[2], q[3]).at(q[1])
-        return Orbit.of_elements(mu, q[0], *q[2:]).at(q[1])
+    def state(coordinates: Any) -> Any:
+        *shape, angle = coordinates
+        return (PlanarState(*shape) if polar else Orbit.of_elements(mu, *shape)).at(angle)
 
-    head, (states, costates) = row[: len(NODE_HEAD)], row[len(NODE_HEAD) :].reshape(2, -1)
-    count, used = (4, [0, 1, 3, 4]) if polar else (6, list(range(6)))
-    slopes = np.array([state(states[:count] + 1j * step).imag for step in _STEP * np.eye(count)])
+    coordinates = np.array([row[name] for name in names])
+    stepped = coordinates + 1j * COMPLEX_STEP * np.eye(len(names))
+    jacobian = np.array([state(each).imag for each in stepped]) / COMPLEX_STEP
     costate = np.zeros(6)
     try:
-        costate[used] = np.linalg.solve(slopes[:, used] / _STEP, costates[:count])
+        costate[used] = np.linalg.solve(jacobian[:, used], [row[f"costate_{n}"] for n in names])
     except np.linalg.LinAlgError:
         costate[:] = np.nan
-    mass = (states[-1], costates[-1]) if len(states) > count else (1.0, 0.0)
-    delay = (states[count], costates[count]) if len(states) > count + 1 else ()
-    time, limit, mode, jump = head.tolist()
-    guide = np.concatenate([state(states[:count]), -costate[3:], costate[:3], mass])
-    return Node(time, limit, mode, jump, guide, *delay)
+    mass = row.get("mass", 1.0), row.get("costate_mass", 0.0)
+    return Node(
+        time=row["time"],
+        limit=row["limit"],
+        mode=row["mode"],
+        jump=row["jump"],
+        extremal=np.concatenate([state(coordinates), -costate[3:], costate[:3], mass]),
+        delay=row.get("delay", 0.0),
+        time_multiplier=row.get("costate_delay", 0.0),
+    )

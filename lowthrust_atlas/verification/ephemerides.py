@@ -1,4 +1,4 @@
-"""An end that is a body, straight from the kernel, for `verify`. Results are in scaled units."""
+"""An end that is a body, straight from the kernel. Results are in scaled units."""
 
 from __future__ import annotations
 
@@ -28,9 +28,6 @@ class Body(NamedTuple):
     length: float
     time: float
     axes: Floats
-
-    def after(self, delay: float) -> Body:
-        return self._replace(epoch=self.epoch + delay * self.time)
 
     def state(self, times: ArrayLike) -> Floats:
         """Six numbers for a time, or six rows for several. NaN where the kernel has none."""

@@ -1,36 +1,29 @@
-"""Flying each leg of a solution without a break, for `verify`. A round trip has two."""
+"""Propagates each leg of a solution without a break. A round trip has two."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.solutions import ARRIVING, LEAVING, Floats
-from lowthrust_atlas.verification import propagation as flight
-from lowthrust_atlas.verification.cartesian import Level, Node, Orbit
+from lowthrust_atlas.verification.cartesian import Node
+from lowthrust_atlas.verification.dynamics import CRAFT_MASS, CRAFT_VELOCITY, EXTREMAL, VELOCITY
 from lowthrust_atlas.verification.ephemerides import Body
-from lowthrust_atlas.verification.propagation import (
-    GUIDE,
-    SHIP_MASS,
-    SHIP_VELOCITY,
-    VELOCITY,
-    FlightError,
-    Segment,
-    norm,
-)
-from lowthrust_atlas.verification.statement import Demands, End
-from lowthrust_atlas.verification.stored import Claim
+from lowthrust_atlas.verification.propagation import PropagationError, Segment, propagate
+from lowthrust_atlas.verification.statement import End, Statement
+from lowthrust_atlas.verification.stored import StoredSolution
+from lowthrust_atlas.verification.vectors import norm
 
 
 class Leg(NamedTuple):
     """Times count from the first leg's departure, and so do those of its ends that are bodies."""
 
     origin: End
-    goal: End | None
-    home: Floats  # the origin's position and velocity when the leg begins
+    target: End | None
+    origin_state: Floats  # its position and velocity when the leg begins
     nodes: Sequence[Node]  # each begins a segment; one more may end the last
     segments: Sequence[Segment]
 
@@ -47,62 +40,63 @@ class Leg(NamedTuple):
         return float(self.segments[0].times[0]), float(self.segments[-1].times[-1])
 
     @property
-    def excess(self) -> Floats:
-        """The velocity that the launch gave the ship."""
-        return np.asarray(self.start[SHIP_VELOCITY] - self.home[VELOCITY])
+    def excess_velocity(self) -> Floats:
+        """What the launch gave the craft."""
+        return np.asarray(self.start[CRAFT_VELOCITY] - self.origin_state[VELOCITY])
+
+
+def segments_of(legs: Sequence[Leg]) -> Iterator[tuple[Node, Segment]]:
+    """Every segment, after the node that begins it."""
+    return (pair for leg in legs for pair in zip(leg.nodes, leg.segments, strict=False))
 
 
 def departure_state(origin: End, longitude: float, time: float) -> Floats:
     """A body is left at a time, and any other end at a longitude."""
-    return np.asarray(
-        origin.at(longitude) if isinstance(origin, Level | Orbit) else origin.state(time)
-    )
+    return np.asarray(origin.state(time) if isinstance(origin, Body) else origin.at(longitude))
 
 
-def fly_legs(demands: Demands, claim: Claim) -> list[Leg]:
-    """The ship takes its mass, angle and delta-v with it from one leg to the next."""
-    origin, goal, trip = demands.departure, demands.arrival, demands.trip
-    origin = origin.after(claim.delay) if isinstance(origin, Body) else origin
-    goal = goal.after(claim.delay) if isinstance(goal, Body) else goal
-    nodes = claim.nodes
+def propagate_legs(statement: Statement, stored: StoredSolution) -> list[Leg]:
+    """The craft takes its mass, angle and delta-v with it from one leg to the next."""
+    origin, target, trip = statement.departure, statement.arrival, statement.trip
+    nodes = stored.nodes
     stay = [i for i, node in enumerate(nodes) if node.limit >= ARRIVING]
     kinds = [nodes[i].limit for i in stay]
     if not nodes or nodes[0].time != 0 or kinds != ([ARRIVING, LEAVING] if trip else []):
-        raise FlightError
-    mass = 1.0 if math.isnan(demands.mass) else demands.mass
-    if trip is None or goal is None:
-        tallies = np.array([mass, 0.0, 0.0])
-        return [_fly(demands, (origin, goal), nodes, claim.flight_time, tallies)]
-    if stay[1] != stay[0] + 1 or claim.initial_mass is None:
-        raise FlightError
-    tallies = np.array([claim.initial_mass if trip.given == "final" else mass, 0.0, 0.0])
-    out = _fly(demands, (origin, goal), nodes[: stay[0]], nodes[stay[0]].time, tallies)
-    tallies = out.end[SHIP_MASS:] + np.array([trip.pick_up - trip.drop_off, 0.0, 0.0])
-    unaided = demands._replace(excess_speed=0.0)
-    back = _fly(unaided, (goal, origin), nodes[stay[1] :], claim.flight_time, tallies)
+        raise PropagationError
+    mass = 1.0 if math.isnan(statement.mass) else statement.mass
+    if trip is None or target is None:
+        totals = np.array([mass, 0.0, 0.0])
+        return [_leg(statement, (origin, target), nodes, stored.flight_time, totals)]
+    if stay[1] != stay[0] + 1 or stored.initial_mass is None:
+        raise PropagationError
+    totals = np.array([stored.initial_mass if trip.given == "final" else mass, 0.0, 0.0])
+    out = _leg(statement, (origin, target), nodes[: stay[0]], nodes[stay[0]].time, totals)
+    totals = out.end[CRAFT_MASS:] + np.array([trip.pick_up - trip.drop_off, 0.0, 0.0])
+    no_launch = statement._replace(excess_speed=0.0)
+    back = _leg(no_launch, (target, origin), nodes[stay[1] :], stored.flight_time, totals)
     return [out._replace(nodes=nodes[: stay[1]]), back]
 
 
-def _fly(
-    demands: Demands,
+def _leg(
+    statement: Statement,
     ends: tuple[End, End | None],
     nodes: Sequence[Node],
     until: float,
-    tallies: Floats,
+    totals: Floats,
 ) -> Leg:
-    """The ship gets as much of the first node's excess velocity as the study allows."""
+    """The craft gets as much of the first node's excess velocity as the study allows."""
     times = [*(node.time for node in nodes), until]
     if not (nodes and np.isfinite(times).all() and (np.diff(times) > 0).all()):
-        raise FlightError
-    home = departure_state(ends[0], demands.longitude, times[0])
-    ship, excess = np.append(home, tallies), nodes[0].guide[VELOCITY] - home[VELOCITY]
+        raise PropagationError
+    state = departure_state(ends[0], statement.longitude, times[0])
+    craft, excess = np.append(state, totals), nodes[0].extremal[VELOCITY] - state[VELOCITY]
     if excess.any():
-        ship[VELOCITY] += excess * min(1.0, demands.excess_speed / norm(excess))
+        craft[VELOCITY] += excess * min(1.0, statement.excess_speed / norm(excess))
     segments = []
     for node, end in zip(nodes, times[1:], strict=True):
-        start = np.concatenate([node.guide, ship])
+        start = np.concatenate([node.extremal, craft])
         if not np.isfinite(start).all():
-            raise FlightError
-        segments.append(flight.fly(demands.forces, start, (node.time, end), node.mode > 0))
-        ship = segments[-1].values[GUIDE.stop :, -1]
-    return Leg(*ends, home, nodes, segments)
+            raise PropagationError
+        segments.append(propagate(statement.dynamics, start, (node.time, end), node.mode > 0))
+        craft = segments[-1].values[EXTREMAL.stop :, -1]
+    return Leg(*ends, state, nodes, segments)

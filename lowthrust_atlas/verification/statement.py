@@ -1,4 +1,4 @@
-"""What a study asks of one transfer, read from its fields again for `verify`."""
+"""The problem statement of one transfer, read from the study's fields and not from its model."""
 
 from __future__ import annotations
 
@@ -6,194 +6,202 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from lowthrust_atlas.analysis.quantities import field_values
-from lowthrust_atlas.constants import AU_M, G0_M_S2
-from lowthrust_atlas.solutions import Floats, Solutions
-from lowthrust_atlas.store.schema import Header
-from lowthrust_atlas.study import Study, kernel_of
-from lowthrust_atlas.verification.cartesian import Level, Orbit
+from lowthrust_atlas.constants import G0_M_S2
+from lowthrust_atlas.model.functions import Numeric
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.study import Dimension, kernel_of
+from lowthrust_atlas.verification.cartesian import Orbit, PlanarState, is_polar
+from lowthrust_atlas.verification.dynamics import Dynamics, Engine
+from lowthrust_atlas.verification.elements import Elements
 from lowthrust_atlas.verification.ephemerides import Body
-from lowthrust_atlas.verification.forces import Forces
+from lowthrust_atlas.verification.fields import Fields
 
-End = Level | Orbit | Body
+End = PlanarState | Orbit | Body
+_ELEMENTS = ("eccentricity", "inclination", "node", "argument_of_periapsis", "true_anomaly")
+_ON_THE_POINT = 1e-12  # turns by which rounding may put the arrival point behind the departure's
 
 
 class Trip(NamedTuple):
     """What is asked of a round trip, in scaled units."""
 
-    given: str  # which mass `Demands.mass` is: initial or final
-    window: float  # from the earliest date to the latest
+    given: str  # which mass `Statement.mass` is: initial or final
     min_stay: float
     max_total_time: float
     drop_off: float
     pick_up: float
 
 
-class Demands(NamedTuple):
-    """In scaled units. What is free is NaN, and an absent limit is infinite."""
+class Statement(NamedTuple):
+    """In scaled units. A free angle or time is NaN, and an absent bound is infinite.
 
-    forces: Forces
-    departure: End  # a body's times count from the earliest date of departure
+    The ends are where the solution says that it chose them: on its date, and with its elements.
+    """
+
+    dynamics: Dynamics
+    departure: End  # a body's times count from the departure
     arrival: End | None  # None for the greatest circle
     transfer_angle: float
     radius_limits: tuple[float, float]
     max_speed: float
     objective: str = "time"
-    mass: float = math.nan  # NaN where the mass is not a state
+    mass: float = math.nan  # NaN where none is burnt
+    dry_mass: float = -math.inf
     flight_time: float = math.nan
+    flight_time_bounds: tuple[float, float] = (0.0, math.inf)
+    window: float = 0.0  # from the earliest date of departure to the latest
     longitude: float = 0.0  # of the departure
+    departure_elements: Elements | None = None  # of an end that is given by classical elements
+    arrival_elements: Elements | None = None
+    arrival_point: bool = False  # whether the transfer angle only follows from one
     any_winding: bool = False  # whether whole turns may be added to the transfer angle
     revolutions: float = math.nan  # whole ones
     excess_speed: float = 0.0  # the most that is allowed
     trip: Trip | None = None
 
-
-class _Fields:
-    """A study's fields at one point."""
-
-    def __init__(self, header: Header, points: Floats) -> None:
-        self.study, self.points = header.study, points
-        self.length, self.time = header.length_scale, header.time_scale
-        self.speed = self.length / self.time
-        self.mu = self("central_body.mu") / (self.length * self.speed**2)
-
-    def __call__(self, path: str, absent: float = math.nan) -> float:
-        value = float(field_values(self.study, path, self.points)[0])
-        return absent if math.isnan(value) else value
-
-    def has(self, path: str) -> bool:
-        return not math.isnan(self(path))
+    @property
+    def time_is_the_cost(self) -> bool:
+        """As the stored multiplier has it. At full thrust the greatest radius takes least time."""
+        return self.objective == "time" or (self.objective == "radius" and self.dry_mass < 0)
 
 
-def demands_of(header: Header, solution: Solutions, axes: Floats | None = None) -> Demands:
-    """The study at a solution's point. `axes` has a sign for each of x, y and z."""
-    field, study = _Fields(header, solution.points), header.study
+class _Place(NamedTuple):
+    """An end, and the true longitude of its point; NaN for an arrival that has no fixed one."""
+
+    end: End
+    longitude: float
+    elements: Elements | None = None
+
+
+def statement_of(field: Fields, axes: Floats) -> Statement:
+    """`axes` has a sign for each of x, y and z, which leads from the study's axes to the nodes'."""
+    study, mass_field = field.study, field.study.model.mass_field
     inner = field("limits.min_radius", field("central_body.radius", 0.0))
-    limits = (inner / field.length, field("limits.max_radius", math.inf) / field.length)
-    angle = field("transfer_angle") + math.tau * int(solution.rows["turns"][0])
-    departure: End
-    arrival: End | None
-    if study.model.phase.coordinates.NAME == "polar":
-        departure, first, last = _level(field, "departure"), 0.0, math.nan
-        arrival = None if study.minimize == "radius" else _level(field, "arrival")
-    else:
-        signs = np.ones(3) if axes is None else axes
-        (departure, first), (arrival, last) = (
-            (_body if end in header.study.bodies else _orbit)(field, end, signs)
-            for end in ("departure", "arrival")
-        )
-    placed, counted = not math.isnan(last), field.has("revolutions")
-    if placed:
-        angle = last - first
-        if counted:  # a place within rounding of the departure's is on it
-            angle += math.tau * (field("revolutions") - math.floor(angle / math.tau + 1e-12))
-    # A body's longitude has no whole turns for an arrival's L to count from.
-    unwrapped = field.has("arrival.equinoctial.l") and not isinstance(departure, Body)
-    return Demands(
-        _forces(field, header.mass_scale),
-        departure,
-        arrival,
+    first = _place(field, "departure", axes)
+    last = None if study.minimize == "radius" else _place(field, "arrival", axes)
+    angle = field("transfer_angle") + math.tau * int(field.row["turns"])
+    placed, counted = False, field.has("revolutions")
+    if last and not math.isnan(last.longitude):
+        placed, angle = True, last.longitude - first.longitude
+        if counted:
+            angle += math.tau * (field("revolutions") - np.floor(angle / math.tau + _ON_THE_POINT))
+    # An arrival's L counts its whole turns only from a longitude that the study states in full.
+    free_longitude = any(field.is_free(f"departure.{key}") for key in _ELEMENTS[2:])
+    unwrapped = field.has("arrival.equinoctial.l") and not (
+        isinstance(first.end, Body) or free_longitude
+    )
+    window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
+    return Statement(
+        _dynamics(field, axes),
+        first.end,
+        last.end if last else None,
         angle,
-        limits,
+        radius_limits=(inner / field.length, field("limits.max_radius", math.inf) / field.length),
         max_speed=field("limits.max_speed", math.inf) / field.speed,
         objective=study.minimize,
-        mass=field(study.model.mass_field) / header.mass_scale
-        if study.model.phase.engine.BURNS_MASS
-        else math.nan,
+        mass=field(mass_field) / field.mass,
+        dry_mass=field("spacecraft.dry_mass", -math.inf) / field.mass,
         flight_time=field("flight_time") / field.time,
-        longitude=first,
+        flight_time_bounds=(
+            field("flight_time.min", 0.0) / field.time,
+            field("flight_time.max", math.inf) / field.time,
+        ),
+        window=window / field.time,
+        longitude=first.longitude,
+        departure_elements=first.elements,
+        arrival_elements=last.elements if last else None,
+        arrival_point=placed,
         any_winding=placed and not counted and not unwrapped,
         revolutions=field("revolutions"),
         excess_speed=field("departure.excess_speed", 0.0) / field.speed,
-        trip=_trip(field, header.mass_scale) if study.model.interior else None,
+        trip=_trip(field) if field.has("round_trip.max_total_time") else None,
     )
 
 
-def earliest_date(study: Study, points: Floats) -> float:
-    """The date of departure, or the first of its window; NaN for a study without dates."""
-    dates = (field_values(study, f"departure_date{key}", points)[0] for key in ("", ".earliest"))
-    return float(np.fmin(*dates))
-
-
-def _trip(field: _Fields, mass: float) -> Trip:
-    window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
+def _trip(field: Fields) -> Trip:
     return Trip(
         "final" if field.has("spacecraft.final_mass") else "initial",
-        window / field.time,
         min_stay=field("round_trip.min_stay", 0.0) / field.time,
         max_total_time=field("round_trip.max_total_time") / field.time,
-        drop_off=field("round_trip.drop_off", 0.0) / mass,
-        pick_up=field("round_trip.pick_up", 0.0) / mass,
+        drop_off=field("round_trip.drop_off", 0.0) / field.mass,
+        pick_up=field("round_trip.pick_up", 0.0) / field.mass,
     )
 
 
-def _forces(field: _Fields, mass: float) -> Forces:
-    study, acceleration = field.study, field.speed / field.time
-    if not study.model.phase.engine.BURNS_MASS:
-        return Forces(field.mu, field("spacecraft.acceleration") / acceleration)
+def _dynamics(field: Fields, axes: Floats) -> Dynamics:
+    phase, parameters = field.study.model.phase, field.parameters(flipped=axes[2] < 0)
+    constants = {"mu": field.mu} | phase.power.constants(parameters)
+    for force in phase.forces:
+        constants |= force.constants(Numeric(), parameters)
+    plain = {name: float(value) for name, value in constants.items()}
+    return Dynamics(field.mu, _engine(field), phase.power, phase.forces, plain, axes)
+
+
+def _engine(field: Fields) -> Engine:
+    if field.has("spacecraft.acceleration"):
+        return Engine(field("spacecraft.acceleration") / field.unit(Dimension.ACCELERATION))
     fixed = field("spacecraft.exhaust_velocity", field("spacecraft.isp") * G0_M_S2)
     slowest, fastest = (fixed, fixed)
     if math.isnan(fixed):
         slowest = field("spacecraft.isp.min", 0.0) * G0_M_S2
         fastest = field("spacecraft.isp.max", math.inf) * G0_M_S2
     power = field("spacecraft.power") * field("spacecraft.efficiency", 1.0)
-    return Forces(
-        field.mu,
-        thrust=field("spacecraft.thrust") / (mass * acceleration),
-        jet_power=power / (mass * acceleration * field.speed),
+    return Engine(
+        thrust=field("spacecraft.thrust") / field.unit(Dimension.FORCE),
+        jet_power=power / field.unit(Dimension.POWER),
         slowest=slowest / field.speed,
         fastest=fastest / field.speed,
-        power_model=study.power_model,
-        au=(1.0 if study.canonical else AU_M) / field.length,
     )
 
 
-def _level(field: _Fields, end: str) -> Level:
+def _place(field: Fields, end: str, axes: Floats) -> _Place:
+    unstated = math.nan if end == "arrival" else 0.0
+    if is_polar(field.study.layout.states):
+        return _Place(_planar_state(field, end), unstated)
+    if end in field.study.bodies:
+        return _body(field, end, axes)
+    if field.has(f"{end}.equinoctial.p"):
+        p, *shape = (field(f"{end}.equinoctial.{key}", 0.0) for key in "pfghk")
+        orbit = Orbit.of_elements(field.mu, p / field.length, *shape)
+        return _Place(orbit, field(f"{end}.equinoctial.l", unstated))
+    if field.has(f"{end}.position.x"):
+        position = axes * [field(f"{end}.position.{axis}") / field.length for axis in "xyz"]
+        velocity = axes * [field(f"{end}.velocity.{axis}") / field.speed for axis in "xyz"]
+        orbit = Orbit.through(field.mu, position, velocity)
+        return _Place(orbit, orbit.longitude_of(position))
+    return _classical(field, end, axes, field(f"{end}.true_anomaly", unstated))
+
+
+def _planar_state(field: Fields, end: str) -> PlanarState:
     radius = field(f"{end}.radius") / field.length
     circular = math.sqrt(field.mu / radius) * field.speed
     radial = field(f"{end}.radial_velocity", 0.0)
     tangential = field(f"{end}.tangential_velocity", circular)
-    return Level(radius, radial / field.speed, tangential / field.speed)
+    return PlanarState(radius, radial / field.speed, tangential / field.speed)
 
 
-def _body(field: _Fields, end: str, axes: Floats) -> tuple[Body, float]:
-    """An end's body, and its true longitude if it is the departure."""
-    study, epoch = field.study, earliest_date(field.study, field.points)
+def _body(field: Fields, end: str, axes: Floats) -> _Place:
+    study = field.study
     codes = study.bodies[end], study.bodies["central_body"]
-    body = Body(kernel_of(study), *codes, epoch, field.length, field.time, axes)
+    body = Body(kernel_of(study), *codes, field.departure_date, field.length, field.time, axes)
     if end == "arrival":
-        return body, math.nan
+        return _Place(body, math.nan)
     position, velocity = body.state(0.0).reshape(2, 3)
-    return body, Orbit.through(field.mu, position, velocity).longitude_of(position)
+    return _Place(body, Orbit.through(field.mu, position, velocity).longitude_of(position))
 
 
-def _orbit(field: _Fields, end: str, axes: Floats) -> tuple[Orbit, float]:
-    """An end's orbit, and the true longitude of its point; NaN for an arrival that has none."""
-
-    def part(key: str, absent: float = 0.0) -> float:
-        return field(f"{end}.{key}", absent)
-
-    anywhere = math.nan if end == "arrival" else 0.0
-    if field.has(f"{end}.equinoctial.p"):
-        p, *shape = (part(f"equinoctial.{key}") for key in "pfghk")
-        return Orbit.of_elements(field.mu, p / field.length, *shape), part(
-            "equinoctial.l", anywhere
-        )
-    if field.has(f"{end}.position.x"):
-        position = axes * [part(f"position.{axis}") / field.length for axis in "xyz"]
-        velocity = axes * [part(f"velocity.{axis}") / field.speed for axis in "xyz"]
-        orbit = Orbit.through(field.mu, position, velocity)
-        return orbit, orbit.longitude_of(position)
-    axis, eccentricity = part("radius", part("semi_major_axis")), part("eccentricity")
-    low = part("periapsis", axis * (1 - eccentricity))
-    high = part("apoapsis", axis * (1 + eccentricity))
-    angles = [part(key) for key in ("node", "inclination", "argument_of_periapsis")]
-    apse, _, pole = axes * Rotation.from_euler("ZXZ", angles).as_matrix().T
-    p = 2 * low * high / (low + high) / field.length
-    orbit = Orbit(field.mu, p, pole, apse * (high - low) / (high + low))
+def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
+    e, inclination, node, argument = (field(f"{end}.{key}", 0.0) for key in _ELEMENTS[:4])
+    axis = field(f"{end}.radius", field(f"{end}.semi_major_axis"))
+    if field.has(f"{end}.periapsis"):
+        low, high = field(f"{end}.periapsis"), field(f"{end}.apoapsis")
+        axis, e = (high + low) / 2, (high - low) / (high + low)
+    free = frozenset(key for key in _ELEMENTS if field.is_free(f"{end}.{key}"))
+    elements = Elements(e, inclination, node, argument, anomaly, free, axes)
+    _, apse, pole = elements.directions()
+    orbit = Orbit(field.mu, axis * (1 - e) * (1 + e) / field.length, pole, e * apse)
     # The angles as they are stated give the whole turns, which an arrival's L counts from.
-    stated = angles[0] + angles[2]
+    stated = node + argument
     periapsis = stated + math.remainder(orbit.longitude_of(apse) - stated, math.tau)
-    return orbit, periapsis + part("true_anomaly", anywhere)
+    anywhere = end == "arrival" and "true_anomaly" in free
+    return _Place(orbit, math.nan if anywhere else periapsis + anomaly, elements)

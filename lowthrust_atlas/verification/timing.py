@@ -1,8 +1,9 @@
-"""What time is worth at the ends of a leg, and the conditions on dates that follow, for `verify`.
+"""What more time saves at the ends of a leg, and a round trip's corner conditions.
 
-Lengthening a leg at one end saves the engine's gain, the S T of Ranieri and Ocampo (2005), plus a
-lag: with p the primer, -p . w - p' . e, where w is the body's acceleration less the central body's
-gravity and e is the excess velocity. The paper has neither of those.
+Lengthening a leg at one end saves costates . dX/dt - H, where X is the state required there. That
+has a thrust term, which is the S T of Ranieri and Ocampo (2005), and a drift term, which the paper
+lacks. The latter comes from X not moving as the craft would on a coast: a body feels other forces
+than the craft, a launch adds an excess velocity, and any other end stands still.
 """
 
 from __future__ import annotations
@@ -13,53 +14,60 @@ from typing import NamedTuple
 import numpy as np
 
 from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.verification.ephemerides import Body
-from lowthrust_atlas.verification.forces import Forces
-from lowthrust_atlas.verification.legs import Leg
-from lowthrust_atlas.verification.propagation import (
-    MASS,
+from lowthrust_atlas.verification.dynamics import (
+    CRAFT_MASS,
     MASS_COSTATE,
-    POSITION,
-    PRIMER,
-    PRIMER_RATE,
-    SHIP_MASS,
-    dot,
-    norm,
+    VELOCITY,
+    Dynamics,
+    costates_along,
 )
-from lowthrust_atlas.verification.statement import Demands, End, Trip
-from lowthrust_atlas.verification.stored import Claim
+from lowthrust_atlas.verification.ephemerides import Body
+from lowthrust_atlas.verification.legs import Leg
+from lowthrust_atlas.verification.statement import End, Statement, Trip
+from lowthrust_atlas.verification.stored import StoredSolution
 
 
-class Worth(NamedTuple):
-    gain: float
-    lag: float
+class Saving(NamedTuple):
+    """Of cost, for a unit of time more at one end of a leg."""
 
-    def surplus(self, price: float) -> float:
-        """Zero at the best time. No leg goes on as a coast just to collect the lag."""
-        return self.gain - max(price - self.lag, 0.0)
+    thrust_term: float  # negative on a coast, where it does not count
+    drift_term: float
 
+    @property
+    def total(self) -> float:
+        return max(self.thrust_term, 0.0) + self.drift_term
 
-def at_start(forces: Forces, leg: Leg) -> Worth:
-    gain, lag = _worth(forces, leg.origin, leg.span[0], leg.start)
-    return Worth(gain, lag - dot(leg.start[PRIMER_RATE], leg.excess))
-
-
-def at_end(forces: Forces, leg: Leg) -> Worth:
-    return _worth(forces, leg.goal, leg.span[1], leg.end)
+    def without_coast(self, multiplier: float) -> float:
+        """Zero at the best time of an end that must burn, given the multiplier of a bound on it."""
+        return self.thrust_term - max(multiplier - self.drift_term, 0.0)
 
 
-def _worth(forces: Forces, end: End | None, time: float, y: Floats) -> Worth:
-    gain = forces.gain(norm(y[POSITION]), norm(y[PRIMER]), y[MASS], y[MASS_COSTATE])
-    if not isinstance(end, Body):
-        return Worth(gain, 0.0)
-    position = end.state(time)[POSITION]
-    wobble = end.acceleration(time) + forces.mu * position / norm(position) ** 3
-    return Worth(gain, -dot(y[PRIMER], wobble))
+def at_start(dynamics: Dynamics, leg: Leg) -> Saving:
+    return _saving(dynamics, leg.origin, leg.span[0], leg.start)
 
 
-def prices(legs: Sequence[Leg]) -> tuple[float, float]:
-    """The multipliers of the bounds on the stay and on the total time."""
-    return legs[1].nodes[0].jump, legs[0].nodes[0].price
+def at_end(dynamics: Dynamics, leg: Leg) -> Saving:
+    return _saving(dynamics, leg.target, leg.span[1], leg.end)
+
+
+def _saving(dynamics: Dynamics, end: End | None, time: float, y: Floats) -> Saving:
+    drift = -dynamics.coasting(y)
+    if isinstance(end, Body):
+        drift += np.append(end.state(time)[VELOCITY], end.acceleration(time))
+    return Saving(dynamics.thrust_term(y), costates_along(y, drift))
+
+
+def projected(gradient: float, below: float, above: float) -> float:
+    """The step against a gradient that fits into the room before a variable's two bounds.
+
+    It is zero only if the gradient is, or if that points into the range from an active bound.
+    """
+    return float(np.clip(-gradient, -below, above))
+
+
+def trip_multipliers(legs: Sequence[Leg]) -> tuple[float, float]:
+    """Those of the bounds on the stay and on the total time."""
+    return legs[1].nodes[0].jump, legs[0].nodes[0].time_multiplier
 
 
 def _slacks(trip: Trip, legs: Sequence[Leg]) -> tuple[float, float]:
@@ -67,27 +75,26 @@ def _slacks(trip: Trip, legs: Sequence[Leg]) -> tuple[float, float]:
     return leaving - arriving - trip.min_stay, trip.max_total_time - returning
 
 
-def margins(trip: Trip, claim: Claim, legs: Sequence[Leg]) -> list[float]:
-    """What must not be negative: the room inside each bound, and the mass after the drop-off."""
-    left = legs[0].end[SHIP_MASS] - trip.drop_off
-    return [*_slacks(trip, legs), claim.delay, trip.window - claim.delay, left]
+def trip_margins(trip: Trip, legs: Sequence[Leg]) -> list[float]:
+    """What must not be negative: the slack of each bound, and the mass after the drop-off."""
+    return [*_slacks(trip, legs), legs[0].end[CRAFT_MASS] - trip.drop_off]
 
 
-def corner_misses(demands: Demands, trip: Trip, claim: Claim, legs: Sequence[Leg]) -> list[float]:
-    """Equations 44 to 49, and that a bound with room to spare has no price."""
-    (out, back), (stay, total), forces = legs, prices(legs), demands.forces
-    first = at_start(forces, out)
-    haste = first.surplus(total)
-    if demands.excess_speed > 0:  # a coast then takes the ship somewhere
-        haste = max(first.gain, 0.0) + first.lag - total
+def corner_residuals(
+    statement: Statement, trip: Trip, stored: StoredSolution, legs: Sequence[Leg]
+) -> list[float]:
+    """Equations 44 to 49, and that a bound with slack has no multiplier."""
+    (out, back), (stay, total), dynamics = legs, trip_multipliers(legs), statement.dynamics
+    first = at_start(dynamics, out)
+    # After a launch with some excess speed, a coast takes the craft somewhere and is allowed.
+    by_delay = first.total - total if statement.excess_speed > 0 else first.without_coast(total)
     return [
         out.end[MASS_COSTATE] - back.start[MASS_COSTATE],
-        at_end(forces, out).surplus(stay),
-        at_start(forces, back).surplus(stay),
-        at_end(forces, back).surplus(total),
-        # Haste is allowed only on the window's first date, and the reverse only on its last.
-        claim.delay - float(np.clip(claim.delay - haste, 0.0, trip.window)),
+        at_end(dynamics, out).without_coast(stay),
+        at_start(dynamics, back).without_coast(stay),
+        at_end(dynamics, back).without_coast(total),
+        projected(by_delay, stored.delay, statement.window - stored.delay),
         *np.minimum((stay, total), _slacks(trip, legs)),
         max(out.nodes[-1].jump, 0.0) - stay,
-        *(node.price - total for node in claim.nodes),
+        *(node.time_multiplier - total for node in stored.nodes),
     ]

@@ -1,4 +1,4 @@
-"""Flying a sample of an atlas's solutions again, without the solver."""
+"""Propagates a sample of an atlas's solutions again, without the solver."""
 
 from __future__ import annotations
 
@@ -11,19 +11,22 @@ import numpy as np
 from lowthrust_atlas.analysis.sampling import draw_cells
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES
 from lowthrust_atlas.builder.workers import progress_bar
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, is_best
-from lowthrust_atlas.verification.audit import Misses, audit
-from lowthrust_atlas.verification.cartesian import FLIP, cartesian_node
+from lowthrust_atlas.verification.audit import Residuals, audit
+from lowthrust_atlas.verification.cartesian import FLIP, Node, cartesian_node, is_polar
+from lowthrust_atlas.verification.dynamics import STATE
+from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.legs import departure_state
-from lowthrust_atlas.verification.statement import Demands, demands_of
-from lowthrust_atlas.verification.stored import Claim, claim_of, samples_of
+from lowthrust_atlas.verification.statement import Statement, statement_of
+from lowthrust_atlas.verification.stored import StoredSolution, samples_of, stored_solution
 
 
 class Failure(NamedTuple):
-    """A solution that did not pass, with the checks that it missed and by how much."""
+    """A solution that did not pass, with the residual of each check that it failed."""
 
     cell: tuple[int, ...]  # an index for each axis
     turns: int
@@ -33,10 +36,10 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True)
 class Verification:
-    """`solutions` were flown, those of `cells` out of the atlas's `solved_cells`.
+    """`solutions` were propagated, those of `cells` out of the atlas's `solved_cells`.
 
     `worst` is in scaled units. `worst_at_body` has the `distance_km` and the `speed_m_s` by which
-    the ship missed the ephemeris, and is empty unless the arrival is a body.
+    the craft missed the ephemeris, and is empty unless the arrival is a body.
     """
 
     solved_cells: int
@@ -57,9 +60,9 @@ def verify_atlas(
 ) -> Verification:
     """Audit every optimal solution of some optimal cells, drawn by `seed`; of all for None."""
     solved, size, drawn = draw_cells(file, cells, seed)
-    worst, flown, failures = np.zeros(len(Misses._fields)), 0, []
-    allowed = dict.fromkeys(Misses._fields, tolerance) | BODY_MISSES
-    with progress_bar(size, "flying", "cell", progress) as bar:
+    worst, count, failures = np.zeros(len(Residuals._fields)), 0, []
+    allowed = dict.fromkeys(Residuals._fields, tolerance) | BODY_MISSES
+    with progress_bar(size, "propagating", "cell", progress) as bar:
         for cell in drawn:
             index = tuple(map(int, np.unravel_index(cell, file.tiling.shape)))
             solutions = file.read_cells([cell])
@@ -68,23 +71,23 @@ def verify_atlas(
                 sampled = file.blocks is not None and is_best(solution.rows)[0]
                 box = tuple(slice(i, i + 1) for i in index)
                 histories = file.read_histories(box) if sampled else None
-                misses = audit(*case_of(file.header, solution, histories))
-                worst, flown = np.maximum(worst, misses), flown + 1
-                scaled, at_body = _named(file.header, misses)
-                missed = {n: miss for n, miss in (scaled | at_body).items() if miss > allowed[n]}
-                if missed:
+                residuals = audit(*case_of(file.header, solution, histories))
+                worst, count = np.maximum(worst, residuals), count + 1
+                scaled, at_body = _named(file.header, residuals)
+                failed = {n: value for n, value in (scaled | at_body).items() if value > allowed[n]}
+                if failed:
                     turns, rank = solution.rows[["turns", "rank"]].item()
-                    failures.append(Failure(index, turns, rank, missed))
+                    failures.append(Failure(index, turns, rank, failed))
             bar.update()
-    scaled, at_body = _named(file.header, Misses(*worst.tolist()))
-    return Verification(solved, size, flown, tolerance, scaled, failures, at_body)
+    scaled, at_body = _named(file.header, Residuals(*worst.tolist()))
+    return Verification(solved, size, count, tolerance, scaled, failures, at_body)
 
 
-def _named(header: Header, misses: Misses) -> tuple[dict[str, float], dict[str, float]]:
-    """The misses that apply to a study: the scaled ones, and those of `BODY_MISSES`."""
-    scaled = misses._asdict()
+def _named(header: Header, residuals: Residuals) -> tuple[dict[str, float], dict[str, float]]:
+    """The residuals that apply to a study: the scaled ones, and those of `BODY_MISSES`."""
+    scaled = residuals._asdict()
     distance, speed = (scaled.pop(name) * header.length_scale for name in ("distance", "speed"))
-    if not header.study.model.interior:
+    if "corner_residual" not in header.study.layout.results:
         del scaled["corners"]
     at_body = {"distance_km": distance / 1e3, "speed_m_s": speed / header.time_scale}
     return scaled, at_body if "arrival" in header.study.bodies else {}
@@ -92,22 +95,26 @@ def _named(header: Header, misses: Misses) -> tuple[dict[str, float], dict[str, 
 
 def case_of(
     header: Header, solution: Solutions, histories: Trajectories | None = None
-) -> tuple[Demands, Claim]:
-    """What is asked of a solution and what it claims, in the axes that its nodes are in."""
-    polar, axes = header.study.model.phase.coordinates.NAME == "polar", np.ones(3)
+) -> tuple[Statement, StoredSolution]:
+    """A solution and the statement of its problem, in the axes that its nodes are in."""
+    columns, fields = header.node_columns, Fields(header, solution)
+    if lacking := [name for name in header.study.layout.node_columns if name not in columns]:
+        raise InputError(
+            f"the nodes of this atlas, from lowthrust-atlas {header.package_version}, have no "
+            f"column '{lacking[0]}'; build it again"
+        )
     with np.errstate(all="ignore"):
-        demands = demands_of(header, solution)
-        nodes = [cartesian_node(node, polar, demands.forces.mu) for node in solution.nodes]
-        claim = claim_of(header, solution, nodes)
-        if nodes and not polar:
-            flipped = demands_of(header, solution, FLIP)
-            if _gap(flipped, claim) < _gap(demands, claim):
-                demands, axes = flipped, FLIP
-    samples = None if histories is None else samples_of(header, histories, axes)
-    return demands, claim._replace(samples=samples)
+        rows = (dict(zip(columns, row, strict=True)) for row in solution.nodes.tolist())
+        nodes = [cartesian_node(row, fields.mu) for row in rows]
+        statement, stored = statement_of(fields, np.ones(3)), stored_solution(fields, nodes)
+        if nodes and not is_polar(columns):
+            candidates = statement, statement_of(fields, FLIP)
+            statement = min(candidates, key=lambda one: _departure_gap(one, nodes[0]))
+    if histories is not None:
+        stored = stored._replace(samples=samples_of(fields, histories, statement.dynamics.axes))
+    return statement, stored
 
 
-def _gap(demands: Demands, claim: Claim) -> float:
-    first = claim.nodes[0]
-    state = departure_state(demands.departure, demands.longitude, first.delay)
-    return float(np.nan_to_num(np.linalg.norm(state - first.guide[: len(state)]), nan=math.inf))
+def _departure_gap(statement: Statement, first: Node) -> float:
+    gap = departure_state(statement.departure, statement.longitude, 0.0) - first.extremal[STATE]
+    return float(np.nan_to_num(np.linalg.norm(gap), nan=math.inf))

@@ -1,12 +1,13 @@
 import math
+from dataclasses import replace
 
 import h5py
 import pytest
 
 import lowthrust_atlas
-from lowthrust_atlas import NoSolutionError, open_atlas
+from lowthrust_atlas import InputError, NoSolutionError, open_atlas
 from lowthrust_atlas.verification import verify
-from lowthrust_atlas.verification.audit import Misses, audit
+from lowthrust_atlas.verification.audit import Residuals, audit
 
 CELL = (1, 2)
 
@@ -85,26 +86,27 @@ def test_a_damaged_node_fails(bare_atlas, damage_node, node, column, change, che
     assert list(found) == [CELL] and check in found[CELL]
 
 
-def test_each_demand_and_claim_can_be_missed(touching):
-    demands, claim = touching
-    inner, outer = demands.radius_limits
-    pulled = [node._replace(jump=-node.jump) for node in claim.nodes]
-    assert max(audit(demands, claim)) < 1e-8
+def test_a_changed_statement_or_stored_value_fails(touching):
+    statement, stored = touching
+    inner, outer = statement.radius_limits
+    pulled = [node._replace(jump=-node.jump) for node in stored.nodes]
+    assert max(audit(statement, stored)) < 1e-8
     for changed, check in [
-        (demands._replace(radius_limits=(inner + 1e-5, outer)), "limits"),
-        (demands._replace(radius_limits=(inner - 1e-5, outer)), "limits"),
-        (demands._replace(radius_limits=(inner, claim.radius_range[1] - 1e-5)), "limits"),
-        (demands._replace(max_speed=1.5), "limits"),
-        (demands._replace(transfer_angle=demands.transfer_angle - 2 * math.pi), "arrival"),
-        (demands._replace(transfer_angle=math.nan), "costates"),
+        (statement._replace(radius_limits=(inner + 1e-5, outer)), "limits"),
+        (statement._replace(radius_limits=(inner - 1e-5, outer)), "limits"),
+        (statement._replace(radius_limits=(inner, stored.radius_range[1] - 1e-5)), "limits"),
+        (statement._replace(max_speed=1.5), "limits"),
+        (statement._replace(transfer_angle=statement.transfer_angle - 2 * math.pi), "arrival"),
+        (statement._replace(transfer_angle=math.nan), "costates"),
     ]:
-        assert getattr(audit(changed, claim), check) > 1e-6
-    assert audit(demands, claim._replace(nodes=pulled)).signs > 1e-6
-    assert audit(demands, claim._replace(swept_angle=0.0)).stored > 1
+        assert getattr(audit(changed, stored), check) > 1e-6
+    assert audit(statement, stored._replace(nodes=pulled)).signs > 1e-6
+    assert audit(statement, stored._replace(swept_angle=0.0)).stored > 1
 
 
 def test_the_draw_is_seeded_and_takes_only_solved_cells(made_up, monkeypatch):
-    monkeypatch.setattr(verify, "audit", lambda *_: Misses(*[1.0] * 7))
+    monkeypatch.setattr(verify, "case_of", lambda *_: ())
+    monkeypatch.setattr(verify, "audit", lambda *_: Residuals(*[1.0] * 7))
     with open_atlas(made_up().path) as atlas:
 
         def drawn(count, seed=0):
@@ -114,6 +116,19 @@ def test_the_draw_is_seeded_and_takes_only_solved_cells(made_up, monkeypatch):
         assert len(drawn(9)) == 9
         assert drawn(27) < drawn(None) == drawn(1000)
         assert drawn(None) == {divmod(cell, 7) for cell in range(35) if cell % 5 != 4}
+
+
+def test_nodes_are_read_by_the_names_of_their_columns(bare_atlas):
+    with open_atlas(bare_atlas) as atlas:
+        header, solution = atlas.file.header, atlas.transfer(*CELL).solution
+    backwards = replace(header, node_columns=header.node_columns[::-1])
+    case = verify.case_of(backwards, replace(solution, nodes=solution.nodes[:, ::-1]))
+    assert max(audit(*case)) < 1e-8
+
+
+def test_nodes_that_lack_a_column_are_refused(made_up):
+    with open_atlas(made_up().path) as atlas, pytest.raises(InputError, match="no column 'radius'"):
+        atlas.verify()
 
 
 def test_nothing_to_verify_is_not_a_pass(made_up):

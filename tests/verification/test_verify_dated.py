@@ -33,8 +33,8 @@ TRIP = TO_MARS | {
     "spacecraft": ENGINE | {"final_mass": "30 t"},
 }
 STUDIES = {
-    "quickest": TO_MARS | {"minimize": "time"},
-    "thrifty": TO_MARS | {"flight_time": "800 d", "revolutions": 1},
+    "minimum time": TO_MARS | {"minimize": "time"},
+    "minimum fuel": TO_MARS | {"flight_time": "800 d", "revolutions": 1},
     "to an orbit": TO_MARS | {"minimize": "time", "arrival": {"radius": "1.3 AU"}},
     "launch": LAUNCH | {"flight_time": "350 d"},
     "ample launch": TO_MARS
@@ -76,7 +76,7 @@ def case(path):
         return case_of(atlas.file.header, atlas.transfer().solution)
 
 
-def missed(path, **options):
+def failed_checks(path, **options):
     with open_atlas(path) as atlas:
         return {name for failure in atlas.verify(**options).failures for name in failure.misses}
 
@@ -113,12 +113,12 @@ def test_retrograde_bodies_pass(built, tmp_path, monkeypatch):
         assert atlas.verify().failures == []
 
 
-def test_the_report_gives_the_miss_in_kilometres(copied, atlas_command):
-    path = copied("quickest")
+def test_the_report_gives_the_residual_in_kilometres(copied, atlas_command):
+    path = copied("minimum time")
     assert "All are within 1e-07 (10 km and 0.01 m/s" in atlas_command("verify", path).stdout
     with h5py.File(path, "r+") as file:
         file["flight_time"][()] += 600
-    # The ship thrusts on for ten minutes, and so leaves Mars at that acceleration.
+    # The spacecraft thrusts on for ten minutes, and so leaves Mars at that acceleration.
     with open_atlas(path) as atlas:
         speed, report = 600 * 0.5 / atlas["final_mass"], atlas.verify(tolerance=1.0)
     expected = {"distance_km": 0.3 * speed, "speed_m_s": speed}
@@ -131,7 +131,7 @@ def test_the_report_gives_the_miss_in_kilometres(copied, atlas_command):
 @pytest.mark.parametrize(
     ("name", "variable", "change", "check"),
     [
-        ("quickest", "cost_multiplier", 1e-6, "costates"),
+        ("minimum time", "cost_multiplier", 1e-6, "costates"),
         ("launch", "launch_speed", -0.1, "stored"),
         ("trip", "launch_date", 1e10, "distance_km"),
         ("trip", "initial_mass", 0.1, "arrival"),
@@ -145,18 +145,18 @@ def test_the_report_gives_the_miss_in_kilometres(copied, atlas_command):
         ("no stay", "initial_mass", 0.1, "stored"),
     ],
 )
-def test_a_wrong_figure_fails(copied, name, variable, change, check):
+def test_a_wrong_stored_value_fails(copied, name, variable, change, check):
     path = copied(name)
     with h5py.File(path, "r+") as file:
         file[variable][()] += change
-    assert check in missed(path)
+    assert check in failed_checks(path)
 
 
 def test_a_wrong_date_misses_the_planet_at_any_tolerance(copied):
     path = copied("trip")
     with h5py.File(path, "r+") as file:
         file["launch_date"][()] += 10.0
-    assert "distance_km" in missed(path, tolerance=1.0)
+    assert "distance_km" in failed_checks(path, tolerance=1.0)
 
 
 @pytest.mark.parametrize("variable", ["x", "mass"])
@@ -165,7 +165,7 @@ def test_a_wrong_sample_in_the_stay_fails(copied, variable):
     with h5py.File(path, "r+") as file:
         middle = file["outbound_time"][()] + file["stay_time"][()] / 2
         file[f"trajectories/{variable}"][round(20 * middle / file["flight_time"][()])] *= 1 + 1e-5
-    assert missed(path) == {"stored"}
+    assert failed_checks(path) == {"stored"}
     assert marked(path) == 1
 
 
@@ -190,7 +190,7 @@ def test_a_damaged_corner_fails(copied, limit, column, check, filtered):
         columns = nodes.attrs["columns"].decode().split()
         node = np.flatnonzero(nodes[0, columns.index("limit")] == limit)[0]
         nodes[0, columns.index(column), node] += 1e-5
-    assert check in missed(path)
+    assert check in failed_checks(path)
     assert not filtered or marked(path) == 1
 
 
@@ -207,43 +207,47 @@ def test_the_corner_residual_is_held_to_the_boundary_threshold(copied, residual)
     ("name", "bound", "change", "check"),
     [
         ("trip", "min_stay", 1e-5, "limits"),
-        ("trip", "min_stay", -1e-5, "corners"),  # a price for a bound with room to spare
+        ("trip", "min_stay", -1e-5, "corners"),  # a multiplier for a bound with slack
         ("trip", "max_total_time", -1e-5, "limits"),
         ("trip", "max_total_time", 1e-5, "corners"),
         ("trip", "drop_off", 1e-5, "nodes"),
         ("trip", "pick_up", 1e-5, "nodes"),
-        ("closing window", "window", -1e-5, "limits"),
-        ("closing window", "window", 1e-5, "corners"),  # a later date would be better
     ],
 )
-def test_other_bounds_are_missed(built, name, bound, change, check):
-    demands, claim = case(built(name))
-    trip = demands.trip._replace(**{bound: getattr(demands.trip, bound) + change})
-    assert getattr(audit(demands._replace(trip=trip), claim), check) > 1e-6
+def test_a_changed_bound_fails(built, name, bound, change, check):
+    statement, stored = case(built(name))
+    trip = statement.trip._replace(**{bound: getattr(statement.trip, bound) + change})
+    assert getattr(audit(statement._replace(trip=trip), stored), check) > 1e-6
 
 
-def test_a_negative_price_fails(built):
-    demands, claim = case(built("trip"))
-    nodes = [node._replace(price=-node.price) for node in claim.nodes]
-    assert audit(demands, claim._replace(nodes=nodes)).signs > 1e-6
+def test_a_trip_leaves_on_the_last_date_only_if_a_later_one_would_be_better(built):
+    statement, stored = case(built("closing window"))
+    assert audit(statement._replace(window=statement.window - 1e-5), stored).limits > 1e-6
+    assert audit(statement._replace(window=statement.window + 1e-5), stored).corners > 1e-6
+
+
+def test_a_negative_multiplier_fails(built):
+    statement, stored = case(built("trip"))
+    nodes = [node._replace(time_multiplier=-node.time_multiplier) for node in stored.nodes]
+    assert audit(statement, stored._replace(nodes=nodes)).signs > 1e-6
 
 
 def test_a_launch_uses_what_is_allowed_unless_the_primer_is_zero(built):
-    demands, claim = case(built("launch"))
+    statement, stored = case(built("launch"))
     less, more = (
-        audit(demands._replace(excess_speed=share * demands.excess_speed), claim)
+        audit(statement._replace(excess_speed=share * statement.excess_speed), stored)
         for share in (0.99, 1.01)
     )
     assert min(less.limits, less.distance, more.costates) > 1e-6
     assert max(more._replace(costates=0.0)) < 1e-8
-    demands, claim = case(built("ample launch"))
-    assert claim.excess_speed < 0.9 * demands.excess_speed
+    statement, stored = case(built("ample launch"))
+    assert stored.excess_speed < 0.9 * statement.excess_speed
 
 
 def test_revolutions_to_a_body_are_counted(built):
-    demands, claim = case(built("thrifty"))
-    assert audit(demands._replace(revolutions=math.nan), claim).arrival < 1e-8
-    assert min(audit(demands._replace(revolutions=n), claim).arrival for n in (0, 2)) > 1e-2
+    statement, stored = case(built("minimum fuel"))
+    assert audit(statement._replace(revolutions=math.nan), stored).arrival < 1e-8
+    assert min(audit(statement._replace(revolutions=n), stored).arrival for n in (0, 2)) > 1e-2
 
 
 def test_no_fixed_date_nearby_is_better_than_the_free_one(built, tmp_path):

@@ -3,20 +3,18 @@
 import numpy as np
 import pytest
 
-from lowthrust_atlas.verification import propagation as flight
-from lowthrust_atlas.verification.cartesian import cartesian_node
-from lowthrust_atlas.verification.forces import Forces
+from lowthrust_atlas.verification.dynamics import Dynamics, Engine
 from lowthrust_atlas.verification.legs import Leg
+from lowthrust_atlas.verification.propagation import propagate
 from lowthrust_atlas.verification.stored_values import burn_range
 
 
 def counted(excess, growth):
     """A leg whose primer starts `excess` above the switch, and grows or shrinks from there."""
-    row = np.array([0, -1, 0, 0, 1, 0, 0, 1, 1, growth, 0, -1 - excess, 0, -1], float)
-    node, forces = cartesian_node(row, True, 1.0), Forces(1.0, 1e-3, slowest=1.0, fastest=1.0)
-    start = np.array([*node.guide, *node.guide[:6], 1, 0, 0])
-    segment = flight.fly(forces, start, (0, 0.1), False)
-    return burn_range(forces, Leg(None, None, start[:6], [node], [segment]))
+    engine, state = Engine(1e-3, slowest=1.0, fastest=1.0), [1, 0, 0, 0, 1, 0]
+    start = np.array([*state, 1 + excess, 0, 0, growth, 0, 0, 1, -1, *state, 1, 0, 0])
+    segment = propagate(Dynamics(1.0, engine), start, (0, 0.1), False)
+    return burn_range(engine, Leg(None, None, start[:6], [], [segment]))
 
 
 @pytest.mark.parametrize("rounding", [-1e-11, 1e-11])

@@ -1,0 +1,208 @@
+"""The equations of motion and Pontryagin's costate equations, in Cartesian coordinates.
+
+Everything is in scaled units. The thrust points along the primer vector p, which is minus the
+velocity costate. With the position costate q, gravity g and the perturbing acceleration a,
+
+    p' = q - d(p . a)/dv        q' = d(p . (g + a))/dr
+
+and q' has a further outward term where the power depends on the radius. Without a force that
+depends on the velocity, this is Lawden's equation p'' = G p.
+
+Two paths are integrated side by side. The *extremal* carries the costates and restarts at every
+node, where its defect is measured. The *craft* starts once for each leg, from its origin, and only
+ever receives the extremal's thrust direction and engine setting.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lowthrust_atlas.model.forces import Force
+from lowthrust_atlas.model.functions import Numeric
+from lowthrust_atlas.model.propulsion.power import Power
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.verification.vectors import COMPLEX_STEP, cross, dot, norm
+
+#: The parts of the integrated vector: the extremal's, and then the craft's.
+POSITION, VELOCITY, PRIMER, POSITION_COSTATE = (slice(i, i + 3) for i in range(0, 12, 3))
+MASS, MASS_COSTATE = 12, 13
+CRAFT_POSITION, CRAFT_VELOCITY = slice(14, 17), slice(17, 20)
+CRAFT_MASS, ANGLE, DELTA_V = 20, 21, 22  # the angle is the change of true longitude
+STATE, EXTREMAL, CRAFT_STATE = slice(0, 6), slice(0, 14), slice(14, 20)
+
+_LEAST_PRIMER = 1e-100  # a launch with speed to spare leaves the primer vector at zero
+_NUMERIC = Numeric()
+_STEPS = 1j * COMPLEX_STEP * np.eye(7)  # in the position, the velocity and the mass
+
+
+class Engine(NamedTuple):
+    """It has a `thrust`, or a `jet_power` and a range of exhaust velocities.
+
+    Constant acceleration is a thrust on a unit mass at an infinite exhaust velocity.
+
+    With s minus the mass costate, the thrust T and the exhaust velocity c minimise
+    T (s / c - |p| / m). The *regime* counts the corners of that law that have been passed: 0 is a
+    coast, 1 the highest exhaust velocity, 2 a free one and 3 the lowest.
+    """
+
+    thrust: float = math.nan
+    jet_power: float = math.nan
+    slowest: float = math.inf
+    fastest: float = math.inf
+
+    def regime(self, primer: float, mass: float, mass_costate: float) -> int:
+        break_even = -mass * mass_costate / max(primer, _LEAST_PRIMER)
+        if self.slowest == self.fastest:
+            return int(self.fastest > break_even)
+        best = 2 * break_even
+        return sum((self.fastest > break_even, self.fastest > best, self.slowest > best))
+
+    def setting(
+        self, regime: int, primer: float, mass: float, mass_costate: float
+    ) -> tuple[float, float]:
+        """The thrust and the mass flow at the rated power."""
+        if regime == 0:
+            return 0.0, 0.0
+        best = -2 * mass * mass_costate / max(primer, _LEAST_PRIMER)
+        speed = (self.fastest, best, self.slowest)[regime - 1]
+        thrust = 2 * self.jet_power / speed if math.isnan(self.thrust) else self.thrust
+        return thrust, thrust / speed
+
+
+class Dynamics(NamedTuple):
+    """`constants` are those of the power model and the forces.
+
+    Multiplying by `axes` takes a vector to the study's axes, in which the forces are stated.
+    """
+
+    mu: float
+    engine: Engine
+    power: Power = Power()
+    forces: tuple[Force, ...] = ()
+    constants: Mapping[str, float] = {}
+    axes: Floats = np.ones(3)
+
+    def regime(self, y: Any) -> int:
+        return self.engine.regime(float(norm(y[PRIMER])), float(y[MASS]), float(y[MASS_COSTATE]))
+
+    def power_share(self, radius: float) -> tuple[float, float]:
+        """The share of the power that reaches the engine, and its derivative by the radius."""
+        if not self.power.varies:
+            return 1.0, 0.0
+        share = self.power.share(self.constants, complex(radius, COMPLEX_STEP))
+        return share.real, share.imag / COMPLEX_STEP
+
+    def gravity(self, position: Floats) -> Floats:
+        return np.asarray(-self.mu * position / norm(position) ** 3)
+
+    def perturbation(self, position: Any, velocity: Any, mass: Any) -> list[Any]:
+        """The sum of the forces' accelerations. The numbers may be complex, or arrays."""
+        signs, total = self.axes.tolist(), [0 * mass] * 3
+        x, v = (
+            tuple(sign * part for sign, part in zip(signs, vector, strict=True))
+            for vector in (position, velocity)
+        )
+        for force in self.forces:
+            parts = force.acceleration(_NUMERIC, self.constants, x, v, mass)
+            total = [t + sign * part for t, sign, part in zip(total, signs, parts, strict=True)]
+        return total
+
+    def linearized(self, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The perturbation a, and the derivatives of p . a by position, velocity and mass.
+
+        One evaluation takes all seven complex steps, for one vector `y` or for columns of them.
+        """
+        state = np.concatenate([y[STATE], y[MASS : MASS + 1]])
+        stepped = (state.T[..., np.newaxis, :] + _STEPS).T
+        found = np.array(self.perturbation(stepped[POSITION], stepped[VELOCITY], stepped[-1]))
+        gradient = dot(y[PRIMER], found.imag) / COMPLEX_STEP
+        return found[:, 0].real, gradient[POSITION], gradient[VELOCITY], gradient[-1]
+
+    def rates(self, regime: int, values: Floats) -> Floats:
+        """Of the whole integrated vector, off the radius limits."""
+        y = values.tolist()
+        x, p, mass, craft = y[POSITION], y[PRIMER], y[MASS], y[CRAFT_POSITION]
+        r, size, craft_r = norm(x), max(norm(p), _LEAST_PRIMER), norm(craft)
+        thrust, flow = self.engine.setting(regime, size, mass, y[MASS_COSTATE])
+        (share, share_slope), (craft_share, _) = self.power_share(r), self.power_share(craft_r)
+        push, craft_push = share * thrust / mass, craft_share * thrust / y[CRAFT_MASS]
+        pull = self.mu / r**3
+        outward = share_slope * (size * thrust / mass + y[MASS_COSTATE] * flow)
+        acceleration = _sum(craft_push / size, p, -self.mu / craft_r**3, craft)
+        if self.forces:
+            perturbed = self.perturbation(craft, y[CRAFT_VELOCITY], y[CRAFT_MASS])
+            acceleration = _sum(1.0, acceleration, 1.0, perturbed)
+        rates = np.array(
+            [
+                *y[VELOCITY],
+                *_sum(push / size, p, -pull, x),
+                *y[POSITION_COSTATE],
+                *_sum(3 * pull * dot(x, p) / r**2 + outward / r, x, -pull, p),
+                -share * flow,
+                -size * push / mass,
+                *y[CRAFT_VELOCITY],
+                *acceleration,
+                -craft_share * flow,
+                longitude_rate(craft, y[CRAFT_VELOCITY], acceleration),
+                craft_push,
+            ]
+        )
+        if self.forces:
+            perturbation, by_position, by_velocity, by_mass = self.linearized(values)
+            rates[VELOCITY] += perturbation
+            rates[PRIMER] -= by_velocity
+            rates[POSITION_COSTATE] += by_position
+            rates[MASS_COSTATE] += by_mass
+        return rates
+
+    def coasting(self, y: Floats) -> Floats:
+        """The rates of the position and the velocity with the engine off."""
+        perturbation = self.perturbation(y[POSITION], y[VELOCITY], y[MASS])
+        return np.concatenate([y[VELOCITY], self.gravity(y[POSITION]) + perturbation])
+
+    def thrust_term(self, y: Floats) -> float:
+        """Minus the engine's term of the Hamiltonian. On a coast, what a burn would make it."""
+        size, mass, mass_costate = norm(y[PRIMER]), y[MASS], y[MASS_COSTATE]
+        thrust, flow = self.engine.setting(max(self.regime(y), 1), size, mass, mass_costate)
+        share, _ = self.power_share(norm(y[POSITION]))
+        return float(share * (size * thrust / mass + mass_costate * flow))
+
+    def hamiltonian(self, values: Floats) -> Floats:
+        """Without the cost multiplier, for each column of values."""
+        thrust_terms = np.maximum([self.thrust_term(y) for y in values.T], 0.0)
+        return np.asarray(costates_along(values, self.coasting(values)) - thrust_terms)
+
+    def switching_slope(self, y: Floats) -> Floats:
+        """It is zero where the switching function turns, for each column of values."""
+        p = y[PRIMER]
+        if not self.forces:
+            return np.asarray(dot(p, y[POSITION_COSTATE]))
+        _, _, by_velocity, by_mass = self.linearized(y)
+        growth = dot(p, y[POSITION_COSTATE] - by_velocity)
+        return np.asarray(dot(p, p) * by_mass - y[MASS_COSTATE] * growth)
+
+
+def costates_along(y: Floats, variation: Floats) -> Any:
+    """The costates of position and velocity, times a change of those six."""
+    return dot(y[POSITION_COSTATE], variation[POSITION]) - dot(y[PRIMER], variation[VELOCITY])
+
+
+def longitude_rate(position: Any, velocity: Any, acceleration: Any) -> float:
+    """An acceleration out of the plane moves the origin of the true longitude.
+
+    In the xy plane the rate is that of the polar angle, which may be negative.
+    """
+    momentum, r_squared = cross(position, velocity), dot(position, position)
+    if not (position[2] or momentum[0] or momentum[1]):
+        return float(momentum[2] / r_squared)
+    size = norm(momentum)
+    normal = dot(acceleration, momentum) / size
+    return float(size / r_squared + position[2] * normal / (size + momentum[2]))
+
+
+def _sum(weight: float, a: Any, other_weight: float, b: Any) -> list[float]:
+    return [weight * i + other_weight * j for i, j in zip(a, b, strict=True)]
