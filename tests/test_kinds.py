@@ -138,11 +138,13 @@ def test_a_damaged_node_fails(built, column, check):
 def test_other_demands_are_missed(built):
     with open_atlas(built("venus_propellant")) as atlas:
         statement, stored = case_of(atlas.file.header, atlas.transfer().solution)
+    constants = {"power_variation": 1.0, "au": 1.0}
+    solar = statement.dynamics._replace(power=Power("inverse_square"), constants=constants)
     for changes, check in [
         ({"transfer_angle": math.nan}, "costates"),
         ({"transfer_angle": statement.transfer_angle - math.tau}, "arrival"),
         ({"flight_time": statement.flight_time + 1e-5}, "arrival"),
-        ({"dynamics": statement.dynamics._replace(power=Power("inverse_square"))}, "arrival"),
+        ({"dynamics": solar}, "arrival"),
     ]:
         assert getattr(audit(statement._replace(**changes), stored), check) > 1e-6
 

@@ -13,7 +13,7 @@ from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
-from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.solutions import ARRIVING, Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import residuals, trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -122,6 +122,9 @@ def _regenerated_errors(problem: Problem, solutions: Solutions, samples: int) ->
     if joined.any():
         defects = _node_defects(problem, solutions.take(joined))
         errors[joined, _BOUNDARY] = np.maximum(errors[joined, _BOUNDARY], defects)
+    if "target_mass" in problem.layout.results:
+        defects = _target_mass_defects(problem, solutions)
+        errors[:, _BOUNDARY] = np.maximum(errors[:, _BOUNDARY], defects)
     return errors
 
 
@@ -148,6 +151,14 @@ def _node_defects(problem: Problem, solutions: Solutions) -> Floats:
         for side in (-_BESIDE_A_NODE, _BESIDE_A_NODE)
     )
     return np.asarray(np.abs(after - before).max(axis=(0, 2)))
+
+
+def _target_mass_defects(problem: Problem, solutions: Solutions) -> Floats:
+    """No segment starts from the node before a stay, so its mass shows in no history."""
+    nodes = dict(zip(problem.node_columns, solutions.nodes.T, strict=True))
+    owners = np.repeat(np.arange(len(solutions)), solutions.rows["node_count"])
+    defects = nodes["mass"] - solutions.rows["target_mass"][owners] / problem.units.mass
+    return np.add.reduceat(np.abs(defects) * (nodes["limit"] == ARRIVING), solutions.node_starts)
 
 
 def _unbroken(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:

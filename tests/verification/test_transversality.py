@@ -266,3 +266,15 @@ def test_minimum_fuel_must_leave_the_dry_mass(built):
     statement, stored = case(built("best time"))
     assert failed(statement._replace(dry_mass=stored.final_mass - 1e-5), stored) == set()
     assert failed(statement._replace(dry_mass=stored.final_mass + 1e-5), stored) == {"limits"}
+
+
+@pytest.mark.parametrize(
+    ("name", "column"), [("anomaly", "departure_longitude"), ("from an orbit", "delay")]
+)
+def test_the_filter_marks_a_damaged_free_variable(built, damage_node, tmp_path, name, column):
+    path = shutil.copy(built(name), tmp_path / "copy.h5")
+    with open_atlas(path) as atlas:
+        place = atlas.file.header.node_columns.index(column)
+    damage_node(path, (), 0, place, 1e-5)
+    with open_atlas(path) as atlas:
+        assert atlas.filter(workers=1).exceeded["boundary"] == 1

@@ -2,6 +2,7 @@ import math
 from dataclasses import replace
 
 import h5py
+import numpy as np
 import pytest
 
 import lowthrust_atlas
@@ -54,6 +55,25 @@ def test_other_kinds_of_study_pass(single_study, tmp_path, changes):
     with lowthrust_atlas.build(single_study(**changes), tmp_path / "a.h5") as atlas:
         assert atlas.verify().failures == []
         assert atlas.filter().marked == 0
+
+
+def test_a_retrograde_transfer_passes_only_with_its_force_the_right_way_up(tmp_path):
+    study = {
+        "units": "canonical",
+        "central_body": {"radius": 0.8},
+        "departure": {"semi_major_axis": 1, "eccentricity": 0.1, "inclination": "150 deg"},
+        "arrival": {"radius": 1.4, "inclination": "160 deg", "node": 0.3},
+        "spacecraft": {"acceleration": 0.1},
+        "forces": {"zonal": {"j2": 0.02, "j3": 0.02, "j4": 0.01}},
+        "minimize": "time",
+    }
+    with lowthrust_atlas.build(study, tmp_path / "a.h5", workers=1) as atlas:
+        statement, stored = verify.case_of(atlas.file.header, atlas.transfer().solution)
+        assert atlas.filter().marked == 0
+    assert max(audit(statement, stored)) < 1e-8
+    for change in ({"axes": np.ones(3)}, {"forces": ()}):
+        wrong = audit(statement._replace(dynamics=statement.dynamics._replace(**change)), stored)
+        assert min(wrong.arrival, wrong.costates, wrong.hamiltonian) > 1e-5
 
 
 def test_a_wrong_flight_time_fails(bare_atlas):
