@@ -52,6 +52,7 @@ class System:
         outputs = coordinates.outputs(m, c, x)
 
         rates = [coordinates.natural_rates(m, c, x)]
+        self._two_body = dot(costates, rates[0])
         for force in phase.forces:
             acceleration = force.acceleration(m, c, frame.position, frame.velocity, mass)
             rates.append(combination((dot(acceleration, axis) for axis in frame.axes), gauss))
@@ -122,9 +123,9 @@ class System:
 
     @cached_property
     def cartesian_costates(self) -> Formulas:
-        """Of position and velocity. On a coast, the former are minus the rates of the latter."""
+        """Of position and velocity. About a point mass, the former are minus the latter's rates."""
         of_velocity = combination(self.velocity_costates, self.frame.axes)
-        coasting = along(self.variables, self._field(self.natural))
+        coasting = along(self.variables, self._field(self._two_body))
         return (*(-coasting(part) for part in of_velocity), *of_velocity)
 
     def _field(self, function: sympy.Expr) -> Formulas:
