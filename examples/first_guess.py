@@ -28,7 +28,7 @@ def main(file: str, point: dict[str, str]) -> None:
         guess = path_of(transfer.trajectory(401))
     case = case_of(transfer.study, transfer.solution.points[0], transfer.solution.rows["turns"][0])
 
-    optimiser = Transcription(INTERVALS)
+    optimiser = Transcription(INTERVALS, case.form)
     guided = optimiser.solve(case, guess, close=True)
     guesses = cold_starts(case, COLD_STARTS, np.random.default_rng(0))
     cold = [optimiser.solve(case, curve) for curve in guesses]

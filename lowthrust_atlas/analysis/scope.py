@@ -1,4 +1,4 @@
-"""Which kinds of problem the analyses of Campbell (2014), and collocation, hold for."""
+"""Which kinds of problem the analyses of Campbell (2014) hold for."""
 
 from __future__ import annotations
 
@@ -33,21 +33,6 @@ def require_simple(study: Study, what: str, instead: str) -> None:
 
 def require_subarcs(study: Study) -> None:
     require_simple(study, "a sub-arc", "take its end states from `atlas query --trajectory`")
-
-
-def require_collocation(study: Study) -> None:
-    differences = {
-        _ends(study): study.model.phase.coordinates.NAME != "polar",
-        "a variable specific impulse": study.model.phase.engine.name
-        not in ("acceleration", "thrust"),
-        "the greatest radius as its aim": study.minimize == "radius",
-    }
-    if found := [name for name, differs in differences.items() if differs]:
-        raise InputError(
-            "collocation is only for the least time or propellant between ends given by radius, "
-            "at constant acceleration or constant specific impulse, and this study has "
-            f"{' and '.join(found)}; run `atlas verify` without --collocation"
-        )
 
 
 def _ends(study: Study) -> str:

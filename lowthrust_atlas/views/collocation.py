@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from lowthrust_atlas.analysis.collocation.case import SPENT
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import exported
 
@@ -12,13 +11,34 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.collocation.compare import CollocationReport, Comparison
 
 _CELLS_LISTED = 20
-_TIME_WORDS = "flight time", "time", "times", "faster"
-_PROPELLANT_WORDS = "propellant", "propellant", "propellant masses", "cheaper"
+
+
+class _Wording(NamedTuple):
+    """An objective in the report. The `quantity` that is printed is the cost to some `power`."""
+
+    measure: str
+    cost: str
+    costs: str
+    better: str
+    quantity: str
+    dimension: Dimension | None
+    power: int = 1
+
+
+_WORDINGS = {
+    "time": _Wording("flight time", "time", "times", "faster", "flight_time", Dimension.TIME),
+    "propellant": _Wording(
+        "propellant", "propellant", "propellant masses", "cheaper", "propellant fraction", None
+    ),
+    "radius": _Wording(
+        "final radius", "radius", "radii", "higher", "final_radius", Dimension.LENGTH, -1
+    ),
+}
 
 
 def collocation_text(study: Study, report: CollocationReport) -> str:
-    cells, frugal = report.cells.values(), study.minimize == "propellant"
-    measure, cost, costs, better = _PROPELLANT_WORDS if frugal else _TIME_WORDS
+    cells = report.cells.values()
+    measure, cost, costs, better, *_ = _WORDINGS[study.model.objective.NAME]
     lines = [
         f"Solved {len(cells):,} of {report.solved_cells:,} optimal cells again by collocation, "
         f"to a tolerance of {report.tolerance:g} of the {measure}."
@@ -53,16 +73,18 @@ def _line(study: Study, cell: tuple[int, ...], found: Comparison) -> str:
         f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"
         for axis, index in zip(study.axes, cell, strict=True)
     )
-    name, stored = exported(study, "flight_time", Dimension.TIME, found.stored_time)
-    if study.minimize == "propellant":
-        name, stored = "propellant fraction", found.stored_cost
+    words = _WORDINGS[study.model.objective.NAME]
+    name, stored = exported(study, words.quantity, words.dimension, found.stored_cost**words.power)
+    if study.model.arrival.mass == "given":
+        name = "propellant over final mass"
     start = f"  {place or 'the transfer'}: {name} {stored:.8g} stored"
     if found.best is None:
         return f"{start}, and no start converged near it"
-    spending = ""
-    if study.model.phase.engine.BURNS_MASS and study.minimize == "time":
-        spending = f"; it spends {found.best.result.path.states[SPENT, -1]:.1%} of the mass"
+    result, ratio, spending = found.best.result, (1 + found.difference) ** words.power, ""
+    if "mass" in result.case.form.states and words.cost != "propellant":
+        spent = result.path.states[result.case.form.row("mass"), -1]
+        spending = f"; it spends {spent:.1%} of the mass"
     return (
-        f"{start}, {stored * (1 + found.difference):.8g} found "
-        f"(difference {found.difference:+.1e}, mesh error {found.best.error:.0e}){spending}"
+        f"{start}, {stored * ratio:.8g} found "
+        f"(difference {ratio - 1:+.1e}, mesh error {found.best.error:.0e}){spending}"
     )

@@ -1,46 +1,39 @@
-"""One planar problem as collocation sees it, and a path that is guessed or found for it."""
+"""A planar problem stated by a few numbers, for using collocation without a study."""
 
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from lowthrust_atlas.analysis.quantities import field_values
-from lowthrust_atlas.constants import AU_M, G0_M_S2
+from lowthrust_atlas.analysis.collocation.form import Form
+from lowthrust_atlas.analysis.collocation.path import Path, path_of
+from lowthrust_atlas.analysis.collocation.statement import Statement
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.model.propulsion.power import POWER_MODELS
-from lowthrust_atlas.solutions import Floats, Trajectories
+from lowthrust_atlas.model.coordinates import Polar
+from lowthrust_atlas.model.junctions import Arrival, Departure, Duration, Phasing, PlanarState
+from lowthrust_atlas.model.limits import Limits
+from lowthrust_atlas.model.objectives import LeastTime
+from lowthrust_atlas.model.phase import Phase
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.model.propulsion.constant_acceleration import ConstantAcceleration
+from lowthrust_atlas.model.propulsion.constant_isp import ConstantIsp
+from lowthrust_atlas.model.propulsion.power import Power
+from lowthrust_atlas.model.propulsion.throttle import MinimumTime, Unthrottled
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.solver.problem import Problem, Units
 from lowthrust_atlas.study import Study
 
-#: The rows of a state. Only an engine that burns mass has the last: the fraction of it spent.
+__all__ = ["Case", "End", "Path", "case_of", "path_of"]
+
+#: The rows of a case's path. Only an engine that burns mass has the last: the fraction spent.
 RADIUS, ANGLE, CLIMB, ALONG, SPENT = range(5)
-VELOCITY = slice(CLIMB, SPENT)
-
-
-class Form(NamedTuple):
-    """What shapes the equations. Cases of one form differ only in their numbers."""
-
-    burns_mass: bool = False
-    throttled: bool = False
-    power_model: str = "constant"
-
-    @property
-    def states(self) -> int:
-        return 4 + self.burns_mass
-
-
-SIMPLE = Form()
 
 
 class End(NamedTuple):
     radius: float
     radial_velocity: float
     tangential_velocity: float
-
-    def state(self, angle: float) -> Floats:
-        return np.array([self.radius, angle, self.radial_velocity, self.tangential_velocity])
 
 
 class Case(NamedTuple):
@@ -64,124 +57,79 @@ class Case(NamedTuple):
 
     @property
     def form(self) -> Form:
-        if self.flight_time is not None and not self.flow:
+        burns_mass = self.acceleration / self.exhaust_velocity > 0
+        if self.flight_time is not None and not burns_mass:
             raise InputError("the least propellant needs a finite exhaust velocity; give one")
-        return Form(self.flow > 0, self.flight_time is not None, self.power_model)
+        return _form(burns_mass, self.flight_time is not None, self.power_model)
 
     @property
-    def flow(self) -> float:
-        """The fraction of the starting mass that full thrust spends in unit time."""
-        return self.acceleration / self.exhaust_velocity
-
-    @property
-    def length(self) -> float:
-        """The unit of length: midway between the ends, in ratio."""
-        return math.sqrt(self.departure.radius * self.arrival.radius)
-
-    @property
-    def time(self) -> float:
-        """The unit of time, in which gravity at the unit length and the thrust add up to 1."""
-        return math.sqrt(self.length / (self.mu / self.length**2 + self.acceleration))
-
-    @property
-    def state_units(self) -> Floats:
-        """Propellant is scaled to the time that it lasts, so both objectives are of one size."""
-        speed = self.length / self.time
-        return np.array([self.length, 1.0, speed, speed, self.flow * self.time][: self.form.states])
-
-    @property
-    def forces(self) -> tuple[float, float, float, float]:
-        """Mu, the acceleration, the flow and the astronomical unit, in those units."""
-        return (
-            self.mu * self.time**2 / self.length**3,
-            self.acceleration * self.time**2 / self.length,
-            self.flow * self.time,
-            self.au / self.length,
-        )
-
-    def cost(self, path: Path) -> float:
-        """What is minimised: the flight time, or the fraction of the mass that is spent."""
-        return path.flight_time if self.flight_time is None else float(path.states[SPENT, -1])
+    def statement(self) -> Statement:
+        return _statement(self)
 
 
-class Path(NamedTuple):
-    """Samples at ascending times from 0, in the units of a case. The thrust is at most 1 long."""
+@cache
+def _form(burns_mass: bool, minimum_fuel: bool, power_model: str) -> Form:
+    engine = ConstantIsp(False, "exhaust_velocity") if burns_mass else ConstantAcceleration()
+    throttle = MinimumTime() if burns_mass else Unthrottled()
+    phase = Phase(Polar(), (), engine, throttle, Power(power_model), Limits())
+    first, last = (PlanarState(end, circular=False) for end in ("departure", "arrival"))
+    departure = Departure(first, "unit" if burns_mass else "")
+    arrival = Arrival(last, Phasing.ANGLE, Duration.FREE, "free" if burns_mass else "")
+    model = Model((phase,), departure, (), arrival, LeastTime())
+    return Form(model.least_propellant if minimum_fuel else model)
 
-    time: Floats
-    states: Floats  # (4 or 5, samples)
-    thrust: Floats  # (2, samples): outward and prograde
 
-    @property
-    def flight_time(self) -> float:
-        return float(self.time[-1])
+#: The minimum time at constant acceleration.
+SIMPLE = _form(False, False, "constant")
 
 
-def rates(
-    state: Any,
-    thrust: Any,
-    mu: Any,
-    acceleration: Any,
-    flow: Any = 0.0,
-    au: Any = 1.0,
-    *,
-    form: Form = SIMPLE,
-    throttle: Any = 1.0,
-) -> list[Any]:
-    """Newton's law in the turning frame, on rows of numbers or of symbols.
+@lru_cache(maxsize=16)
+def _statement(case: Case) -> Statement:
+    values = case._asdict() | {
+        "thrust": case.acceleration,
+        "transfer_angle": case.transfer_angle or 0.0,
+        "free_angle": float(case.transfer_angle is None),
+        "flight_time": case.flight_time or 0.0,
+    }
+    for end in ("departure", "arrival"):
+        values |= {f"{end}_{name}": value for name, value in values[end]._asdict().items()}
+    parameters = case.form.model.layout.defaults().changed_if_present(**values)
+    return Statement(case.form, parameters, Units(1.0, 1.0))
 
-    The thrust already includes the throttle, which only sets how fast propellant is spent.
+
+def case_of(study: Study, point: Floats, turns: int = 0) -> Case | Statement:
+    """The study at one point of its sweep, with whole turns added to the angle.
+
+    It is a `Case` if one can state it. Either can be solved, but only a case has fields to change.
     """
-    radius, climb, along = state[RADIUS, :], state[CLIMB, :], state[ALONG, :]
-    spin = along / radius
-    share = POWER_MODELS[form.power_model](radius / au)
-    push = acceleration * share / (1 - flow * state[SPENT, :] if form.burns_mass else 1.0)
-    return [
-        climb,
-        spin,
-        push * thrust[0, :] + spin * along - mu / radius**2,
-        push * thrust[1, :] - spin * climb,
-        share * throttle,
-    ][: form.states]
+    statement = Statement.of(Problem(study), point, turns)
+    model, units, p, c = study.model, statement.units, statement.nominal, statement.constants
+    timed = model.arrival.duration is Duration.FIXED
+    like = _form(model.phase.engine.BURNS_MASS, timed, model.phase.power.name).model
+    if _traits(model) != _traits(like):
+        return statement
 
+    def end(junction: Departure | Arrival) -> End:
+        radius, _, *velocity = junction.target.state(statement.functions, p, 0.0)
+        return End(float(radius * units.length), *(float(v * units.speed) for v in velocity))
 
-def case_of(study: Study, point: Floats, turns: int = 0) -> Case:
-    """The study at one point of its sweep, with whole turns added to the angle."""
-
-    def field(path: str, absent: float = math.nan) -> float:
-        value = float(field_values(study, path, np.atleast_2d(point))[0])
-        return absent if math.isnan(value) else value
-
-    def end(name: str) -> End:
-        radius = field(f"{name}.radius")
-        along = field(f"{name}.tangential_velocity", math.sqrt(mu / radius))
-        return End(radius, field(f"{name}.radial_velocity", 0.0), along)
-
-    mu, angle = field("central_body.mu"), field("transfer_angle") + math.tau * turns
-    acceleration, exhaust = field("spacecraft.acceleration"), math.inf
-    if study.model.phase.engine.BURNS_MASS:
-        exhaust = field("spacecraft.exhaust_velocity", field("spacecraft.isp") * G0_M_S2)
-        jet_power = field("spacecraft.power") * field("spacecraft.efficiency", 1.0)
-        thrust = field("spacecraft.thrust", 2 * jet_power / exhaust)
-        acceleration = thrust / field("spacecraft.mass")
+    low, high = statement.limits["radius"]
     return Case(
-        mu,
-        acceleration,
-        end("departure"),
-        end("arrival"),
-        None if math.isnan(angle) else angle,
-        max(field("limits.min_radius", 0.0), field("central_body.radius", 0.0)),
-        field("limits.max_radius", math.inf),
-        exhaust,
-        study.power_model,
-        1.0 if study.canonical else AU_M,
-        field("flight_time") if study.minimize == "propellant" else None,
+        float(p["mu"] * units.length * units.speed**2),
+        float(c["thrust"] / statement.mass * units.speed / units.time),
+        end(model.departure),
+        end(model.arrival),
+        None if p["free_angle"] else float(p["transfer_angle"]),
+        max(low, 0.0) * units.length,
+        high * units.length,
+        float(c["thrust"] / c["flow"] * units.speed) if "flow" in c else math.inf,
+        model.phase.power.name,
+        float(p["au"] * units.length) if "au" in p else 1.0,
+        float(p["flight_time"] * units.time) if timed else None,
     )
 
 
-def path_of(history: Trajectories) -> Path:
-    """One transfer's history as a first guess. Its costates are left behind."""
-    states = [history.radius, history.angle, history.radial_velocity, history.tangential_velocity]
-    if "mass" in history:
-        states.append(1 - history.mass / history.mass.flat[0])
-    thrust = np.vstack([np.cos(history.thrust_angle), np.sin(history.thrust_angle)])
-    return Path(history.time.ravel(), np.vstack(states), thrust * history.get("throttle", 1.0))
+def _traits(model: Model) -> tuple[object, ...]:
+    """What a case has no field for."""
+    phase = model.phase
+    return phase.dynamics, phase.engine.constant_isp, model.objective, model.arrival.duration

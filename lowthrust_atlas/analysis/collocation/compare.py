@@ -9,22 +9,31 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lowthrust_atlas.analysis.collocation import CELLS, COLD_STARTS, TOLERANCE
-from lowthrust_atlas.analysis.collocation.case import ANGLE, VELOCITY, Case, Path, case_of, path_of
+from lowthrust_atlas.analysis.collocation.boundaries import path_cost
+from lowthrust_atlas.analysis.collocation.coasts import barred_coasts, without_coasts
+from lowthrust_atlas.analysis.collocation.form import Form
 from lowthrust_atlas.analysis.collocation.guesses import cold_starts
+from lowthrust_atlas.analysis.collocation.path import Path, path_of
+from lowthrust_atlas.analysis.collocation.radau import Grid
 from lowthrust_atlas.analysis.collocation.refinement import Refined, refine, transcription
-from lowthrust_atlas.analysis.collocation.transcription import Result
-from lowthrust_atlas.analysis.quantities import field_values
-from lowthrust_atlas.analysis.regenerate import problem_of
+from lowthrust_atlas.analysis.collocation.result import Result
+from lowthrust_atlas.analysis.collocation.statement import Stated, Statement
+from lowthrust_atlas.analysis.collocation.unknowns import Unknowns
 from lowthrust_atlas.analysis.sampling import draw_cells
-from lowthrust_atlas.analysis.scope import require_collocation
 from lowthrust_atlas.analysis.thresholds import require_positive
+from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.solutions import ARRIVING, LEAVING, Solutions
 from lowthrust_atlas.solver.histories import trajectories
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.reader import AtlasFile
 
 _INTERVALS_PER_TURN = 24
-_SAMPLES = 2001
+_MOST_UNKNOWNS = 40_000  # on the first mesh; beyond it, one cell takes many minutes
+_SAMPLES = 2001  # of each phase of a stored path, or for a long spiral so many for each turn:
+_SAMPLES_PER_TURN = 400
+_INSIDE = 1e-12  # of the flight time: keeps a sample of a phase out of the stay beside it
 _COARSE_ERROR = 0.03  # a start that ends more than this above the stored cost is not refined
 _SAME_COST = 1e-7
 _TOLERANCES = (1e-7, 1e-2)  # below, IPOPT's own error would pass for a difference
@@ -35,7 +44,8 @@ Verdict = Literal["agrees", "faster", "unsettled"]
 class Comparison(NamedTuple):
     """Collocation's word on one stored transfer.
 
-    The cost is the flight time, or the fraction of the mass spent; "faster" means a lower one.
+    The cost is the flight time, the propellant over the given mass, or the reciprocal of the final
+    radius; "faster" means a lower one.
     `best` is the path behind the verdict, if any start converged near or below the stored cost.
     Of the cold starts, `cold_converged` ended in a solution and `cold_matched` in the stored cost.
     """
@@ -80,7 +90,6 @@ def compare_atlas(
     progress: bool = True,
 ) -> CollocationReport:
     """Compare the best transfers of some optimal cells, drawn by `seed`; of all for None."""
-    require_collocation(file.study)
     if cells is not None:
         require_positive("the number of cells", cells)
     if starts < 0:
@@ -90,28 +99,45 @@ def compare_atlas(
             f"the tolerance of collocation is a fraction of the flight time or the propellant; "
             f"give one from {_TOLERANCES[0]:g} to {_TOLERANCES[1]:g}, not {tolerance:g}"
         )
-    solved, size, drawn = draw_cells(file, cells, seed)
-    problem, found = problem_of(file.header), {}
+    solved, size, sample = draw_cells(file, cells, seed)
+    problem, drawn, found = problem_of(file.header), list(sample), {}
+    turns = np.abs(file.read_field("swept_angle").ravel()[drawn]).max() / math.tau
+    _require_small(Form(problem.model), float(turns))
     with progress_bar(size, "collocating", "cell", progress) as bar:
         for cell in drawn:
             solution = file.read_cells([cell]).best()
-            stored = path_of(trajectories(problem, solution, np.linspace(0.0, 1.0, _SAMPLES)))
-            case = case_of(file.study, solution.points[0])
+            stored = stored_path(problem, solution)
+            case = Statement.of(problem, solution.points[0])
             guesses = list(cold_starts(case, starts, np.random.default_rng([seed, cell])))
-            max_speed = float(field_values(file.study, "limits.max_speed", solution.points)[0])
+            max_speed = float(file.study.values_at("limits.max_speed", solution.points)[0])
             index = tuple(map(int, np.unravel_index(cell, file.tiling.shape)))
             found[index] = compare(case, stored, guesses, tolerance, max_speed)
             bar.update()
     return CollocationReport(solved, starts, tolerance, found)
 
 
+def stored_path(problem: Problem, solution: Solutions) -> Path:
+    """The phases of one solution, without the stays between them."""
+    (row,), nodes = solution.rows, dict(zip(problem.node_columns, solution.nodes.T, strict=True))
+    stays = nodes["time"][np.isin(nodes["limit"], (ARRIVING, LEAVING))].reshape(-1, 2)
+    stays = stays * problem.units.time / row["flight_time"] + [-_INSIDE, _INSIDE]
+    count = max(_SAMPLES, int(_SAMPLES_PER_TURN * abs(row["swept_angle"]) / math.tau))
+    ends = np.concatenate([[0.0], stays.ravel(), [1.0]]).reshape(-1, 2)
+    fractions = np.concatenate([np.linspace(*pair, count) for pair in ends])
+    path = path_of(trajectories(problem, solution, fractions))
+    return path._replace(breaks=tuple(range(count, len(fractions), count)))
+
+
 def compare(
-    case: Case, stored: Path, guesses: list[Path], tolerance: float, max_speed: float = math.inf
+    case: Stated, stored: Path, guesses: list[Path], tolerance: float, max_speed: float = math.inf
 ) -> Comparison:
     """Solve a case from a stored path and from other guesses, and refine whatever might win."""
-    turns = np.nansum(np.abs(np.diff(stored.states[ANGLE]))) / math.tau
-    coarse = transcription(_INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25)), case.form)
-    cost, cold = case.cost(stored), [coarse.solve(case, guess) for guess in guesses]
+    angles = (
+        stored.states[case.form.row(case.form.coordinates.FAST_ANGLE), p] for p in stored.phases
+    )
+    counts = tuple(_intervals(np.nansum(np.abs(np.diff(angle))) / math.tau) for angle in angles)
+    coarse, cost = transcription(counts, case.form), path_cost(case.statement, stored)
+    cold = [coarse.solve(case, guess) for guess in guesses]
     own = [coarse.solve(case, stored, close=True)] if np.isfinite(stored.states).all() else []
 
     refined: dict[float, Refined] = {}  # by the coarse cost, since starts often end in one path
@@ -122,7 +148,13 @@ def compare(
         for seen, answer in refined.items():
             if math.isclose(seen, result.cost, rel_tol=_SAME_COST):
                 return answer
-        return refined.setdefault(result.cost, refine(result, tolerance / 2))
+        answer = refine(result, tolerance / 2)
+        if gap(answer) < -tolerance and barred_coasts(answer.result):
+            cut = coarse.solve(*without_coasts(answer.result), close=True)
+            held = refine(cut, tolerance / 2) if cut.converged else None
+            allowed = held and not barred_coasts(held.result)
+            answer = held if held and allowed else answer._replace(error=math.inf)
+        return refined.setdefault(result.cost, answer)
 
     def gap(path: Refined) -> float:
         return _excess(path.result, cost)
@@ -153,4 +185,20 @@ def _excess(result: Result, cost: float) -> float:
 
 
 def _top_speed(result: Result) -> float:
-    return float(np.hypot(*result.path.states[VELOCITY]).max())
+    statement = result.statement
+    states = list(statement.states_of(result.path))
+    outputs = statement.form.outputs(statement.functions, statement.constants, states)
+    return math.sqrt(outputs["speed_squared"].max()) * statement.units.speed
+
+
+def _intervals(turns: float) -> int:
+    return _INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25))
+
+
+def _require_small(form: Form, turns: float) -> None:
+    if (size := Unknowns.size(form, Grid((_intervals(turns),)))) > _MOST_UNKNOWNS:
+        raise InputError(
+            f"a transfer of {turns:.0f} revolutions is too long for collocation: its first mesh "
+            f"would have {size:,} unknowns, and the limit is {_MOST_UNKNOWNS:,}; run `atlas verify` "
+            "without --collocation, or check a study with more thrust"
+        )

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from benchmarks.peers.cells import Walk
 from benchmarks.peers.predictor import extrapolate
-from lowthrust_atlas.analysis.collocation.case import CLIMB, rates
+from lowthrust_atlas.analysis.collocation.case import CLIMB
 from lowthrust_atlas.analysis.collocation.radau import DEGREE
 from lowthrust_atlas.analysis.collocation.transcription import Result, Transcription
 from lowthrust_atlas.solutions import Floats
@@ -48,7 +48,7 @@ class _Tuned(Transcription):
         super().__init__(intervals)
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
         options = {"ipopt": _OPTIONS, "expand": True, **quiet}
-        self._solvers["warm"] = casadi.nlpsol("warm", "ipopt", self._program, options)
+        self._solvers["warm"] = casadi.nlpsol("warm", "ipopt", self._program.nlp, options)
 
 
 class Collocation:
@@ -92,7 +92,9 @@ class Collocation:
 
 def _lowest_near(result: Result, edges: NDArray[np.int64]) -> Floats:
     """Where the radius is least near each edge: a Newton step, up to a tenth of an interval."""
-    states, thrust = result.states[:, edges * DEGREE], result.thrust[:, edges * DEGREE]
-    bending = np.abs(rates(states, thrust, *result.case.forces)[CLIMB])
-    steps, most = states[CLIMB] / (bending * result.unknowns[0]), 0.1 / (len(result.mesh) - 1)
+    statement, points = result.statement, edges * DEGREE
+    states, thrust = list(result.unscaled_states[:, points]), list(result.thrust[:, points])
+    rates = statement.form.rates(statement.functions, statement.constants, states, thrust, 0.0)
+    steps = states[CLIMB] / (np.abs(rates[CLIMB]) * result.times[-1])
+    most = 0.1 / (len(result.mesh) - 1)
     return result.mesh[edges] - steps.clip(-most, most)

@@ -14,14 +14,13 @@ from lowthrust_atlas.analysis.collocation.compare import CollocationReport, comp
 from lowthrust_atlas.analysis.collocation.guesses import cold_start, cold_starts
 from lowthrust_atlas.analysis.collocation.refinement import interval_errors, refine
 from lowthrust_atlas.analysis.collocation.transcription import Transcription
-from lowthrust_atlas.analysis.scope import require_collocation
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.store.writer import creating
 from lowthrust_atlas.study import load_study
 from lowthrust_atlas.views.collocation import collocation_text
 
 SHIP = {"mass": "1000 kg", "thrust": "0.6 N", "isp": "3000 s"}
-FRUGAL = {"minimize": "propellant", "flight_time": "260 d"}
+MINIMUM_FUEL = {"minimize": "propellant", "flight_time": "260 d"}
 DASH = Case(0.0, 3.0, End(1.0, 0.0, 0.0), End(2.0, 0.0, 0.0), 0.0, exhaust_velocity=4.0)
 
 
@@ -60,8 +59,8 @@ def test_a_rocket_without_gravity_obeys_the_rocket_equation(coast, tolerance):
         {},
         {"transfer_angle": "175 deg"},
         {"spacecraft": {"mass": "1000 kg", "power": "15 kW", "efficiency": 0.6, "isp": "3000 s"}},
-        FRUGAL,
-        FRUGAL | {"transfer_angle": "185 deg"},
+        MINIMUM_FUEL,
+        MINIMUM_FUEL | {"transfer_angle": "185 deg"},
     ],
     ids=["time", "time to an angle", "given power", "propellant", "propellant to an angle"],
 )
@@ -95,9 +94,9 @@ def test_a_ship_that_burns_itself_away_is_reported_as_such(ship_study):
 
 def test_a_wasteful_transfer_is_caught(atlas_command, ship_study, tmp_path):
     """The transfer to a fixed angle is filed as the best to a free one."""
-    with lowthrust_atlas.build(ship_study(**FRUGAL), tmp_path / "free.h5") as atlas:
+    with lowthrust_atlas.build(ship_study(**MINIMUM_FUEL), tmp_path / "free.h5") as atlas:
         header, least = atlas.file.header, 1 - atlas["final_mass"] / 1000
-    fixed = ship_study(**FRUGAL, transfer_angle="185 deg")
+    fixed = ship_study(**MINIMUM_FUEL, transfer_angle="185 deg")
     with lowthrust_atlas.build(fixed, tmp_path / "fixed.h5") as atlas:
         solutions = atlas.file.read_tile(0)
     with creating(tmp_path / "wasteful.h5", header) as writer:
@@ -107,25 +106,6 @@ def test_a_wasteful_transfer_is_caught(atlas_command, ship_study, tmp_path):
     result = atlas_command("verify", "wasteful.h5", "--collocation", "--starts=1")
     assert result.exit_code == 1 and "A cheaper path was found in 1" in result.stdout
     assert float(result.stdout.split("stored, ")[1].split()[0]) == pytest.approx(least, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("changes", "cause"),
-    [
-        ({"arrival": {"semi_major_axis": "1.5 AU", "eccentricity": 0.1}}, "orbits or vectors"),
-        (
-            FRUGAL | {"spacecraft": {"mass": "1 t", "power": "10 kW", "isp": "unbounded"}},
-            "variable specific impulse",
-        ),
-        (
-            {"minimize": None, "arrival": None, "maximize": "radius", "flight_time": "200 d"},
-            "greatest radius",
-        ),
-    ],
-)
-def test_other_kinds_are_refused(ship_study, changes, cause):
-    with pytest.raises(InputError, match=f"{cause}.*without --collocation"):
-        require_collocation(load_study(ship_study(**changes)))
 
 
 def test_a_case_must_fit_its_program():
