@@ -132,10 +132,9 @@ def compare(
     case: Stated, stored: Path, guesses: list[Path], tolerance: float, max_speed: float = math.inf
 ) -> Comparison:
     """Solve a case from a stored path and from other guesses, and refine whatever might win."""
-    angles = (
-        stored.states[case.form.row(case.form.coordinates.FAST_ANGLE), p] for p in stored.phases
-    )
-    counts = tuple(_intervals(np.nansum(np.abs(np.diff(angle))) / math.tau) for angle in angles)
+    angle = stored.states[case.form.row(case.form.coordinates.FAST_ANGLE)]
+    swept = (np.nansum(np.abs(np.diff(angle[phase]))) for phase in stored.phases)
+    counts = tuple(_intervals(radians / math.tau) for radians in swept)
     coarse, cost = transcription(counts, case.form), path_cost(case.statement, stored)
     cold = [coarse.solve(case, guess) for guess in guesses]
     own = [coarse.solve(case, stored, close=True)] if np.isfinite(stored.states).all() else []
@@ -199,6 +198,6 @@ def _require_small(form: Form, turns: float) -> None:
     if (size := Unknowns.size(form, Grid((_intervals(turns),)))) > _MOST_UNKNOWNS:
         raise InputError(
             f"a transfer of {turns:.0f} revolutions is too long for collocation: its first mesh "
-            f"would have {size:,} unknowns, and the limit is {_MOST_UNKNOWNS:,}; run `atlas verify` "
-            "without --collocation, or check a study with more thrust"
+            f"would have {size:,} unknowns, and the limit is {_MOST_UNKNOWNS:,}; run "
+            "`atlas verify` without --collocation, or check a study with more thrust"
         )

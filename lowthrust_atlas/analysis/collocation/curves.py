@@ -98,10 +98,10 @@ class ElementCurve(Curve):
     """
 
     def natural_duration(self) -> float:
-        """That of the mean thrust, or of a coast through the transfer angle if that is longer."""
+        """That of the root-mean-square thrust, or of a coast through the angle if longer."""
         c, orbits = self.statement.constants, self._elements(_FRACTIONS[:, None], _LONGITUDES)
         thrust = self._steering(orbits, self._multipliers(_FRACTIONS)[:, None])
-        delta_v = np.average(np.linalg.norm(thrust, axis=0), weights=self._slowness(orbits))
+        delta_v = math.sqrt(np.average((thrust**2).sum(axis=0), weights=self._slowness(orbits)))
         burnt = max(delta_v * c.get("flow", 0.0) / c["thrust"], 1e-9)
         burning = delta_v / self.acceleration * -math.expm1(-burnt) / burnt
         angle = np.fmax(self.last[self._fast] - self.first[self._fast], _LEAST_ANGLE)

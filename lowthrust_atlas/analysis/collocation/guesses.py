@@ -131,9 +131,5 @@ def _curve(statement: Statement, p: Values, times: Floats, phase: int, shape: Sh
         angle %= math.tau
         natural = np.rint((curve.natural_angle(dates[1] - dates[0]) - angle) / math.tau)
         angle += math.tau * max(natural + shape.turns, 0)
-    last[row] = (
-        math.nan
-        if p.get("free_angle") and "transfer_angle" in form.variables
-        else first[row] + angle
-    )
+    last[row] = math.nan if p.get("free_angle") else first[row] + angle
     return curve

@@ -37,8 +37,8 @@ class Refined(NamedTuple):
 def refine(result: Result, tolerance: float) -> Refined:
     """Split the worst intervals until the error is within `tolerance`, or no more can be done.
 
-    The error is the greater of the weighted defects and the change since the previous mesh, so there
-    are always two meshes behind a finite one.
+    The error is the greater of the weighted defects and the change since the previous mesh, so
+    there are always two meshes behind a finite one.
     """
     refined, errors = Refined(result, math.inf), interval_errors(result)
     for _ in range(_ROUNDS):

@@ -28,6 +28,9 @@ _COLD = {
     "bound_relax_factor": 0.0,
     "max_iter": 200,
     "mu_init": 1e-3,
+    # Otherwise every bound starts with a multiplier of 1, which swamps the first estimate of the
+    # defects' multipliers, and the first step throws a good guess away.
+    "bound_mult_init_method": "mu-based",
 }
 # A large barrier would push a good guess off the limits, and perhaps into another family.
 _CLOSE = _COLD | {"mu_init": 1e-6, "bound_push": 1e-5, "slack_bound_push": 1e-4}

@@ -120,7 +120,7 @@ def first_values(
 
 
 def _directions(thrust: Floats) -> Floats:
-    """A coast is steered between the burns on either side. Aimed wrongly, a shut engine stays shut."""
+    """A coast is steered between the burns beside it. Aimed wrongly, a shut engine stays shut."""
     size = np.linalg.norm(thrust, axis=0)
     burning = np.flatnonzero(size >= _COASTING * size.max())
     radial, tangential, *normal = thrust[:, burning] / size[burning].clip(min=1e-300)
