@@ -21,6 +21,8 @@ from lowthrust_atlas.model.junctions import Duration, Junction
 from lowthrust_atlas.model.junctions.base import ENDS, Ball, Interval, Side
 from lowthrust_atlas.solutions import Floats
 
+Times = Sequence[Value] | Floats
+
 
 class Inequality(NamedTuple):
     value: Value
@@ -45,7 +47,7 @@ def junctions_at_ends(form: Form) -> list[Junction]:
     return [junction for pair in pairwise(form.model.junctions) for junction in pair]
 
 
-def sides(m: Functions, form: Form, p: Values, times: Sequence[Value]) -> list[Side]:
+def sides(m: Functions, form: Form, p: Values, times: Times) -> list[Side]:
     model = form.model
     p, date = {**p, "origin": model.origin(m, p)}, model.departure.date(p)
     return [
@@ -54,7 +56,7 @@ def sides(m: Functions, form: Form, p: Values, times: Sequence[Value]) -> list[S
     ]
 
 
-def cost(form: Form, p: Values, times: Sequence[Value]) -> Value:
+def cost(form: Form, p: Values, times: Times) -> Value:
     return sum(form.model.objective.cost({**p, "flight_time": times[-1]}))
 
 
@@ -82,7 +84,7 @@ def inequalities(
     m: Functions,
     form: Form,
     p: Values,
-    times: Sequence[Value],
+    times: Times,
     scaling: Scaling,
     held_dates: Mapping[int, float],
 ) -> Iterator[Inequality]:
@@ -122,7 +124,7 @@ def read(statement: Statement, path: Path) -> Reading:
         ahead = junction.target.state(m, p, date)[row] - states[row, phase.start]
         states[row, phase] += math.tau * np.rint(ahead / math.tau)
 
-    reached = [form.outputs(m, c, states[:, column]) for column in columns]
+    reached = [form.outputs(m, c, list(states[:, column])) for column in columns]
     for end, junction in enumerate(junctions):
         required = sides(m, form, p, times)[end].state
         for own in junction.variables:

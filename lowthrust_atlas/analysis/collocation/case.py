@@ -91,8 +91,8 @@ def _statement(case: Case) -> Statement:
         "free_angle": float(case.transfer_angle is None),
         "flight_time": case.flight_time or 0.0,
     }
-    for end in ("departure", "arrival"):
-        values |= {f"{end}_{name}": value for name, value in values[end]._asdict().items()}
+    for end, state in (("departure", case.departure), ("arrival", case.arrival)):
+        values |= {f"{end}_{name}": value for name, value in state._asdict().items()}
     parameters = case.form.model.layout.defaults().changed_if_present(**values)
     return Statement(case.form, parameters, Units(1.0, 1.0))
 

@@ -23,7 +23,7 @@ _NO_COAST = 1e-3  # of a phase's duration: what a mesh leaves of a switch at its
 def barred_coasts(result: Result) -> dict[int, float]:
     """For each end of a phase that coasts but may not, the time from it to the nearest burn."""
     statement, times, found = result.statement, result.times, {}
-    sides = boundaries.sides(statement.functions, statement.form, result.chosen, list(times))
+    sides = boundaries.sides(statement.functions, statement.form, result.chosen, times)
     for end, side in enumerate(sides):
         if side.barred and statement.form.switches:
             inward = -1 if end % 2 else 1

@@ -123,7 +123,7 @@ def stored_path(problem: Problem, solution: Solutions) -> Path:
     stays = stays * problem.units.time / row["flight_time"] + [-_INSIDE, _INSIDE]
     count = max(_SAMPLES, int(_SAMPLES_PER_TURN * abs(row["swept_angle"]) / math.tau))
     ends = np.concatenate([[0.0], stays.ravel(), [1.0]]).reshape(-1, 2)
-    fractions = np.concatenate([np.linspace(*pair, count) for pair in ends])
+    fractions = np.concatenate([np.linspace(first, last, count) for first, last in ends])
     path = path_of(trajectories(problem, solution, fractions))
     return path._replace(breaks=tuple(range(count, len(fractions), count)))
 

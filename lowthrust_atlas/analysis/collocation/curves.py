@@ -87,7 +87,7 @@ class PolarCurve(Curve):
         needed = np.gradient(states, time, axis=1) - self.coordinates.natural_rates(
             m, c, list(states)
         )
-        gauss = np.array(self.coordinates.gauss_matrix(m, c, list(states)))
+        gauss: Floats = np.array(self.coordinates.gauss_matrix(m, c, list(states)))
         return time, states, gauss @ needed / self.acceleration
 
 

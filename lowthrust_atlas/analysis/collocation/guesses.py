@@ -14,7 +14,7 @@ from lowthrust_atlas.analysis.collocation import boundaries
 from lowthrust_atlas.analysis.collocation.curves import CURVES, Curve, Shape
 from lowthrust_atlas.analysis.collocation.path import Path
 from lowthrust_atlas.analysis.collocation.statement import Stated, Statement
-from lowthrust_atlas.model.functions import Value, Values
+from lowthrust_atlas.model.functions import Values
 from lowthrust_atlas.model.junctions import Orbit
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.units.dimensions import Dimension
@@ -125,8 +125,8 @@ def _curve(statement: Statement, p: Values, times: Floats, phase: int, shape: Sh
     pairs = zip(boundaries.junctions_at_ends(form)[ends], dates, strict=True)
     first, last = (np.array(junction.target.state(m, p, date), float) for junction, date in pairs)
     curve = CURVES[form.coordinates](statement, first, last, shape)
-    side, row = boundaries.sides(m, form, p, list(times))[ends][1], form.row(fast)
-    angle: Value = side.state[fast] - first[row]
+    side, row = boundaries.sides(m, form, p, times)[ends][1], form.row(fast)
+    angle = side.state[fast] - first[row]
     if side.wrapped:
         angle %= math.tau
         natural = np.rint((curve.natural_angle(dates[1] - dates[0]) - angle) / math.tau)

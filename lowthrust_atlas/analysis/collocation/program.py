@@ -40,7 +40,7 @@ class Program:
         turns, widths = symbol("n", len(grid.ends)), symbol("h", 1, len(grid.points))
 
         self._scaling = scaling = Scaling(*casadi.vertsplit(sizes))
-        p = dict(zip(model.layout.index, casadi.vertsplit(numbers), strict=True))
+        p: dict[str, Value] = dict(zip(model.layout.index, casadi.vertsplit(numbers), strict=True))
         self._c = model.phase.constants(m, p)
         # The junctions also name a mass that never changes, which is no unknown.
         p |= {v.name: 1 for junction in model.junctions for v in junction.variables}

@@ -65,7 +65,7 @@ class Result:
 
     @cached_property
     def scaled_cost(self) -> float:
-        cost = boundaries.cost(self.program.form, self.chosen, list(self.times))
+        cost = boundaries.cost(self.program.form, self.chosen, self.times)
         return max(float(cost) / self._scaled_unit, LEAST_TIME)
 
     @property

@@ -123,7 +123,8 @@ class Statement:
     @cached_property
     def limits(self) -> dict[str, Interval]:
         """The bounds on each function that a limit constrains. One left at its default is none."""
-        p, found = self.parameters, {}
+        p = self.parameters
+        found: dict[str, list[float]] = {}
         for limit in self.form.model.phase.limits.ENFORCED:
             bounds = found.setdefault(limit.function, [-math.inf, math.inf])
             if p[limit.bound] != p.layout.parameter(limit.bound).default:

@@ -13,7 +13,7 @@ from lowthrust_atlas.analysis.collocation.case import Case, End, case_of
 from lowthrust_atlas.analysis.collocation.coasts import barred_coasts, without_coasts
 from lowthrust_atlas.analysis.collocation.compare import CollocationReport, compare, stored_path
 from lowthrust_atlas.analysis.collocation.form import Form
-from lowthrust_atlas.analysis.collocation.guesses import cold_start
+from lowthrust_atlas.analysis.collocation.guesses import cold_start, cold_starts
 from lowthrust_atlas.analysis.collocation.statement import Statement
 from lowthrust_atlas.analysis.collocation.transcription import Transcription
 from lowthrust_atlas.model.forces import Force
@@ -86,12 +86,13 @@ def test_a_force_that_collocation_has_never_seen_acts():
 def test_a_free_element_agrees_and_beats_a_given_one():
     free = INCLINED | {"departure": INCLINED["departure"] | {"true_anomaly": "free"}}
     statement, path = solved(free)
-    best = assert_agreement(statement, path)
+    assert compare(statement, path, [], TOLERANCE).verdict == "agrees"
     given = stated(INCLINED)
     worse = Transcription(24, given.form).solve(given, cold_start(given))
-    found = compare(statement, worse.path, [path], TOLERANCE)
+    guesses = list(cold_starts(statement, 2, np.random.default_rng([0, 0])))
+    found = compare(statement, worse.path, guesses, TOLERANCE)
     assert worse.converged and found.verdict == "faster"
-    assert found.best.result.flight_time == pytest.approx(best.flight_time, rel=TOLERANCE)
+    assert found.best.result.flight_time == pytest.approx(path.flight_time, rel=TOLERANCE)
 
 
 def test_minimum_fuel_between_planets_agrees_and_a_launch_saves_propellant(dated_study):
