@@ -6,8 +6,15 @@ import math
 from typing import NamedTuple
 
 from lowthrust_atlas.analysis.points import quantities
-from lowthrust_atlas.analysis.quantities import field_values, has_field
-from lowthrust_atlas.bodies import BODIES, PLANET_DISTANCES_AU, SATELLITES, Body
+from lowthrust_atlas.bodies import (
+    BODIES,
+    NAIF_CODES,
+    PLANET_DISTANCES_AU,
+    SATELLITES,
+    Body,
+    barycenter_of,
+    body_name,
+)
 from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote, suggest
@@ -36,13 +43,15 @@ class ParkingOrbit(NamedTuple):
     sphere: float
 
 
-def parking_orbit(study: Study, point: Floats, end: str, stated: Parking) -> ParkingOrbit | None:
-    """At the `departure` or `arrival` of the transfer at a point; None if nothing is stated."""
+def parking_orbit(
+    study: Study, point: Floats, end: str, distance: float, stated: Parking
+) -> ParkingOrbit | None:
+    """At the `departure` or `arrival`, `distance` from the centre; None if nothing is stated."""
     if stated == Parking():
         return None
     if study.canonical:
         raise InputError("a planet has no size in canonical units; give the study physical units")
-    if has_field(study, f"{end}.tangential_velocity"):
+    if f"{end}.tangential_velocity" in study.given:
         raise InputError(
             f"the study's {end} is a state, not a planet's circular orbit; "
             f"leave out the {end}'s parking orbit"
@@ -52,11 +61,13 @@ def parking_orbit(study: Study, point: Floats, end: str, stated: Parking) -> Par
         raise InputError(
             f"give the {end}'s parking orbit either an altitude or a radius, such as '400 km'"
         )
-    mu, distance = (
-        float(field_values(study, path, point[None])[0])
-        for path in ("central_body.mu", f"{end}.radius")
-    )
-    name = _planet(mu, distance / AU_M, end, stated.body)
+    mu = float(study.values_at("central_body.mu", point[None])[0])
+    if end in study.bodies:
+        name = _body(study.bodies[end], end, stated.body)
+    else:
+        # An end with no keys is the greatest circle. Another orbit may only cross a planet's.
+        circular = f"{end}.radius" in study.given or not study.given.under(end)
+        name = _planet(mu, distance / AU_M, end, stated.body, circular)
     body = BODIES[name]
     radius = float(quantities(study, f"the {end}'s parking orbit", given[0], Dimension.LENGTH))
     radius += 0.0 if stated.altitude is None else body.radius_m
@@ -70,14 +81,29 @@ def parking_orbit(study: Study, point: Floats, end: str, stated: Parking) -> Par
     return ParkingOrbit(name, body, radius, sphere)
 
 
-def _planet(mu: float, distance_au: float, end: str, named: str | None) -> str:
+def _body(code: int, end: str, named: str | None) -> str:
+    """The body of the ephemeris, or the planet whose barycentre it is."""
+    name = next((n for n, own in NAIF_CODES.items() if code in (own, barycenter_of(own))), "")
+    if name not in BODIES:
+        raise InputError(
+            f"the size and mass of body {body_name(code)} are not known; "
+            f"leave out the {end}'s parking orbit"
+        )
+    if named is not None and named.strip().lower() != name:
+        raise InputError(f"the study's {end} is {name}, not {quote(named)}; leave the name out")
+    return name
+
+
+def _planet(mu: float, distance_au: float, end: str, named: str | None, circular: bool) -> str:
     centres = [c for c in SATELLITES if math.isclose(BODIES[c].mu_m3_s2, mu, rel_tol=_SAME_MU)]
     if not centres:
         raise InputError("no known body orbits this study's central body; give no parking orbit")
     choices = SATELLITES[centres[0]]
-    misses = {n: abs(distance_au / au - 1) for n, au in PLANET_DISTANCES_AU.items() if n in choices}
+    offsets = {
+        n: abs(distance_au / au - 1) for n, au in PLANET_DISTANCES_AU.items() if n in choices
+    }
     if named is None:
-        if near := [name for name, miss in misses.items() if miss <= _RECOGNISED]:
+        if near := [name for name, offset in offsets.items() if circular and offset <= _RECOGNISED]:
             return near[0]
         raise InputError(
             f"cannot tell which body is at the {end}; name one of {', '.join(choices)} "
@@ -89,7 +115,7 @@ def _planet(mu: float, distance_au: float, end: str, named: str | None) -> str:
             f"{quote(named)} is not known to orbit this study's central body. "
             f"{suggest(name, choices, 'choices')}"
         )
-    if misses.get(name, 0.0) > _PLAUSIBLE:
+    if offsets.get(name, 0.0) > _PLAUSIBLE:
         raise InputError(
             f"{name} is {PLANET_DISTANCES_AU[name]:g} AU from the Sun, but the study's {end} is at "
             f"{distance_au:.4g} AU; name another planet, or build a study that goes there"

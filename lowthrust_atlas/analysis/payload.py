@@ -1,4 +1,4 @@
-"""The swept accelerations at which a mission stays within a delta-v."""
+"""The swept accelerations, thrusts or powers at which a mission leaves enough of its mass."""
 
 from __future__ import annotations
 
@@ -15,27 +15,27 @@ _PRECISION = 1e-9
 
 
 class Allowance(NamedTuple):
-    """Ranges of acceleration in ascending order, and how many tried values had no transfer."""
+    """Ranges of the swept value in ascending order, and how many tried values had no transfer."""
 
     ranges: list[tuple[float, float]]
     unsolved: int
 
 
-def allowed_accelerations(
-    delta_v: Callable[[float], float], limit: float, low: float, high: float
+def allowed_ranges(
+    cost: Callable[[float], float], limit: float, low: float, high: float
 ) -> Allowance:
-    """Where `delta_v`, which is NaN without a transfer, is at most the limit.
+    """Where `cost`, which is NaN without a transfer, is at most the limit.
 
-    Delta-v need not be monotonic or continuous: a weak engine may have to take a slower family.
+    The cost need not be monotonic or continuous: a weak engine may have to take a slower family.
     So the range is scanned, each dip and peak that could hide a crossing is searched, and each
     crossing is refined. The ends of a range are tried values that meet the limit.
     """
     tried: dict[float, float] = {}
 
-    def excess(acceleration: float) -> float:
-        if acceleration not in tried:
-            tried[acceleration] = delta_v(acceleration) / limit - 1
-        return 1.0 if math.isnan(tried[acceleration]) else tried[acceleration]
+    def excess(value: float) -> float:
+        if value not in tried:
+            tried[value] = cost(value) / limit - 1
+        return 1.0 if math.isnan(tried[value]) else tried[value]
 
     scan = np.geomspace(low, high, _SCAN).tolist()
     for left, middle, right in zip(scan, scan[1:], scan[2:], strict=False):
@@ -51,8 +51,8 @@ def allowed_accelerations(
             brentq(excess, left, right, xtol=_PRECISION * left, maxiter=200)
     ranges: list[tuple[float, float]] = []
     inside = False
-    for acceleration in sorted(tried):
-        if tried[acceleration] <= 0:
-            ranges.append((ranges.pop()[0] if inside else acceleration, acceleration))
-        inside = tried[acceleration] <= 0
+    for value in sorted(tried):
+        if tried[value] <= 0:
+            ranges.append((ranges.pop()[0] if inside else value, value))
+        inside = tried[value] <= 0
     return Allowance(ranges, sum(map(math.isnan, tried.values())))

@@ -8,25 +8,22 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lowthrust_atlas.analysis.envelope import TURN
 from lowthrust_atlas.analysis.points import (
     broadcast,
     durations,
     points_from,
     quantities,
-    require_inside,
 )
-from lowthrust_atlas.analysis.query import Integers, Queries, best_of
-from lowthrust_atlas.analysis.scope import require_simple
+from lowthrust_atlas.analysis.query import Queries, best_of
+from lowthrust_atlas.analysis.rendezvous import BeyondSweepError, from_phase, require_target
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.sweep.polish import polish
 
 ACCELERATION = "spacecraft.acceleration"
-_STRENGTHS = (ACCELERATION, "spacecraft.thrust", "spacecraft.power")
+STRENGTHS = (ACCELERATION, "spacecraft.thrust", "spacecraft.power")
 _COLUMNS = 48  # of the angle, at most, that are scanned for the fastest
 _PRECISION = 1e-11
 
@@ -44,10 +41,8 @@ def ask(
     """The answers of `Atlas.query` in a row, and the shape of the arrays that asked for them."""
     study = queries.study
     given = {study.axis(name).path for name in values}
-    if phase is not None and study.bodies:
-        raise InputError("in a dated study the departure_date sets the phase; leave out --phase")
     if phase is not None:
-        require_simple(study, "a phase angle", "give the transfer angle, or an arrival point")
+        require_target(study)
     strength = None if within is None else study.axes[strength_axis(study)]
     if strength is not None and strength.path in given:
         raise InputError(
@@ -89,7 +84,7 @@ def ask(
 
 def strength_axis(study: Study) -> int:
     """The number of the axis along which a time to arrive within is met."""
-    if study.model.interior:
+    if study.given.under("round_trip"):
         raise InputError(
             "a time to arrive within needs an atlas of least times, and a round trip is bounded "
             "by its max_total_time; sweep and query that instead"
@@ -100,7 +95,7 @@ def strength_axis(study: Study) -> int:
             "flight_time; query a flight_time instead"
         )
     for number, axis in enumerate(study.axes):
-        if axis.path in _STRENGTHS:
+        if axis.path in STRENGTHS:
             return number
     raise InputError(
         "the least acceleration needs an atlas that sweeps the acceleration, thrust or power"
@@ -121,7 +116,11 @@ def least_acceleration(
         return fastest(np.where(np.arange(len(point)) == axis, np.exp(log), point))
 
     def lateness(log: float) -> float:
-        return float(np.nan_to_num(np.log(transfer(log).rows["flight_time"][0] / time), nan=1.0))
+        try:
+            taken = transfer(log).rows["flight_time"][0]
+        except BeyondSweepError:
+            return 1.0
+        return float(np.nan_to_num(np.log(taken / time), nan=1.0))
 
     low, high = np.log(queries.study.axes[axis].ends)
     if lateness(high) > 0:
@@ -145,7 +144,7 @@ def at_best_angle(queries: Queries, point: Floats) -> Solutions:
 
     def fall(angle: float) -> float:
         end = trajectories(queries.problem, transfers(angle), np.ones(1))
-        name = "costate_angle" if "costate_angle" in end else "costate_true_longitude"
+        name = f"costate_{queries.problem.model.phase.coordinates.FAST_ANGLE}"
         return float(np.nan_to_num(end[name][0, 0], nan=1.0))
 
     angles = np.linspace(*queries.study.axes[axis].ends, _COLUMNS)
@@ -155,57 +154,6 @@ def at_best_angle(queries: Queries, point: Floats) -> Solutions:
     root = _last_root_side(fall, low, high) if fall(low) > 0 >= fall(high) else middle
     found = transfers(middle, root)
     return found.take([best_of(queries.problem, found)])
-
-
-def from_phase(queries: Queries, point: Floats, phase: float) -> Solutions:
-    """The fastest rendezvous with a target on the arrival circle, `phase` ahead at departure.
-
-    Seen from the target, every stored path is an extremal for its own phase, and is continued to
-    this one. The result need not be the fastest way to its point of arrival: where the flight time
-    jumps, it lies beyond the fold. Its angle may also lie outside the sweep.
-    """
-    problem, axis = queries.problem, queries.angle_axis
-    if axis is None or problem.has("arrival.tangential_velocity"):
-        raise InputError("a phase angle needs an atlas that sweeps the transfer angle to a circle")
-    points = np.tile(point, (queries.study.shape[axis], 1))
-    points[:, axis] = queries.study.axes[axis].values
-    points = require_inside(queries.study, points)
-    near = queries.file.read_cells(queries.corners(points)[0])
-    near = near.take(near.rows["node_count"] > 0)
-    wanted = problem.parameters(points[:1]).rows(0)
-    time, angle, costate = map(problem.node_columns.index, ("time", "angle", "costate_angle"))
-    rate = np.sqrt(wanted["mu"] / wanted["arrival_radius"] ** 3)
-    phases = near.rows["swept_angle"] - rate * near.rows["flight_time"] / problem.units.time
-    chosen, goals = _nearest_phases(near, np.delete(near.points, axis, axis=1), phases, phase)
-    near = near.take(chosen)
-    near.nodes[:, angle] -= rate * near.nodes[:, time]
-    origin = problem.parameters(near.points).changed(transfer_angle=phases[chosen], frame_rate=rate)
-    target = problem.parameters(points[:1].repeat(len(near), axis=0))
-    target = target.changed(transfer_angle=goals, frame_rate=rate)
-    found = polish(problem, points[:1], near, np.zeros(len(near), np.int64), origin, target)
-    rows, nodes = found.rows, found.nodes
-    nodes[:, angle] += rate * nodes[:, time]
-    rows["swept_angle"] += rate * rows["flight_time"] / problem.units.time
-    rows["cost_multiplier"] -= rate * nodes[:1, costate].sum()
-    rows["cell"], found.points[:, axis] = -1, rows["swept_angle"]
-    return found
-
-
-def _nearest_phases(
-    near: Solutions, lines: Floats, phases: Floats, phase: float
-) -> tuple[Integers, Floats]:
-    """For each line, family and winding of the phase: the nearest solution on either side."""
-    below = phase + TURN * np.floor((phases - phase) / TURN)
-    goals, which = np.concatenate([below, below + TURN]), np.tile(np.arange(len(near)), 2)
-    order = np.argsort(np.abs(goals - phases[which]))
-    keys = (
-        lines[which],
-        near.rows["family"][which],
-        np.rint((goals - phase) / TURN),
-        goals > phases[which],
-    )
-    first = np.unique(np.column_stack(keys)[order], axis=0, return_index=True)[1]
-    return which[order[np.sort(first)]], goals[order[np.sort(first)]]
 
 
 def _last_root_side(function: Callable[[float], float], low: float, high: float) -> float:

@@ -17,24 +17,6 @@ def has_classes(study: Study) -> bool:
     return is_campbells_problem(study) or (stores_windings(study) and angle_axis(study) is not None)
 
 
-def require_simple(study: Study, what: str, instead: str) -> None:
-    differences = {
-        "an engine that burns mass": study.model.phase.engine.BURNS_MASS,
-        _ends(study): study.model.phase.coordinates.NAME != "polar",
-        "a fixed flight time": study.minimize != "time" and not study.model.interior,
-    }
-    if not is_campbells_problem(study):
-        raise InputError(
-            f"{what} is only for the least time at constant acceleration between ends given by "
-            f"radius, and this study has {' and '.join(n for n, d in differences.items() if d)}; "
-            f"{instead}"
-        )
-
-
-def require_subarcs(study: Study) -> None:
-    require_simple(study, "a sub-arc", "take its end states from `atlas query --trajectory`")
-
-
 def require_collocation(study: Study) -> None:
     differences = {
         _ends(study): study.model.phase.coordinates.NAME != "polar",

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis import collocation, thresholds
-from lowthrust_atlas.analysis.scope import has_classes, require_simple
+from lowthrust_atlas.analysis.scope import has_classes
 from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.errors import InputError
@@ -245,7 +245,6 @@ class Atlas:
         """A transfer with its escape, capture and propellant. See docs/commands.md for options."""
         from lowthrust_atlas.analysis.mission import plan_mission
 
-        require_simple(self.study, "a mission", "`atlas query` gives its delta-v and propellant")
         transfer = self.query(at, envelope=envelope)
         if not isinstance(transfer, Transfer):
             raise InputError("a mission is built around one transfer; give no arrays")

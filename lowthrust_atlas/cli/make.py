@@ -155,11 +155,9 @@ def subarc(
     file: str, at: tuple[str, ...], envelope: bool, first: str, last: str, output: str, force: bool
 ) -> None:
     """Write a part of a transfer as a study, with its solution to start from."""
-    from lowthrust_atlas.analysis.scope import require_subarcs
     from lowthrust_atlas.api import open_atlas
 
     with open_atlas(file) as atlas:
-        require_subarcs(atlas.study)
         start = transfer_at(atlas, at, envelope).export_subarc(output, first, last, force=force)
     command = shlex.join(["atlas", "build", output, "--start", str(start)])
     click.echo(f"Wrote {output} and {start}. Add a sweep to the study, then run: {command}")

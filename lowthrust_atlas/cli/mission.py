@@ -92,8 +92,17 @@ def cutoff(
     show_default=True,
     help="Spiral down to the parking orbit, or only raise the periapsis to it (Campbell 2014).",
 )
-@click.option("--isp", metavar="TIME", help="Specific impulse.  [default: the study's]")
-@click.option("--mass", metavar="MASS", help="Before the first burn.  [default: the study's]")
+@click.option(
+    "--isp",
+    metavar="TIME",
+    help="Specific impulse of a constant acceleration, or a variable engine's setting in the "
+    "spirals.  [default: the transfer's]",
+)
+@click.option(
+    "--mass",
+    metavar="MASS",
+    help="Before the first burn, at constant acceleration.  [default: the study's]",
+)
 @click.option(
     "--payload-fraction",
     type=float,

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lowthrust_atlas.analysis.hohmann import from_parking
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.columns import exported
 from lowthrust_atlas.views.text import as_text
 
 if TYPE_CHECKING:
+    from lowthrust_atlas.analysis.encounters import Burn, Masses
     from lowthrust_atlas.analysis.mission import Mission
     from lowthrust_atlas.analysis.parking import ParkingOrbit
-    from lowthrust_atlas.analysis.spirals import Spiral
 
 Record = dict[str, Any]
 _DIMENSIONS = {
@@ -24,29 +26,40 @@ _DIMENSIONS = {
     "isp": Dimension.SPECIFIC_IMPULSE,
     "mass": Dimension.MASS,
     "propellant": Dimension.MASS,
+    "drop_off": Dimension.MASS,
+    "speed": Dimension.SPEED,
+    "thrust": Dimension.FORCE,
 }
+_ROUNDING = 1e-8  # by which a transfer may end below the dry mass that bounds it
 
 
 def mission_record(mission: Mission) -> Record:
-    """What `atlas mission --json` prints. A section that does not apply is None."""
+    """What `atlas mission --json` prints. A section that does not apply is None or left out."""
     study, burnt = mission.study, mission.propellant_fraction
-    return {
-        "escape": _burn(study, mission.departure, mission.escape),
+    sections = {
+        **_launch(mission),
+        "escape": None,
         "transfer": _section(
             study,
             acceleration=mission.acceleration,
             time=mission.flight_time,
-            delta_v=mission.acceleration * mission.flight_time,
+            delta_v=mission.transfer_delta_v,
+            **_masses(mission.transfer_masses),
         ),
-        "capture": _burn(study, mission.arrival, mission.capture),
+        "capture": None,
+        **{name: _burn(study, burn) for name, burn in mission.burns.items()},
+    }
+    if mission.stay:
+        sections["stay"] = _section(study, **mission.stay._asdict())
+    return sections | {
         "total": _section(
             study,
             time=mission.time,
             delta_v=mission.delta_v,
             isp=mission.isp,
             propellant_fraction=burnt,
-            propellant=mission.mass * burnt,
-            final_mass=mission.mass * (1 - burnt),
+            **{"propellant": mission.mass * burnt, "final_mass": mission.mass * (1 - burnt)}
+            | _masses(mission.masses),
         ),
         "payload": _payload(mission),
         "hohmann": _hohmann(mission),
@@ -82,30 +95,51 @@ def _section(study: Study, **values: float) -> Record:
     return section
 
 
-def _burn(study: Study, orbit: ParkingOrbit | None, burn: Spiral | None) -> Record | None:
-    if orbit is None or burn is None:
-        return None
+def _masses(masses: Masses | None) -> dict[str, float]:
+    return masses._asdict() if masses else {}
+
+
+def _orbit(orbit: ParkingOrbit) -> Record:
     return {
         "body": orbit.name,
         "parking_radius_km": orbit.radius / 1e3,
         "parking_altitude_km": (orbit.radius - orbit.body.radius_m) / 1e3,
-        **_section(study, time=burn.time, delta_v=burn.delta_v, revolutions=burn.revolutions),
-        "outer_radius_km": burn.outer_radius / 1e3,
-        "sphere_of_influence_km": orbit.sphere / 1e3,
+    }
+
+
+def _launch(mission: Mission) -> dict[str, Record | None]:
+    if mission.excess_speed is None or mission.departure is None:
+        return {}
+    impulse = from_parking(mission.excess_speed, mission.departure)
+    speeds = _section(mission.study, excess_speed=mission.excess_speed, delta_v=impulse)
+    return {"launch": _orbit(mission.departure) | speeds}
+
+
+def _burn(study: Study, burn: Burn) -> Record:
+    spiral, engine = burn.spiral, {"thrust": burn.encounter.thrust, "isp": burn.encounter.isp}
+    return {
+        **_orbit(burn.orbit),
+        **_section(study, time=spiral.time, delta_v=spiral.delta_v, revolutions=spiral.revolutions),
+        "outer_radius_km": spiral.outer_radius / 1e3,
+        "sphere_of_influence_km": burn.orbit.sphere / 1e3,
+        **(_section(study, **engine, **_masses(burn.masses)) if burn.masses else {}),
     }
 
 
 def _payload(mission: Mission) -> Record | None:
     if (payload := mission.payload) is None:
         return None
+    study, (name, dimension) = mission.study, payload.strength
     limits = _section(
-        mission.study,
+        study,
         fraction=payload.fraction,
         max_delta_v=payload.delta_v,
         max_burn_time=payload.delta_v / mission.acceleration,
     )
-    ranges = payload.allowance and [list(ends) for ends in payload.allowance.ranges]
-    return limits | {"met": mission.delta_v <= payload.delta_v, "accelerations_m_s2": ranges}
+    found = payload.allowance.ranges if payload.allowance else []
+    key, ranges = exported(study, f"{name}s", dimension, np.array(found))
+    met = 1 - mission.propellant_fraction >= payload.fraction
+    return limits | {"met": met, key: payload.allowance and ranges.tolist()}
 
 
 def _hohmann(mission: Mission) -> Record | None:
@@ -128,25 +162,33 @@ def _hohmann(mission: Mission) -> Record | None:
 
 def _notes(mission: Mission) -> list[str]:
     notes = []
-    ends = (
-        ("escape", mission.departure, mission.escape),
-        ("capture", mission.arrival, mission.capture),
-    )
-    for name, orbit, burn in ends:
-        if orbit is None or burn is None:
+    for name, orbit in (("escape", mission.departure), ("capture", mission.arrival)):
+        if orbit is None:
             notes.append(f"The total has no {name}: no parking orbit is given for it.")
-        elif burn.outer_radius > orbit.sphere:
+        elif name not in mission.burns:
             notes.append(
-                f"The {name} reaches beyond the sphere of influence of {orbit.name}, "
-                "so its figures are rough."
+                "The launch vehicle makes the escape, so the total leaves out its impulse."
             )
-    if mission.payload and (allowance := mission.payload.allowance):
-        edges = {end for ends in allowance.ranges for end in ends}
-        if edges & set(mission.study.axis("spacecraft.acceleration").ends):
+        notes += [
+            f"The {each.replace('_', ' ')} reaches beyond the sphere of influence of "
+            f"{burn.orbit.name}, so its figures are rough."
+            for each, burn in mission.burns.items()
+            if each.endswith(name) and burn.spiral.outer_radius > burn.orbit.sphere
+        ]
+    if mission.stay:
+        notes.append(
+            "The burns at the target take their time from the stay, "
+            "and their propellant from the drop-off."
+        )
+    if mission.masses and mission.masses.final_mass < mission.dry_mass * (1 - _ROUNDING):
+        notes.append("The capture ends below spacecraft.dry_mass, so it lacks propellant.")
+    if (payload := mission.payload) and (allowance := payload.allowance):
+        name, edges = payload.strength[0], {end for ends in allowance.ranges for end in ends}
+        if edges & set(mission.study.axis(f"spacecraft.{name}").ends):
             notes.append("The payload is met at an end of the sweep, and may be beyond it too.")
         if allowance.unsolved:
             notes.append(
-                f"No mission was found at {allowance.unsolved} of the accelerations tried; "
+                f"No mission was found at {allowance.unsolved} of the {name}s tried; "
                 "they count as missing the payload."
             )
     return notes

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from lowthrust_atlas.analysis.payload import allowed_accelerations
+from lowthrust_atlas.analysis.payload import allowed_ranges
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from lowthrust_atlas.analysis.payload import allowed_accelerations
     ],
 )
 def test_ranges_end_at_crossings_and_on_the_good_side_of_jumps(delta_v, ranges):
-    found = allowed_accelerations(delta_v, 1.0, 1.0, 10.0)
+    found = allowed_ranges(delta_v, 1.0, 1.0, 10.0)
     assert np.array(found.ranges) == pytest.approx(np.array(ranges), rel=1e-8)
     assert all(delta_v(end) <= 1 for ends in found.ranges for end in ends)
     assert bool(found.unsolved) == math.isnan(delta_v(1.0))

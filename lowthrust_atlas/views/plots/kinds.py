@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from lowthrust_atlas.analysis.query import Queries
-from lowthrust_atlas.analysis.scope import require_simple
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct
 from lowthrust_atlas.views.plots.canvas import picture
@@ -50,8 +49,6 @@ def plot(
         raise InputError(f"the picture of {kind} has no envelope; leave that option out")
     if ends != _UNSTATED and kind != "spirals":
         raise InputError(f"only the spirals have parking orbits; leave them out for {kind}")
-    if kind == "spirals":
-        require_simple(queries.study, "the picture of spirals", "plot its trajectory instead")
     if kind == "free-orbits" and queries.study.model.phase.coordinates.NAME != "polar":
         raise InputError(
             "the picture of free orbits is only for ends given by radius; "
@@ -79,7 +76,7 @@ def plot(
             case "free-orbits":
                 draw_free_orbits(figure, queries.problem, chosen_transfer(queries, at, envelope))
             case "spirals":
-                draw_spirals(figure, chosen_transfer(queries, at, False), ends)
+                draw_spirals(figure, queries.problem, chosen_transfer(queries, at, False), ends)
             case "porkchop":
                 draw_porkchop(figure, queries.file, at, variable)
             case "ceiling":

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +11,18 @@ from matplotlib.patches import Circle
 
 from lowthrust_atlas.analysis import spirals
 from lowthrust_atlas.analysis.conics import Conics
-from lowthrust_atlas.analysis.mission import CAPTURES
-from lowthrust_atlas.analysis.parking import Parking, ParkingOrbit, parking_orbit
+from lowthrust_atlas.analysis.encounters import (
+    CAPTURES,
+    Burn,
+    Encounter,
+    encounters,
+    require_capture,
+)
+from lowthrust_atlas.analysis.parking import Parking, ParkingOrbit
 from lowthrust_atlas.analysis.planning import ACCELERATION
-from lowthrust_atlas.analysis.quantities import field_values
 from lowthrust_atlas.errors import InputError, NoSolutionError
-from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.plane import cartesian
 from lowthrust_atlas.views.plots.scales import Scale, scale_of
@@ -28,8 +31,6 @@ from lowthrust_atlas.views.transfer import Transfer
 _ALTITUDE = "400 km"
 _ACCELERATIONS = 7
 _THOUSAND_KM = Scale("length", "1,000 km", 1e6)
-
-Burn = Callable[[float], spirals.Spiral]
 
 
 class Ends(NamedTuple):
@@ -40,23 +41,24 @@ class Ends(NamedTuple):
     capture: str = CAPTURES[0]
 
 
-def draw_spirals(figure: Figure, transfer: Transfer, ends: Ends) -> None:
-    study, points = transfer.study, transfer.solution.points
-    if ends.capture not in CAPTURES:
-        raise InputError(f"the capture must be one of {', '.join(CAPTURES)}")
-    orbits = _orbits(study, points[0], ends)
-    acceleration = float(field_values(study, ACCELERATION, points)[0])
+def draw_spirals(figure: Figure, problem: Problem, transfer: Transfer, ends: Ends) -> None:
+    study = transfer.study
+    require_capture(ends.capture)
+    burns = _burns(problem, transfer, ends)
+    accelerations = [burn.encounter.acceleration for burn in burns.values()]
     swept = [a.ends for a in study.axes if a.path == ACCELERATION and len(a.values) > 1]
-    levels = np.geomspace(*(swept or [(acceleration / 3, acceleration * 3)])[0], _ACCELERATIONS)
+    around = min(accelerations) / 3, max(accelerations) * 3
+    levels = np.geomspace(*(swept or [around])[0], _ACCELERATIONS)
     thrust = scale_of(study, "acceleration", Dimension.ACCELERATION, levels)._replace(log=True)
-    caption = f"Burns about the planets at an acceleration of {thrust.text(acceleration)}"
-    canvas.head(figure, (3 + 3.6 * len(orbits), 8), study.name, caption)
-    panels = figure.subplots(2, len(orbits), squeeze=False, height_ratios=(1.7, 1))
-    for (end, orbit), (plane, chart) in zip(orbits.items(), panels.T, strict=True):
-        name, colour = ("escape", canvas.GREEN) if end == "departure" else ("capture", canvas.RED)
-        burn = _burn(orbit, name if end == "departure" else ends.capture)
-        spiral = burn(acceleration)
-        times = np.array([_time(burn, level) for level in levels])
+    caption = f"Burns about the planets at an acceleration of {thrust.text(accelerations[0])}"
+    if any(burn.masses for burn in burns.values()):
+        caption = "Burns about the planets, against the acceleration where each joins the transfer"
+    canvas.head(figure, (3 + 3.6 * len(burns), 8), study.name, caption)
+    panels = figure.subplots(2, len(burns), squeeze=False, height_ratios=(1.7, 1))
+    for (encounter, orbit, spiral), (plane, chart) in zip(burns.values(), panels.T, strict=True):
+        name, colour = ("escape", canvas.GREEN) if encounter.escapes else ("capture", canvas.RED)
+        others = (encounter._replace(acceleration=level) for level in levels)
+        times = np.array([_time(other, orbit, ends.capture) for other in others])
         time = scale_of(study, f"{name} time", Dimension.TIME, [spiral.time, *times])
         altitude = (orbit.radius - orbit.body.radius_m) / 1e3
         plane.set_title(
@@ -64,41 +66,38 @@ def draw_spirals(figure: Figure, transfer: Transfer, ends: Ends) -> None:
             f"{time.text(spiral.time, 4)}, {spiral.delta_v / 1e3:.3g} km/s, "
             f"{spiral.revolutions:,.1f} revolutions"
         )
-        _draw_path(plane, spiral, orbit, colour, end == "arrival" and ends.capture == "periapsis")
+        _draw_path(plane, spiral, orbit, colour, name == "capture" and ends.capture == "periapsis")
         chart.plot(thrust(levels), time(times), ".-", color=colour)
-        chart.plot(thrust(acceleration), time(spiral.time), "o", mfc="white", mec=canvas.INK)
+        chart.plot(
+            thrust(encounter.acceleration), time(spiral.time), "o", mfc="white", mec=canvas.INK
+        )
         canvas.label_axis(chart.xaxis, thrust, thrust(levels))
         canvas.label_axis(chart.yaxis, time._replace(log=True), time([spiral.time, *times]))
 
 
-def _orbits(study: Study, point: Floats, ends: Ends) -> dict[str, ParkingOrbit]:
-    """An end of which nothing is stated is left out if it has no planet."""
-    orbits, refusals = {}, []
-    for end, stated in (("departure", ends.departure), ("arrival", ends.arrival)):
+def _burns(problem: Problem, transfer: Transfer, ends: Ends) -> dict[str, Burn]:
+    """An end of which nothing is stated is left out if it has no planet. A launch has no spiral."""
+    burns, refusals = {}, []
+    for name, encounter in encounters(problem, transfer.solution).items():
+        stated = getattr(ends, encounter.end)
         sized = stated.altitude is not None or stated.radius is not None
         try:
             wanted = stated if sized else stated._replace(altitude=_ALTITUDE)
-            if orbit := parking_orbit(study, point, end, wanted):
-                orbits[end] = orbit
+            orbit = encounter.parking_orbit(transfer.study, transfer.solution.points[0], wanted)
+            if orbit and encounter.excess_speed is None:
+                burns[name] = encounter.burn(orbit, ends.capture)
         except InputError as refusal:
             if stated != Parking():
                 raise
             refusals.append(refusal)
-    if not orbits:
+    if not burns:
         raise refusals[0]
-    return orbits
+    return burns
 
 
-def _burn(orbit: ParkingOrbit, kind: str) -> Burn:
-    about = orbit.body.mu_m3_s2, orbit.radius
-    if kind == "periapsis":
-        return partial(spirals.periapsis_capture, *about, sphere=orbit.sphere)
-    return partial(spirals.escape if kind == "escape" else spirals.capture, *about)
-
-
-def _time(burn: Burn, acceleration: float) -> float:
+def _time(encounter: Encounter, orbit: ParkingOrbit, capture: str) -> float:
     try:
-        return burn(acceleration).time
+        return encounter.burn(orbit, capture).spiral.time
     except NoSolutionError:
         return np.nan
 
