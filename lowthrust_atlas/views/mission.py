@@ -36,12 +36,13 @@ _ROUNDING = 1e-8  # by which a transfer may end below the dry mass that bounds i
 def mission_record(mission: Mission) -> Record:
     """What `atlas mission --json` prints. A section that does not apply is None or left out."""
     study, burnt = mission.study, mission.propellant_fraction
+    implied = {"propellant": mission.mass * burnt, "final_mass": mission.mass * (1 - burnt)}
     sections = {
         **_launch(mission),
         "escape": None,
         "transfer": _section(
             study,
-            acceleration=mission.acceleration,
+            **({} if mission.masses else {"acceleration": mission.acceleration}),
             time=mission.flight_time,
             delta_v=mission.transfer_delta_v,
             **_masses(mission.transfer_masses),
@@ -58,8 +59,7 @@ def mission_record(mission: Mission) -> Record:
             delta_v=mission.delta_v,
             isp=mission.isp,
             propellant_fraction=burnt,
-            **{"propellant": mission.mass * burnt, "final_mass": mission.mass * (1 - burnt)}
-            | _masses(mission.masses),
+            **(_masses(mission.masses) or implied),
         ),
         "payload": _payload(mission),
         "hohmann": _hohmann(mission),

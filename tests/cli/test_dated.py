@@ -84,8 +84,7 @@ def test_info_gives_the_terms_of_a_round_trip(atlas_command, trip_atlas):
         (("query", *AT, "--gmat"), "ends in .oem"),
         (("export", "-o", "all.csv", "--envelope"), "leave out --envelope"),
         (("export", "-o", "all.oem"), "--trajectory of `atlas query`"),
-        (("mission", *AT), "a moving body as an end"),
-        (("subarc", "-o", "arc.yaml"), "a moving body as an end"),
+        (("mission", *AT, "--to", "venus", "--to-altitude", "1 km"), "arrival is mars"),
         (("verify", "--collocation"), "a moving body as an end"),
     ],
 )

@@ -156,8 +156,8 @@ def test_infeasible_cells_are_not_counted_and_the_result_is_stored(atlas_command
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["mission", *COASTING], "burns mass and a fixed flight time"),
-        (["subarc", *COASTING, "--from", "10%", "--to", "50%", "-o", "a.yaml"], "a sub-arc"),
+        (["mission", *COASTING, "--mass", "2 t"], "leave out --mass"),
+        (["subarc", *COASTING, "--from", "50%", "--to", "10%", "-o", "a.yaml"], "a sub-arc"),
         (["query", "--at", "flight_time=260 d", "--within", "300 d"], "least times"),
         (["query", *COASTING, "--phase", "40 deg"], "a phase angle"),
         (["classify", "--no-write", "--fit", "1 g0", "2 g0"], "leave out --fit"),
