@@ -16,9 +16,10 @@ from lowthrust_atlas.analysis.spans import phase_spans
 from lowthrust_atlas.analysis.subarc_ends import Columns, is_retrograde, stated_ends, unflipped
 from lowthrust_atlas.builder.delta_v import with_delta_v
 from lowthrust_atlas.builder.run import header_of, write_solutions
+from lowthrust_atlas.continuation.newton_homotopy import propagated, without_defects
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.solutions import Solutions
+from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.status import Status
@@ -56,19 +57,9 @@ def subarc(
             "this transfer's forces are stated in the axes of the ephemeris, which a study with no "
             "body cannot name; take its end states from `atlas query --trajectory`"
         )
-    if objective == "time" and "costate_mass" in path:
-        path["costate_mass"] = path["costate_mass"] - path["costate_mass"][-1]
-
     nowhere = np.zeros((1, 0))
-    parameters, angle = part.parameters(nowhere), part.model.phase.coordinates.FAST_ANGLE
-    path[angle] = path[angle] - path[angle][0] + part.model.origin(part.functions, parameters)
-    nodes = np.column_stack([path[name][:-1] for name in part.node_columns])
-    rows = blank_rows(part.study, 1)
-    rows["flight_time"] = path["time"][-1] * problem.units.time
-    rows["node_count"], rows["family"] = len(nodes), 0
-    if "final_mass" in part.layout.results:
-        rows["final_mass"] = path["mass"][-1] * problem.units.mass
-    guess = Solutions(rows, nowhere, part.adopt(problem, p, nodes)[1])
+    parameters = part.parameters(nowhere)
+    guess = _guess(part, problem, p, path)
     found = polish(part, nowhere, guess, np.zeros(1, np.int64), parameters, parameters)
     if found.rows["status"][0] != Status.OPTIMAL:
         mend = (
@@ -139,6 +130,42 @@ def _objective(problem: Problem, p: Parameters, path: Columns) -> str:
     _, flow, greatest = phase.engine.rating(problem.functions, p)
     saturated = abs(burnt - flow * greatest**2 * path["time"][-1]) < _ROUNDING
     return "time" if saturated else "propellant"
+
+
+def _guess(part: Problem, problem: Problem, p: Parameters, path: Columns) -> Solutions:
+    """The path in the part's own columns and units.
+
+    For the least time the mass costate must end at zero. At constant power it steers nothing, and
+    is simply shifted. Otherwise the whole transfer gained by burning mass early, and the part does
+    not: a Newton homotopy leads to its own least time, which is a little shorter.
+    """
+    nowhere, angle = np.zeros((1, 0)), part.model.phase.coordinates.FAST_ANGLE
+    parameters = part.parameters(nowhere).rows(0)
+    origin = part.model.origin(part.functions, parameters)
+    path = path | {angle: path[angle] - path[angle][0] + origin}
+    least_time = part.study.minimize == "time" and "costate_mass" in path
+    if least_time and not part.model.phase.power.varies:
+        path["costate_mass"] = path["costate_mass"] - path["costate_mass"][-1]
+    table = part.adopt(problem, p, np.column_stack([path[name] for name in part.node_columns]))[1]
+    if least_time and part.model.phase.power.varies:
+        table = _least_time_near(part, parameters, table)
+    end, rows = dict(zip(part.node_columns, table[-1], strict=True)), blank_rows(part.study, 1)
+    rows["flight_time"] = end["time"] * part.units.time
+    rows["node_count"], rows["family"] = len(table) - 1, 0
+    if "final_mass" in part.layout.results:
+        rows["final_mass"] = end["mass"] * part.units.mass
+    return Solutions(rows, nowhere, table[:-1])
+
+
+def _least_time_near(part: Problem, parameters: Parameters, table: Floats) -> Floats:
+    """The nodes and the end that a Newton homotopy leads to, or the same if it is lost."""
+    solver, columns = part.solver(), dict(zip(part.node_columns, table.T, strict=True))
+    costates = [columns[f"costate_{name}"][0] for name in part.layout.states]
+    start = propagated(solver, parameters, costates, columns["time"][-1], len(table) - 1)
+    if not (found := without_defects(solver, start)):
+        return table
+    time, jump, *variables = found.nodes.T
+    return np.column_stack([time, found.limit, found.mode, jump, *variables])
 
 
 def _study(

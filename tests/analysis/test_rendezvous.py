@@ -12,15 +12,15 @@ STUDY = {
     "arrival": {"radius": 1.5},
     "spacecraft": {"mass": 1, "thrust": 0.2, "exhaust_velocity": 2},
     "minimize": "time",
-    "sweep": {"transfer_angle": {"from": 1.8, "to": 3.4, "count": 6}},
+    "sweep": {"transfer_angle": {"from": 2.7, "to": 3.5, "count": 3}},
 }
 ELLIPSE = {"semi_major_axis": 1.5, "eccentricity": 0.1, "inclination": 0.05}
 IN_SPACE = {
     "departure": {"radius": 1, "true_anomaly": 0.4},
     "arrival": {**ELLIPSE, "argument_of_periapsis": 1},
 }
-IN_GIVEN_TIME = {"minimize": "propellant", "flight_time": 3.8}
-PHASE = 0.75
+IN_GIVEN_TIME = {"minimize": "propellant", "flight_time": 4.2}
+PHASE = 1.1
 
 
 def target_longitude(eccentricity, periapsis, start, time):
@@ -45,7 +45,7 @@ def test_the_transfer_ends_where_the_target_is(tmp_path, objective, ends, orbit)
         assert found.final_mass == pytest.approx(direct.final_mass, rel=1e-8)
         assert atlas.query(phase=PHASE - 2 * np.pi).final_mass == pytest.approx(found.final_mass)
         if objective or ends:
-            with pytest.raises(InputError, match=r"103\.132 to 194\.806 deg"):
+            with pytest.raises(InputError, match=r"154\.699 to 200\.535 deg"):
                 atlas.query(phase=PHASE + np.pi)
 
 

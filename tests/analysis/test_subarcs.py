@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import lowthrust_atlas
 from lowthrust_atlas import InputError, open_atlas
@@ -61,6 +62,14 @@ def test_a_part_that_is_no_longer_retrograde_changes_its_elements(tmp_path):
     study, part = part_of(whole, 5, 30, tmp_path)
     assert "departure.equinoctial.p" in study.values
     assert_same_path(whole, part, 5, 30)
+
+
+def test_under_a_power_model_a_part_has_its_own_slightly_shorter_least_time(tmp_path):
+    study = yaml.safe_load((RELEASED / "solar_power.yaml").read_text())
+    del study["sweep"]
+    whole = lowthrust_atlas.solve(study | {"minimize": "time"})
+    _, part = part_of(whole, 0, 45, tmp_path)
+    assert 1e-6 < 1 - part.flight_time / (0.45 * whole.flight_time) < 1e-3
 
 
 def test_a_part_that_ends_in_the_stay_is_the_outbound_leg_and_a_start(tmp_path):

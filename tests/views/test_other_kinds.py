@@ -161,7 +161,7 @@ def test_infeasible_cells_are_not_counted_and_the_result_is_stored(atlas_command
         (["query", "--at", "flight_time=260 d", "--within", "300 d"], "least times"),
         (["query", *COASTING, "--phase", "40 deg"], "a phase angle"),
         (["classify", "--no-write", "--fit", "1 g0", "2 g0"], "leave out --fit"),
-        (["plot", "spirals", "-o", "a.png"], "spirals"),
+        (["plot", "spirals", "--to", "neptune", "-o", "a.png"], "name another planet"),
         (["plot", "radial", "-o", "a.png"], "radial plot"),
         (["plot", "map", "--variable", "final-radius", "-o", "a.png"], "choose from"),
     ],
