@@ -19,6 +19,7 @@ COLD_STARTS = 6
 
 
 def main(file: str, point: dict[str, str]) -> None:
+    from lowthrust_atlas.analysis.collocation.boundaries import path_cost
     from lowthrust_atlas.analysis.collocation.case import case_of, path_of
     from lowthrust_atlas.analysis.collocation.guesses import cold_starts
     from lowthrust_atlas.analysis.collocation.transcription import Transcription
@@ -33,9 +34,9 @@ def main(file: str, point: dict[str, str]) -> None:
     guesses = cold_starts(case, COLD_STARTS, np.random.default_rng(0))
     cold = [optimiser.solve(case, curve) for curve in guesses]
 
-    print("start   iterations  flight time / the atlas's")
+    print("start   iterations  cost / the atlas's")
     for name, result in [("atlas", guided), *(("cold", result) for result in cold)]:
-        ratio = f"{result.flight_time / transfer.flight_time:.6f}"
+        ratio = f"{result.cost / path_cost(case.statement, guess):.6f}"
         print(f"{name:<7} {result.iterations:>10}  {ratio if result.converged else 'failed'}")
     if guided.converged:
         saved = statistics.median(result.iterations for result in cold) - guided.iterations
