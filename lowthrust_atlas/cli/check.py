@@ -71,8 +71,8 @@ def filter_(file: str, output: str | None, **settings: Any) -> None:
     type=float,
     metavar="X",
     help=f"Largest residual allowed, in scaled units.  [default: {thresholds.VERIFY_TOLERANCE:g}]  "
-    "With --collocation, the fraction of the flight time or the propellant that a path must "
-    f"save.  [default: {collocation.TOLERANCE:g}]",
+    "With --collocation, the fraction of the time, propellant or radius that a path must "
+    f"gain.  [default: {collocation.TOLERANCE:g}]",
 )
 @click.option(
     "--collocation",

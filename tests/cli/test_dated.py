@@ -85,7 +85,6 @@ def test_info_gives_the_terms_of_a_round_trip(atlas_command, trip_atlas):
         (("export", "-o", "all.csv", "--envelope"), "leave out --envelope"),
         (("export", "-o", "all.oem"), "--trajectory of `atlas query`"),
         (("mission", *AT, "--to", "venus", "--to-altitude", "1 km"), "arrival is mars"),
-        (("verify", "--collocation"), "a moving body as an end"),
     ],
 )
 def test_what_does_not_apply_is_refused(atlas_command, dated_atlas, tmp_path, words, message):

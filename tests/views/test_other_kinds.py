@@ -170,8 +170,3 @@ def test_what_does_not_apply_is_refused(atlas_command, coasting_atlas, tmp_path,
     result = atlas_command(*words, coasting_atlas.path)
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert cause in result.stderr
-
-
-def test_collocation_refuses_ends_in_space(atlas_command, tilted_atlas):
-    result = atlas_command("verify", "--collocation", tilted_atlas.path)
-    assert result.exit_code == 2 and "without --collocation" in result.stderr

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -30,7 +31,7 @@ from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.reader import AtlasFile
 
 _INTERVALS_PER_TURN = 24
-_MOST_UNKNOWNS = 40_000  # on the first mesh; beyond it, one cell takes many minutes
+_MANY_UNKNOWNS = 40_000  # on the first mesh; beyond it, one cell takes many minutes
 _SAMPLES = 2001  # of each phase of a stored path, or for a long spiral so many for each turn:
 _SAMPLES_PER_TURN = 400
 _INSIDE = 1e-12  # of the flight time: keeps a sample of a phase out of the stay beside it
@@ -102,7 +103,7 @@ def compare_atlas(
     solved, size, sample = draw_cells(file, cells, seed)
     problem, drawn, found = problem_of(file.header), list(sample), {}
     turns = np.abs(file.read_field("swept_angle").ravel()[drawn]).max() / math.tau
-    _require_small(Form(problem.model), float(turns))
+    _warn_if_long(Form(problem.model), float(turns))
     with progress_bar(size, "collocating", "cell", progress) as bar:
         for cell in drawn:
             solution = file.read_cells([cell]).best()
@@ -194,10 +195,9 @@ def _intervals(turns: float) -> int:
     return _INTERVALS_PER_TURN * max(1, math.ceil(turns - 0.25))
 
 
-def _require_small(form: Form, turns: float) -> None:
-    if (size := Unknowns.size(form, Grid((_intervals(turns),)))) > _MOST_UNKNOWNS:
-        raise InputError(
-            f"a transfer of {turns:.0f} revolutions is too long for collocation: its first mesh "
-            f"would have {size:,} unknowns, and the limit is {_MOST_UNKNOWNS:,}; run "
-            "`atlas verify` without --collocation, or check a study with more thrust"
+def _warn_if_long(form: Form, turns: float) -> None:
+    if (size := Unknowns.size(form, Grid((_intervals(turns),)))) > _MANY_UNKNOWNS:
+        logging.getLogger(__name__).warning(
+            f"A transfer of {turns:.0f} revolutions has {size:,} unknowns on its first mesh, so "
+            "collocation may take many minutes for each cell. Plain `atlas verify` is far quicker."
         )

@@ -142,12 +142,10 @@ def test_a_barred_coast_is_cut_off(trip_study):
     assert held + cut.times[1] == pytest.approx(start + 0.75 * result.times[1], abs=1e-7)
 
 
-def test_a_transfer_that_is_too_long_is_refused_with_its_size(
-    atlas_command, bare_atlas, monkeypatch
-):
-    monkeypatch.setattr(comparing, "_MOST_UNKNOWNS", 500)
-    result = atlas_command("verify", bare_atlas, "--collocation")
-    assert result.exit_code == 2 and "would have 582 unknowns" in result.stderr
+def test_a_transfer_that_is_long_is_announced_with_its_size(atlas_command, bare_atlas, monkeypatch):
+    monkeypatch.setattr(comparing, "_MANY_UNKNOWNS", 500)
+    result = atlas_command("verify", bare_atlas, "--collocation", "--cells", 1, "--starts", 0)
+    assert result.exit_code == 0 and "has 582 unknowns" in result.stderr
 
 
 def test_a_study_gives_a_case_only_where_a_case_can_state_it(single_study):
