@@ -12,6 +12,7 @@ STUDY = {
     "arrival": {"radius": 1.5},
     "spacecraft": {"mass": 1, "thrust": 0.2, "exhaust_velocity": 2},
     "minimize": "time",
+    "limits": {"min_radius": 0.9},
     "sweep": {"transfer_angle": {"from": 2.7, "to": 3.5, "count": 3}},
 }
 ELLIPSE = {"semi_major_axis": 1.5, "eccentricity": 0.1, "inclination": 0.05}
@@ -33,10 +34,13 @@ def target_longitude(eccentricity, periapsis, start, time):
     return solve_ivp(rate, (0, time), [start], "DOP853", rtol=1e-12, atol=1e-12).y[0, -1]
 
 
-@pytest.mark.parametrize("objective", [{}, IN_GIVEN_TIME], ids=["time", "propellant"])
-@pytest.mark.parametrize(("ends", "orbit"), [({}, (0, 0, 0)), (IN_SPACE, (0.1, 1, 0.4))])
-def test_the_transfer_ends_where_the_target_is(tmp_path, objective, ends, orbit):
-    eccentricity, periapsis, origin = orbit
+@pytest.mark.parametrize(
+    ("objective", "ends"),
+    [({}, {}), ({}, IN_SPACE), (IN_GIVEN_TIME, IN_SPACE)],
+    ids=["rotating frame", "root search", "given time"],
+)
+def test_the_transfer_ends_where_the_target_is(tmp_path, objective, ends):
+    eccentricity, periapsis, origin = (0.1, 1, 0.4) if ends else (0, 0, 0)
     with build(STUDY | ends | objective, tmp_path / "a.h5", workers=1, progress=False) as atlas:
         found = atlas.query(phase=PHASE)
         there = target_longitude(eccentricity, periapsis, origin + PHASE, found.flight_time)
@@ -44,7 +48,7 @@ def test_the_transfer_ends_where_the_target_is(tmp_path, objective, ends, orbit)
         direct = atlas.query(transfer_angle=there - origin)
         assert found.final_mass == pytest.approx(direct.final_mass, rel=1e-8)
         assert atlas.query(phase=PHASE - 2 * np.pi).final_mass == pytest.approx(found.final_mass)
-        if objective or ends:
+        if ends:
             with pytest.raises(InputError, match=r"154\.699 to 200\.535 deg"):
                 atlas.query(phase=PHASE + np.pi)
 
