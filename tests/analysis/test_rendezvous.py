@@ -12,7 +12,7 @@ STUDY = {
     "arrival": {"radius": 1.5},
     "spacecraft": {"mass": 1, "thrust": 0.2, "exhaust_velocity": 2},
     "minimize": "time",
-    "limits": {"min_radius": 0.9},
+    "limits": {"min_radius": 0.7},
     "sweep": {"transfer_angle": {"from": 2.7, "to": 3.5, "count": 3}},
 }
 ELLIPSE = {"semi_major_axis": 1.5, "eccentricity": 0.1, "inclination": 0.05}
