@@ -57,7 +57,7 @@ def test_the_transfer_ends_where_the_target_is(tmp_path, objective, ends):
     ("changes", "message"),
     [
         ({"sweep": {"arrival.radius": [1.4, 1.5]}, "arrival": None}, "sweeps the transfer angle"),
-        ({"forces": {"zonal": {"j2": 1e-3}}, "central_body": {"radius": 0.9}}, "pull it off"),
+        ({"forces": {"zonal": {"j2": 1e-3}}, "central_body": {"radius": 0.5}}, "pull it off"),
         ({"arrival": {**ELLIPSE, "node": "free"}}, "fix the free elements"),
         ({"minimize": "propellant", "flight_time": {"max": 4}}, "the longest as its flight_time"),
     ],
