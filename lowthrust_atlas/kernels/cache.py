@@ -66,8 +66,8 @@ def write(name: str, content: bytes) -> None:
 
 
 @contextmanager
-def turn_to_compile(needed: Callable[[], bool]) -> Iterator[None]:
-    """Wait until no other process is compiling for this cache, or it has made what is `needed`.
+def turn_to_compile(key: str, needed: Callable[[], bool]) -> Iterator[None]:
+    """Wait until no other process is compiling this item, or it has made what is `needed`.
 
     The lock belongs to an open file, so it ends with its holder, however that dies. It only saves
     work: where it cannot be had, or nothing can be stored, every process goes ahead.
@@ -77,7 +77,7 @@ def turn_to_compile(needed: Callable[[], bool]) -> Iterator[None]:
             import fcntl
 
             _require_writable()
-            lock = held.enter_context((directory() / f"{sources('kernels')[:12]}.lock").open("ab"))
+            lock = held.enter_context((directory() / f"{key}.lock").open("ab"))
             deadline, announced = time.monotonic() + _LONGEST_WAIT_S, False
             while needed() and time.monotonic() < deadline:
                 with suppress(BlockingIOError):

@@ -82,7 +82,8 @@ def routine(function: Function) -> Function:
 
 def prepare(*others: native.Unit) -> list[native.Contents]:
     """Load every routine imported so far, and other units, whose contents are returned."""
-    return native.load([*others, *(r.unit for r in list(ROUTINES.values()))])[: len(others)]
+    routines = [routine.unit for routine in list(ROUTINES.values())]
+    return native.load([*routines, *others])[len(routines) :]
 
 
 def _bytecode(code: CodeType) -> Iterator[Any]:

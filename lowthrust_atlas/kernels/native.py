@@ -42,7 +42,10 @@ def _engine() -> Any:
 
 
 def obtain(units: Sequence[Unit]) -> dict[Unit, bytes]:
-    """The units' contents: from the cache, from a process that is filling it, or newly made."""
+    """The units' contents: from the cache, from a process that is filling it, or newly made.
+
+    List the most widely shared first: processes take turns by the first that they lack.
+    """
     found: dict[Unit, bytes] = {}
 
     def missing() -> list[Unit]:
@@ -51,8 +54,8 @@ def obtain(units: Sequence[Unit]) -> dict[Unit, bytes]:
                 found[unit] = item
         return [unit for unit in units if unit not in found]
 
-    if missing():
-        with cache.turn_to_compile(lambda: bool(missing())):
+    if todo := missing():
+        with cache.turn_to_compile(todo[0].key, lambda: bool(missing())):
             if todo := missing():
                 from lowthrust_atlas.kernels.workshop import make
 

@@ -53,7 +53,7 @@ def test_one_compiles_for_all_and_another_takes_over_if_it_is_killed(job, tmp_pa
 def taken(tmp_path, monkeypatch):
     """A cache whose lock is held and never released."""
     monkeypatch.setattr(cache, "directory", lambda: tmp_path)
-    with cache.turn_to_compile(lambda: True):
+    with cache.turn_to_compile("unit", lambda: True):
         yield
 
 
@@ -61,8 +61,14 @@ def test_a_holder_that_never_finishes_is_given_up(taken, monkeypatch):
     monkeypatch.setattr(cache, "_LONGEST_WAIT_S", 0.2)
     monkeypatch.setattr(cache, "_POLL_S", 0.01)
     looks = []
-    with cache.turn_to_compile(lambda: not looks.append(1)):
+    with cache.turn_to_compile("unit", lambda: not looks.append(1)):
         assert len(looks) > 1
+
+
+def test_other_code_is_compiled_meanwhile(taken, monkeypatch):
+    monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("it waited"))
+    with cache.turn_to_compile("other", lambda: True):
+        assert (cache.directory() / "other.lock").exists()
 
 
 @pytest.mark.parametrize(
@@ -80,5 +86,5 @@ def test_nobody_waits_where_waiting_cannot_help(taken, monkeypatch, module, name
 
     monkeypatch.setattr(module, name, refuse)
     monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("it waited"))
-    with cache.turn_to_compile(lambda: True):
+    with cache.turn_to_compile("unit", lambda: True):
         pass
