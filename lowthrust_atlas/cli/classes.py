@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.cli import options
 
 
@@ -40,7 +39,7 @@ def classify(
     """
     from lowthrust_atlas.analysis.branching import fit_crossings
     from lowthrust_atlas.analysis.points import quantities
-    from lowthrust_atlas.analysis.scope import has_classes
+    from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
     from lowthrust_atlas.analysis.structure import Structure, cell_counts, tally
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.errors import InputError

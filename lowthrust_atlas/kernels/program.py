@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy
+
+from lowthrust_atlas.kernels import calculus
 
 
 class Step(sympy.Function):
@@ -61,8 +63,7 @@ class Program:
 
     @staticmethod
     def of(expressions: Sequence[sympy.Expr]) -> "Program":
-        steps, results = sympy.cse([sympy.sympify(e) for e in expressions], order="none")
-        return Program(tuple(steps), tuple(results))
+        return _program(tuple(map(sympy.sympify, expressions)))
 
     @cached_property
     def symbols(self) -> set[sympy.Symbol]:
@@ -90,9 +91,9 @@ class Program:
 
         def gradient(expression: sympy.Expr) -> dict[int, sympy.Expr]:
             terms: dict[int, list[sympy.Expr]] = {}
-            for symbol in sorted(expression.free_symbols, key=str):
+            for symbol, derivative in _partials(expression):
                 if gradients.get(symbol):
-                    partial = named(expression.diff(symbol))
+                    partial = named(derivative)
                     for column, inner in gradients[symbol].items():
                         terms.setdefault(column, []).append(partial * inner)
             return {column: named(sympy.Add(*parts)) for column, parts in terms.items()}
@@ -102,3 +103,16 @@ class Program:
         rows = [gradient(result) for result in self.results]
         entries = [row.get(c, sympy.S.Zero) for row in rows for c in range(len(variables))]
         return Program(tuple(steps), (*self.results, *entries))
+
+
+@lru_cache(256)
+def _program(expressions: calculus.Formulas) -> Program:
+    """Related models share most of their formulas."""
+    steps, results = sympy.cse(list(expressions), order="none")
+    return Program(tuple(steps), tuple(results))
+
+
+@lru_cache(1 << 14)
+def _partials(expression: sympy.Expr) -> list[tuple[sympy.Symbol, sympy.Expr]]:
+    symbols = tuple(sorted(expression.free_symbols, key=str))
+    return list(zip(symbols, calculus.gradient(expression, symbols), strict=True))

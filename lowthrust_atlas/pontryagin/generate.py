@@ -3,6 +3,7 @@
 A phase's take nearly all of the time to compile, and many models share them.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ import llvmlite.binding as llvm
 import sympy
 
 from lowthrust_atlas.kernels.assembly import Assembly, Neighbour
+from lowthrust_atlas.kernels.calculus import Formulas, substitution
 from lowthrust_atlas.kernels.dop853 import emit_step
 from lowthrust_atlas.kernels.flows import Flow, emit_evaluation
 from lowthrust_atlas.kernels.logs import emit_determinant, emit_trail, emit_watch
@@ -27,11 +29,12 @@ from lowthrust_atlas.model.junctions import Body, Junction
 from lowthrust_atlas.model.limits import Limit
 from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.model.problem import Model
-from lowthrust_atlas.pontryagin.calculus import Formulas, substitution
 from lowthrust_atlas.pontryagin.hamiltonian import JUMP, TIME, System
 from lowthrust_atlas.pontryagin.transversality import Conditions
 
 Contents = dict[str, Any]
+
+_system = functools.cache(System)
 
 
 def compile_phase(prefix: str, phase: Phase, carried: int) -> bytes:
@@ -40,7 +43,7 @@ def compile_phase(prefix: str, phase: Phase, carried: int) -> bytes:
     `columns` and `controls` name the results of `describe` and the extra variables of `audit`.
     `prefix` keeps the names of the functions apart from those of other units.
     """
-    system, code = System(phase, carried), Assembly(prefix)
+    system, code = _system(phase, carried), Assembly(prefix)
     require_room("states and costates", len(system.variables), MAX_SIZE)
     require_room("constants", len(system.constants), MAX_CONSTANTS)
     limits = phase.limits.ENFORCED if phase.boundary_arcs else ()
@@ -105,7 +108,7 @@ def compile_nodes(prefix: str, model: Model) -> bytes:
 
 class _Nodes:
     def __init__(self, prefix: str, model: Model) -> None:
-        self.system = system = System(model.phase, len(model.carried))
+        self.system = system = _system(model.phase, len(model.carried))
         self.conditions = conditions = Conditions(model, system)
         self.index, parameters = model.layout.index, tuple(conditions.given.values())
         require_room("parameters", len(parameters), MAX_PARAMETERS)

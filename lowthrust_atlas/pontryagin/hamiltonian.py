@@ -4,10 +4,7 @@ from functools import cached_property
 
 import sympy
 
-from lowthrust_atlas.model.functions import combination, dot
-from lowthrust_atlas.model.limits import Limit
-from lowthrust_atlas.model.phase import Phase
-from lowthrust_atlas.pontryagin.calculus import (
+from lowthrust_atlas.kernels.calculus import (
     Formulas,
     Operator,
     Symbols,
@@ -15,6 +12,9 @@ from lowthrust_atlas.pontryagin.calculus import (
     gradient,
     substitution,
 )
+from lowthrust_atlas.model.functions import combination, dot
+from lowthrust_atlas.model.limits import Limit
+from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.pontryagin.piecewise import select
 from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
 

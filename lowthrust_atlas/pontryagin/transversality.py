@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import sympy
 
+from lowthrust_atlas.kernels.calculus import Formulas, Operator, along, substitution
 from lowthrust_atlas.kernels.program import JacobianOnly, Ramp
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.model.functions import Value, Values, dot
 from lowthrust_atlas.model.junctions import Duration, Junction, Variable
 from lowthrust_atlas.model.junctions.base import Ball, Interval, Side
 from lowthrust_atlas.model.problem import Model
-from lowthrust_atlas.pontryagin.calculus import Formulas, Operator, along, substitution
 from lowthrust_atlas.pontryagin.hamiltonian import JUMP, TIME, System
 from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
 

@@ -22,6 +22,7 @@ PointSearch = Callable[[Solver, Parameters, bool], Found]
 
 _LONGER = (1.1, 1.3, 1.6, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # times the least time
 _BEYOND_REACH = 3.0  # times what the last doubling of the time saved
+_HALF = 0.55  # or near enough, of one of those
 _TIME_STEP = 0.01  # in its logarithm
 _MOST_FAMILIES = 5
 _SHORTER_BURN = 0.95  # of the longest that the propellant allows
@@ -61,9 +62,10 @@ def _least_time(search: PointSearch, task: Task, least: float) -> Outcome:
             break
         if found:
             masses[factor] = found[0].last("mass")
-        most = max(masses.values(), default=0.0)
-        saved = most - masses[factor / 2] if found and factor / 2 in masses else np.inf
-        if factor >= 4 and dry - most > _BEYOND_REACH * saved:
+        most, longest = max(masses.values(), default=0.0), max(masses, default=0.0)
+        in_half = [mass for shorter, mass in masses.items() if shorter <= _HALF * longest]
+        saved = most - max(in_half, default=0.0)
+        if factor >= 4 and longest >= 3 and dry - most > _BEYOND_REACH * saved:
             region.marks.append(Mark(p.changed(dry_mass=most).array, region.directions(dry_mass=1)))
             return Failure("even a much longer flight burns more than the propellant")
     else:

@@ -6,6 +6,8 @@ import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from lowthrust_atlas.analysis.collocation.form import Form
 from lowthrust_atlas.analysis.collocation.path import Path, path_of
 from lowthrust_atlas.analysis.collocation.statement import Statement
@@ -34,6 +36,9 @@ class End(NamedTuple):
     radius: float
     radial_velocity: float
     tangential_velocity: float
+
+    def state(self, angle: float) -> Floats:
+        return np.array([self.radius, angle, self.radial_velocity, self.tangential_velocity])
 
 
 class Case(NamedTuple):
