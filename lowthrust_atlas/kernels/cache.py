@@ -4,6 +4,8 @@ import functools
 import hashlib
 import logging
 import os
+import stat
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -43,23 +45,44 @@ def directory() -> Path:
     return Path(root) / hashlib.sha256(repr(host).encode()).hexdigest()[:12]
 
 
+def _is_trusted(entry: os.stat_result) -> bool:
+    """An entry is run as machine code, so nobody but this user or root may have written it."""
+    if sys.platform == "win32" or os.environ.get("ATLAS_TRUST_CACHE") == "1":
+        return True
+    return entry.st_uid in (0, os.geteuid()) and not entry.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+
+
+def _places(name: str) -> list[Path]:
+    """An item's file, and this user's own for when somebody else has taken that."""
+    own = [] if sys.platform == "win32" else [directory() / f"{name}.{os.geteuid()}"]
+    return [directory() / name, *own]
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    """It covers the name, so that one item cannot be renamed to stand for another."""
+    return hashlib.sha256(name.encode() + content).digest()
+
+
 def read(name: str) -> bytes | None:
-    """A cached item, or None if it is absent or fails its checksum."""
-    try:
-        stored = (directory() / name).read_bytes()
-    except OSError:
-        return None
-    checksum, content = stored[:32], stored[32:]
-    return content if hashlib.sha256(content).digest() == checksum else None
+    """A cached item, or None if it is absent, is not trusted or fails its checksum."""
+    for place in _places(name):
+        with suppress(OSError), place.open("rb") as stream:
+            if _is_trusted(os.fstat(stream.fileno())):
+                checksum, content = stream.read(32), stream.read()
+                if _checksum(name, content) == checksum:
+                    return content
+    return None
 
 
 def write(name: str, content: bytes) -> None:
     """Store an item under its name in one step, so that racing processes never see half of it."""
-    draft = directory() / f"{name}.{os.urandom(8).hex()}"
+    draft, places = directory() / f"{name}.{os.urandom(8).hex()}", _places(name)
     try:
         directory().mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(hashlib.sha256(content).digest() + content)
-        draft.replace(directory() / name)
+        draft.touch(0o644, exist_ok=False)
+        draft.write_bytes(_checksum(name, content) + content)
+        taken = places[0].exists() and not _is_trusted(places[0].stat())
+        draft.replace(places[-1 if taken else 0])
     except OSError:  # it costs the next run a compile, nothing more
         with suppress(OSError):
             draft.unlink()

@@ -1,6 +1,7 @@
 """A cache that is damaged or cannot be written costs a compile and nothing more."""
 
 import errno
+import os
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,35 @@ def test_a_read_only_or_full_folder_keeps_what_it_has(monkeypatch, code, written
     cache.write("new", b"other")
     assert (cache.read("old"), cache.read("new")) == (CODE, None)
     assert [path.name for path in cache.directory().iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("change", ["mode", "owner"])
+def test_what_another_user_could_have_written_is_loaded_only_on_trust(monkeypatch, change):
+    cache.write("unit", CODE)
+    entry = cache.directory() / "unit"
+    if change == "mode":
+        entry.chmod(0o664)
+    elif os.geteuid() == 0:
+        os.chown(entry, 12345, -1)
+    else:
+        monkeypatch.setattr(os, "geteuid", lambda: 12345)
+    assert cache.read("unit") is None
+    monkeypatch.setenv("ATLAS_TRUST_CACHE", "1")
+    assert cache.read("unit") == CODE
+
+
+def test_an_untrusted_entry_is_left_alone_and_not_compiled_for_ever():
+    cache.write("unit", b"theirs")
+    (cache.directory() / "unit").chmod(0o666)
+    cache.write("unit", CODE)
+    assert cache.read("unit") == CODE
+    assert (cache.directory() / "unit").read_bytes().endswith(b"theirs")
+
+
+def test_an_entry_cannot_stand_for_another():
+    cache.write("unit", CODE)
+    (cache.directory() / "unit").rename(cache.directory() / "other")
+    assert cache.read("other") is None
 
 
 def test_a_folder_that_cannot_be_made_is_no_error(root):

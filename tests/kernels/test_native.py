@@ -7,7 +7,10 @@ import time
 
 import pytest
 
+from lowthrust_atlas.errors import AtlasError
 from lowthrust_atlas.kernels import cache
+from lowthrust_atlas.kernels.unit import Unit
+from lowthrust_atlas.kernels.workshop import make
 
 MAKER = """
 import os, pathlib, time
@@ -88,3 +91,21 @@ def test_nobody_waits_where_waiting_cannot_help(taken, monkeypatch, module, name
     monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("it waited"))
     with cache.turn_to_compile("unit", lambda: True):
         pass
+
+
+@pytest.mark.parametrize(
+    ("maker", "arguments", "message"),
+    [
+        ("builtins:int", ("text",), "exit status 1; its error is above$"),
+        ("signal:raise_signal", (9,), "ended by SIGKILL; if memory ran out"),
+        ("signal:raise_signal", (15,), "ended by SIGTERM$"),
+    ],
+)
+def test_a_compiler_that_stops_is_reported_by_what_is_known(maker, arguments, message):
+    with pytest.raises(AtlasError, match=message):
+        list(make([Unit("unit", maker, arguments, 1)]))
+
+
+def test_one_process_serves_one_request_after_another():
+    first, second = (list(make([Unit("unit", "os:getpid", (), 1)])) for _ in range(2))
+    assert first == second
