@@ -10,6 +10,7 @@ from lowthrust_atlas.api.atlas import Atlas
 from lowthrust_atlas.builder.shards import checked_shard, shard_path
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable
+from lowthrust_atlas.store.schema import Shard
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import Study, kernel_of, load_study
 from lowthrust_atlas.study.kernel import with_kernel
@@ -43,10 +44,7 @@ def build(
 
     loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
-    default = loaded.default_output(source)
-    if output is None:
-        output = default if part is None else shard_path(default, part)
-    path = os.path.expanduser(output)
+    path = output_path(loaded, source, output, part)
     require_encodable(path)
     if source:
         require_distinct(path, os.path.expanduser(source))
@@ -60,6 +58,16 @@ def build(
         loaded, path, workers=workers, progress=progress, start=start, shard=part, force=force
     )
     return Atlas(path)
+
+
+def output_path(
+    study: Study, source: PathLike | None, output: PathLike | None, shard: Shard | None
+) -> str:
+    """Where `build` writes a study that was read from `source`."""
+    if output is None:
+        default = study.default_output(source)
+        output = default if shard is None else shard_path(default, shard)
+    return os.path.expanduser(output)
 
 
 def estimate(

@@ -13,6 +13,8 @@ from lowthrust_atlas.errors import InputError
 
 Result = TypeVar("Result")
 
+_POLL_S = 0.2  # Windows does not interrupt a wait that has no limit
+
 
 def worker_count(requested: int | None) -> int:
     """The number asked for, or else the CPUs that affinity and quotas leave to this process."""
@@ -38,8 +40,11 @@ def run_tasks(task: Callable[[int], Result], numbers: Iterable[int], workers: in
     pool = ThreadPoolExecutor(workers)
     try:
         futures = [pool.submit(task, number) for number in numbers]
-        for future in wait(futures, return_when=FIRST_EXCEPTION).done:
-            future.result()
+        waiting = set(futures)
+        while waiting:
+            done, waiting = wait(waiting, _POLL_S, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
         return [future.result() for future in futures]
     finally:
         pool.shutdown(cancel_futures=True)

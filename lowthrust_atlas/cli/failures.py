@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
@@ -18,7 +18,7 @@ import click
 from lowthrust_atlas.errors import AtlasError
 
 _STOPS: dict[int, str] = {signal.SIGINT: "Interrupted.", signal.SIGTERM: "Terminated."}
-_GRACE = 1.5  # seconds
+_GRACE = 0.8  # seconds
 
 
 class GuardedGroup(click.Group):
@@ -47,8 +47,8 @@ class GuardedGroup(click.Group):
 
 
 @contextmanager
-def stopping_promptly(advice: str) -> Iterator[None]:
-    """End on Ctrl-C or SIGTERM with `advice`, for work that even a kill does not harm.
+def stopping_promptly(advice: Callable[[], str] = str) -> Iterator[None]:
+    """End on Ctrl-C or SIGTERM with some `advice`, for work that even a kill does not harm.
 
     The work gets a moment to unwind. The process then exits regardless, since compiled code cannot
     be interrupted, and a library may swallow the interrupt or turn it into another error.
@@ -59,7 +59,7 @@ def stopping_promptly(advice: str) -> Iterator[None]:
     received: list[int] = []
 
     def message() -> str:
-        return f"{_STOPS[received[0]]} {advice}".strip()
+        return f"{_STOPS[received[0]]} {advice()}".strip()
 
     def abandon() -> None:
         with suppress(OSError):

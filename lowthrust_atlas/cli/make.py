@@ -10,6 +10,7 @@ import click
 
 from lowthrust_atlas.cli import options
 from lowthrust_atlas.cli.failures import stopping_promptly
+from lowthrust_atlas.cli.status_line import live_status
 from lowthrust_atlas.cli.transfers import TransferOutput, transfer_at
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.status import Status
@@ -90,6 +91,7 @@ def _list_templates(headings_to_stderr: bool) -> None:
 )
 @click.option("--dry-run", is_flag=True, help="Estimate the time and size, and write nothing.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
+@options.verbose
 def build(
     study: str,
     output: str | None,
@@ -102,15 +104,25 @@ def build(
 ) -> None:
     """Solve every cell of a study and write the atlas, or resume a build that was stopped."""
     started = time.perf_counter()
-    with stopping_promptly("" if dry_run else _HOW_TO_RESUME):
+    path = ""
+
+    def advice() -> str:
+        return _HOW_TO_RESUME if path and has_saved_tiles(path) else ""
+
+    with stopping_promptly(advice):
         from lowthrust_atlas import api
+        from lowthrust_atlas.api.making import output_path
         from lowthrust_atlas.builder.arrays import parse_shard
+        from lowthrust_atlas.builder.shards import checked_shard
+        from lowthrust_atlas.store.journal import has_saved_tiles
+        from lowthrust_atlas.study import load_study
         from lowthrust_atlas.views.text import build_text, estimate_text
 
         part = None if shard is None else parse_shard(shard, os.environ)
         if dry_run:
             click.echo(estimate_text(api.estimate(study, workers=workers, start=start, shard=part)))
             return
+        path = output_path(load_study(study), study, output, part and checked_shard(part))
         with api.build(
             study, output, workers=workers, force=force, start=start, shard=part
         ) as atlas:
@@ -127,6 +139,7 @@ def build(
 @options.samples
 @options.gmat
 @options.start
+@options.verbose
 def solve(
     study: str,
     as_json: bool,
@@ -142,7 +155,9 @@ def solve(
     output = TransferOutput(study, as_json, trajectory, samples, gmat)
     loaded = load_study(study)
     output.require_suited(loaded)
-    output.show(api.solve(loaded, strict=False, start=start))
+    with stopping_promptly(), live_status():
+        transfer = api.solve(loaded, strict=False, start=start)
+    output.show(transfer)
 
 
 @click.command()

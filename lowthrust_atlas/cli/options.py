@@ -1,10 +1,25 @@
 """Arguments and options that several commands share."""
 
+import logging
+
 import click
 
 #: The library checks paths, so that Python callers get the same messages.
 PATH = click.Path(readable=False)
 
+
+def _log_every_step(_: click.Context, __: click.Parameter, wanted: bool) -> None:
+    if wanted:  # the group of commands puts the level back
+        logging.getLogger("lowthrust_atlas").setLevel(logging.DEBUG)
+
+
+verbose = click.option(
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=_log_every_step,
+    help="Say on standard error what the search tries, and why an attempt fails.",
+)
 study = click.argument("study", type=PATH)
 file = click.argument("file", type=PATH)
 force = click.option("--force", is_flag=True, help="Overwrite an unrelated file.")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import click
 
 from lowthrust_atlas.cli import options
+from lowthrust_atlas.cli.failures import stopping_promptly
+from lowthrust_atlas.cli.status_line import live_status
 from lowthrust_atlas.cli.transfers import TransferOutput
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import NoSolutionError
@@ -58,6 +60,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.trajectory
 @options.samples
 @options.gmat
+@options.verbose
 def query(
     file: str,
     at: tuple[str, ...],
@@ -83,7 +86,8 @@ def query(
     with open_atlas(file) as atlas:
         output.require_suited(atlas.study)
         point = parse_assignments(at + more)
-        transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
+        with stopping_promptly(), live_status():
+            transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
         if within is None:
             return output.show(transfer)
         number = strength_axis(atlas.study)

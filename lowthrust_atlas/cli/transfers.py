@@ -52,7 +52,8 @@ class TransferOutput:
         from lowthrust_atlas.views import text
 
         if self.trajectory != "-":
-            click.echo((text.as_json if self.as_json else text.as_text)(transfer.to_dict()))
+            row, reason = transfer.to_dict(), {"reason": transfer.reason} if transfer.reason else {}
+            click.echo(text.as_json(row | reason) if self.as_json else text.as_text(row))
         transfer.require_optimal()
         if self.trajectory is not None:
             transfer.export_trajectory(self.trajectory, self.samples, gmat=self.gmat)

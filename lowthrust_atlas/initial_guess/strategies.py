@@ -89,6 +89,7 @@ def first_solutions(task: Task, strategies: Sequence[Strategy] = STRATEGIES) -> 
     """Checked local minima, the best first. With none, the reason is the first failure's."""
     solver, reasons = task.solver, []
     for strategy in (strategy for strategy in strategies if strategy.applies(solver.model)):
+        _log.debug("Trying %s", strategy.name)
         with solver.seeding():
             for found in strategy.guesses(task):
                 with solver.seeding(False):

@@ -6,6 +6,7 @@ saddles and slowest paths, which is how it leads to the other local optima.
 """
 
 import itertools
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -133,6 +134,7 @@ class HighThrustSearch(Search):
             return
 
     def run(self, starts: Sequence[Extremal]) -> None:
+        logging.getLogger(__name__).debug("Continuing the gravity-free solution from high thrust")
         fastest = list(self._rows(0.0))
         if not self.winds:
             for node, extremal in fastest:

@@ -17,11 +17,12 @@ from pathlib import Path
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.store.chunks import Chunk
-from lowthrust_atlas.store.files import Claim, flush
+from lowthrust_atlas.store.files import Claim, PathLike, flush, work_folder
 from lowthrust_atlas.store.schema import Header, first_difference
 from lowthrust_atlas.store.writer import AtlasWriter, drafting
 
 _BLOCK = 1 << 20
+_TILES = "[0-9]*.tile"
 
 
 class Journal:
@@ -94,6 +95,10 @@ def journaling(claim: Claim, header: Header, force: bool) -> Iterator[Journal]:
     discard_journal(claim, header)
 
 
+def has_saved_tiles(output: PathLike) -> bool:
+    return any(work_folder(output).glob(_TILES))
+
+
 def discard_journal(claim: Claim, header: Header) -> None:
     """Remove the saved tiles of a build that has been published."""
     for path, difference in _saved(claim, header):
@@ -104,7 +109,7 @@ def discard_journal(claim: Claim, header: Header) -> None:
 def _saved(claim: Claim, header: Header) -> Iterator[tuple[Path, str | None]]:
     """Each saved tile, and how its build differs from this one. A damaged one does not differ."""
     ours = _recipe(header)
-    for path in list(claim.folder.glob("[0-9]*.tile")):
+    for path in list(claim.folder.glob(_TILES)):
         difference = first_difference(ours, _recipe_in(path))
         yield path, difference if difference and _is_intact(path) else None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +26,7 @@ from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.tiling import Box, Tiling
 from lowthrust_atlas.study import parse_study
 
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, 524)
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _CACHED_TILES = 16  # about 100 MB
 _ROWS_AT_ONCE = 1 << 17
@@ -228,12 +230,22 @@ def _open(path: Path) -> h5py.File:
     if signature != _SIGNATURE:
         raise InputError(f"{path} is not an atlas; `atlas build STUDY` makes one from a study")
     try:
-        return h5py.File(os.fspath(path), "r")
+        return _open_locked_if_possible(os.fspath(path))
     except BlockingIOError:
         raise InputError(f"{path} is open for writing in another program; close it there") from None
     except (OSError, KeyError, RuntimeError, ValueError) as error:
         how = "cut off" if "truncated" in str(error) else "damaged"
         raise InputError(f"{path} is {how}; copy or build it again") from error
+
+
+def _open_locked_if_possible(path: str) -> h5py.File:
+    """HDF5 itself forgives only ENOSYS. NFS and Lustre refuse a lock with ENOLCK or 524."""
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+    return h5py.File(path, "r", locking=False)
 
 
 def _sorted(rows: NDArray[Any]) -> NDArray[Any]:

@@ -44,6 +44,10 @@ def assemble(
     if "minimize" in fields and "maximize" in fields:
         raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
     objective, ephemeris = fields.get("minimize") or fields.get("maximize"), fields.get("ephemeris")
+    if objective == "final_mass":
+        if "spacecraft.final_mass" in (*values, *(axis.path for axis in axes.values())):
+            raise StudyError("the final mass is given. Write 'minimize: propellant'", ("maximize",))
+        objective = "propellant"
     swept = {axis.path: Span(np.sort(axis.values), place) for place, axis in axes.items()}
     given = Given(values, swept, words, canonical)
     bodies = named_bodies(given)

@@ -68,7 +68,7 @@ KEYS: Keys = {
         "{acceleration: 3 mm/s^2} or {mass: 1000 kg, thrust: 0.5 N, isp: 2000 s}"
     ),
     "minimize": Choice(("time", "propellant")),
-    "maximize": Choice(("radius",)),
+    "maximize": Choice(("radius", "final_mass")),
     "forces.": Section("{zonal: 2}"),
     **{path: key for component in component_types() for path, key in component.KEYS.items()},
     "ephemeris": Custom(_file_path),

@@ -50,6 +50,8 @@ class _Dialect(NamedTuple):
     frame: str
     time_system: str
     texts: Callable[[Epochs], list[str]]
+    remarks: tuple[str, ...] = ()
+    titles_in_metadata: bool = True
 
 
 def _tdb_texts(epochs: Epochs) -> list[str]:
@@ -57,8 +59,21 @@ def _tdb_texts(epochs: Epochs) -> list[str]:
 
 
 _STANDARD = _Dialect("2.0", "ICRF", TIME_SCALE, _tdb_texts)
-#: The axes stay the kernel's, as SPICE's J2000 does: no frame bias is applied.
-_GMAT = _Dialect("1.0", "EME2000", "UTC", utc_texts)
+#: GMAT reads EME2000 as its MJ2000Eq, in which it places the planets at a kernel's own coordinates
+#: (DeFile.cpp), so only those meet them. A comment in the first metadata block makes it follow a
+#: null pointer (CCSDSOEMReader.cpp).
+_GMAT = _Dialect(
+    "1.0",
+    "EME2000",
+    "UTC",
+    utc_texts,
+    (
+        "For GMAT, which takes the ICRF axes of a JPL kernel as EME2000.",
+        "The numbers are ICRF: no frame bias was applied, and none should be.",
+        "For any other reader, write this file again without --gmat.",
+    ),
+    titles_in_metadata=False,
+)
 
 
 def is_oem(path: PathLike) -> bool:
@@ -115,6 +130,7 @@ def _header(study: Study, dialect: _Dialect) -> Iterator[str]:
     yield f"CCSDS_OEM_VERS = {dialect.version}"
     yield f"COMMENT Written by lowthrust-atlas {__version__}, in km and km/s."
     yield f"COMMENT The axes are those of the kernel {_plain(kernel.name)}."
+    yield from (f"COMMENT {remark}" for remark in dialect.remarks)
     yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
     yield "ORIGINATOR = LOWTHRUST-ATLAS"
 
@@ -134,7 +150,9 @@ def _segment(
         "INTERPOLATION": "LAGRANGE",
         "INTERPOLATION_DEGREE": min(_DEGREE, len(texts) - 1),
     }
-    yield from ("", "META_START", f"COMMENT {title}")
+    yield from ("", "META_START")
+    if dialect.titles_in_metadata:
+        yield f"COMMENT {title}"
     yield from (f"{key} = {value}" for key, value in metadata.items())
     yield from ("META_STOP", "")
     for text, state in zip(texts, states.tolist(), strict=True):

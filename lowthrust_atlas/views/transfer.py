@@ -53,14 +53,18 @@ class Transfer(Results):
         return f"Transfer({', '.join(f'{name}={value!r}' for name, value in shown)})"
 
     def to_dict(self) -> dict[str, Any]:
-        """The row of `atlas export`, which is the object of `atlas solve --json`."""
+        """The row of `atlas export`. With any `reason`, it is the object of `solve --json`."""
         return records(solution_columns(self.study, self.solution.rows, self.solution.points))[0]
 
     def require_optimal(self) -> None:
         if self.status is not Status.OPTIMAL:
-            raise NoSolutionError(f"no solution ({self.status.label}): {self._advice()}")
+            raise NoSolutionError(f"no solution ({self.status.label}): {self.reason}")
 
-    def _advice(self) -> str:
+    @property
+    def reason(self) -> str | None:
+        """Why there is no transfer, and what to change. None for an optimal one."""
+        if self.status is Status.OPTIMAL:
+            return None
         if self.status is Status.INFEASIBLE:
             row = self.solution.rows[0]
             for name in BOUNDS:

@@ -1,5 +1,7 @@
 """A file that cannot be trusted gets a message, never wrong numbers."""
 
+import errno
+
 import h5py
 import numpy as np
 import pytest
@@ -81,3 +83,17 @@ def test_a_closed_file_says_so(made_up):
         file.read_cells([0])
     with pytest.raises(InputError, match="closed"):
         file.read_cells([0])
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, 524])
+def test_an_atlas_opens_where_the_file_system_has_no_locks(made_up, monkeypatch, code):
+    made, opened = made_up(), h5py.File.__init__
+
+    def refusing(file, *arguments, **options):
+        if isinstance(arguments[0], str) and options.get("locking") is not False:
+            raise OSError(code, "Unable to synchronously open file (unable to lock file)")
+        opened(file, *arguments, **options)
+
+    monkeypatch.setattr(h5py.File, "__init__", refusing)
+    with AtlasFile(made.path) as file:
+        assert len(file.read_tile(0)) == len(made.tiles[0])

@@ -157,3 +157,34 @@ def test_random_typos_raise_nothing_but_input_errors(text):
         with contextlib.suppress(InputError):
             accepted += bool(parse_study("".join(typed)).fingerprint)
     assert 0 < accepted < 200
+
+
+@pytest.mark.parametrize(
+    ("end", "key"),
+    [
+        ("arrival", "mean_anomaly"),
+        ("arrival", "argument_of_apoapsis"),
+        ("arrival", "periapsis_altitude"),
+        ("limits", "min_speed"),
+        ("spacecraft", "wet_mass"),
+    ],
+)
+def test_another_quantity_is_never_suggested(mapping, end, key):
+    with pytest.raises(InputError, match=f"{key}: unknown key. The keys here are"):
+        load_study(mapping | {end: {key: "1"}})
+
+
+def test_the_greatest_final_mass_is_the_least_propellant(mapping):
+    del mapping["minimize"]
+    mapping |= {"spacecraft": {"mass": "1 t", "thrust": "1 N", "isp": "3000 s"}}
+    study = load_study(mapping | {"flight_time": "300 d", "maximize": "final_mass"})
+    assert (study.minimize, parse_study(study.text).minimize) == ("propellant",) * 2
+
+
+@pytest.mark.parametrize("apoapsis", ["8000 km", "35786 km"])
+def test_altitudes_given_as_apsides_are_refused_at_once(mapping, apoapsis):
+    ends = {"central_body": "earth", "departure": {"radius": "6578 km"}}
+    arrival = {"periapsis": "200 km", "apoapsis": apoapsis}
+    with pytest.raises(InputError, match="periapsis, 200 km, is inside the central body"):
+        load_study(mapping | ends | {"arrival": arrival})
+    load_study(mapping | ends | {"arrival": arrival | {"periapsis": "6300 km"}})

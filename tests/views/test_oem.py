@@ -62,6 +62,12 @@ def test_a_transfer_begins_and_ends_at_the_planets(one_way, written, gmat, heade
     assert_at(states[-1], "mars")
 
 
+def test_gmats_file_has_no_comment_after_its_header_and_says_what_its_axes_are(one_way, tmp_path):
+    one_way.export_trajectory(tmp_path / "gmat.oem", 20, gmat=True)
+    header, segments = (tmp_path / "gmat.oem").read_text().split("CREATION_DATE")
+    assert "no frame bias was applied" in header and "COMMENT" not in segments
+
+
 def test_a_reader_interpolates_to_a_kilometre(one_way, written):
     message, path = written(one_way), one_way.trajectory(38)
     start = message.segments[0].useable_start_time

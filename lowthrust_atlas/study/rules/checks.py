@@ -9,6 +9,7 @@ from lowthrust_atlas.study.rules.ends import check_end, check_pairing
 from lowthrust_atlas.study.rules.objectives import check_objective
 from lowthrust_atlas.study.rules.reach import Reach, reach
 
+_BURIED = 0.5  # of the body's radius; an orbit for an entry or a landing dips far less
 _SLACK = 1 + 1e-14  # An end on a limit may miss it by rounding when their units differ.
 
 
@@ -85,24 +86,31 @@ def _check_radii(given: Given, reaches: dict[str, Reach], canonical: bool) -> No
             " Move the limits apart",
             outer.place,
         )
-    for end, flown in reaches.items():
-        if surface and flown.lowest * _SLACK < surface.high:
+    for end, point in reaches.items():
+        if surface and point.lowest * _SLACK < surface.high:
             raise StudyError(
-                f"{length(flown.lowest)} is inside the central body, whose radius is"
+                f"{length(point.lowest)} is inside the central body, whose radius is"
                 f" {length(surface.high)}. Give the distance from the centre, not the altitude",
-                flown.place,
+                point.place,
             )
-        if inner and flown.lowest * _SLACK < inner.high:
+        if surface and point.periapsis < _BURIED * surface.high:
             raise StudyError(
-                f"the {end} at {length(flown.lowest)} is outside the limits: limits.min_radius is"
+                f"the periapsis, {length(point.periapsis)}, is inside the central body, whose"
+                f" radius is {length(surface.high)}. Give distances from the centre, not altitudes."
+                " For a point on a suborbital arc, give its true_anomaly",
+                point.place,
+            )
+        if inner and point.lowest * _SLACK < inner.high:
+            raise StudyError(
+                f"the {end} at {length(point.lowest)} is outside the limits: limits.min_radius is"
                 f" {length(inner.high)}. Lower the limit or raise the orbit",
-                flown.place,
+                point.place,
             )
-        if outer and flown.highest > outer.low * _SLACK:
+        if outer and point.highest > outer.low * _SLACK:
             raise StudyError(
-                f"the {end} at {length(flown.highest)} is outside the limits: limits.max_radius is"
+                f"the {end} at {length(point.highest)} is outside the limits: limits.max_radius is"
                 f" {length(outer.low)}. Raise the limit or lower the orbit",
-                flown.place,
+                point.place,
             )
 
 
@@ -113,10 +121,10 @@ def _check_speeds(given: Given, reaches: dict[str, Reach], canonical: bool) -> N
     limit = given.get("limits.max_speed")
     if limit is None:
         return
-    for end, flown in reaches.items():
-        if flown.fastest > limit.low * _SLACK:
+    for end, point in reaches.items():
+        if point.fastest > limit.low * _SLACK:
             raise StudyError(
-                f"the {end} is outside the limits: its speed, {speed(flown.fastest)}, is above"
+                f"the {end} is outside the limits: its speed, {speed(point.fastest)}, is above"
                 f" {speed(limit.low)}. Raise the limit",
                 limit.place,
             )

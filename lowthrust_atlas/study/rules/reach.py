@@ -25,6 +25,7 @@ class Reach(NamedTuple):
     highest: float
     fastest: float
     place: Place
+    periapsis: float = np.inf  # the lowest, where the point on the orbit is free
 
 
 def reach(given: Given, end: str, mu: float) -> Reach:
@@ -53,7 +54,8 @@ def reach(given: Given, end: str, mu: float) -> Reach:
     far = p / (1 - swing)
     near = p / (1 + eccentricity) if anomaly is None else far
     square = mu * (2 / far - (1 - eccentricity**2) / p)
-    return Reach(float(far.min()), float(near.max()), float(max(square.max(), 0) ** 0.5), place)
+    fastest, periapsis = max(square.max(), 0) ** 0.5, near.min() if anomaly is None else np.inf
+    return Reach(float(far.min()), float(near.max()), float(fastest), place, float(periapsis))
 
 
 def _grid(given: Given, end: str) -> _Grid:

@@ -9,13 +9,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import distance_transform_edt
 from scipy.signal import find_peaks
 
 from lowthrust_atlas.constants import DAY_S
@@ -105,7 +106,7 @@ def _axes(study: Study, given: dict[int, float]) -> tuple[int, int]:
 
 
 def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measure: Measure) -> None:
-    """Contours between optimal cells, over the cells themselves, so that a lone one shows too."""
+    """Contours between optimal cells only: towards the least time the cost climbs steeply."""
     values = np.ma.masked_invalid(measure.values)
     low, high = float(values.min()), float(values.max())
     wide = 0 < 3 * low < high and not (measure.whole or measure.scale.date)
@@ -117,12 +118,14 @@ def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measur
         levels = levels[levels.searchsorted(low, "right") - 1 : levels.searchsorted(high) + 1]
     else:
         levels = np.asarray(MaxNLocator(_BANDS, steps=(1, 2, 2.5, 5, 10)).tick_values(low, high))
-    # The bright end is the good one, which for a final mass or radius is the high end.
-    name = canvas.TIME_COLOURS + "_r" * (not measure.scale.name.startswith("final"))
-    colours = colormaps[name].resampled(len(levels) - 1)
+    colours = colormaps[canvas.TIME_COLOURS].resampled(len(levels) - 1)
     look: dict[str, Any] = {"cmap": colours, "norm": BoundaryNorm(levels, colours.N, clip=True)}
-    mesh = axes.pcolormesh(*borders, values, rasterized=True, **look)
-    if not measure.whole:
+    if measure.whole:
+        mesh: ScalarMappable = axes.pcolormesh(*borders, values, rasterized=True, **look)
+    else:
+        up, across = np.nonzero(_apart(~np.ma.getmaskarray(values)))
+        dots = centres[0][across], centres[1][up], 12, values[up, across]
+        mesh = axes.scatter(*dots, marker="s", lw=0, zorder=3, **look)
         axes.contourf(*centres, values, levels, **look)
         axes.contour(*centres, values, levels, colors="white", linewidths=0.3, alpha=0.5)
     ticks: Any = MaxNLocator(8, integer=measure.whole, steps=(1, 2, 5, 10), min_n_ticks=1)
@@ -130,19 +133,17 @@ def _draw_bands(axes: Axes, centres: list[Floats], borders: list[Floats], measur
     canvas.colour_bar(axes, mesh, measure.scale, pad=0.015, ticks=ticks).minorticks_off()
 
 
+def _apart(known: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The known cells that no contour shows, being the corner of no triangle of known ones."""
+    corners = sliding_window_view(np.pad(known, 1), (2, 2)).sum(axis=(2, 3))
+    return np.asarray(known & (sliding_window_view(corners, (2, 2)).max(axis=(2, 3)) < 3))
+
+
 def _floor(status: NDArray[Any], least: Floats, times: Floats, borders: Floats) -> Floats:
     """How far up each date's infeasible ground goes: never over the middle of an optimal cell."""
     infeasible = np.logical_and.accumulate(status == Status.INFEASIBLE).sum(axis=0)
     lowest = np.where(status == Status.OPTIMAL, times[:, None], np.inf).min(axis=0)
     return np.asarray(np.minimum(np.where(np.isnan(least), borders[infeasible], least), lowest))
-
-
-def _carried_under(measure: Measure, hidden: NDArray[np.bool_]) -> Measure:
-    """With the nearest value in the hidden cells, so that the colours meet the ground's edge."""
-    nearest = distance_transform_edt(
-        np.isnan(measure.values), return_distances=False, return_indices=True
-    )
-    return measure._replace(values=np.where(hidden, measure.values[*nearest], measure.values))
 
 
 def _draw_cells(
@@ -153,7 +154,7 @@ def _draw_cells(
     least = time(np.fmin.reduce(np.where(cells, rows["minimum_flight_time"], np.nan)))
     floor = _floor(rows["status"], least, centres[1], borders[1])
     hidden = cells & (centres[1][:, None] < floor)
-    _draw_bands(axes, centres, borders, _carried_under(measure, hidden))
+    _draw_bands(axes, centres, borders, measure)
     axes.set(xlim=centres[0][[0, -1]], ylim=centres[1][[0, -1]])
     if not cells.any():
         return []

@@ -37,11 +37,8 @@ function showTransfer(data, layer, index) {
   const path = {x, y, radius, heading, thrusting, spatial, stay};
   drawPath(path, [departure, arrival], layer.variables.radius.unit);
   const time = {duration, stay, label: `Time (${layer.figures[0].unit})`};
-  for (let n = 1; n < thrust.length; n++) {
-    thrust[n] -= 360 * Math.round((thrust[n] - thrust[n - 1]) / 360);
-  }
   const steering = thrust.map((value, n) => thrusting[n] ? value : null);
-  drawHistory(byId("thrust"), time, steering, "Thrust angle (deg)", "var(--orange)");
+  drawHistory(byId("thrust"), time, steering, "Thrust angle (deg)", "var(--orange)", 180);
   drawHistory(byId("radius"), time, radius, label, "var(--blue)");
   for (const [name, title, colour] of [
     ["mass", `Mass (${data.massUnit})`, "var(--blue)"], ["throttle", "Throttle", "var(--orange)"],
@@ -51,7 +48,8 @@ function showTransfer(data, layer, index) {
   }
 }
 
-function drawHistory(svg, time, values, label, colour) {
+/** The line is broken where it changes by more than `jump`, as an angle does when it wraps. */
+function drawHistory(svg, time, values, label, colour, jump = Infinity) {
   const box = chartBox(svg);
   const x = scale([0, time.duration], [box.left, box.right]);
   const known = values.filter((value) => value !== null);
@@ -63,7 +61,9 @@ function drawHistory(svg, time, values, label, colour) {
   }
   frame(svg, box, {place: x, label: time.label}, {place: y, label});
   const step = time.duration / (values.length - 1);
-  polyline(svg, values.map((value, n) => value === null ? null : [x(n * step), y(value)]), colour);
+  const points = values.flatMap((value, n) => value === null ? [null]
+    : [...Math.abs(value - values[n - 1]) > jump ? [null] : [], [x(n * step), y(value)]]);
+  polyline(svg, points, colour);
 }
 
 /** `bodies` has the name and the orbit of each end that is one. `stay` is in fractions of the time. */

@@ -53,6 +53,20 @@ def test_a_porkchop_has_the_best_cell_and_the_least_time(window_atlas):
     np.testing.assert_allclose(lines["least flight time found"][:, 1], least)
 
 
+def test_a_porkchop_colours_nothing_outside_its_optimal_cells(window_atlas):
+    figure = Figure(layout="constrained")
+    porkchop.draw_porkchop(figure, window_atlas.file, {})
+    (bands,) = (c for c in figure.axes[1].collections if getattr(c, "filled", False))
+    solved = window_atlas["status"] == 0
+    (times,) = (a.values for a in window_atlas.study.axes if a.path == "flight_time")
+    lowest = min(path.vertices[:, 1].min() for path in bands.get_paths() if len(path.vertices))
+    assert not solved.all()
+    shortest = times[
+        solved.any(axis=[a.path for a in window_atlas.study.axes].index("departure_date"))
+    ]
+    assert lowest == pytest.approx(shortest.min() / 86400)
+
+
 def test_a_porkchop_tells_failed_cells_from_infeasible_ones(window_atlas, monkeypatch, tmp_path):
     read_grid = porkchop.read_grid
 
