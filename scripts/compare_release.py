@@ -37,6 +37,7 @@ TOLERANCE = 1e-7  # relative, of a cell's objective
 SLOWEST = 1.10
 #: Unless --repeats is given, each side is timed for about this long, in at most so many runs.
 BUDGET_S, MOST_REPEATS = 4.0, 40
+LONG_S = 90.0  # a first run that takes longer is not repeated, unless the working tree looks slower
 MOST_LISTED = 5
 
 #: These statuses are answers too. Every other one but `optimal` is a failure to find one.
@@ -212,13 +213,15 @@ def race(old: Side, new: Side, study: Path, repeats: int | None) -> tuple[float,
 
 def compare(old: Side, new: Side, study: Path, repeats: int | None) -> bool:
     """Print a template's line of the table, and tell whether it passes."""
-    before, after = (side.run(study, rows=True).rows for side in (old, new))
+    (old_s, before), (new_s, after) = (side.run(study, rows=True) for side in (old, new))
     if len(before) != len(after):
         raise Failure(f"{len(before)} cells became {len(after)}")
     aim = objective(yaml.safe_load(study.read_bytes()))
     cells = [judge(*pair, *aim) for pair in zip(before, after, strict=True)]
     counts = Counter(verdict for verdict, _, _ in cells)
-    old_s, new_s, runs = race(old, new, study, repeats)
+    runs = 1
+    if repeats or old_s < LONG_S or new_s > SLOWEST * old_s:
+        old_s, new_s, runs = race(old, new, study, repeats)
     faults = ["WORSE"] * bool(counts["worse"]) + ["SLOWER"] * (new_s > SLOWEST * old_s)
     figures = (
         *(len(cells), sum(row["status"] == "optimal" for row in after)),

@@ -23,9 +23,7 @@ TOO_SHORT = {
 }
 
 
-def test_an_unsolved_result_has_its_reason_and_verbose_lists_the_attempts(
-    atlas_command, study_file
-):
+def test_an_unsolved_result_has_a_reason_and_verbose_lists_attempts(atlas_command, study_file):
     quiet = atlas_command("solve", study_file(TOO_SHORT), "--json")
     assert "below the minimum, which is 3.2" in json.loads(quiet.stdout)["reason"]
     assert "Trying" not in quiet.stderr

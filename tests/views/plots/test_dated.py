@@ -61,9 +61,8 @@ def test_a_porkchop_colours_nothing_outside_its_optimal_cells(window_atlas):
     (times,) = (a.values for a in window_atlas.study.axes if a.path == "flight_time")
     lowest = min(path.vertices[:, 1].min() for path in bands.get_paths() if len(path.vertices))
     assert not solved.all()
-    shortest = times[
-        solved.any(axis=[a.path for a in window_atlas.study.axes].index("departure_date"))
-    ]
+    dates = [axis.path for axis in window_atlas.study.axes].index("departure_date")
+    shortest = times[solved.any(axis=dates)]
     assert lowest == pytest.approx(shortest.min() / 86400)
 
 
