@@ -15,6 +15,7 @@ from lowthrust_atlas.continuation.arclength import (
     AT_LOW,
     LOST,
     NO_MASS,
+    TOO_SHORT,
     follow,
 )
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
@@ -28,6 +29,7 @@ _FLOOR = 0.02  # of the given mass; from two points below it, the end of the mas
 _INTERVAL = (
     0.5  # of the parameter's coordinate, for each of which the continuation has a new budget
 )
+_NO_MULTIPLIER = 1e-6  # of the cost, beside costates of unit length
 _MOST_INTERVALS = 200  # a family that goes further is taken to have no end
 # One poor prediction can use up a budget, so a family whose steps are still long gets a few more.
 _SPARE_BUDGETS, _LONG_STEP = 8, 1e-3
@@ -72,7 +74,9 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
             continue
         found = Extremal.read(solver)
         mass = found.last("mass")
-        if outcome == ABNORMAL:
+        # The equations are singular at the end itself, so the steps may dwindle just short of it.
+        stalled = outcome == LOST and continuation.cause == TOO_SHORT
+        if outcome == ABNORMAL or (stalled and abs(found.multiplier) < _NO_MULTIPLIER):
             return FamilyEnd(found.parameters[name], found, False)
         if outcome == NO_MASS and previous:
             end = continuation.position + mass * (continuation.position - previous[0]) / (

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 import signal
 import sys
 import time
@@ -49,9 +48,9 @@ def test_a_terminal_shows_the_present_step_and_is_left_clean(capsys, monkeypatch
 def test_a_build_that_has_saved_nothing_does_not_say_that_it_has(
     atlas_command, study_file, small_study, monkeypatch
 ):
-    monkeypatch.setattr(api, "build", lambda *_, **__: os.kill(os.getpid(), signal.SIGINT))
+    monkeypatch.setattr(api, "build", lambda *_, **__: signal.raise_signal(signal.SIGTERM))
     result = atlas_command("build", study_file(small_study()))
-    assert (result.exit_code, result.stderr) == (130, "Interrupted.\n")
+    assert (result.exit_code, result.stderr) == (143, "Terminated.\n")
 
 
 def test_no_wait_for_the_workers_is_unlimited(monkeypatch):

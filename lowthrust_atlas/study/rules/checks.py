@@ -93,7 +93,7 @@ def _check_radii(given: Given, reaches: dict[str, Reach], canonical: bool) -> No
                 f" {length(surface.high)}. Give the distance from the centre, not the altitude",
                 point.place,
             )
-        if surface and point.periapsis < _BURIED * surface.high:
+        if surface and not inner and point.periapsis < _BURIED * surface.high:
             raise StudyError(
                 f"the periapsis, {length(point.periapsis)}, is inside the central body, whose"
                 f" radius is {length(surface.high)}. Give distances from the centre, not altitudes."

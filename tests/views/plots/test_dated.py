@@ -13,6 +13,8 @@ from lowthrust_atlas.constants import AU_M, DAY_S
 from lowthrust_atlas.ephemeris import date_text, open_kernel
 from lowthrust_atlas.views.plots import porkchop
 from lowthrust_atlas.views.plots.calendar import calendar_ticks
+from lowthrust_atlas.views.plots.measures import Measure
+from lowthrust_atlas.views.plots.scales import Scale
 from lowthrust_atlas.views.plots.trajectory import draw_trajectory
 
 EARTH, MARS, SUN = 399, 499, 10
@@ -53,17 +55,16 @@ def test_a_porkchop_has_the_best_cell_and_the_least_time(window_atlas):
     np.testing.assert_allclose(lines["least flight time found"][:, 1], least)
 
 
-def test_a_porkchop_colours_nothing_outside_its_optimal_cells(window_atlas):
-    figure = Figure(layout="constrained")
-    porkchop.draw_porkchop(figure, window_atlas.file, {})
-    (bands,) = (c for c in figure.axes[1].collections if getattr(c, "filled", False))
-    solved = window_atlas["status"] == 0
-    (times,) = (a.values for a in window_atlas.study.axes if a.path == "flight_time")
-    lowest = min(path.vertices[:, 1].min() for path in bands.get_paths() if len(path.vertices))
-    assert not solved.all()
-    dates = [axis.path for axis in window_atlas.study.axes].index("departure_date")
-    shortest = times[solved.any(axis=dates)]
-    assert lowest == pytest.approx(shortest.min() / 86400)
+def test_a_porkchop_colours_nothing_outside_its_optimal_cells():
+    """The shortest flights are infeasible, and the last date has one optimal cell, far from any."""
+    values = np.array([[np.nan] * 4, [3, 3, np.nan, 5], [2, 2, np.nan, np.nan], [1, 1, 1, np.nan]])
+    rows = np.zeros(values.shape, [("status", int), ("minimum_flight_time", float)])
+    rows["status"][np.isnan(values)], rows["minimum_flight_time"] = Status.INFEASIBLE, 0.2
+    axes, plain = Figure().subplots(), Scale("x", "")
+    porkchop._draw_cells(axes, [np.arange(4.0)] * 2, rows, Measure(plain, values), plain)
+    dots, bands = axes.collections[:2]
+    assert dots.get_offsets().tolist() == [[3, 1]]
+    assert np.vstack([path.vertices for path in bands.get_paths()])[:, 1].min() == 1
 
 
 def test_a_porkchop_tells_failed_cells_from_infeasible_ones(window_atlas, monkeypatch, tmp_path):

@@ -36,7 +36,9 @@ def test_pointing_at_a_cell_shows_its_figures_path_and_thrust(open_report, round
     drawn, flown = ((z - z[0]) / abs(z[-1] - z[0]) for z in (drawn, flown))
     np.testing.assert_allclose(drawn, flown, atol=2e-3)
     height = -line_of(page, "#thrust .line")[1]
-    assert np.corrcoef(height, np.unwrap(history.thrust_angle))[0, 1] > 0.9999
+    assert np.corrcoef(height, history.thrust_angle)[0, 1] > 0.9999
+    wraps = np.count_nonzero(np.abs(np.diff(history.thrust_angle)) > np.pi)
+    assert page.get_attribute("#thrust .line", "d").count("M") == 1 + wraps > 1
 
 
 def test_keys_move_and_a_held_cell_stays(open_report, round_atlas):
