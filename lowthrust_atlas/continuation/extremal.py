@@ -19,6 +19,7 @@ from lowthrust_atlas.solver.records import (
     MAX_NODES,
     NO_LIMIT,
     TOLERANCE,
+    Path,
     Work,
 )
 from lowthrust_atlas.solver.solver import Solver
@@ -52,21 +53,29 @@ class Extremal:
     arrival: Floats = field(default_factory=lambda: np.zeros(0))  # state and costate
 
     @staticmethod
-    def read(solver: Solver) -> Extremal:
-        """A copy of the solution in the first shot."""
-        work, layout = solver.work, solver.layout
-        shot, size = work.shots[0], len(layout.variables)
-        path, report = shot.path, shot.report
+    def of_path(layout: Layout, path: Path) -> Extremal:
+        """A copy of a path, as a guess."""
         rows = path.count + 1
         return Extremal(
             Parameters(layout, path.parameters[: len(layout.parameters)].copy()),
-            path.nodes[:rows, : STATE + size].copy(),
+            path.nodes[:rows, : STATE + len(layout.variables)].copy(),
             path.limit[:rows].copy(),
             path.mode[:rows].copy(),
+        )
+
+    @staticmethod
+    def read(solver: Solver) -> Extremal:
+        """A copy of the solution in the first shot."""
+        work, layout = solver.work, solver.layout
+        path, report = work.shots[0].path, work.shots[0].report
+        last = work.lanes.jobs[job_index(0, path.count - 1)]
+        copy = Extremal.of_path(layout, path)
+        return Extremal(
+            *(copy.parameters, copy.nodes, copy.limit, copy.mode),
             bool(report.multiplier > 0 and report.second_order != Conjugate.FAILED),
             float(report.final_angle),
             float(report.multiplier),
-            work.lanes.jobs[job_index(0, rows - 2)].end[:size].copy(),
+            last.end[: len(layout.variables)].copy(),
         )
 
     @staticmethod

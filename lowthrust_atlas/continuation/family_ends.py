@@ -18,7 +18,7 @@ from lowthrust_atlas.continuation.arclength import (
     TOO_SHORT,
     follow,
 )
-from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, converged
 from lowthrust_atlas.continuation.homotopy import begin, coordinate, lost, value_at
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.problem import Problem
@@ -74,9 +74,12 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
             continue
         found = Extremal.read(solver)
         mass = found.last("mass")
-        # The equations are singular at the end itself, so the steps may dwindle just short of it.
-        stalled = outcome == LOST and continuation.cause == TOO_SHORT
-        if outcome == ABNORMAL or (stalled and abs(found.multiplier) < _NO_MULTIPLIER):
+        if outcome == LOST and continuation.cause == TOO_SHORT:
+            # The equations are singular at the end, so the steps may dwindle just short of it.
+            last = converged(solver, Extremal.of_path(solver.layout, continuation.path))
+            if last and abs(last.multiplier) < _NO_MULTIPLIER:
+                return FamilyEnd(last.parameters[name], last, False)
+        if outcome == ABNORMAL:
             return FamilyEnd(found.parameters[name], found, False)
         if outcome == NO_MASS and previous:
             end = continuation.position + mass * (continuation.position - previous[0]) / (
