@@ -96,6 +96,14 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
     return Failure(f"the family goes on along {name} without an end")
 
 
+def short_of_the_end(solver: Solver, start: Outcome, name: str, value: float) -> Outcome:
+    """The same, but an end is a failure. Beyond one, plain continuation would wander at length."""
+    end = start and towards(solver, start, name, value)
+    if isinstance(end, FamilyEnd):
+        return Failure(f"the family ends before this {name.replace('_', ' ')}")
+    return end
+
+
 def family_end(problem: Problem, solution: Solutions, path: str, sense: int) -> End | None:
     """Where one solution's family ends as a study field rises (+1) or falls (-1); None if lost."""
     parameter, units = next(p for p in problem.layout.parameters if p.field == path), problem.units

@@ -60,6 +60,7 @@ def arrivals(
     rough: Estimate,
     margin: float,
     costliest: float = np.inf,
+    most: int | None = LOCAL_OPTIMA,
 ) -> Found:
     """The best solutions along the angle that meet the true arrival, with the angle still held."""
     if not found:
@@ -72,5 +73,5 @@ def arrivals(
     scan = Scan(solver, found, goal, margin + 0.25, costliest)
     if np.isnan(goal.angle):
         return scan.freed(margin, LOCAL_OPTIMA)
-    best = Found(scan.arrivals)[:LOCAL_OPTIMA]
+    best = Found(scan.arrivals)[:most]
     return Found(best, "" if best else "no family along the transfer angle reached the arrival")

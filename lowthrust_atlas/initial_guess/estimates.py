@@ -21,6 +21,8 @@ class Estimate(NamedTuple):
     acceleration: float  # at the departure
     mass_flow: float  # over the initial mass
     angle: float  # that the arrival asks for, but for whole turns if it is wrapped; NaN if free
+    gravity: float  # the stronger of the two orbits' mean
+    last_eccentricity: float
 
     @property
     def top_rate(self) -> float:
@@ -53,6 +55,8 @@ def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
         engine["thrust"] / mass,
         engine.get("flow", 0.0) / mass,
         np.nan if p.get("free_angle") else float(model.arrival.angle(m, p, later)),
+        max(v0, v1) ** 4 / mu,
+        abs(e1),
     )
 
 

@@ -1,18 +1,18 @@
 """First solutions of minimum fuel: the energy-optimal throttle is capped, then made bang-bang."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import (
     Extremal,
-    Failure,
     Found,
     Outcome,
     converged,
     minimum,
 )
-from lowthrust_atlas.continuation.family_ends import FamilyEnd, towards
+from lowthrust_atlas.continuation.family_ends import short_of_the_end
 from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.energy_optimal import (
     LOCAL_OPTIMA,
@@ -83,17 +83,26 @@ def minimum_fuel(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
     angle = stretch * duration * rough.rate
     many = np.isnan(rough.angle) and angle > _MANY_TURNS * TURN
     first = (_near_best_angle if many else from_coast)(solver, smooth, rough, duration, angle)
-    found = arrivals(solver, with_launch(solver, first, parameters), parameters, rough, 1.5)
+    first = with_launch(solver, first, parameters)
+    candidates = arrivals(solver, first, parameters, rough, 1.5, most=None)
     if not bounded:
-        return found.restated(parameters)
+        return candidates.restated(parameters, LOCAL_OPTIMA)
 
     def capped(one: Extremal) -> Outcome:
         return continued(solver, continued(solver, one, "throttle_bound", 1.0), "smoothing", 0.3)
 
-    found = found.then(capped)
+    found, others = candidates.then(capped, LOCAL_OPTIMA), candidates[LOCAL_OPTIMA:]
     if found and np.isnan(rough.angle):
         found = Found([*found, *Scan(solver, with_angle_held(found[0])).freed(1.05, LOCAL_OPTIMA)])
-    return found.then(lambda one: bang_bang(solver, one), LOCAL_OPTIMA).restated(parameters)
+    found = found.then(lambda one: bang_bang(solver, one), LOCAL_OPTIMA)
+    # The energy ranks the counts of revolutions only roughly, so the best must beat its neighbours.
+    while found:
+        turns = {one: abs(one.final_angle - found[0].final_angle) / TURN for one in others}
+        if not (beside := [one for one in others if turns[one] < 1.5]):
+            break
+        others = [one for one in others if one not in beside]
+        found = Found([*found, *(bang_bang(solver, capped(one)) for one in beside)])
+    return found.restated(parameters, LOCAL_OPTIMA)
 
 
 def from_neighbours(solver: Solver, parameters: Parameters) -> Iterator[Found]:
@@ -102,15 +111,7 @@ def from_neighbours(solver: Solver, parameters: Parameters) -> Iterator[Found]:
     That helps close to the least time, and where a switching function lingers at zero.
     """
     for name, factor in _NEIGHBOURS:
-
-        def back(start: Extremal, name: str = name) -> Outcome:
-            end = towards(solver, start, name, parameters[name])
-            return (
-                Failure(f"the family ends before this {name}")
-                if isinstance(end, FamilyEnd)
-                else end
-            )
-
+        back = partial(short_of_the_end, solver, name=name, value=parameters[name])
         yield minimum_fuel(solver, parameters.changed(**{name: factor * parameters[name]})).then(
             back
         )

@@ -5,7 +5,9 @@ the way clear of the fold where too small an angle is infeasible, and of the man
 free one.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -34,6 +36,8 @@ _LEAST_TIME_MULTIPLIER = 0.7  # of -H over the thrust's part of it; at 0, more t
 _LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
 _STAGE = 0.3  # the most that the logarithm of the acceleration changes between two scans
 _MOST_STAGES = 60
+_ECCENTRIC = 0.3  # of the arrival orbit
+_STRONG = 2.0  # thrust over gravity
 _SMOOTH_TURNS, _FEW_TURNS = 6.0, 14.0
 
 
@@ -137,6 +141,14 @@ def _weaker(solver: Solver, parameters: Parameters, rough: Estimate, stretch: fl
     return found or weaker
 
 
+def _through(
+    solver: Solver, parameters: Parameters, rough: Estimate, duration: float, angle: float
+) -> Outcome:
+    """The least time with no mass flow, at the thrust that takes about this time and angle."""
+    smooth = parameters.changed(flow_scale=0, primer_gain=_PRIMER_GAIN)
+    return _levelled(solver, from_coast(solver, smooth, rough, duration, angle), rough)
+
+
 def _scaled_up(
     solver: Solver, parameters: Parameters, rough: Estimate, stretch: float
 ) -> Extremal | None:
@@ -152,8 +164,7 @@ def _scaled_up(
     for example in minimum_time(other, stronger, stretch)[:1]:
         for margin in (1.02, 1.1):
             duration, angle = more * example.cost, margin * more * example.final_angle + TURN
-            smooth = parameters.changed(flow_scale=0, primer_gain=_PRIMER_GAIN)
-            found = _levelled(solver, from_coast(solver, smooth, rough, duration, angle), rough)
+            found = _through(solver, parameters, rough, duration, angle)
             for name in ("flow_scale", "thrust_scale"):
                 found = continued(solver, found, name, parameters[name])
             if found and found.is_minimum:
@@ -195,11 +206,35 @@ def minimum_time(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
     long = (
         _scaled_up(solver, parameters, rough, stretch) if rough.turns > 1.5 * _FEW_TURNS else None
     )
-    found = _with_true_engine(
-        solver, long or _weaker(solver, parameters, rough, stretch), parameters, rough
-    )
-    found = with_launch(solver, found, parameters)
-    return arrivals(solver, found, parameters, rough, 1.05).restated(parameters)
+
+    def arrived(start: Outcome) -> Found:
+        found = with_launch(solver, _with_true_engine(solver, start, parameters, rough), parameters)
+        return arrivals(solver, found, parameters, rough, 1.05)
+
+    best, angle = arrived(long or _weaker(solver, parameters, rough, stretch)), np.inf
+    # Between two revolutions lies the apoapsis, and no scan passes a distant one.
+    while best and rough.last_eccentricity > _ECCENTRIC and TURN < best[0].final_angle < angle:
+        angle = best[0].final_angle - 0.5 * TURN
+        share = max(1 - TURN / best[0].final_angle, 0.5)
+        shorter = _through(solver, parameters, rough, share * best[0].cost, angle - 0.5 * TURN)
+        best = Found([*best, *arrived(shorter)])
+    return best.restated(parameters)
+
+
+def from_weaker_engine(solver: Solver, parameters: Parameters) -> Iterator[Found]:
+    """Thrust far above gravity, where a coast is no start: the thrust of a slower path is raised.
+
+    Beyond half a turn the short way round is retrograde, so such a path is not offered.
+    """
+    rough, scale = estimate(solver.model, solver.functions, parameters), parameters["thrust_scale"]
+    if rough.acceleration > _STRONG * rough.gravity:
+        ratio = rough.acceleration / rough.gravity
+        weakest, *stages = np.geomspace(scale / ratio, scale, 2 + int(np.log(ratio) / _STAGE))
+        found = minimum_time(solver, parameters.changed(thrust_scale=weakest))
+        for stage in stages:
+            found = found.then(partial(continued, solver, name="thrust_scale", value=stage), 1)
+        direct = [one for one in found if one.final_angle < 0.5 * TURN]
+        yield Found(direct, found.reason or "the path goes the long way round")
 
 
 def maximum_radius(solver: Solver, parameters: Parameters, stretch: float = 1.0) -> Found:

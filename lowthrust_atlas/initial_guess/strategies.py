@@ -8,7 +8,11 @@ from lowthrust_atlas.continuation.extremal import Found, converged, minimum
 from lowthrust_atlas.initial_guess.evolution import evolved
 from lowthrust_atlas.initial_guess.gravity_free import first_transfer, has_gravity_free_start
 from lowthrust_atlas.initial_guess.minimum_fuel import from_neighbours, minimum_fuel
-from lowthrust_atlas.initial_guess.minimum_time import maximum_radius, minimum_time
+from lowthrust_atlas.initial_guess.minimum_time import (
+    from_weaker_engine,
+    maximum_radius,
+    minimum_time,
+)
 from lowthrust_atlas.initial_guess.multi_phase import easy_trips
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.model.layout import Parameters
@@ -69,6 +73,12 @@ def _joined_legs(*shares: float) -> Callable[[Task], Iterator[Found]]:
 
 
 STRATEGIES = (
+    Strategy(
+        "a weaker engine",
+        lambda model: _is_direct(model) and model.objective.NAME == "time",
+        lambda task: from_weaker_engine(task.solver, task.parameters),
+        fallback=False,
+    ),
     Strategy("energy-optimal homotopy", _is_direct, _energy_optimal(1.0), fallback=False),
     Strategy("joined legs", lambda model: bool(model.interior), _joined_legs(1.0), fallback=False),
     Strategy("shorter legs", lambda model: bool(model.interior), _joined_legs(*_SHORTER)),
