@@ -30,19 +30,19 @@ SHIPPED = (
     "dionysus",
 )
 STUDIES = {name: yaml.safe_load(template_text(name)) for name in SHIPPED}
-THRIFTY = {
+MINIMUM_FUEL = {
     "central_body": "sun",
     "departure": {"radius": "1 AU"},
     "arrival": {"radius": "1.5 AU"},
     "minimize": "propellant",
 }
 ENGINE = {"mass": "1000 kg", "power": "10 kW", "isp": {"min": "3000 s", "max": "6000 s"}}
-STUDIES["variable"] = THRIFTY | {
+STUDIES["variable"] = MINIMUM_FUEL | {
     "spacecraft": ENGINE,
     "sweep": {"flight_time": ["100 d", "230 d", "300 d"]},
     "output": {"trajectory_samples": 11},
 }
-STUDIES["unbounded"] = THRIFTY | {
+STUDIES["unbounded"] = MINIMUM_FUEL | {
     "spacecraft": ENGINE | {"isp": "unbounded", "power_model": "solar_array"},
     "flight_time": "250 d",
     "transfer_angle": "3 rad",
@@ -152,7 +152,7 @@ def test_other_demands_are_missed(built):
 def test_a_sweep_of_flight_time_exports_its_minimum(built, atlas_command):
     path = built("variable")
     short, *rows = table(atlas_command, path)
-    timeless = THRIFTY | {"spacecraft": ENGINE, "minimize": "time"}
+    timeless = MINIMUM_FUEL | {"spacecraft": ENGINE, "minimize": "time"}
     fastest = lowthrust_atlas.solve(timeless).to_dict()
     assert (short["status"], short["flight_time_days"], short["burns"]) == (
         "infeasible",
@@ -174,7 +174,7 @@ def test_a_sweep_of_flight_time_exports_its_minimum(built, atlas_command):
 
 
 def test_solve_gives_the_minimum_of_a_time_that_is_too_short(study_file, atlas_command):
-    study = THRIFTY | {"spacecraft": ENGINE, "flight_time": "100 d"}
+    study = MINIMUM_FUEL | {"spacecraft": ENGINE, "flight_time": "100 d"}
     result = atlas_command("solve", study_file(study), "--json")
     assert result.exit_code == 1
     stated = float(result.stderr.split("which is ")[1].split(" d ")[0])
@@ -182,7 +182,7 @@ def test_solve_gives_the_minimum_of_a_time_that_is_too_short(study_file, atlas_c
 
 
 def test_the_envelope_is_of_the_least_propellant(tmp_path, built, atlas_command):
-    study = THRIFTY | {"spacecraft": ENGINE | {"isp": "unbounded"}, "flight_time": "800 d"}
+    study = MINIMUM_FUEL | {"spacecraft": ENGINE | {"isp": "unbounded"}, "flight_time": "800 d"}
     study["sweep"] = {"transfer_angle": ["1 pi", "3 pi"]}
     lowthrust_atlas.build(study, tmp_path / "a.h5").close()
     rows, (best,) = table(atlas_command, "a.h5"), table(atlas_command, "a.h5", "--envelope")
