@@ -12,7 +12,7 @@ from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.search.grid import GridAxis, Node, beside
 from lowthrust_atlas.solver.solver import Solver
 
 
@@ -87,13 +87,10 @@ class Search:
 
     def may_step(self, find: Find, dimension: int, heading: int) -> bool:
         """Whether a family is worth following from a node to the next."""
-        node = find.node
-        ahead = (*node[:dimension], node[dimension] + heading, *node[dimension + 1 :])
-        return self.matters(ahead) and find.extremal.cost <= self.cost_ratio_limit * self.best.get(
-            node, np.inf
-        )
+        bound = self.cost_ratio_limit * self.best.get(find.node, np.inf)
+        return self.matters(beside(find.node, dimension, heading)) and find.extremal.cost <= bound
 
-    def lost(self, dimension: int, before: Find, last: Find) -> None:
+    def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
         """Told when a family cannot be followed beyond its last two finds."""
 
     def _follow(self, find: Find, dimension: int, sense: int) -> None:
@@ -121,7 +118,7 @@ class Search:
             before, last, last_folds = last, reached, folds
             if not goes_on(reached, heading):
                 return
-        self.lost(dimension, before, last)
+        self.lost(dimension, before, last, sense * (-1) ** last_folds)
 
     def spread(self) -> None:
         last = len(self.grid_axes) - 1

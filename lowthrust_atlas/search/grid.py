@@ -13,6 +13,10 @@ from lowthrust_atlas.model.component import Parameter
 Node = tuple[int, ...]  # a place on each axis of the grid
 
 
+def beside(node: Node, dimension: int, heading: int) -> Node:
+    return (*node[:dimension], node[dimension] + heading, *node[dimension + 1 :])
+
+
 @dataclass(frozen=True)
 class GridAxis:
     """Coordinates of one parameter. Those from `first` to `last` span the study's values."""

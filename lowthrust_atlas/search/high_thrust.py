@@ -108,7 +108,7 @@ class HighThrustSearch(Search):
         near = find.node[-1] + heading in self._window(row, _ANGLE_MARGIN)
         return near and any(cost <= self.cost_ratio_limit * best for best in line)
 
-    def lost(self, dimension: int, before: Find, last: Find) -> None:
+    def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
         """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
         positions, (*row, start) = self.grid_axes[-1].positions, last.node
         sense = start - before.node[-1] if self.winds else 0

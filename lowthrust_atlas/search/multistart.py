@@ -8,7 +8,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Found
 from lowthrust_atlas.initial_guess.estimates import estimate
-from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion, Mark
 from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.junctions import Duration
@@ -16,7 +16,7 @@ from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.breadth_first import Find, Search
 from lowthrust_atlas.search.dry_mass import with_dry_mass
 from lowthrust_atlas.search.free_variables import with_free_variables
-from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.search.grid import GridAxis, Node, beside
 from lowthrust_atlas.search.high_thrust import HighThrustSearch, starts_from_high_thrust
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
@@ -24,6 +24,7 @@ from lowthrust_atlas.units.dimensions import Dimension
 _STRIDE = 2  # places from one start to the next
 _SYNODIC = 1.1  # radians by which two bodies drift apart between starts
 _FAR = 1.5  # spacings, across which starting again is cheaper than continuation
+_NEAR_THE_END = 0.02  # a multiplier of the cost
 _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 
 
@@ -68,6 +69,7 @@ class MultistartSearch(Search):
         super().__init__(solver, base, wanted or {"thrust_scale": np.ones(1)})
         self._too_short, self._doubting = too_short, bool(wanted)
         self._multi_phase = bool(solver.model.interior)
+        self._beyond_ends = InfeasibleRegion(solver.model)
         self.cost_ratio_limit, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
         self._spacing = self._finest_spacing()
         self.grid_axes = [
@@ -99,9 +101,17 @@ class MultistartSearch(Search):
         wanted = super().may_step(find, dimension, heading)
         if not wanted or self._is_far(dimension, find.node[dimension], heading):
             return False
-        ahead = list(find.node)
-        ahead[dimension] += heading
-        return not (self._doubting and self._is_infeasible(tuple(ahead)))
+        ahead = beside(find.node, dimension, heading)
+        if self._beyond_ends.marks and self._beyond_ends.covers(self.parameters(ahead)):
+            return False
+        return not (self._doubting and self._is_infeasible(ahead))
+
+    def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
+        """An end is slow to reach, so no other trip is led to a harder node. That gets a start."""
+        ahead, report = beside(last.node, dimension, heading), self.solver.work.shots[0].report
+        if self._multi_phase and self.matters(ahead) and abs(report.multiplier) < _NEAR_THE_END:
+            mark = Mark(self.parameters(ahead).array, self.region.harder(False))
+            self._beyond_ends.marks.append(mark)
 
     def _stride(self, axis: GridAxis) -> int:
         """The places from one start to the next.
