@@ -14,6 +14,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -172,12 +173,13 @@ def _draw_arrivals(axes: Axes, days: float) -> list[Artist]:
     (left, right), times = axes.get_xlim(), np.array(axes.get_ylim())
     look: dict[str, Any] = {"color": canvas.MUTED, "lw": 0.6, "ls": (0, (4, 3))}
     ticks = calendar_ticks(left + times[0] * days, right + times[1] * days, 100)
-    words: dict[str, Any] = {"size": 8, "color": canvas.MUTED, "ha": "right", "va": "bottom"}
+    words: dict[str, Any] = {"size": 8, "color": canvas.INK, "ha": "right", "va": "bottom"}
+    words |= {"path_effects": [withStroke(linewidth=2, foreground="white")]}
     words |= {"rotation": -np.degrees(np.arctan2(1, days)), "rotation_mode": "anchor"}
     for arrival, name in zip(*ticks, strict=True):
         departures = arrival - times * days
         axes.add_artist(Line2D(departures, times, **look))
-        foot = min(departures[0], right)
+        foot = min(departures[0], right - 0.02 * (right - left))  # room for the letters' height
         time = (arrival - foot) / days
         if foot > left + 0.05 * (right - left) and time < times[1] - 0.15 * np.ptp(times):
             name = max(day_text(arrival * DAY_S), name, key=len)  # a year is its first day
