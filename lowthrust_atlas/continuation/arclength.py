@@ -47,6 +47,7 @@ class Continuation:
     folds: int
     cause: int
     rise: float  # the factor by which the cost may grow within one `follow`
+    most_folds: float  # within one `follow`
     floor: float  # if positive, stop below this final mass (NO_MASS) or at a zero cost multiplier
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
     path: Path
@@ -101,7 +102,7 @@ def begin_continuation(
     continuation.cause = NO_START
     if not converge_constrained(work, False):
         return False
-    continuation.rise, continuation.floor = np.inf, 0.0
+    continuation.rise, continuation.most_folds, continuation.floor = np.inf, np.inf, 0.0
     continuation.position, continuation.step, continuation.folds = position, 0.5 * _LONGEST_STEP, 0
     _accept(work, continuation, sense * _parameter_share(work))
     _refresh_mesh(work, continuation)
@@ -197,10 +198,12 @@ def follow(
     costliest = continuation.rise * path.nodes[path.count, COST]
     for k in range(shot.path.count):
         budget += _BUDGET_PER_STEP * shot.steps[k]
-    continuation.cause = TURNED_BACK
+    continuation.cause, last_fold = TURNED_BACK, continuation.folds + continuation.most_folds
     for _ in range(_MAX_STEPS):
         if work.budgeted and _effort(work) > budget:
             return _lost(continuation, OVER_BUDGET)
+        if continuation.folds > last_fold:
+            return LOST
         if path.nodes[path.count, COST] > costliest:
             return _lost(continuation, TOO_COSTLY)
         short_steps += bang_bang and continuation.floor == 0.0 and continuation.step < _SHORT_STEP

@@ -63,12 +63,14 @@ def crossings(
     positions: Sequence[float],
     sense: int,
     rise: float = np.inf,
+    most_folds: float = np.inf,
 ) -> Iterator[tuple[int, Extremal, int]]:
     """Follow a family as one parameter changes, round its folds, until it is lost or leaves.
 
     `positions` are ascending coordinates. Each time one is crossed, this yields its number, the
     solution, and the number of folds passed so far. The solver can do nothing else meanwhile.
-    The family is also given up if its cost grows by the factor `rise` between two positions.
+    The family is also given up if, between two positions, its cost grows by the factor `rise` or it
+    passes more than `most_folds`.
     """
     here = float(coordinate(solver.layout.parameter(name), start.parameters[name]))
     below = int(np.searchsorted(positions, here + sense * 1e-11)) - 1
@@ -77,7 +79,7 @@ def crossings(
     )
     if continuation is None:
         return
-    continuation.rise = rise
+    continuation.rise, continuation.most_folds = rise, most_folds
     continuation.position = min(max(here, positions[below]), positions[below + 1])
     while 0 <= below < len(positions) - 1:
         outcome = follow(solver.work, continuation, positions[below], positions[below + 1], True)

@@ -17,6 +17,7 @@ from lowthrust_atlas.solver.solver import Solver
 TURN = 2 * np.pi
 _IDLE_TURNS = 1.25  # without a better cost; the local minima lie about one turn apart
 _IDLE_TURNS_TO_GOAL = 3.0  # the same, for a family that may yet come round to the goal
+_MOST_FOLDS = 2  # between two angles; a smoothed family that has more is wandering among saddles
 _RISE = 2.0  # a cost that grows by this factor between two angles is taken to diverge
 
 
@@ -73,7 +74,9 @@ class Scan:
         rise = self._cost_ratio_limit + 0.05 if self.arrivals or np.isnan(self._goal) else _RISE
         run = [start]
         idle = 0.0
-        family = crossings(self._solver, start, "transfer_angle", self._angles, sense, rise)
+        ranking = np.isnan(self._goal) and start.parameters.get("smoothing", 0) > 0
+        most = _MOST_FOLDS if ranking else np.inf
+        family = crossings(self._solver, start, "transfer_angle", self._angles, sense, rise, most)
         for place, found, folds in itertools.islice(family, 2 * len(self._angles)):
             run.append(found)
             self._note(found, self._numbers[place])
