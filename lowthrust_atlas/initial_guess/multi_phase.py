@@ -95,10 +95,14 @@ def _freed(solver: Solver, start: Outcome, smoothing: float) -> Outcome:
     )
 
 
+def removed_load(solver: Solver) -> str:
+    """The load that the propellant might not allow."""
+    return "pick_up" if solver.model.objective.variable == "initial_mass" else "drop_off"
+
+
 def easy_trips(solver: Solver, parameters: Parameters) -> Found:
-    """Solutions with a stronger engine, and with no load that the propellant might not allow."""
-    load = "pick_up" if solver.model.objective.variable == "initial_mass" else "drop_off"
-    unladen = parameters.changed(**{load: 0})
+    """Solutions with a stronger engine, and without that load."""
+    unladen = parameters.changed(**{removed_load(solver): 0})
     plans = itineraries(solver, unladen)
     reason = "" if plans else "no dates were found on which both legs have an energy-optimal path"
     return Found([_with_own_throttle(solver, plan, unladen) for plan in plans], reason)

@@ -8,6 +8,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Found
 from lowthrust_atlas.initial_guess.estimates import estimate
+from lowthrust_atlas.initial_guess.multi_phase import removed_load
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion, Mark
 from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
@@ -128,9 +129,10 @@ class MultistartSearch(Search):
         return _STRIDE if timely or not self._multi_phase else len(axis.positions)
 
     def _is_start(self, node: Node) -> bool:
+        """At every value of the removed load, a round trip would start on the same families."""
         return all(
             (place - axis.first) % self._strides[dimension] == 0
-            or place == axis.last
+            or (place == axis.last and axis.name != removed_load(self.solver))
             or any(self._is_far(dimension, place, heading) for heading in (1, -1))
             for dimension, (axis, place) in enumerate(zip(self.grid_axes, node, strict=True))
         )
