@@ -97,7 +97,7 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
 
 
 def short_of_the_end(solver: Solver, start: Outcome, name: str, value: float) -> Outcome:
-    """The same, but an end is a failure. Beyond one, plain continuation would wander at length."""
+    """The same, but an end is a failure."""
     end = start and towards(solver, start, name, value)
     if isinstance(end, FamilyEnd):
         return Failure(f"the family ends before this {name.replace('_', ' ')}")

@@ -90,7 +90,12 @@ def crossings(
 
 
 def continued(
-    solver: Solver, start: Outcome, name: str, value: float, minimum: bool = False
+    solver: Solver,
+    start: Outcome,
+    name: str,
+    value: float,
+    minimum: bool = False,
+    most_folds: float = np.inf,
 ) -> Outcome:
     """The family's first extremal, or first local minimum, at another value of one parameter."""
     if not start:
@@ -106,7 +111,7 @@ def continued(
     positions = [there - reach, *np.linspace(here, there, parts + 1)[1:-1], there, there + reach][
         ::sense
     ]
-    trace = crossings(solver, start, name, positions, sense)
+    trace = crossings(solver, start, name, positions, sense, most_folds=most_folds)
     for place, found, _ in itertools.islice(trace, _MOST_CROSSINGS + parts):
         if positions[place] == there and (found.is_minimum or not minimum):
             return found.changed(**{name: value})

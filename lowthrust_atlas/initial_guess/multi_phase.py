@@ -13,7 +13,6 @@ from lowthrust_atlas.continuation.extremal import (
     converged,
     costate_columns,
 )
-from lowthrust_atlas.continuation.family_ends import short_of_the_end
 from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.dates import at_best_dates, on_dates, with_dates_held
 from lowthrust_atlas.initial_guess.energy_optimal import with_launch
@@ -72,7 +71,8 @@ def _with_own_throttle(solver: Solver, plan: Itinerary, p: Parameters) -> Outcom
     for more in _THRUST_FACTORS if np.isfinite(least) else ():
         start = with_launch(solver, _joined(solver, plan, p.changed(thrust_scale=more * least)), p)
         if solver.model.phase.engine.bounded:
-            start = short_of_the_end(solver, start, "throttle_bound", 1.0)
+            # A fold on the way to the true bound shows that this engine is too weak.
+            start = continued(solver, start, "throttle_bound", 1.0, most_folds=0)
             for smoothing in _FREEING:
                 if found := _freed(solver, start, smoothing):
                     break
