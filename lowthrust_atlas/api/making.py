@@ -45,9 +45,6 @@ def build(
     loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
     path = output_path(loaded, source, output, part)
-    require_encodable(path)
-    if source:
-        require_distinct(path, os.path.expanduser(source))
     if not force:
         require_replaceable(path, loaded, part)
     workers = worker_count(workers)
@@ -63,11 +60,15 @@ def build(
 def output_path(
     study: Study, source: PathLike | None, output: PathLike | None, shard: Shard | None
 ) -> str:
-    """Where `build` writes a study that was read from `source`."""
+    """Where `build` writes a study that was read from `source`, which it may not replace."""
     if output is None:
         default = study.default_output(source)
         output = default if shard is None else shard_path(default, shard)
-    return os.path.expanduser(output)
+    path = os.path.expanduser(output)
+    require_encodable(path)
+    if source:
+        require_distinct(path, os.path.expanduser(source))
+    return path
 
 
 def estimate(

@@ -122,9 +122,10 @@ def build(
         if dry_run:
             click.echo(estimate_text(api.estimate(study, workers=workers, start=start, shard=part)))
             return
-        path = output_path(load_study(study), study, output, part and checked_shard(part))
+        loaded = load_study(study)
+        path = output_path(loaded, study, output, part and checked_shard(part))
         with api.build(
-            study, output, workers=workers, force=force, start=start, shard=part
+            loaded, path, workers=workers, force=force, start=start, shard=part
         ) as atlas:
             summary = atlas.summary()
             click.echo(build_text(atlas.file, summary, time.perf_counter() - started))

@@ -11,6 +11,7 @@ import pytest
 from lowthrust_atlas import api
 from lowthrust_atlas.builder import workers
 from lowthrust_atlas.cli.status_line import live_status
+from lowthrust_atlas.study import Study
 
 TOO_SHORT = {
     "units": "canonical",
@@ -51,6 +52,14 @@ def test_a_build_that_has_saved_nothing_does_not_say_that_it_has(
     monkeypatch.setattr(api, "build", lambda *_, **__: signal.raise_signal(signal.SIGTERM))
     result = atlas_command("build", study_file(small_study()))
     assert (result.exit_code, result.stderr) == (143, "Terminated.\n")
+
+
+def test_a_build_reads_its_study_once(atlas_command, study_file, single_study, monkeypatch):
+    """A study that comes through a pipe cannot be read again."""
+    given = []
+    monkeypatch.setattr(api, "build", lambda study, *_, **__: given.append(study) or sys.exit())
+    atlas_command("build", study_file(single_study()))
+    assert [type(study) for study in given] == [Study]
 
 
 def test_no_wait_for_the_workers_is_unlimited(monkeypatch):
