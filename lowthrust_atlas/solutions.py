@@ -59,6 +59,10 @@ ROW = np.dtype(
 #: A round trip has two more kinds of node. At `limit` 2 it reaches the target, and the next node,
 #: with `limit` 3, leaves it. Nothing is propagated between the two.
 ARRIVING, LEAVING = 2, 3
+#: Nodes on a zero of the switching function. If a path has any, they alone say where it burns.
+IGNITION, CUTOFF = -2, -3
+#: The `mode` of every node of a path that has Cartesian coordinates in place of its elements.
+CARTESIAN_MODE = 3
 NODE_HEAD = ("time", "limit", "mode", "jump")
 
 
@@ -82,6 +86,18 @@ class Solutions:
     def node_starts(self) -> NDArray[np.int64]:
         counts = self.rows["node_count"].astype(np.int64)
         return np.cumsum(counts) - counts
+
+    @property
+    def cartesian(self) -> NDArray[np.bool_]:
+        """Which solutions have their nodes in Cartesian coordinates."""
+        modes = np.append(self.nodes[:, NODE_HEAD.index("mode")], 0)[self.node_starts]
+        return np.asarray((modes == CARTESIAN_MODE) & (self.rows["node_count"] > 0))
+
+    @property
+    def held(self) -> NDArray[np.bool_]:
+        """Which solutions have nodes at their switches."""
+        switches = np.flatnonzero(self.nodes[:, NODE_HEAD.index("limit")] <= IGNITION)
+        return np.isin(np.arange(len(self)), self.node_starts.searchsorted(switches, "right") - 1)
 
     def take(self, which: ArrayLike) -> Solutions:
         """The solutions picked by a boolean mask or by indices, in that order."""

@@ -31,8 +31,8 @@ class Status(IntEnum):
 _ADVICE = {
     Status.OPTIMAL: "the best transfer found, and it passed every check",
     Status.NOT_CONVERGED: (
-        "no family of transfers could be followed to this point; "
-        "try wider limits, more thrust or a larger transfer angle"
+        "the search found no transfer, though there may be one; "
+        "try --effort 3, or a sweep that begins at an easier case"
     ),
     Status.INFEASIBLE: "no transfer can meet these conditions; relax one of them",
     Status.SPEED_LIMIT: (

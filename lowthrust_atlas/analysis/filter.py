@@ -14,8 +14,9 @@ from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.solutions import ARRIVING, Floats, Solutions, Trajectories
-from lowthrust_atlas.solver.histories import residuals, trajectories
+from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.residuals import residuals
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, sample_fractions

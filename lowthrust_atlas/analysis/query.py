@@ -21,7 +21,7 @@ from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best
 from lowthrust_atlas.sweep.polish import polish
-from lowthrust_atlas.sweep.survey import survey
+from lowthrust_atlas.sweep.survey import is_from_high_thrust, survey
 from lowthrust_atlas.sweep.walk import fill_point
 
 Integers = NDArray[np.int64]
@@ -33,11 +33,11 @@ class Queries:
     """Answers from one open atlas. `points` are rows of swept values, in the study's units.
 
     Every answer is a converged and checked solution, or a row that says why there is none. Where
-    the neighbours cannot vouch for a point, it is solved from a new survey, as a build would.
+    the neighbours cannot vouch for a point, it is searched for afresh, as `solve` would.
     """
 
-    def __init__(self, file: AtlasFile) -> None:
-        self.file, self.study, self.problem = file, file.study, problem_of(file.header)
+    def __init__(self, file: AtlasFile, effort: float | None = None) -> None:
+        self.file, self.study, self.problem = file, file.study, problem_of(file.header, effort)
         self.angle_axis = angle_axis(file.study)
         self._orders = [np.argsort(axis.values) for axis in self.study.axes]
         self._lines = [np.sort(axis.values) for axis in self.study.axes]
@@ -142,8 +142,9 @@ class Queries:
     def _afresh(self, polished: Solutions, envelope: bool) -> Solutions:
         """The survey's answer. It knows of better paths that fail, so its refusals stand."""
         point = polished.points[0]
-        found = fill_point(self.problem, self._chart, point, envelope)
-        if envelope and self.angle_axis is not None and not self._chart.winds:
+        searched = self._searched(point)
+        found = fill_point(self.problem, searched, point, envelope)
+        if envelope and self.angle_axis is not None and not searched.winds:
             found = Solutions.join([found, *self._swept_windings(point, self.angle_axis)])
         if found.rows["status"][0] in (Status.OPTIMAL, Status.NOT_CONVERGED):
             found = Solutions.join([found, polished])
@@ -153,13 +154,17 @@ class Queries:
         """The other windings inside the sweep, where the survey keeps no account of windings."""
         for twin in self._twins(point[np.newaxis])[0]:
             if turns := round((twin[axis] - point[axis]) / TURN):
-                found = fill_point(self.problem, self._chart, twin, False)
+                found = fill_point(self.problem, self._searched(twin), twin, False)
                 found.rows["turns"], found.points[:] = turns, point
                 yield found
 
+    def _searched(self, point: Floats) -> SearchResult:
+        """The search from high thrust costs little more for the whole sweep, so that is kept."""
+        return self._whole_survey or survey(self.problem, point=point)
+
     @cached_property
-    def _chart(self) -> SearchResult:
-        return survey(self.problem)
+    def _whole_survey(self) -> SearchResult | None:
+        return survey(self.problem) if is_from_high_thrust(self.problem) else None
 
 
 def best_of(problem: Problem, found: Solutions) -> int:

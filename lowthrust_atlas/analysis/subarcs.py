@@ -94,7 +94,7 @@ def _within_one_phase(
 
 def _cut(problem: Problem, whole: Solutions, first: float, last: float) -> Columns:
     """The part's nodes by column and then its end, in scaled units and timed from its start."""
-    nodes = dict(zip(problem.node_columns, whole.nodes.T, strict=True))
+    nodes = dict(zip(problem.node_columns, problem.nodes_as_elements(whole).T, strict=True))
     duration = whole.rows["flight_time"][0] / problem.units.time
     start, end = first * duration, last * duration
     before = np.flatnonzero(nodes["time"] <= start)[-1]

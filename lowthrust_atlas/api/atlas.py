@@ -118,6 +118,7 @@ class Atlas:
         envelope: bool = False,
         within: ArrayLike | None = None,
         phase: ArrayLike | None = None,
+        effort: float | None = None,
         **axes: ArrayLike,
     ) -> Any:
         """The exact transfer at a point inside the sweep: a `Transfer`, or `Transfers` for arrays.
@@ -128,10 +129,13 @@ class Atlas:
         the acceleration, thrust or power and finds the least that will do, at the best angle if
         none is given.
         `phase`, the target's lead at departure, takes the place of the transfer angle.
+        `effort` multiplies the budget of any new search; by default it is that of the build.
         """
         from lowthrust_atlas.analysis.planning import ask
+        from lowthrust_atlas.analysis.query import Queries
 
-        found, shape = ask(self.queries, {**(at or {}), **axes}, envelope, within, phase)
+        queries = self.queries if effort is None else Queries(self.file, effort)
+        found, shape = ask(queries, {**(at or {}), **axes}, envelope, within, phase)
         return answers(self.study, found, lambda: self._problem, shape)
 
     def export(self, output: PathLike, *, runners_up: bool = False, envelope: bool = False) -> int:

@@ -31,6 +31,7 @@ def build(
     progress: bool = True,
     start: PathLike | None = None,
     shard: tuple[int, int] | None = None,
+    effort: float = 1.0,
 ) -> Atlas:
     """Solve every cell of a study, write the atlas and open it. A stopped build is resumed.
 
@@ -38,7 +39,8 @@ def build(
     an atlas of the same study is replaced without `force`. Cells that fail raise no error: see
     `Atlas.summary`. The progress bar shows only on a terminal. `start` is an atlas whose
     solutions join the seeds of the search. With `shard=(i, n)` the file gets part i of n, counted
-    from 0, for `merge` to join; if it has that already, nothing is done.
+    from 0, for `merge` to join; if it has that already, nothing is done. `effort` multiplies the
+    budget of work that the search has at each point.
     """
     from lowthrust_atlas.builder.workers import worker_count
 
@@ -52,7 +54,14 @@ def build(
     from lowthrust_atlas.builder.run import build_atlas
 
     build_atlas(
-        loaded, path, workers=workers, progress=progress, start=start, shard=part, force=force
+        loaded,
+        path,
+        workers=workers,
+        progress=progress,
+        start=start,
+        shard=part,
+        force=force,
+        effort=effort,
     )
     return Atlas(path)
 
@@ -77,6 +86,7 @@ def estimate(
     workers: int | None = None,
     start: PathLike | None = None,
     shard: tuple[int, int] | None = None,
+    effort: float = 1.0,
 ) -> Estimate:
     """The cells, time and size of a build, from solving a few of its tiles. Nothing is written."""
     from lowthrust_atlas.builder.workers import worker_count
@@ -86,7 +96,7 @@ def estimate(
 
     from lowthrust_atlas.builder.estimate import estimate_build
 
-    return estimate_build(loaded, workers, start, part)
+    return estimate_build(loaded, workers, start, part, effort)
 
 
 def merge(
@@ -103,18 +113,28 @@ def merge(
 
 
 def is_finished_shard(
-    path: PathLike, study: StudyLike, shard: tuple[int, int], *, start: PathLike | None = None
+    path: PathLike,
+    study: StudyLike,
+    shard: tuple[int, int],
+    *,
+    start: PathLike | None = None,
+    effort: float = 1.0,
 ) -> bool:
     """Whether a file is, undamaged, what `build` would write with these arguments."""
     from lowthrust_atlas.builder.run import is_built
 
-    return is_built(os.path.expanduser(path), load_study(study), checked_shard(shard), start)
+    return is_built(
+        os.path.expanduser(path), load_study(study), checked_shard(shard), start, effort
+    )
 
 
-def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = None) -> Transfer:
+def solve(
+    study: StudyLike, *, strict: bool = True, start: PathLike | None = None, effort: float = 1.0
+) -> Transfer:
     """The best transfer found for a study with no sweep.
 
     If there is none, this raises `NoSolutionError`; without `strict`, the result's status tells.
+    `effort` multiplies the search's budget of work.
     """
     loaded = load_study(study)
     if loaded.axes:
@@ -129,7 +149,7 @@ def solve(study: StudyLike, *, strict: bool = True, start: PathLike | None = Non
     from lowthrust_atlas.builder.run import solve_cell
     from lowthrust_atlas.solver.problem import Problem
 
-    problem = Problem(loaded)
+    problem = Problem(loaded, effort=effort)
     solution, cause = solve_cell(problem, start)
     transfer = Transfer(loaded, solution, lambda: problem, cause)
     if strict:

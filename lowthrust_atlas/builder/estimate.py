@@ -52,9 +52,9 @@ class Estimate:
 
 
 def estimate_build(
-    study: Study, workers: int, start: PathLike | None, shard: Shard | None
+    study: Study, workers: int, start: PathLike | None, shard: Shard | None, effort: float
 ) -> Estimate:
-    header, seeds = header_of(Problem(study), shard), read_start(start, study)
+    header, seeds = header_of(Problem(study, effort=effort), shard), read_start(start, study)
     tiles, tiling = tiles_of(header), header.tiling
     cells, sample = int(tiling.sizes()[tiles].sum()), _narrowed(study)
     empty = io.BytesIO()
@@ -63,7 +63,7 @@ def estimate_build(
     size = len(empty.getvalue())
     if not tiles:
         return Estimate(0, 0, workers, 0.0, 0.0, size, 0, ())
-    survey, seconds, stored, sampled = _measure(Problem(sample), seeds)
+    survey, seconds, stored, sampled = _measure(Problem(sample, effort=effort), seeds)
     costs = tile_costs(study, tiling).astype(float)
     mean_cells = tiling.cell_count * costs[tiles].sum() / costs.sum()
     narrowed = tuple(a.name for a, b in zip(study.axes, sample.axes, strict=True) if a is not b)

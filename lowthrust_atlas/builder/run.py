@@ -37,9 +37,10 @@ def build_atlas(
     start: PathLike | None = None,
     shard: Shard | None = None,
     force: bool = False,
+    effort: float = 1.0,
 ) -> None:
     """Solve every cell of the study or the shard that an earlier run has not saved."""
-    problem, starts = Problem(study), read_start(start, study)
+    problem, starts = Problem(study, effort=effort), read_start(start, study)
     header = header_of(problem, shard, starts)
     with claiming(path) as claim:
         if shard is not None and holds_shard(path, header):
@@ -82,8 +83,11 @@ def _solve_tiles(
         run_tasks(build_tile, tiles, workers)
 
 
-def is_built(path: PathLike, study: Study, shard: Shard, start: PathLike | None) -> bool:
-    return holds_shard(path, header_of(Problem(study), shard, read_start(start, study)))
+def is_built(
+    path: PathLike, study: Study, shard: Shard, start: PathLike | None, effort: float
+) -> bool:
+    problem = Problem(study, effort=effort)
+    return holds_shard(path, header_of(problem, shard, read_start(start, study)))
 
 
 def solve_cell(problem: Problem, start: PathLike | None = None) -> tuple[Solutions, str]:
@@ -98,7 +102,9 @@ def header_of(problem: Problem, shard: Shard | None = None, start: Start | None 
     study, units = problem.study, problem.units
     tiling, digest = choose_tiling(study.shape), start.digest if start else ""
     columns = tuple(problem.node_columns)
-    return Header(study, __version__, tiling, units.length, units.time, columns, shard, digest)
+    return Header(
+        study, __version__, tiling, units.length, units.time, columns, shard, digest, problem.effort
+    )
 
 
 def search_of(problem: Problem, start: Start | None) -> SearchResult:

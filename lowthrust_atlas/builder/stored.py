@@ -24,9 +24,9 @@ from lowthrust_atlas.study.description import description
 _MOST_STARTS = 16
 
 
-def problem_of(header: Header) -> Problem:
+def problem_of(header: Header, effort: float | None = None) -> Problem:
     """The problem of an atlas, provided that this release reads its nodes as they were meant."""
-    problem = Problem(header.study)
+    problem = Problem(header.study, effort=header.effort if effort is None else effort)
     if not (
         tuple(problem.node_columns) == header.node_columns
         and math.isclose(problem.units.length, header.length_scale, rel_tol=1e-14)

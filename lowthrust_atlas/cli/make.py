@@ -91,6 +91,7 @@ def _list_templates(headings_to_stderr: bool) -> None:
 )
 @click.option("--dry-run", is_flag=True, help="Estimate the time and size, and write nothing.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any cell is not optimal.")
+@options.effort
 @options.verbose
 def build(
     study: str,
@@ -101,6 +102,7 @@ def build(
     shard: str | None,
     dry_run: bool,
     strict: bool,
+    effort: float | None,
 ) -> None:
     """Solve every cell of a study and write the atlas, or resume a build that was stopped."""
     started = time.perf_counter()
@@ -119,13 +121,15 @@ def build(
         from lowthrust_atlas.views.text import build_text, estimate_text
 
         part = None if shard is None else parse_shard(shard, os.environ)
+        effort = 1.0 if effort is None else effort
         if dry_run:
-            click.echo(estimate_text(api.estimate(study, workers=workers, start=start, shard=part)))
+            cost = api.estimate(study, workers=workers, start=start, shard=part, effort=effort)
+            click.echo(estimate_text(cost))
             return
         loaded = load_study(study)
         path = output_path(loaded, study, output, part and checked_shard(part))
         with api.build(
-            loaded, path, workers=workers, force=force, start=start, shard=part
+            loaded, path, workers=workers, force=force, start=start, shard=part, effort=effort
         ) as atlas:
             summary = atlas.summary()
             click.echo(build_text(atlas.file, summary, time.perf_counter() - started))
@@ -140,6 +144,7 @@ def build(
 @options.samples
 @options.gmat
 @options.start
+@options.effort
 @options.verbose
 def solve(
     study: str,
@@ -148,6 +153,7 @@ def solve(
     samples: int | None,
     gmat: bool,
     start: str | None,
+    effort: float | None,
 ) -> None:
     """Find one transfer: that of a study with no sweep."""
     from lowthrust_atlas import api
@@ -157,7 +163,9 @@ def solve(
     loaded = load_study(study)
     output.require_suited(loaded)
     with stopping_promptly(), live_status():
-        transfer = api.solve(loaded, strict=False, start=start)
+        transfer = api.solve(
+            loaded, strict=False, start=start, effort=1.0 if effort is None else effort
+        )
     output.show(transfer)
 
 

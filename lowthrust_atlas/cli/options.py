@@ -20,6 +20,12 @@ verbose = click.option(
     callback=_log_every_step,
     help="Say on standard error what the search tries, and why an attempt fails.",
 )
+effort = click.option(
+    "--effort",
+    type=float,
+    metavar="X",
+    help="Multiply the search's budget of work.  [default: 1; in a query, that of the build]",
+)
 study = click.argument("study", type=PATH)
 file = click.argument("file", type=PATH)
 force = click.option("--force", is_flag=True, help="Overwrite an unrelated file.")

@@ -60,6 +60,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.trajectory
 @options.samples
 @options.gmat
+@options.effort
 @options.verbose
 def query(
     file: str,
@@ -72,6 +73,7 @@ def query(
     trajectory: str | None,
     samples: int | None,
     gmat: bool,
+    effort: float | None,
 ) -> None:
     """Solve exactly at any point inside the sweep.
 
@@ -87,7 +89,9 @@ def query(
         output.require_suited(atlas.study)
         point = parse_assignments(at + more)
         with stopping_promptly(), live_status():
-            transfer = atlas.query(point, envelope=envelope, within=within, phase=phase)
+            transfer = atlas.query(
+                point, envelope=envelope, within=within, phase=phase, effort=effort
+            )
         if within is None:
             return output.show(transfer)
         number = strength_axis(atlas.study)

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import FINE, ROUGH, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats, Vector, record
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, NODE_WIDTH, STATE, TIME
@@ -12,7 +11,7 @@ from lowthrust_atlas.solver.active_set import converge_constrained, slack_rate
 from lowthrust_atlas.solver.damping import damped_newton, is_bang_bang
 from lowthrust_atlas.solver.mesh import spread_nodes, thin_nodes
 from lowthrust_atlas.solver.newton import sensitivity_along, shift
-from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide
+from lowthrust_atlas.solver.paths import copy, copy_path, inner, slide, work_done
 from lowthrust_atlas.solver.records import COST, MAX_NODES, NO_FAULT, Path, Shot, Work
 from lowthrust_atlas.status import Conjugate
 
@@ -33,7 +32,7 @@ _MOST_DAMPED_FAILURES = 3  # each costs as much as many plain steps
 _SHORT_STEP, _MOST_SHORT_STEPS = 1e-3, 10  # such steps only approach a bang-bang family's kink
 _VERTICAL = 1e-7  # the parameter's part of a tangent along which the parameter no longer changes
 _MAX_STEPS = 600  # ends a closed loop, also where no budget applies
-_BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of `_effort` in one `follow`; a longer path gets more
+_BUDGET, _BUDGET_PER_STEP = 150_000, 600  # of `work_done` in one `follow`; a longer path gets more
 _CONJUGATE = int(Conjugate.FAILED)
 
 
@@ -48,6 +47,7 @@ class Continuation:
     cause: int
     rise: float  # the factor by which the cost may grow within one `follow`
     most_folds: float  # within one `follow`
+    patience: float  # multiplies the budget of each `follow`
     floor: float  # if positive, stop below this final mass (NO_MASS) or at a zero cost multiplier
     tangent: Annotated[Floats, MAX_NODES, NODE_WIDTH]
     path: Path
@@ -103,6 +103,7 @@ def begin_continuation(
     if not converge_constrained(work, False):
         return False
     continuation.rise, continuation.most_folds, continuation.floor = np.inf, np.inf, 0.0
+    continuation.patience = 1.0
     continuation.position, continuation.step, continuation.folds = position, 0.5 * _LONGEST_STEP, 0
     _accept(work, continuation, sense * _parameter_share(work))
     _refresh_mesh(work, continuation)
@@ -121,7 +122,8 @@ def _new_heading(work: Work, continuation: Continuation, length: float) -> float
         return share * np.sign(cosine) if smooth and shot.travelled < 0.5 * length + 1e-6 else 0.0
     if length > _LONGEST_CHANGING_STEP:
         return 0.0
-    if work.opened.kind != NO_FAULT:
+    # A path that has left a limit does not change as the limit moves on.
+    if work.opened.kind != NO_FAULT and slack_rate(work, derivative) != 0.0:
         heading = share * np.sign(slack_rate(work, derivative))
     else:
         heading = share * np.sign(_tangent_product(work, continuation, derivative))
@@ -141,13 +143,6 @@ def _leaves_interval(
         if not low - 1e-13 <= position <= high + 1e-13:
             return True
     return not low <= end <= high
-
-
-@kernel
-def _effort(work: Work) -> int:
-    """Rounds of the integrator so far, weighted by their cost."""
-    rounds = work.lanes.rounds
-    return int(rounds[WATCH] + 4 * rounds[ROUGH] + 16 * rounds[FINE])
 
 
 @kernel
@@ -192,15 +187,35 @@ def follow(
     work: Work, continuation: Continuation, low: float, high: float, round_folds: bool
 ) -> int:
     """Go on until the position is `low` or `high`. The first shot then holds the solution."""
-    shot, work.arc_failed = work.shots[0], False
-    budget, path = _effort(work) + _BUDGET, continuation.path
+    budget, deadline = _BUDGET, work.deadline
+    for k in range(work.shots[0].path.count):
+        budget += _BUDGET_PER_STEP * work.shots[0].steps[k]
+    if work.budgeted:
+        work.deadline = min(
+            deadline, work_done(work) + int(work.effort * continuation.patience * budget)
+        )
+    outcome = _follow(work, continuation, low, high, round_folds, deadline)
+    work.deadline, work.passing = deadline, False
+    return outcome
+
+
+@kernel
+def _follow(
+    work: Work,
+    continuation: Continuation,
+    low: float,
+    high: float,
+    round_folds: bool,
+    deadline: int,
+) -> int:
+    """A step that has begun within the budget may use as much again, up to the outer deadline."""
+    shot, path, budget, work.arc_failed = work.shots[0], continuation.path, work.deadline, False
+    work.deadline = budget + min(budget - work_done(work), deadline - budget)
     bang_bang, failures, short_steps = is_bang_bang(work), 0, 0
     costliest = continuation.rise * path.nodes[path.count, COST]
-    for k in range(shot.path.count):
-        budget += _BUDGET_PER_STEP * shot.steps[k]
     continuation.cause, last_fold = TURNED_BACK, continuation.folds + continuation.most_folds
     for _ in range(_MAX_STEPS):
-        if work.budgeted and _effort(work) > budget:
+        if work_done(work) >= budget:
             return _lost(continuation, OVER_BUDGET)
         if continuation.folds > last_fold:
             return LOST
@@ -214,6 +229,8 @@ def follow(
         goal = high if rising else low
         landing = abs(goal - start) < 1.3 * continuation.step * abs(continuation.heading)
         length = (goal - start) / continuation.heading if landing else continuation.step
+        work.passing = work.seeding and not (landing or bang_bang) and length > _SHORT_STEP
+        work.passing &= continuation.floor == 0.0
         _predict(work, continuation, length)
         heading = (
             _new_heading(work, continuation, length)

@@ -28,6 +28,7 @@ class _Iterate(NamedTuple):
 
 
 def _iterate(solver: Solver, names: Sequence[str], guess: Extremal) -> _Iterate | None:
+    solver = solver.in_coordinates(guess.cartesian)
     work = solver.varying(*names)
     methods = [lambda: converge_constrained(work, False)]
     if work.model.switching and not guess.parameters["smoothing"]:

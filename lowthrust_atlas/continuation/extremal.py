@@ -10,7 +10,9 @@ import numpy as np
 
 from lowthrust_atlas.kernels.records import Floats, Ints
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, require_room
+from lowthrust_atlas.model.coordinates import Cartesian
 from lowthrust_atlas.model.layout import Layout, Parameters
+from lowthrust_atlas.solutions import CARTESIAN_MODE
 from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.paths import job_index
 from lowthrust_atlas.solver.records import (
@@ -18,6 +20,7 @@ from lowthrust_atlas.solver.records import (
     JACOBIAN_TOLERANCE,
     MAX_NODES,
     NO_LIMIT,
+    SAME_COST,
     TOLERANCE,
     Path,
     Work,
@@ -51,16 +54,18 @@ class Extremal:
     final_angle: float = np.nan
     multiplier: float = np.nan
     arrival: Floats = field(default_factory=lambda: np.zeros(0))  # state and costate
+    cartesian: bool = False  # in place of the elements that the layout may name
 
     @staticmethod
-    def of_path(layout: Layout, path: Path) -> Extremal:
+    def of_path(solver: Solver, path: Path) -> Extremal:
         """A copy of a path, as a guess."""
-        rows = path.count + 1
+        layout, rows = solver.layout, path.count + 1
         return Extremal(
             Parameters(layout, path.parameters[: len(layout.parameters)].copy()),
             path.nodes[:rows, : STATE + len(layout.variables)].copy(),
             path.limit[:rows].copy(),
             path.mode[:rows].copy(),
+            cartesian=solver.model.phase.coordinates == Cartesian(),
         )
 
     @staticmethod
@@ -69,13 +74,14 @@ class Extremal:
         work, layout = solver.work, solver.layout
         path, report = work.shots[0].path, work.shots[0].report
         last = work.lanes.jobs[job_index(0, path.count - 1)]
-        copy = Extremal.of_path(layout, path)
+        copy = Extremal.of_path(solver, path)
         return Extremal(
             *(copy.parameters, copy.nodes, copy.limit, copy.mode),
             bool(report.multiplier > 0 and report.second_order != Conjugate.FAILED),
             float(report.final_angle),
             float(report.multiplier),
             last.end[: len(layout.variables)].copy(),
+            copy.cartesian,
         )
 
     @staticmethod
@@ -85,7 +91,9 @@ class Extremal:
         time[-1], limit[-1] = duration, NO_LIMIT
         table = normalised(parameters.layout, np.column_stack([time, jump, *point]))
         table[-1, COST] = cost
-        return Extremal(parameters, table, limit.astype(int), mode.astype(int), True)
+        cartesian = bool(mode[0] == CARTESIAN_MODE)
+        marks = limit.astype(int), mode.astype(int) * (not cartesian)
+        return Extremal(parameters, table, *marks, True, cartesian=cartesian)
 
     def load(self, work: Work) -> None:
         """Put the path in the first shot."""
@@ -115,7 +123,9 @@ class Extremal:
         return float(self.arrival[self.parameters.layout.place(variable)])
 
     def same_as(self, other: Extremal) -> bool:
-        close = abs(self.cost - other.cost) < 1e-6 * self.cost
+        close = abs(self.cost - other.cost) <= 1e-6 * self.cost
+        if self.cartesian != other.cartesian:
+            return abs(self.cost - other.cost) < SAME_COST * self.cost
         tied = abs(self.cost - other.cost) < 1e-9 * self.cost and self.cost != self.flight_time
         return tied or (close and bool(np.abs(self.nodes[0] - other.nodes[0]).max() < 1e-4))
 
@@ -175,6 +185,7 @@ def converged(
     """The solution that Newton's method, or another, finds from a guess."""
     if not guess:
         return guess
+    solver = solver.in_coordinates(guess.cartesian)
     work = solver.varying()
     guess.load(work)
     if method(work) if method else converge_constrained(work, False):

@@ -55,6 +55,7 @@ class End(NamedTuple):
 
 def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome | FamilyEnd:
     """The family's solution at another value of a parameter, or its end on the way there."""
+    solver = solver.in_coordinates(start.cartesian)
     parameter, work = solver.layout.parameter(name), solver.work
     here, there = map(float, coordinate(parameter, np.array([start.parameters[name], value])))
     if abs(here - there) < 1e-10:
@@ -76,7 +77,7 @@ def towards(solver: Solver, start: Extremal, name: str, value: float) -> Outcome
         mass = found.last("mass")
         if outcome == LOST and continuation.cause == TOO_SHORT:
             # The equations are singular at the end, so the steps may dwindle just short of it.
-            last = converged(solver, Extremal.of_path(solver.layout, continuation.path))
+            last = converged(solver, Extremal.of_path(solver, continuation.path))
             if last and abs(last.multiplier) < _NO_MULTIPLIER:
                 return FamilyEnd(last.parameters[name], last, False)
         if outcome == ABNORMAL:

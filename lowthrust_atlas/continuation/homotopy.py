@@ -64,14 +64,16 @@ def crossings(
     sense: int,
     rise: float = np.inf,
     most_folds: float = np.inf,
+    patience: float = 1.0,
 ) -> Iterator[tuple[int, Extremal, int]]:
     """Follow a family as one parameter changes, round its folds, until it is lost or leaves.
 
     `positions` are ascending coordinates. Each time one is crossed, this yields its number, the
     solution, and the number of folds passed so far. The solver can do nothing else meanwhile.
     The family is also given up if, between two positions, its cost grows by the factor `rise` or it
-    passes more than `most_folds`.
+    passes more than `most_folds`. `patience` multiplies the budget of work between two.
     """
+    solver = solver.in_coordinates(start.cartesian)
     here = float(coordinate(solver.layout.parameter(name), start.parameters[name]))
     below = int(np.searchsorted(positions, here + sense * 1e-11)) - 1
     continuation = (
@@ -79,7 +81,7 @@ def crossings(
     )
     if continuation is None:
         return
-    continuation.rise, continuation.most_folds = rise, most_folds
+    continuation.rise, continuation.most_folds, continuation.patience = rise, most_folds, patience
     continuation.position = min(max(here, positions[below]), positions[below + 1])
     while 0 <= below < len(positions) - 1:
         outcome = follow(solver.work, continuation, positions[below], positions[below + 1], True)
@@ -115,4 +117,4 @@ def continued(
     for place, found, _ in itertools.islice(trace, _MOST_CROSSINGS + parts):
         if positions[place] == there and (found.is_minimum or not minimum):
             return found.changed(**{name: value})
-    return lost(solver, name)
+    return lost(solver.in_coordinates(start.cartesian), name)

@@ -10,7 +10,7 @@ from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.kernels.integrator import WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
-from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME, require_room
+from lowthrust_atlas.kernels.sizes import JUMP, MAX_SIZE, STATE, TIME, require_room
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.equations import find_residual
@@ -92,6 +92,10 @@ def propagated(
     return found.changed(
         defect_share=1, **{f"defect_{i}": value for i, value in enumerate(defects)}
     )
+
+
+def greatest_defect(guess: Extremal) -> float:
+    return max(abs(guess.parameters.get(f"defect_{i}", 0.0)) for i in range(MAX_SIZE))
 
 
 def without_defects(solver: Solver, guess: Outcome) -> Outcome:

@@ -21,8 +21,8 @@ from lowthrust_atlas.kernels.sizes import JUMP, TIME
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.damping import damped_newton
-from lowthrust_atlas.solver.histories import outputs_of, points_at
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
+from lowthrust_atlas.solver.sampling import outputs_of, points_at
 from lowthrust_atlas.solver.solver import Solver
 
 _SAMPLES, _SEGMENTS = 2000, 6  # of the whole trip; of a trimmed leg

@@ -9,15 +9,21 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
 from lowthrust_atlas.continuation.homotopy import continued
-from lowthrust_atlas.continuation.newton_homotopy import propagated, without_defects
-from lowthrust_atlas.initial_guess.estimates import Estimate
+from lowthrust_atlas.continuation.newton_homotopy import (
+    greatest_defect,
+    propagated,
+    without_defects,
+)
+from lowthrust_atlas.initial_guess.estimates import VERY_ECCENTRIC, Estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, Goal, Scan
 from lowthrust_atlas.model.junctions import Body, Duration, Phasing
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
 
 LOCAL_OPTIMA = 3  # that are kept at each stage
-_FAINT = 1e-4  # the costates of the coast: at zero, the thrust would have no direction
+#: The costates of the coast. At zero the thrust has no direction; a strong engine needs the second.
+_FAINT = (1e-4, 1e-7)
+_ARRIVED = 1e-9
 _SEGMENT_ANGLE, _SEGMENTS = 3.0, (6, 64)
 
 
@@ -29,11 +35,29 @@ def from_coast(
     smooth = parameters.changed_if_present(
         **dict.fromkeys(held, 0.0), smoothing=1, flight_time=duration, transfer_angle=angle
     )
-    along_track = solver.model.phase.coordinates.ALONG_TRACK
-    costates = [{"mass": -1.0, along_track: _FAINT}.get(name, 0.0) for name in solver.layout.states]
     coast = angle / rough.first_rate  # through the same angle, so that no node need go round
+    if rough.first_eccentricity > VERY_ECCENTRIC and angle < 2 * TURN:
+        coast = min(coast, duration)  # its mean motion says little about so short a way
     segments = int(np.clip(angle / _SEGMENT_ANGLE, *_SEGMENTS))
-    return without_defects(solver, propagated(solver, smooth, costates, coast, segments))
+    for faint in _FAINT:
+        if guess := propagated(solver, smooth, _costates(solver, faint), coast, segments):
+            break
+    return without_defects(solver, guess)
+
+
+def _costates(solver: Solver, along_track: float) -> list[float]:
+    given = {"mass": -1.0, solver.model.phase.coordinates.ALONG_TRACK: along_track}
+    return [given.get(name, 0.0) for name in solver.layout.states]
+
+
+def mere_coast(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:
+    """The path with no burn, if that happens to arrive."""
+    duration = parameters["flight_time"]
+    segments = int(np.clip(duration * rough.first_rate / _SEGMENT_ANGLE, 1, _SEGMENTS[1]))
+    guess = propagated(solver, parameters, _costates(solver, 0.0), duration, segments)
+    return Found(
+        [guess.restated(parameters)] if guess and greatest_defect(guess) < _ARRIVED else []
+    )
 
 
 def with_launch(solver: Solver, found: Outcome, parameters: Parameters) -> Outcome:
@@ -67,7 +91,8 @@ def arrivals(
         return Found([found])
     arrival = solver.model.arrival
     goal = Goal(rough.angle, arrival.phasing is Phasing.WRAPPED)
-    if isinstance(arrival.target, Body) and arrival.duration is Duration.FREE:
+    chases = isinstance(arrival.target, Body) and arrival.phasing is not Phasing.ANGLE
+    if chases and arrival.duration is Duration.FREE:
         turns = parameters["revolutions"] if arrival.phasing is Phasing.COUNTED else np.nan
         found, goal = _leading(solver, found), Goal(0.0, True, turns)
     scan = Scan(solver, found, goal, margin + 0.25, costliest)

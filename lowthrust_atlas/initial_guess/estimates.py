@@ -10,6 +10,7 @@ from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.model.problem import Model
 
 _OPEN = 0.98  # an eccentricity above which the mean motion says little about the path
+VERY_ECCENTRIC = 0.6
 _RESHAPING = 0.65  # delta-v for a change of eccentricity, over the circular speed
 
 
@@ -22,7 +23,11 @@ class Estimate(NamedTuple):
     mass_flow: float  # over the initial mass
     angle: float  # that the arrival asks for, but for whole turns if it is wrapped; NaN if free
     gravity: float  # the stronger of the two orbits' mean
+    first_eccentricity: float
     last_eccentricity: float
+    tilt: float  # between the two orbits' planes
+    height: float  # the lesser cosine of their inclinations, in the solver's axes
+    dominance: float  # the acceleration that the transfer will use, over the mean gravity
 
     @property
     def top_rate(self) -> float:
@@ -43,20 +48,30 @@ def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
     start, end = (
         j.target.state(m, p, t) for j, t in zip(model.junctions, (date, later), strict=False)
     )
-    (v0, e0, i0), (v1, e1, i1) = (_orbit(phase.coordinates, mu, state) for state in (start, end))
+    (v0, e0, i0), (v1, e1, i1) = (
+        _orbit(model.end_coordinates, mu, state) for state in (start, end)
+    )
     speed, tilt = 0.5 * (v0 + v1), np.arccos(np.clip(np.dot(i0, i1), -1, 1))
     reshaping = np.hypot(_RESHAPING * abs(e1 - e0), 0.5 * np.pi * tilt)
     engine = phase.throttle.constants(m, p, phase.engine.rating(m, p))
+    rate, acceleration = (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu), engine["thrust"] / mass
+    dominance = acceleration * engine.get("greatest_throttle", 1.0) / np.cbrt(mu * rate**4)
+    if phase.throttle.COASTS and (time := p.get("max_flight_time", p.get("flight_time"))):
+        dominance = min(dominance, 4 / (rate * time) ** 2)
     return Estimate(
         max(float(np.hypot(v0 - v1, speed * reshaping)), 1e-3 * speed),
-        (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu),
+        rate,
         v0**3 / mu,
         v1**3 / mu,
-        engine["thrust"] / mass,
+        acceleration,
         engine.get("flow", 0.0) / mass,
         np.nan if p.get("free_angle") else float(model.arrival.angle(m, p, later)),
         max(v0, v1) ** 4 / mu,
+        abs(e0),
         abs(e1),
+        float(tilt),
+        min(i0[2], i1[2]),
+        float(dominance),
     )
 
 

@@ -4,7 +4,11 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, normalised
 from lowthrust_atlas.continuation.homotopy import continued
-from lowthrust_atlas.initial_guess.bilinear_tangent import End, GravityFreeTransfer, gravity_free
+from lowthrust_atlas.initial_guess.bilinear_tangent import (
+    GravityFreeTransfer,
+    constant_mass_costate,
+    fastest,
+)
 from lowthrust_atlas.initial_guess.revolutions import Scan, with_angle_held
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.coordinates import Polar
@@ -51,11 +55,20 @@ def thrust_over_gravity(solver: Solver, p: Parameters) -> float:
     return float(_acceleration(solver, p) * _inner_radius(p) ** 2 / p["mu"])
 
 
-def _mass_costate(flight: GravityFreeTransfer) -> Floats:
-    """At the nodes, for a unit mass: the integral of acceleration times primer yet to come."""
-    times = np.linspace(flight.duration * _FRACTIONS, flight.duration, 400)
-    primer = np.abs(flight.a + flight.b * times)
-    return np.asarray(flight.acceleration * np.trapezoid(primer, times, axis=0))
+def _turned(radius: float, angle: float, radial: float, tangential: float) -> Floats:
+    """A polar state as two vectors."""
+    vectors = np.array([radius, complex(radial, tangential)]) * np.exp(1j * angle)
+    return np.column_stack([vectors.real, vectors.imag, np.zeros(2)])
+
+
+def polar_point(flight: GravityFreeTransfer, time: float) -> Floats:
+    """Radius, angle and the two velocities, then their costates, at a time."""
+    position, *others = flight.point(time) @ (1, 1j, 0)
+    radius = abs(position)
+    v, by_position, by_velocity = np.array(others) * radius / position
+    by_angle = radius * by_position.imag + (v.conjugate() * by_velocity).imag
+    state = (radius, np.angle(position), v.real, v.imag)
+    return np.array([*state, by_position.real, by_angle, by_velocity.real, by_velocity.imag])
 
 
 def _at_high_thrust(solver: Solver, p: Parameters, angle: float) -> Outcome:
@@ -64,22 +77,24 @@ def _at_high_thrust(solver: Solver, p: Parameters, angle: float) -> Outcome:
         junction.target.state(solver.functions, p, 0.0) for junction in solver.model.junctions
     )
     start, end = (
-        End.polar(r, at, v_r, v_t)
-        for (r, _, v_r, v_t), at in zip(states, (0.0, angle), strict=True)
+        _turned(r, at, v_r, v_t) for (r, _, v_r, v_t), at in zip(states, (0.0, angle), strict=True)
     )
-    inner, outer = sorted((abs(start.position), abs(end.position)))
-    speed = max(abs(start.velocity), abs(end.velocity))
-    others = (p["mu"] / inner**2, speed**2 / abs(end.position - start.position))
-    flight = gravity_free(start, end, _DOMINANCE * max(others))
+    (first, speed), (last, last_speed) = np.linalg.norm([start, end], axis=2)
+    inner, outer = sorted((first, last))
+    others = p["mu"] / inner**2, max(speed, last_speed) ** 2 / np.linalg.norm(end[0] - start[0])
+    flight = fastest(start, lambda _: end, _DOMINANCE * max(others))
     if flight is None:
         return Failure("the gravity-free solution did not converge")
 
     times, mass = flight.duration * _FRACTIONS, p.get("mass", 1.0)
     names = (*Polar.STATES, *(f"costate_{name}" for name in Polar.STATES))
     columns = dict(
-        zip(names, np.transpose([flight.polar_point(time) for time in times]), strict=True)
+        zip(names, np.transpose([polar_point(flight, time) for time in times]), strict=True)
     )
-    columns |= {"mass": np.full(len(times), mass), "costate_mass": _mass_costate(flight) / mass}
+    columns |= {
+        "mass": np.full(len(times), mass),
+        "costate_mass": constant_mass_costate(flight, times) / mass,
+    }
     nodes = np.column_stack(
         [times, 0 * times, *(columns[name] for name in solver.layout.variables)]
     )

@@ -20,7 +20,7 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.model.propulsion.throttle import UNBOUNDED
-from lowthrust_atlas.solver.histories import outputs_at
+from lowthrust_atlas.solver.sampling import outputs_at
 from lowthrust_atlas.solver.solver import Solver, Tables
 
 _SHARES = (0.2, 0.35, 0.5, 0.65, 0.8)  # of the time in flight, for the way out

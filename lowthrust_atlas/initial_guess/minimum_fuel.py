@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import (
-    Extremal,
     Found,
     Outcome,
     converged,
@@ -22,13 +21,14 @@ from lowthrust_atlas.initial_guess.energy_optimal import (
 )
 from lowthrust_atlas.initial_guess.estimates import Estimate, estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, with_angle_held
+from lowthrust_atlas.initial_guess.switching_times import by_switching_times
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.damping import remove_smoothing
 from lowthrust_atlas.solver.solver import Solver
 
 AMPLE_THROTTLE = 100.0  # a bound that the energy-optimal transfer does not reach
 _MANY_TURNS = 40
-_SMOOTHINGS = (0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
+_SMOOTHINGS = (0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
 _NEIGHBOURS = (
     ("flight_time", 1.1),
     ("thrust_scale", 1.5),
@@ -37,6 +37,16 @@ _NEIGHBOURS = (
     ("thrust_scale", 1.1),
     ("flight_time", 1.02),
 )
+
+
+def unbounded(solver: Solver, p: Parameters) -> Parameters:
+    """With a throttle that has no bound in its way."""
+    return p.changed(throttle_bound=AMPLE_THROTTLE) if solver.model.phase.engine.bounded else p
+
+
+def capped(solver: Solver, found: Outcome) -> Outcome:
+    """From the energy-optimal throttle to one with the engine's bound and less smoothing."""
+    return continued(solver, continued(solver, found, "throttle_bound", 1.0), "smoothing", 0.3)
 
 
 def bang_bang(solver: Solver, found: Outcome, least: float = 0.0) -> Outcome:
@@ -48,6 +58,8 @@ def bang_bang(solver: Solver, found: Outcome, least: float = 0.0) -> Outcome:
         if not found:
             return found
         exact = converged(solver, found.changed(smoothing=0))
+        if not (exact or solver.model.interior):
+            exact = by_switching_times(solver, found)
         if exact := minimum(exact or converged(solver, found, remove_smoothing)):
             break
     return exact
@@ -79,7 +91,7 @@ def minimum_fuel(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
         parameters["flight_time"],
     )
     bounded = solver.model.phase.engine.bounded
-    smooth = parameters.changed(throttle_bound=AMPLE_THROTTLE) if bounded else parameters
+    smooth = unbounded(solver, parameters)
     angle = stretch * duration * rough.rate
     many = np.isnan(rough.angle) and angle > _MANY_TURNS * TURN
     first = (_near_best_angle if many else from_coast)(solver, smooth, rough, duration, angle)
@@ -88,10 +100,10 @@ def minimum_fuel(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
     if not bounded:
         return candidates.restated(parameters, LOCAL_OPTIMA)
 
-    def capped(one: Extremal) -> Outcome:
-        return continued(solver, continued(solver, one, "throttle_bound", 1.0), "smoothing", 0.3)
-
-    found, others = candidates.then(capped, LOCAL_OPTIMA), candidates[LOCAL_OPTIMA:]
+    found, others = (
+        candidates.then(partial(capped, solver), LOCAL_OPTIMA),
+        candidates[LOCAL_OPTIMA:],
+    )
     if found and np.isnan(rough.angle):
         found = Found([*found, *Scan(solver, with_angle_held(found[0])).freed(1.05, LOCAL_OPTIMA)])
     found = found.then(lambda one: bang_bang(solver, one), LOCAL_OPTIMA)
@@ -101,7 +113,7 @@ def minimum_fuel(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
         if not (beside := [one for one in others if turns[one] < 1.5]):
             break
         others = [one for one in others if one not in beside]
-        found = Found([*found, *(bang_bang(solver, capped(one)) for one in beside)])
+        found = Found([*found, *(bang_bang(solver, capped(solver, one)) for one in beside)])
     return found.restated(parameters, LOCAL_OPTIMA)
 
 

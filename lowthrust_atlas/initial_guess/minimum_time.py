@@ -5,9 +5,7 @@ the way clear of the fold where too small an angle is infeasible, and of the man
 free one.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -26,7 +24,7 @@ from lowthrust_atlas.initial_guess.revolutions import TURN, Scan
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.junctions import Phasing
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.solver.histories import outputs_at
+from lowthrust_atlas.solver.sampling import outputs_at
 from lowthrust_atlas.solver.solver import Solver
 
 _PRIMER_GAIN = 30.0
@@ -35,9 +33,8 @@ _EXCESS, _IDLING = (0.25, 0.65), 0.7
 _LEAST_TIME_MULTIPLIER = 0.7  # of -H over the thrust's part of it; at 0, more time would not help
 _LEVEL = 0.08  # the share of the throttle that still varies when the time is set free
 _STAGE = 0.3  # the most that the logarithm of the acceleration changes between two scans
-_MOST_STAGES = 60
+_MOST_STAGES, _MOST_FAILURES = 60, 4
 _ECCENTRIC = 0.3  # of the arrival orbit
-_STRONG = 2.0  # thrust over gravity
 _SMOOTH_TURNS, _FEW_TURNS = 6.0, 14.0
 
 
@@ -107,7 +104,7 @@ def _energy_optimal(
     scale = parameters["thrust_scale"] * (rough.delta_v / (duration * rough.acceleration))
     smooth = parameters.changed(flow_scale=0, primer_gain=_PRIMER_GAIN, thrust_scale=scale)
     found: Outcome = Failure("no energy-optimal transfer was found")
-    short, long = 0.0, np.inf
+    short, long, failures = 0.0, np.inf, 0
     for _ in range(12):
         excess = -np.inf
         if tried := from_coast(solver, smooth, rough, duration, angle):
@@ -116,6 +113,8 @@ def _energy_optimal(
                 2 * _PRIMER_GAIN
             )
             excess = _excess_angle(tried, thrust, rough)
+        if (failures := failures + (not tried)) == _MOST_FAILURES:
+            break
         rippled = angle < _SMOOTH_TURNS * TURN  # the means then say little about idling
         if (excess >= _EXCESS[0] and (rippled or excess <= _EXCESS[1])) or long < 1.01 * short:
             break
@@ -141,7 +140,7 @@ def _weaker(solver: Solver, parameters: Parameters, rough: Estimate, stretch: fl
     return found or weaker
 
 
-def _through(
+def through(
     solver: Solver, parameters: Parameters, rough: Estimate, duration: float, angle: float
 ) -> Outcome:
     """The least time with no mass flow, at the thrust that takes about this time and angle."""
@@ -164,7 +163,7 @@ def _scaled_up(
     for example in minimum_time(other, stronger, stretch)[:1]:
         for margin in (1.02, 1.1):
             duration, angle = more * example.cost, margin * more * example.final_angle + TURN
-            found = _through(solver, parameters, rough, duration, angle)
+            found = through(solver, parameters, rough, duration, angle)
             for name in ("flow_scale", "thrust_scale"):
                 found = continued(solver, found, name, parameters[name])
             if found and found.is_minimum:
@@ -216,25 +215,9 @@ def minimum_time(solver: Solver, parameters: Parameters, stretch: float = 1.0) -
     while best and rough.last_eccentricity > _ECCENTRIC and TURN < best[0].final_angle < angle:
         angle = best[0].final_angle - 0.5 * TURN
         share = max(1 - TURN / best[0].final_angle, 0.5)
-        shorter = _through(solver, parameters, rough, share * best[0].cost, angle - 0.5 * TURN)
+        shorter = through(solver, parameters, rough, share * best[0].cost, angle - 0.5 * TURN)
         best = Found([*best, *arrived(shorter)])
     return best.restated(parameters)
-
-
-def from_weaker_engine(solver: Solver, parameters: Parameters) -> Iterator[Found]:
-    """Thrust far above gravity, where a coast is no start: the thrust of a slower path is raised.
-
-    Beyond half a turn the short way round is retrograde, so such a path is not offered.
-    """
-    rough, scale = estimate(solver.model, solver.functions, parameters), parameters["thrust_scale"]
-    if rough.acceleration > _STRONG * rough.gravity:
-        ratio = rough.acceleration / rough.gravity
-        weakest, *stages = np.geomspace(scale / ratio, scale, 2 + int(np.log(ratio) / _STAGE))
-        found = minimum_time(solver, parameters.changed(thrust_scale=weakest))
-        for stage in stages:
-            found = found.then(partial(continued, solver, name="thrust_scale", value=stage), 1)
-        direct = [one for one in found if one.final_angle < 0.5 * TURN]
-        yield Found(direct, found.reason or "the path goes the long way round")
 
 
 def maximum_radius(solver: Solver, parameters: Parameters, stretch: float = 1.0) -> Found:

@@ -18,6 +18,7 @@ TURN = 2 * np.pi
 _IDLE_TURNS = 1.25  # without a better cost; the local minima lie about one turn apart
 _IDLE_TURNS_TO_GOAL = 3.0  # the same, for a family that may yet come round to the goal
 _MOST_FOLDS = 2  # between two angles; a smoothed family that has more is wandering among saddles
+_PATIENCE = 0.2  # an eighth of a turn is a short way, and a family that is slow on it is ending
 _RISE = 2.0  # a cost that grows by this factor between two angles is taken to diverge
 
 
@@ -76,7 +77,9 @@ class Scan:
         idle = 0.0
         ranking = np.isnan(self._goal) and start.parameters.get("smoothing", 0) > 0
         most = _MOST_FOLDS if ranking else np.inf
-        family = crossings(self._solver, start, "transfer_angle", self._angles, sense, rise, most)
+        family = crossings(
+            self._solver, start, "transfer_angle", self._angles, sense, rise, most, _PATIENCE
+        )
         for place, found, folds in itertools.islice(family, 2 * len(self._angles)):
             run.append(found)
             self._note(found, self._numbers[place])
@@ -111,6 +114,11 @@ class Scan:
             cheaper = min(before, after, key=lambda found: found.cost)
             if costates[0] * costates[1] < 0 <= turning and cheaper.cost < margin * self.best.cost:
                 minima.add(cheaper)
+        for before, found, after in zip(line, line[1:], line[2:], strict=False):  # as before a fold
+            if found.is_minimum and found.cost < min(
+                before.cost, after.cost, margin * self.best.cost
+            ):
+                minima.add(found)
         chosen = sorted((found for found in line if found in minima), key=lambda found: found.cost)
         return Found([with_angle_free(self._solver, found) for found in chosen[:most]])
 
@@ -121,6 +129,11 @@ def with_angle_free(solver: Solver, held: Extremal) -> Outcome:
     if direct and direct.is_minimum and direct.cost <= held.cost * (1 + 1e-9):
         return direct
     return continued(solver, held, "free_angle", 1.0, minimum=True)
+
+
+def at_best_angle(solver: Solver, held: Outcome) -> Outcome:
+    """The same from further off, by way of a scan downhill."""
+    return held and with_angle_free(solver, Scan(solver, held, cost_ratio_limit=1.0).best)
 
 
 def with_angle_held(free: Extremal) -> Extremal:

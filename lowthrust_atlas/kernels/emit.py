@@ -15,7 +15,7 @@ import sympy
 from llvmlite import ir
 
 from lowthrust_atlas.kernels.lookup import emit_lookup
-from lowthrust_atlas.kernels.program import Floor, JacobianOnly, Program, Ramp, Step, Tabled
+from lowthrust_atlas.kernels.program import Angle, Floor, JacobianOnly, Program, Ramp, Step, Tabled
 from lowthrust_atlas.kernels.sizes import MAX_TABLES, require_room
 
 Value = Any  # an llvmlite value
@@ -163,6 +163,10 @@ class Emitter:
             return functools.reduce(self.multiply, operands)
         if expression.func in (sympy.sin, sympy.cos):
             return self._circular(operands[0], odd=expression.func is sympy.sin)
+        if expression.func is Angle:  # from the C library, so only for single numbers
+            module, shape = self.function.module, ir.FunctionType(DOUBLE, [DOUBLE, DOUBLE])
+            callee = module.globals.get("atan2") or ir.Function(module, shape, "atan2")
+            return self.builder.call(callee, operands)
         if expression.func is Tabled:
             number, _, row, order = expression.args
             require_room("ephemeris tables", int(number) + 1, MAX_TABLES)

@@ -46,6 +46,14 @@ class Ramp(sympy.Function):
         return Step(self.args[0])
 
 
+class Angle(sympy.Function):
+    """(y, x): the angle of a point from the x axis, within half a turn."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        y, x = self.args
+        return (x if argindex == 1 else -y) / (x**2 + y**2)
+
+
 class Tabled(sympy.Function):
     """(number, time, row, order): a row of one of the `tables.Table`s, or a derivative."""
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from lowthrust_atlas.model.component import Component, Parameter
-from lowthrust_atlas.model.functions import Value, Values
 from lowthrust_atlas.model.keys import Keys, Quantity, Section
 from lowthrust_atlas.units.dimensions import Dimension
 
@@ -42,8 +41,3 @@ class Limits(Component):
     def parameters(self) -> Iterable[Parameter]:
         yield self.parameter("limits.min_radius")._replace(field=self.inner_field)
         yield self.parameter("limits.max_radius", default=_NO_OUTER_LIMIT)
-
-    @staticmethod
-    def functions(outputs: Values) -> tuple[Value, ...]:
-        speed_squared = outputs["radial_velocity"] ** 2 + outputs["tangential_velocity"] ** 2
-        return outputs["radius"], speed_squared

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lowthrust_atlas.model.component import Component, Result
+from lowthrust_atlas.model.coordinates import Cartesian, Coordinates, Equinoctial
 from lowthrust_atlas.model.functions import Functions, Value, Values
 from lowthrust_atlas.model.junctions import (
     Arrival,
@@ -55,6 +56,11 @@ class Model:
     def phase(self) -> Phase:
         """What all the phases share."""
         return self.phases[0]
+
+    @property
+    def end_coordinates(self) -> Coordinates:
+        """Those in which the targets state themselves."""
+        return self.phase.coordinates.of_ends
 
     @property
     def junctions(self) -> tuple[Junction, ...]:
@@ -119,8 +125,20 @@ class Model:
 
     def origin(self, m: Functions, p: Values) -> Value:
         """The fast angle there, from which the transfer angle counts."""
-        coordinates = self.phase.coordinates
+        coordinates = self.end_coordinates
         return self.first_state(m, p)[list(coordinates.STATES).index(coordinates.FAST_ANGLE)]
+
+    @cached_property
+    def in_cartesian(self) -> Model | None:
+        """The same problem in Cartesian coordinates, if it is in elements and can do without.
+
+        Between phases the angle must be a state, and so must a free f, g, h or k.
+        """
+        elements = Equinoctial.STATES
+        tied = any(v.state in elements for junction in self.junctions for v in junction.variables)
+        if self.phase.coordinates != Equinoctial() or self.interior or tied:
+            return None
+        return replace(self, phases=(replace(self.phase, coordinates=Cartesian()),))
 
     @cached_property
     def without_dry_mass(self) -> Model:

@@ -66,6 +66,7 @@ def compile_phase(prefix: str, phase: Phase, carried: int) -> bytes:
         "constrained_count": len(system.constrained_functions),
         "mode_count": len(flows),
         "switching": int(system.switch is not None),
+        "threshold": list(system.c).index("threshold") if "threshold" in system.c else -1,
         "audit": in_lanes(
             system.variables + system.controls, [rest(system.hamiltonian), system.stationarity]
         ),
@@ -80,7 +81,8 @@ def compile_phase(prefix: str, phase: Phase, carried: int) -> bytes:
 
 def _flow(code: Assembly, system: System, rates: Formulas, free_snap: sympy.Expr) -> Contents:
     switch = () if system.switch is None else system.derivatives(system.switch, 1)
-    phases = (system.angle,) if system.states[system.angle] in Program.of(rates).symbols else ()
+    periodic = system.angle >= 0 and system.states[system.angle] in Program.of(rates).symbols
+    phases = (system.angle,) if periodic else ()
     flow = Flow(system.variables, tuple(system.constants), rates, switch, phases, system.mass)
     watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), free_snap]
     for function in system.constrained_functions.values():
@@ -130,11 +132,14 @@ class _Nodes:
             "smoothing": self.index.get("smoothing", -1),
             "constants": self.at_node(list(system.constants.values())),
             "start": self.at_node([*pinned, *starting]),
-            "end": self.at_node([*end.conditions, end.cost, end.multiplier]),
+            "end": self.at_node([*end.conditions, end.cost, end.multiplier, end.angle]),
             "arriving": 0,
             "moves": [int(parameter in moving) for parameter in parameters],
             "limits": [self.limit(limit) for limit in model.phase.limits.ENFORCED],
         }
+        if system.switch is not None:
+            at_switch = (*system.variables, system.switching_function - 1, JUMP)
+            self.contents["switch"] = self.at_node(at_switch)
         for junction in model.interior:
             self.contents |= self.interior(junction)
 

@@ -39,7 +39,7 @@ class System:
         ]
         self.states: Symbols = tuple(map(real, names))
         self.costates: Symbols = tuple(real(f"costate_{name}") for name in names)
-        self.angle = names.index(coordinates.FAST_ANGLE)
+        self.angle = names.index(coordinates.FAST_ANGLE) if coordinates.FAST_ANGLE else -1
         self.mass = names.index("mass") if phase.has_mass else -1
         mass, mass_costate = (real("mass"), real("costate_mass")) if phase.has_mass else (1, 0)
 
@@ -64,7 +64,9 @@ class System:
         primer = sympy.sqrt(dot(opposed, opposed) + _LEAST_PRIMER**2 * phase.has_mass)
         direction = tuple(map(real, coordinates.DIRECTIONS))
         throttle, flow, running_cost = map(real, ("throttle", "flow", "running_cost"))
-        self._switching = phase.throttle.switching_function(m, c, primer, mass, mass_costate)
+        self.switching_function = phase.throttle.switching_function(
+            m, c, primer, mass, mass_costate
+        )
         self.control_law = {u: -part / primer for u, part in zip(direction, opposed, strict=True)}
         self._read_table(throttle, flow, running_cost)
 
@@ -88,18 +90,21 @@ class System:
         self.stationarity = (
             full * throttle * (turning[0] if len(gauss) == 2 else sympy.sqrt(dot(turning, turning)))
         )
-        self.constrained_functions = dict(
-            zip(phase.limits.FUNCTIONS, phase.limits.functions(outputs), strict=True)
-        )
-        self.outputs = (
-            outputs | {str(u): u for u in self.controls} | {"thrust_acceleration": full * throttle}
-        )
+        functions = outputs["radius"], coordinates.speed_squared(m, c, x)
+        self.constrained_functions = dict(zip(phase.limits.FUNCTIONS, functions, strict=True))
+        self.outputs = outputs | {str(u): u for u in self.controls}
+        self.outputs["thrust_acceleration"] = full * throttle
+        if self.switch is not None:
+            self.outputs["switching_function"] = self.switching_function
 
     def _read_table(self, *controls: sympy.Symbol) -> None:
         s = real("switching_function")
         regimes = self.phase.throttle.table(SYMBOLIC, self.c, s)
         constants, switch, weights = select(regimes, s)
-        spelt_out, at_the_point = substitution(self.constants), substitution({s: self._switching})
+        spelt_out, at_the_point = (
+            substitution(self.constants),
+            substitution({s: self.switching_function}),
+        )
         self.constants |= {symbol: spelt_out(value) for symbol, value in constants.items()}
         self.switch = None if switch is None else at_the_point(switch)
         for control in controls:
@@ -118,7 +123,7 @@ class System:
     def burn_value(self) -> sympy.Expr:
         """Minus the engine's term, continued below zero on a coast: Ranieri and Ocampo's S T."""
         return self._propellant_cost * self.phase.throttle.burn_value(
-            SYMBOLIC, self.c, self._switching
+            SYMBOLIC, self.c, self.switching_function
         )
 
     @cached_property

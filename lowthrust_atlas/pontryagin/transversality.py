@@ -16,7 +16,8 @@ from typing import NamedTuple
 import sympy
 
 from lowthrust_atlas.kernels.calculus import Formulas, Operator, along, substitution
-from lowthrust_atlas.kernels.program import JacobianOnly, Ramp
+from lowthrust_atlas.kernels.program import Angle, JacobianOnly, Ramp
+from lowthrust_atlas.model.coordinates import Frame
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.model.functions import Value, Values, dot
 from lowthrust_atlas.model.junctions import Duration, Junction, Variable
@@ -36,6 +37,7 @@ class End(NamedTuple):
     conditions: Formulas
     cost: sympy.Expr
     multiplier: sympy.Expr
+    angle: Value = 0  # the transfer angle but for whole turns, where no state counts it
 
 
 class Interior(NamedTuple):
@@ -59,7 +61,13 @@ class _Boundary:
         self._problem, self.side, self._sign, self._rename = problem, side, sign, rename
         system, names = problem.system, list(problem.model.layout.states)
         values, costates = system.states, system.costates
-        if side.state.keys() & CARTESIAN.keys():
+        ends, self._frame = problem.model.end_coordinates, None
+        self._state = dict(side.state)  # what is required, in terms that have costates
+        if not side.state.keys() <= {*names, *CARTESIAN}:
+            stated = [self._state.pop(name) for name in ends.STATES]
+            self._frame = frame = ends.frame(SYMBOLIC, problem.p, stated)
+            self._state |= zip(CARTESIAN, (*frame.position, *frame.velocity), strict=True)
+        if self._state.keys() - set(names):
             names, values = (
                 [*names, *CARTESIAN],
                 (*values, *system.frame.position, *system.frame.velocity),
@@ -68,13 +76,24 @@ class _Boundary:
         self.values = dict(zip(names, map(rename, values), strict=True))
         self.costates = dict(zip(names, map(rename, costates), strict=True))
         self._dated = substitution({_DATE: rename(problem.date + elapsed)})
-        self.required = {name: self._dated(value) for name, value in side.state.items()}
+        self.required = {name: self._dated(value) for name, value in self._state.items()}
+        if self._frame:
+            self._add_longitude(ends.FAST_ANGLE, self._frame)
+
+    def _add_longitude(self, name: str, frame: Frame) -> None:
+        """The true longitude of a Cartesian position, within half a turn of the one held."""
+        p, given = self._problem.p, self._problem.given
+        held = substitution({p["transfer_angle"]: given["transfer_angle"]})
+        position = [self.values[axis] for axis in "xyz"]
+        x, y = (dot(position, map(held, map(self._dated, axis))) for axis in frame.axes[:2])
+        self.required[name] = self._dated(self.side.state[name])
+        self.values[name] = held(self.required[name]) + Angle(y, x)
 
     def change(self, symbol: sympy.Symbol) -> sympy.Expr:
         """costates . dX/dq."""
         by = along((symbol,), (1,))
-        rates = (self._dated(by(sympy.sympify(value))) for value in self.side.state.values())
-        return dot((self.costates[name] for name in self.side.state), rates)
+        rates = (self._dated(by(sympy.sympify(value))) for value in self._state.values())
+        return dot((self.costates[name] for name in self._state), rates)
 
     def gradient(self, symbol: sympy.Symbol) -> sympy.Expr:
         return self._sign * self.change(symbol)
@@ -86,7 +105,13 @@ class _Boundary:
     def defects(self) -> dict[str, sympy.Expr]:
         """Where a path ends they are the coordinates' own, along which a Newton homotopy runs."""
         found = {name: self.values[name] - value for name, value in self.required.items()}
-        coordinates = self._problem.model.phase.coordinates
+        coordinates = self._problem.model.end_coordinates
+        if self._frame:  # in the target's local axes, where the angle moves only one of them
+            apart, axes = [found.pop(name) for name in CARTESIAN], self._frame.axes
+            parts = (
+                dot(v, map(self._dated, axis)) for v in (apart[:3], apart[3:]) for axis in axes
+            )
+            return found | dict(zip(coordinates.STATES, parts, strict=True))
         if self._sign < 0 and self._problem.model.phase.throttle.SMOOTHED:
             x, goal = (
                 [part[n] for n in coordinates.STATES] for part in (self.values, self.required)
@@ -136,11 +161,11 @@ class Conditions:
         elapsed: Value,
         rename: Operator = sympy.sympify,
     ) -> _Boundary:
-        side = statement(SYMBOLIC, self.p, _DATE, self.model.phase.coordinates)
+        side = statement(SYMBOLIC, self.p, _DATE, self.model.end_coordinates)
         return _Boundary(self, side, sign, elapsed, rename)
 
     def _state_of(self, variable: Variable) -> str:
-        angle = self.model.phase.coordinates.FAST_ANGLE
+        angle = self.model.end_coordinates.FAST_ANGLE
         return angle if variable.state == "angle" else variable.state or variable.name
 
     def _reading(self, junction: Junction, boundary: _Boundary) -> Operator:
@@ -236,7 +261,9 @@ class Conditions:
             conditions = [
                 row - p["defect_share"] * p[f"defect_{i}"] for i, row in enumerate(conditions)
             ]
-        return End(tuple(conditions), read(self._costs[1]), read(multiplier))
+        longitude = boundary.values[self.model.end_coordinates.FAST_ANGLE]
+        angle = read(longitude - p["origin"]) if self.system.angle < 0 else 0
+        return End(tuple(conditions), read(self._costs[1]), read(multiplier), angle)
 
     def interior(self, junction: Junction) -> Interior:
         """The first node's jump is the least duration's multiplier, or if negative its slack."""

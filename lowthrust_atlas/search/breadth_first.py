@@ -13,6 +13,7 @@ from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.grid import GridAxis, Node, beside
+from lowthrust_atlas.solutions import IGNITION
 from lowthrust_atlas.solver.solver import Solver
 
 
@@ -68,6 +69,7 @@ class Search:
         self.finds[node].append(find)
         if extremal.is_minimum:
             self.best[node] = min(self.best.get(node, np.inf), extremal.cost)
+        if extremal.is_minimum and extremal.limit.min() > IGNITION:  # held burns suit one node
             self._along.append(find)
             self._across.append(find)
         return find

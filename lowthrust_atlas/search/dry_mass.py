@@ -29,7 +29,7 @@ _SHORTER_BURN = 0.95  # of the longest that the propellant allows
 
 
 def with_dry_mass(search: PointSearch, task: Task) -> Iterator[Found]:
-    solver, p, _ = task
+    solver, p = task.solver, task.parameters
     unbounded = solver.related(solver.model.without_dry_mass)
     found = search(unbounded, p.in_layout(unbounded.layout), True)
     if not found or found[0].last("mass") >= p["dry_mass"]:
@@ -49,7 +49,7 @@ def _on_the_bound(task: Task, minimum_fuel: Extremal) -> Outcome:
 
 
 def _least_time(search: PointSearch, task: Task, least: float) -> Outcome:
-    solver, p, region = task
+    solver, p, region = task.solver, task.parameters, task.region
     fuel, dry = solver.related(solver.model.least_propellant), p["dry_mass"]
 
     def best_in(time: float, thorough: bool) -> Found:
@@ -111,7 +111,7 @@ def _greatest_radius(
     search: PointSearch, task: Task, unbounded: Solver, too_far: Extremal
 ) -> Found:
     """From the radius that a burn without a break reaches on nearly all the propellant."""
-    solver, p, _ = task
+    solver, p = task.solver, task.parameters
     share = (p["mass"] - p["dry_mass"]) / (p["mass"] - too_far.last("mass"))
     near = continued(unbounded, too_far, "flight_time", _SHORTER_BURN * share * p["flight_time"])
     if not near:

@@ -21,7 +21,7 @@ from lowthrust_atlas.initial_guess.revolutions import TURN, with_angle_free, wit
 from lowthrust_atlas.initial_guess.strategies import Task
 from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.model.junctions import Body, Duration, Orbit
-from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.model.layout import Layout, Parameters
 from lowthrust_atlas.search.dry_mass import PointSearch
 from lowthrust_atlas.solver.solver import Solver
 
@@ -48,7 +48,7 @@ class _Range(NamedTuple):
 
 
 def with_free_variables(search: PointSearch, task: Task) -> Iterator[Found]:
-    solver, parameters, _ = task
+    solver, parameters = task.solver, task.parameters
     held = solver.related(solver.model.held)
     p = parameters.changed_if_present(
         flight_time=parameters.get("max_flight_time", parameters.get("flight_time"))
@@ -71,7 +71,7 @@ def with_free_variables(search: PointSearch, task: Task) -> Iterator[Found]:
         found = Found([*found, *(_descended(held, one, ranges) for one in starts)])
         if found[0].cost > best.cost * (1 - _IMPROVEMENT):
             break
-    yield found.then(lambda one: _released(solver, one, parameters, ranges), _KEPT)
+    yield found.then(lambda one: _released(solver, held.layout, one, parameters, ranges), _KEPT)
 
 
 def _element_ranges(solver: Solver, p: Parameters) -> Iterator[_Range]:
@@ -194,10 +194,10 @@ def _dips(held: Solver, start: Extremal, along: _Range) -> Iterator[Extremal]:
 
 
 def _released(
-    solver: Solver, held: Extremal, parameters: Parameters, ranges: list[_Range]
+    solver: Solver, layout: Layout, held: Extremal, parameters: Parameters, ranges: list[_Range]
 ) -> Outcome:
     """The same path with its variables free, and those that are carried among its states."""
-    columns = dict(zip(held.parameters.layout.variables, held.nodes[:, STATE:].T, strict=True))
+    columns = dict(zip(layout.variables, held.nodes[:, STATE:].T, strict=True))
     ones, values = np.ones(len(held.nodes)), {one.name: held.parameters[one.name] for one in ranges}
     states = (columns.get(name, values.get(name, 0.0) * ones) for name in solver.layout.variables)
     p = parameters.changed(**values, **{one.release: 0.0 for one in ranges})

@@ -12,8 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.continuation.homotopy import crossings
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
+from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.initial_guess.gravity_free import (
     WEAK,
     first_transfer,
@@ -30,6 +30,10 @@ from lowthrust_atlas.search.grid import GridAxis, Node
 from lowthrust_atlas.solver.solver import Solver
 
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
+_RADII = ("departure_radius", "arrival_radius")
+_INNER = 0  # the number of the limit
+_PROVISIONAL = 0.3  # an inner limit, over the lesser of those
+_WORTH_LOWERING = 1.5  # the cost of a path on it, over the greatest of the study's best costs
 _MOST_EXTRA_ROWS = 12  # above the highest acceleration; each costs a continuation in the angle
 
 
@@ -39,6 +43,26 @@ def starts_from_high_thrust(solver: Solver, extremes: Sequence[Parameters]) -> b
         return False
     smoothed = solver.model.phase.throttle.SMOOTHED
     return not smoothed or all(thrust_over_gravity(solver, p) > WEAK for p in extremes)
+
+
+def searched_from_high_thrust(
+    solver: Solver, base: Parameters, wanted: dict[str, Floats], starts: Sequence[Extremal] = ()
+) -> "HighThrustSearch":
+    """Paths that graze a small body are slow to follow, and most are only a way to others.
+
+    So the search first keeps further off, and only the paths that then touch that provisional
+    limit and could be answers are taken to the true one.
+    """
+    inner = min(wanted.get(name, np.array(base[name])).min() for name in _RADII)
+    if base["min_radius"] < 0.5 * _PROVISIONAL * inner and "min_radius" not in wanted:
+        search = HighThrustSearch(solver, base.changed(min_radius=_PROVISIONAL * inner), wanted)
+        if search.winds and not starts:
+            search.run(())
+            if search.lower_the_limit(base["min_radius"]):
+                return search
+    search = HighThrustSearch(solver, base, wanted)
+    search.run(starts)
+    return search
 
 
 class HighThrustSearch(Search):
@@ -54,6 +78,7 @@ class HighThrustSearch(Search):
             for name, values in self.wanted.items()
         ]
         self.winds = not base["free_angle"]
+        self._strongest = self.grid_axes[0].last  # of the study's own
         if self.winds:
             self.grid_axes[0] = self._with_higher_thrusts(self.grid_axes[0])
         self.fastest: dict[Node, float] = {}  # the free angle of each row
@@ -132,6 +157,40 @@ class HighThrustSearch(Search):
         ):
             self.record((*row, place), found)
             return
+
+    def lower_the_limit(self, radius: float) -> bool:
+        """Restate the finds for a lower inner limit. False if the study's own angles lack any."""
+        axis, low, high = self.grid_axes[-1], self.angles.min(), self.angles.max()
+        spans = {k: axis.covering(low + k * TURN, high + k * TURN) for k in range(-2, 3)}
+        rows = [row for row in self.windows if row[0] <= self._strongest]
+        own = [(*row, place) for row in rows for place in spans[0]]
+        if any(self.best.get(n, np.inf) >= self.lost_at_arc.get(n, np.inf) for n in own):
+            return False
+        worth = {row: _WORTH_LOWERING * max(self.best[*row, i] for i in spans[0]) for row in rows}
+        self.base, self.best, self.lost_at_arc = self.base.changed(min_radius=radius), {}, {}
+        for node, finds in self.finds.items():
+            wanted = any(node[-1] in span for span in spans.values())
+            for find in finds[:]:
+                found: Outcome = find.extremal
+                if _INNER not in find.extremal.limit:
+                    found = find.extremal.changed(min_radius=radius)
+                elif (
+                    wanted
+                    and find.extremal.is_minimum
+                    and find.extremal.cost < worth.get(node[:-1], 0)
+                ):
+                    found = continued(self.solver, found, "min_radius", radius, minimum=True)
+                    if not found and node in own:
+                        return False
+                else:
+                    found = Failure("it is no answer")
+                if not found:
+                    finds.remove(find)
+                    continue
+                find.extremal = found
+                if found.is_minimum:
+                    self.best[node] = min(self.best.get(node, np.inf), found.cost)
+        return True
 
     def run(self, starts: Sequence[Extremal]) -> None:
         logging.getLogger(__name__).debug("Continuing the gravity-free solution from high thrust")

@@ -14,11 +14,12 @@ from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task,
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.search import from_least_time
 from lowthrust_atlas.search.breadth_first import Find, Search
 from lowthrust_atlas.search.dry_mass import with_dry_mass
 from lowthrust_atlas.search.free_variables import with_free_variables
 from lowthrust_atlas.search.grid import GridAxis, Node, beside
-from lowthrust_atlas.search.high_thrust import HighThrustSearch, starts_from_high_thrust
+from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts_from_high_thrust
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
 
@@ -34,26 +35,33 @@ def best_at(solver: Solver, parameters: Parameters, thorough: bool) -> Found:
     if not starts_from_high_thrust(solver, [parameters]):
         strategies = [one for one in ALL_STRATEGIES if thorough or not one.fallback]
         return first_solutions(Task(solver, parameters, InfeasibleRegion(solver.model)), strategies)
-    search = HighThrustSearch(solver, parameters, {})
-    search.run(())
+    search = searched_from_high_thrust(solver, parameters, {})
     return Found(search.minima_at(parameters), "no family from high thrust reached this point")
 
 
-#: The first two solve related problems, and so need a search of their own.
+_FIRST_FALLBACK = next(place for place, one in enumerate(STRATEGIES) if one.fallback)
+#: With those that solve related problems, and so need a search of their own.
 ALL_STRATEGIES = (
     Strategy(
         "dry mass",
-        lambda model: model.without_dry_mass != model,
+        lambda task: task.solver.model.without_dry_mass != task.solver.model,
         functools.partial(with_dry_mass, best_at),
         fallback=False,
     ),
     Strategy(
         "free variables",
-        lambda model: model.without_dry_mass == model != model.held,
+        lambda task: (model := task.solver.model).without_dry_mass == model != model.held,
         functools.partial(with_free_variables, best_at),
         fallback=False,
     ),
-    *STRATEGIES,
+    *STRATEGIES[:_FIRST_FALLBACK],
+    Strategy(
+        "the least time",
+        from_least_time.applies,
+        functools.partial(from_least_time.from_least_time, best_at),
+        budget=6,
+    ),
+    *STRATEGIES[_FIRST_FALLBACK:],
 )
 
 
@@ -98,6 +106,24 @@ class MultistartSearch(Search):
         marked = self.region.marks and self.region.covers(self.parameters(node))
         return bool(marked) or self._too_short(node)
 
+    def _doubts_least_time(self, node: Node) -> bool:
+        """Whether a node gets the start of a lone solve, though it seems to have too little time.
+
+        The least time may have missed a family if no neighbour could lead to it, or if the power
+        rises towards the Sun and nothing stops a dive that burns nearly the whole ship.
+        """
+        model = self.solver.model
+        dives = model.phase.power.varies and not model.checks_dry_mass
+        return model.has_least_time and (dives or self._is_apart(node))
+
+    def _is_apart(self, node: Node) -> bool:
+        return all(
+            self._is_far(dimension, place, heading)
+            for dimension, (axis, place) in enumerate(zip(self.grid_axes, node, strict=True))
+            for heading in (1, -1)
+            if place + heading in axis.inside
+        )
+
     def may_step(self, find: Find, dimension: int, heading: int) -> bool:
         wanted = super().may_step(find, dimension, heading)
         if not wanted or self._is_far(dimension, find.node[dimension], heading):
@@ -105,7 +131,9 @@ class MultistartSearch(Search):
         ahead = beside(find.node, dimension, heading)
         if self._beyond_ends.marks and self._beyond_ends.covers(self.parameters(ahead)):
             return False
-        return not (self._doubting and self._is_infeasible(ahead))
+        return not (
+            self._doubting and self._is_infeasible(ahead) and not self._too_short(find.node)
+        )
 
     def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
         """An end is slow to reach, so no other trip is led to a harder node. That gets a start."""
@@ -139,7 +167,9 @@ class MultistartSearch(Search):
 
     def _start_at(self, node: Node, usual: bool, fallbacks: bool) -> bool:
         if self._doubting and self._is_infeasible(node):
-            return True
+            if not (usual and self._doubts_least_time(node)):
+                return True
+            fallbacks = False
         strategies = [one for one in ALL_STRATEGIES if (fallbacks if one.fallback else usual)]
         found = first_solutions(Task(self.solver, self.parameters(node), self.region), strategies)
         for extremal in found:

@@ -52,7 +52,7 @@ class SearchResult:
             grid_axis.covering(*patch[grid_axis.name][[0, -1]]) for grid_axis in self.grid_axes
         ]
         near = [s for s in self.seeds if all(i in r for i, r in zip(s.node, spans, strict=True))]
-        ratios = {s.extremal: s.extremal.cost / self.cost[s.node] for s in near}
+        ratios = {s.extremal: s.extremal.cost / max(self.cost[s.node], 1e-300) for s in near}
         near = [s for s in near if ratios[s.extremal] < OUTCLASSED or self.contested[s.node]]
         return sorted(near, key=lambda seed: ratios[seed.extremal])
 

@@ -244,7 +244,9 @@ def _chatters(work: Work, path: Path) -> bool:
         last = first
         for _ in range(_MOST_TOUCHES):
             last = junction_after(path, last) if last < path.count else last
-        if path.limit[first] != NO_LIMIT and last < path.count:
+        if path.limit[first] > NO_LIMIT and last < path.count:
+            if work.model.angle < 0:
+                return True
             turn = (
                 path.nodes[last, STATE + work.model.angle]
                 - path.nodes[first, STATE + work.model.angle]
@@ -259,7 +261,7 @@ def _update_active_set(work: Work) -> bool:
     path, fault = work.shots[0].path, work.shots[0].fault
     work.opened.kind = NO_FAULT
     renumber(work, path)
-    if path.count + 3 >= MAX_NODES:
+    if path.count + 3 >= MAX_NODES or (fault.kind == REVERSED and fault.limit < NO_LIMIT):
         return False
     if fault.kind == NEGATIVE_JUMP:
         path.limit[fault.node], path.nodes[fault.node, JUMP] = NO_LIMIT, 0.0

@@ -17,7 +17,7 @@ from lowthrust_atlas.kernels.sizes import (
     TIME,
     TURNING,
 )
-from lowthrust_atlas.solutions import ARRIVING, LEAVING
+from lowthrust_atlas.solutions import ARRIVING, IGNITION, LEAVING
 from lowthrust_atlas.solver.paths import copy, job_index, junction_after
 from lowthrust_atlas.solver.records import (
     FREE,
@@ -158,10 +158,11 @@ def inspect(work: Work, slot: int) -> None:
     last = work.lanes.jobs[job_index(slot, path.count - 1)]
     level = -log[first.log.first + LEAST_H, first.lane]
     report.multiplier += level if work.model.free_time else 0.0
-    report.final_angle, ignitions = last.end[work.model.angle] - first.start[work.model.angle], 0
+    if work.model.angle >= 0:
+        report.final_angle = last.end[work.model.angle] - first.start[work.model.angle]
     copy(report.arrival, last.end, work.model.states)
     report.error = shot.residual_norm
-    drift = stationarity = 0.0
+    drift, stationarity, ignitions = 0.0, 0.0, 0
     for k in range(path.count):
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
         if limit == ARRIVING:
@@ -173,7 +174,7 @@ def inspect(work: Work, slot: int) -> None:
             level, ignitions = -log[job.log.first + LEAST_H, job.lane], ignitions + job.thrusting
         for row in (LEAST_H, GREATEST_H):
             drift = max(drift, abs(level + log[job.log.last + row, job.lane]))
-        ignitions += job.ignitions
+        ignitions += job.ignitions + (limit == IGNITION)
         stationarity = max(stationarity, log[job.log.last + STATIONARITY, job.lane])
         if path.mode[k] != FREE and (k == 0 or limit != NO_LIMIT):
             _check_arc(work, slot, k)

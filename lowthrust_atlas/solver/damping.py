@@ -7,13 +7,15 @@ correction from too long a burn removes it altogether. Half a correction does no
 
 import numpy as np
 
+from lowthrust_atlas.kernels.integrator import PLAIN, propagate
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE
+from lowthrust_atlas.solutions import CUTOFF
 from lowthrust_atlas.solver.active_set import converge_constrained
-from lowthrust_atlas.solver.newton import begin, iterate
-from lowthrust_atlas.solver.paths import copy, inner
-from lowthrust_atlas.solver.records import Work
+from lowthrust_atlas.solver.newton import begin, converge, iterate
+from lowthrust_atlas.solver.paths import SPARE_JOB, copy, enqueue, inner
+from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
 
 _GUESS, _TRIAL, _BASE, _CORRECTION = range(4)  # rows of `Work.damping`
 _SMOOTHINGS = (0.03, 3e-3, 3e-4, 0.0)  # the last stages of the homotopy, each a start for the next
@@ -44,6 +46,21 @@ def _combine(work: Work, target: Floats, first: Floats, amount: float, second: F
             target[k, i] = first[k, i] + amount * second[k, i]
 
 
+@kernel
+def _join_cutoffs(work: Work) -> None:
+    """Put each cut-off on the end of its burn, and likewise the ignition after a brief coast.
+
+    The switching function differs so little between the two ends of a brief burn that any defect
+    there would swamp it.
+    """
+    path = work.shots[0].path
+    for k in range(1, path.count):
+        if path.limit[k] == CUTOFF or max(path.limit[k], path.limit[k - 1]) < NO_LIMIT:
+            job = enqueue(work, path, k - 1, SPARE_JOB, path.tolerance)
+            propagate(work.lanes, work.model.flows[FREE], PLAIN, work.stops, work.samples)
+            copy(path.nodes[k, STATE:], job.end, work.model.dimension)
+
+
 @routine
 def _damped_iteration(work: Work) -> bool:
     """Bring the first shot close to a solution. A trial is judged by its Newton correction."""
@@ -51,6 +68,7 @@ def _damped_iteration(work: Work) -> bool:
     path, share, length, residual = shot.path, 0.5, np.inf, 0.0
     tolerance, jacobian_tolerance = path.tolerance, path.jacobian_tolerance
     for _ in range(_MOST_TRIALS):
+        _join_cutoffs(work)
         _copy_nodes(work, damping[_TRIAL], path.nodes)
         path.tolerance, path.jacobian_tolerance = tolerance, jacobian_tolerance
         begin(work, shot)
@@ -77,6 +95,15 @@ def _damped_iteration(work: Work) -> bool:
         share = min(share, _LONGEST / length)
         _combine(work, path.nodes, damping[_BASE], share, damping[_CORRECTION])
     return False
+
+
+@routine
+def converge_switches(work: Work) -> bool:
+    """Converge a first shot that has nodes at its switches, which may then be out of order."""
+    if not _damped_iteration(work):
+        return False
+    converge(work, 1, False)
+    return work.shots[0].converged
 
 
 @routine

@@ -21,7 +21,8 @@ _LONGEST = {"departure": 60, "arrival": 30}  # periods of either body, for a tim
 class Planets:
     """The ends of a study that are bodies. Dates are in TDB seconds past J2000."""
 
-    def __init__(self, study: Study):
+    def __init__(self, study: Study, free_time: bool):
+        self._durations = () if free_time else _DURATIONS
         self._study, self._kernel = study, kernel_of(study)
         self.ends = [end for end in _LONGEST if end in study.bodies]
         dates = self._values(_DATES)
@@ -51,7 +52,7 @@ class Planets:
         """Over the study's dates and well past its arrivals, as far as the kernel goes."""
         periods = {e: 2 * np.pi * np.sqrt(self.size(e) ** 3 / self._mu) for e in self.ends}
         free = max(_LONGEST[e] * period for e, period in periods.items())
-        flight = 1.5 * max(self._values(_DURATIONS), default=free)
+        flight = 1.5 * max(self._values(self._durations), default=free)
         flight *= end == "arrival" or bool(self._study.model.interior)
         body, margin = self._study.bodies[end], 0.2 * min(periods.values())
         first, last = self._kernel.coverage(body, self._centre)

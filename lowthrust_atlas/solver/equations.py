@@ -14,6 +14,7 @@ from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TI
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.paths import copy, evaluate, evaluate_junction, job_index
 from lowthrust_atlas.solver.records import (
+    ANGLE_PART,
     COST,
     COST_PART,
     MULTIPLIER_PART,
@@ -88,6 +89,7 @@ def find_residual(work: Work, slot: int) -> float:
             report.corners = max(report.corners, defect)
     _evaluate_arrival(work, slot)
     worst = max(worst, _end_residual(work, shot, row, 0, model.end_count))
+    report.final_angle = work.results[model.end_count + ANGLE_PART, VALUE]
     for i in range(row + model.end_count):
         total += shot.residual[i]
     return worst if np.isfinite(total) else np.inf
@@ -131,17 +133,34 @@ def _add_segment(work: Work, slot: int, row: int, segment: int, i: int, weight: 
 
 
 @kernel
-def _winds(work: Work, path: Path) -> bool:
+def winds(work: Work, path: Path) -> bool:
     """Whether the state goes round with the angle, much of a turn in each segment.
 
     Nodes then keep the angles between them, or the slightest change would spin them round.
     """
+    if work.model.angle < 0:
+        return False
     swept = (
         path.nodes[path.count - 1, STATE + work.model.angle]
         - path.nodes[0, STATE + work.model.angle]
     )
     turning = work.model.drives[work.model.angle] != 0 or swept > 6.0 * np.pi
     return turning and swept > 0.8 * path.count and not work.model.arriving
+
+
+@kernel
+def _deflate(work: Work, shot: Shot, row: int, k: int) -> None:
+    """Divide the difference of two neighbouring switches' conditions by the time between them.
+
+    Otherwise they could coincide on any zero of the switching function, and would be drawn there.
+    """
+    width, nodes = STATE + work.model.dimension, shot.path.nodes
+    slope = (shot.residual[row] - shot.residual[row - width]) / (
+        nodes[k, TIME] - nodes[k - 1, TIME]
+    )
+    origin = row * shot.pitch + k * width - STATE - work.model.pinned
+    shot.matrix[origin + TIME] -= slope
+    shot.matrix[origin - width + TIME] += slope
 
 
 @kernel
@@ -159,13 +178,15 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
         evaluate_junction(work, path, k)
         for i in range(size + 2):
             _add_result(work, shot, row + i, i, k)
+        if path.limit[k] < NO_LIMIT and path.limit[k - 1] < NO_LIMIT:
+            _deflate(work, shot, row + size, k)
         return
     origin = row * shot.pitch + k * width - STATE - work.model.pinned
     for i in range(size):
         shot.matrix[origin + i * shot.pitch + STATE + i] += 1.0
     origin += size * shot.pitch
     shot.matrix[origin + JUMP] = 1.0
-    if k + 1 < path.count and _winds(work, path):
+    if k + 1 < path.count and winds(work, path):
         shot.matrix[origin + shot.pitch + STATE + work.model.angle] = 1.0
         if k > 1 or not work.model.pinned:
             shot.matrix[origin + shot.pitch - width + STATE + work.model.angle] = -1.0

@@ -1,99 +1,37 @@
-"""Regenerates trajectories from their shooting nodes, and recomputes residuals from samples."""
-
-from typing import NamedTuple
+"""Regenerates trajectories from stored solutions."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, propagate
-from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import (
-    Block,
     Floats,
-    Ints,
-    IntVector,
-    Matrix,
-    Vector,
 )
-from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME, VALUE
+from lowthrust_atlas.model.coordinates import Cartesian
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, Trajectories
-from lowthrust_atlas.solver.paths import copy, derive, evaluate
+from lowthrust_atlas.solutions import (
+    ARRIVING,
+    NODE_HEAD,
+    Solutions,
+    Trajectories,
+)
+from lowthrust_atlas.solver.cartesian_paths import as_elements, azimuths, local_thrust, nearest_turn
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import FREE, MULTIPLIER_PART, TOLERANCE, Work
+from lowthrust_atlas.solver.records import (
+    HELD_ON,
+)
+from lowthrust_atlas.solver.sampling import (
+    held_thresholds,
+    outputs_of,
+    sampled_outputs,
+    scaled_samples,
+)
 from lowthrust_atlas.solver.solver import Solver
 
-_LIMIT, _MODE = NODE_HEAD.index("limit"), NODE_HEAD.index("mode")
-_MOMENT = 1e-6  # seconds, within which rounding decides whether a sample is in a stay
+_LIMIT = NODE_HEAD.index("limit")
+
+_UNWRAPPING = np.linspace(0, 1, 513)  # fractions of a Cartesian path, less than half a turn apart
+_FINE_FRACTIONS = np.linspace(0, 1, 4001)
 Flags = NDArray[np.bool_]
-
-
-class Residuals(NamedTuple):
-    """For each solution the largest |H|, |dH/du| and miss of the boundary conditions."""
-
-    hamiltonian: Floats
-    control: Floats
-    boundary: Floats
-
-
-class _Segments(NamedTuple):
-    mode: IntVector
-    start: Matrix
-    parameters: Matrix
-    tolerance: Vector
-    first_stop: IntVector
-    stop_count: IntVector
-
-
-@routine
-def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> None:
-    lanes = work.lanes
-    for mode in range(work.model.mode_count):
-        for k in range(len(segments.mode)):
-            if segments.mode[k] == mode and segments.stop_count[k]:
-                job = lanes.jobs[lanes.queued]
-                job.first_stop, job.stop_count = segments.first_stop[k], segments.stop_count[k]
-                job.duration, job.tolerance = (
-                    stops[job.first_stop + job.stop_count - 1],
-                    segments.tolerance[k],
-                )
-                copy(job.start, segments.start[k], work.model.dimension)
-                derive(work, segments.parameters[k], job.parameters)
-                lanes.queue[lanes.queued] = lanes.queued
-                lanes.queued += 1
-            if lanes.queued == MAX_JOBS // 16 or k == len(segments.mode) - 1:
-                propagate(lanes, work.model.flows[mode], PLAIN, stops, samples)
-
-
-def _scaled_samples(
-    problem: Problem, solver: Solver, solutions: Solutions, times: Floats
-) -> Floats:
-    """State and costate at each solution's scaled times, as (solutions, times, components)."""
-    counts, nodes, width = solutions.rows["node_count"], solutions.nodes, times.shape[1]
-    owner = np.repeat(np.arange(len(solutions)), counts)
-    first = (times[owner] < nodes[:, :1]).sum(axis=1)
-    first[solutions.node_starts[counts > 0]] = 0
-    last = np.where(
-        np.append(owner[1:] == owner[:-1], False)[: len(owner)], np.roll(first, -1), width
-    )
-    stop_count = np.maximum(last - first, 0)
-    stops = times.copy()
-    whole = np.bincount(owner, stop_count, len(solutions)) == width  # not if nodes are out of order
-    stop_count[~whole[owner]] = 0
-    stops[whole] -= np.repeat(nodes[:, 0], stop_count).reshape(-1, width)
-    stop_count[nodes[:, _LIMIT] == ARRIVING] = 0
-    closeness = np.nan_to_num(3 * solutions.rows["min_radius"] / problem.units.length, nan=1.0)
-    segments = _Segments(
-        np.nan_to_num(nodes[:, _MODE]).astype(np.int64),
-        np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
-        problem.parameters(solutions.points, solutions.rows["turns"]).array[owner],
-        TOLERANCE * np.clip(closeness, 3e-3, 1.0)[owner],
-        owner * width + first,
-        stop_count,
-    )
-    samples = np.full((times.size, segments.start.shape[1]), np.nan)
-    _sample(solver.work, segments, stops.ravel(), samples)
-    return samples.reshape(*times.shape, samples.shape[1])
 
 
 def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: Floats) -> Flags:
@@ -128,40 +66,91 @@ def _origins(problem: Problem, solutions: Solutions, parameters: Parameters) -> 
     return np.asarray(problem.model.origin(problem.functions, p) + np.zeros(len(solutions)))
 
 
-@routine
-def _evaluate(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
-    """Call a generated function of some variables and the constants at each solution's samples."""
-    given, results, count = work.matrices, work.lanes.transition, samples.shape[1]
-    for s in range(len(samples)):
-        derive(work, parameters[s], work.lanes.parameters[:, 0])
-        for i in range(work.model.flows[FREE].parameters):
-            for lane in range(1, LANES):
-                work.lanes.parameters[i, lane] = work.lanes.parameters[i, 0]
-        for first in range(0, count, LANES):
-            for lane in range(min(LANES, count - first)):
-                for i in range(samples.shape[2]):
-                    given[i // MAX_SIZE, i % MAX_SIZE, lane] = samples[s, first + lane, i]
-            call(function, (given, work.lanes.parameters, results))
-            for lane in range(min(LANES, count - first)):
-                for i in range(len(out)):
-                    out[i, s, first + lane] = results[i // MAX_SIZE, i % MAX_SIZE, lane]
+def _hold_throttle(
+    solver: Solver,
+    solutions: Solutions,
+    times: Floats,
+    samples: Floats,
+    scaled: dict[str, Floats],
+    parameters: Parameters,
+) -> None:
+    """Where nodes at the switches say otherwise than the switching function, they decide."""
+    for row in np.flatnonzero(solutions.held):
+        nodes = solutions.take([row]).nodes
+        thresholds = held_thresholds(nodes[:, _LIMIT], np.zeros(len(nodes), int))
+        burning = thresholds[np.searchsorted(nodes[:, 0], times[row], "right") - 1] == HELD_ON
+        eager = samples[row].copy()  # a little cheaper propellant turns the engine on
+        eager[:, solver.layout.place("costate_mass")] *= 0.9
+        on = outputs_of(solver, parameters.rows(row), eager)
+        for name in ("throttle", "thrust_acceleration"):
+            scaled[name][row] = burning * np.where(
+                scaled[name][row] > 0, scaled[name][row], on[name]
+            )
+
+
+def _columns(problem: Problem, solutions: Solutions, times: Floats) -> dict[str, Floats]:
+    """In scaled units, of paths in the layout's own coordinates."""
+    solver, parameters = (
+        problem.solver(),
+        problem.parameters(solutions.points, solutions.rows["turns"]),
+    )
+    samples = scaled_samples(problem, solver, solutions, times)
+    staying = _fill_stays(problem, solutions, times, samples)
+    scaled = dict(zip(problem.layout.variables, np.moveaxis(samples, -1, 0), strict=True))
+    scaled |= sampled_outputs(solver, samples, parameters)
+    _hold_throttle(solver, solutions, times, samples, scaled, parameters)
+    scaled["throttle"][staying] = scaled["thrust_acceleration"][staying] = 0.0
+    scaled["angle"] -= _origins(problem, solutions, parameters)[:, np.newaxis]
+    return scaled
+
+
+def swept_azimuths(problem: Problem, solutions: Solutions) -> Floats:
+    """Of Cartesian paths at even times, with their whole turns."""
+    times = solutions.rows["flight_time"][:, None] / problem.units.time * _UNWRAPPING
+    samples = scaled_samples(problem, problem.solver().in_coordinates(True), solutions, times)
+    return np.unwrap(azimuths(samples[:, :1], samples))
+
+
+def _cartesian_columns(problem: Problem, solutions: Solutions, times: Floats) -> dict[str, Floats]:
+    """The same of Cartesian paths, whose true longitude may jump.
+
+    Their angle is measured in the departure's plane, and scaled to end on the transfer angle.
+    """
+    solver, rows = problem.solver().in_coordinates(True), solutions.rows
+    parameters = problem.parameters(solutions.points, rows["turns"])
+    samples = scaled_samples(problem, solver, solutions, times)
+    elements = as_elements(samples, parameters["mu"][:, None], problem.flipped)
+    scaled = dict(zip(problem.layout.variables, np.moveaxis(elements, -1, 0), strict=True))
+    scaled |= dict(zip(Cartesian.STATES, np.moveaxis(samples, -1, 0), strict=False))
+    scaled |= sampled_outputs(solver, samples, parameters)
+    _hold_throttle(solver, solutions, times, samples, scaled, parameters)
+    fractions, even = (
+        times * problem.units.time / rows["flight_time"][:, None],
+        swept_azimuths(problem, solutions),
+    )
+    near = [np.interp(at, _UNWRAPPING, line) for at, line in zip(fractions, even, strict=True)]
+    start = solutions.nodes[solutions.node_starts, np.newaxis, len(NODE_HEAD) :]
+    angle = nearest_turn(azimuths(start, samples), np.array(near))
+    angle += fractions * (rows["swept_angle"] - even[:, -1])[:, None]
+    longitude = problem.model.end_coordinates.FAST_ANGLE
+    origins = _origins(problem, solutions, parameters)[:, np.newaxis]
+    scaled |= {"angle": angle, longitude: nearest_turn(scaled[longitude], origins + angle)}
+    return scaled | dict(local_thrust(samples, scaled))
 
 
 def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> Trajectories:
     """Histories at ascending fractions of the flight time: (samples,) or (solutions, samples)."""
     times = solutions.rows["flight_time"][:, None] * np.asarray(fractions, float)
-    solver, scaled_times = problem.solver(), times / problem.units.time
-    samples = _scaled_samples(problem, solver, solutions, scaled_times)
-    staying = _fill_stays(problem, solutions, scaled_times, samples)
-    work, names = solver.work, solver.code["columns"]
-    derived = np.empty((len(names), *times.shape))
-    parameters = problem.parameters(solutions.points, solutions.rows["turns"])
-    _evaluate(work, work.model.describe, samples, parameters.array, derived)
-    derived[:, np.isnan(samples[..., 0])] = np.nan
-    variables = problem.layout.variables
-    scaled = dict(zip((*variables, *names), (*np.moveaxis(samples, -1, 0), *derived), strict=True))
-    scaled["throttle"][staying] = scaled["thrust_acceleration"][staying] = 0.0
-    scaled["angle"] -= _origins(problem, solutions, parameters)[:, np.newaxis]
+    scaled_times, cartesian = times / problem.units.time, solutions.cartesian
+    if cartesian.any():
+        scaled: dict[str, Floats] = {}
+        for columns, which in ((_columns, ~cartesian), (_cartesian_columns, cartesian)):
+            for name, values in columns(
+                problem, solutions.take(which), scaled_times[which]
+            ).items():
+                scaled.setdefault(name, np.empty(times.shape))[which] = values
+    else:
+        scaled = _columns(problem, solutions, scaled_times)
     scaled["thrust_angle"] = np.arctan2(scaled["tangential"], scaled["radial"])
     if "normal" in scaled:
         level = np.hypot(scaled["radial"], scaled["tangential"])
@@ -172,102 +161,13 @@ def trajectories(problem: Problem, solutions: Solutions, fractions: Floats) -> T
     )
 
 
-def points_at(
-    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
-) -> tuple[Floats, Floats]:
-    """Even times along a path in the solver's own form, and the state and costate at each."""
-    work, starts = solver.work, nodes[:-1, TIME]
-    times = (np.arange(count) + 0.5) * nodes[-1, TIME] / count
-    first = np.searchsorted(times, nodes[:, TIME])
-    segments = _Segments(
-        modes[:-1].copy(),
-        nodes[:-1, STATE:].copy(),
-        np.tile(parameters.array, (len(starts), 1)),
-        np.full(len(starts), 1e-8),
-        first[:-1],
-        np.diff(first),
-    )
-    samples = np.full((count, work.model.dimension), np.nan)
-    _sample(work, segments, times - starts.repeat(np.diff(first)), samples)
-    return times, samples
-
-
-def outputs_of(solver: Solver, parameters: Parameters, points: Floats) -> dict[str, Floats]:
-    """The system's outputs at rows of state and costate."""
-    work, names = solver.work, solver.code["columns"]
-    outputs = np.empty((len(names), 1, len(points)))
-    _evaluate(work, work.model.describe, points[np.newaxis], parameters.array[np.newaxis], outputs)
-    return dict(zip(names, outputs[:, 0], strict=True))
-
-
-def outputs_at(
-    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
-) -> dict[str, Floats]:
-    """The same at even times along a path."""
-    return outputs_of(solver, parameters, points_at(solver, parameters, nodes, modes, count)[1])
-
-
-@kernel
-def _worst(worst: float, value: float) -> float:
-    return abs(value) if abs(value) > worst or value != value else worst
-
-
-@routine
-def _find_defects(
-    work: Work, samples: Block, durations: Vector, parameters: Matrix, out: Vector, pursuit: Vector
-) -> None:
-    model = work.model
-    for s in range(len(samples)):
-        work.node[TIME] = durations[s]
-        copy(work.node[STATE:], samples[s, samples.shape[1] - 1], model.dimension)
-        evaluate(work, model.end, work.node, parameters[s])
-        for i in range(model.end_count):
-            out[s] = _worst(out[s], work.results[i, VALUE])
-        if model.free_time:
-            pursuit[s] = work.results[model.end_count + MULTIPLIER_PART, VALUE]
-        copy(work.node[STATE:], samples[s, 0], model.dimension)
-        evaluate(work, model.start, work.node, parameters[s])
-        for i in range(model.pinned + 1, model.pinned + model.start_count):  # but for the sphere
-            out[s] = _worst(out[s], work.results[i, VALUE])
-        for i in range(model.pinned):
-            out[s] = _worst(out[s], work.results[i, VALUE] - samples[s, 0, i])
-
-
-def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -> Residuals:
-    """The residuals of samples as they are given: the thrust is not derived from the costates.
-
-    Where the flight time is fixed, H is compared with its own first value on each leg.
-    """
-    solver, ones = problem.solver(), np.ones_like(histories.time)
-    scaled = {
-        "mass": ones,
-        "costate_mass": 0 * ones,
-        "throttle": ones,
-        "thrust_elevation": 0 * ones,
-    }
-    scaled |= {
-        name: histories[name] / problem.units.of(d) for name, d in problem.layout.history.items()
-    }
-    level, scaled["normal"] = np.cos(scaled["thrust_elevation"]), np.sin(scaled["thrust_elevation"])
-    scaled["radial"] = level * np.cos(histories.thrust_angle)
-    scaled["tangential"] = level * np.sin(histories.thrust_angle)
-    names = (*problem.layout.variables, *solver.code["controls"])
-    samples = np.stack([scaled[name] for name in names], axis=-1)
-    parameters = problem.parameters(solutions.points, solutions.rows["turns"]).array
-    work, out, defects = (
-        solver.work,
-        np.empty((2, len(ones), ones.shape[1])),
-        np.zeros(len(solutions)),
-    )
-    _evaluate(work, work.model.audit, samples, parameters, out)
-    pursuit = np.zeros(len(solutions))
-    _find_defects(work, samples, scaled["time"][:, -1].copy(), parameters, defects, pursuit)
-    if problem.model.interior:
-        since = histories.time - solutions.rows["outbound_time"][:, None]
-        out[0] -= np.where(since > 0, out[0, :, -1:], out[0, :, :1])
-        out[:, (since > -_MOMENT) & (since < solutions.rows["stay_time"][:, None] + _MOMENT)] = 0.0
-    elif work.model.free_time:
-        out[0] += (solutions.rows["cost_multiplier"] - pursuit)[:, None]
-    else:
-        out[0] -= out[0, :, :1].copy()
-    return Residuals(np.abs(out[0]).max(axis=1), np.abs(out[1]).max(axis=1), defects)
+def switching_errors(problem: Problem, solutions: Solutions) -> Floats:
+    """How far the switching function is on the wrong side of 1, at most, on each path."""
+    errors = np.zeros(len(solutions))
+    for row in np.flatnonzero(solutions.held):
+        one = solutions.take([row])
+        times = one.rows["flight_time"][:, None] / problem.units.time * _FINE_FRACTIONS
+        scaled = (_cartesian_columns if one.cartesian[0] else _columns)(problem, one, times)
+        excess = scaled["switching_function"] - 1
+        errors[row] = np.max(np.where(scaled["throttle"] > 0, -excess, excess))
+    return errors

@@ -5,9 +5,12 @@ the lanes. A path on the grid has good guesses and neighbours to share the lanes
 as few as it can.
 """
 
+import numpy as np
+
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
 from lowthrust_atlas.solutions import ARRIVING
+from lowthrust_atlas.solver.equations import winds
 from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, remove_node
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
@@ -39,9 +42,11 @@ def spread_nodes(work: Work) -> bool:
     fineness = (JACOBIAN_TOLERANCE / path.jacobian_tolerance) ** (1 / 6)
     share = max(min(total / LANES, 10.0 * fineness), 2.0, 2.0 * total / MAX_NODES)
     following, duration = 0.0, path.nodes[path.count, TIME]
-    # In a close pass the slightest delay changes a node entirely, so none is kept there.
-    too_fast = _CLOSE_PASS
-    for k in range(path.count):
+    # In a close pass the slightest delay changes a node entirely, so none is kept there, unless
+    # the nodes keep their angles instead of their times.
+    by_angle, angle = winds(work, path), STATE + work.model.angle
+    too_fast, reached = np.inf if by_angle else _CLOSE_PASS, shot.report.final_angle
+    for k in range(0 if by_angle else path.count):
         weight = (path.nodes[k + 1, TIME] - path.nodes[k, TIME]) / duration
         slower = min(
             _fastest_rate(work, path, k), _fastest_rate(work, path, min(k + 1, path.count - 1))
@@ -49,8 +54,11 @@ def spread_nodes(work: Work) -> bool:
         too_fast *= max(slower, 1.0 / duration) ** weight
     for k in range(path.count - 1, -1, -1):
         start, end = path.nodes[k, TIME], path.nodes[k + 1, TIME]
-        even = total * (end - start) / duration
-        load = min(max(steps[k], 0.6 * even), 2.0 * even)
+        even = turning = total * (end - start) / duration
+        if by_angle:
+            since = path.nodes[k, angle] - path.nodes[0, angle]
+            turning, reached = total * (reached - since) / shot.report.final_angle, since
+        load = min(max(steps[k], 0.6 * min(even, turning)), 2.0 * max(even, turning))
         if following > 0.0 and (
             load + following <= max(1.2 * share, 3.0) or _fastest_rate(work, path, k + 1) > too_fast
         ):

@@ -14,9 +14,23 @@ from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
 from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
-from lowthrust_atlas.solver.paths import inner, job_index, slide, smoothing_of
+from lowthrust_atlas.solver.paths import (
+    inner,
+    job_index,
+    junction_after,
+    slide,
+    smoothing_of,
+    work_done,
+)
 from lowthrust_atlas.solver.propagation import propagate_segments, transition_error, waits_for
-from lowthrust_atlas.solver.records import FINEST, JACOBIAN_TOLERANCE, TOLERANCE, Shot, Work
+from lowthrust_atlas.solver.records import (
+    FINEST,
+    JACOBIAN_TOLERANCE,
+    LOOSE_RESIDUAL,
+    TOLERANCE,
+    Shot,
+    Work,
+)
 from lowthrust_atlas.status import Conjugate
 
 RESIDUAL_TOLERANCE = 2e-11  # a little above the error that the integrator leaves in a segment
@@ -103,6 +117,8 @@ def _attainable(work: Work, shot: Shot) -> float:
     That happens only in the course of the energy-to-fuel homotopy.
     """
     smoothing = smoothing_of(work, shot.path)
+    if shot.loose:
+        return LOOSE_RESIDUAL
     if 0.0 < smoothing < _SMALL_SMOOTHING:
         return min(RESIDUAL_TOLERANCE * (_SMALL_SMOOTHING / smoothing) ** 2, _LOOSEST_RESIDUAL)
     return RESIDUAL_TOLERANCE
@@ -116,7 +132,8 @@ def _check_residual(work: Work, slot: int) -> None:
     shot.converged = shot.residual_norm < _attainable(work, shot)
     if shot.converged:
         inspect(work, slot)
-        if shot.report.hamiltonian > _HAMILTONIAN_DRIFT and shot.path.tolerance > 2.0 * FINEST:
+        drifts = shot.report.hamiltonian > _HAMILTONIAN_DRIFT and not shot.loose
+        if drifts and shot.path.tolerance > 2.0 * FINEST:
             shot.path.tolerance, shot.converged = max(0.03 * shot.path.tolerance, FINEST), False
     shot.active = shot.stale > _REUSE_DISTANCE if shot.converged else shot.residual_norm < np.inf
 
@@ -126,7 +143,7 @@ def _take_jacobian(work: Work, slot: int) -> bool:
     """Factor the Jacobian just integrated. False if it has to be integrated again more finely."""
     shot, path = work.shots[slot], work.shots[slot].path
     rough, error = shot.next == ROUGH, transition_error(work, slot)
-    if rough and error > _ROUGH_ERROR:
+    if rough and error > _ROUGH_ERROR * (1 + 9 * shot.loose):
         shot.rough = False
         return False
     if not rough and error > _FINE_ERROR and path.jacobian_tolerance > 2.0 * TOLERANCE:
@@ -137,8 +154,19 @@ def _take_jacobian(work: Work, slot: int) -> bool:
     shot.stale = 0.0 if shot.active else np.inf
     for k in range(path.count):
         steps = work.lanes.jobs[job_index(slot, k)].steps
-        shot.steps[k] = (2 * steps + 4) // 5 if rough else steps
+        shot.steps[k] = (2 * steps + 4) // (3 if shot.loose else 5) if rough else steps
     return shot.active
+
+
+@kernel
+def _accept_coast(work: Work, shot: Shot) -> None:
+    """No costate steers a path with no burn. Its Jacobian is singular, and nothing beats it."""
+    shot.active, shot.stale, shot.report.second_order = False, 0.0, NOT_FOR_THIS_ENGINE
+    for k in range(shot.path.count + 1):
+        shot.steps[k] = 1
+        for a in range(work.varied_count):
+            for i in range(STATE + work.model.dimension):
+                shot.sensitivities[k, a, i] = 0.0
 
 
 @kernel
@@ -147,6 +175,9 @@ def _advance(work: Work, slot: int, sliding: bool) -> None:
     shot, propagated = work.shots[slot], work.shots[slot].next
     if propagated != FINE:
         _check_residual(work, slot)
+    if shot.converged and work.model.switching and shot.report.burns == 0:
+        _accept_coast(work, shot)
+        return
     renewed = propagated >= FINE
     reusable = shot.stale <= _REUSE_DISTANCE
     if not (shot.active and (_take_jacobian(work, slot) if renewed else reusable)):
@@ -169,12 +200,14 @@ def _advance(work: Work, slot: int, sliding: bool) -> None:
 def begin(work: Work, shot: Shot) -> None:
     """Begin the iteration of a shot whose path holds a guess."""
     path = shot.path
-    shot.active, shot.converged, shot.iterations, shot.rounds = True, False, 0, 0
+    shot.active, shot.converged = work_done(work) < work.deadline, False
+    shot.iterations = shot.rounds = 0
     shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
     path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
     path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)
     shot.rough = path.tolerance == TOLERANCE
     shot.next = ROUGH if shot.rough else WATCH
+    shot.loose = work.passing and junction_after(path, 0) == path.count
     pin_departure(work, path)
 
 
@@ -192,7 +225,7 @@ def iterate(work: Work, count: int, sliding: bool) -> None:
     for slot in range(count):
         shot = work.shots[slot]
         shot.rounds += 1
-        shot.active &= shot.rounds < MAX_ITERATIONS
+        shot.active &= shot.rounds < MAX_ITERATIONS and work_done(work) < work.deadline
         shot.converged &= shot.active or shot.stale <= _REUSE_DISTANCE
 
 

@@ -2,15 +2,31 @@
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, Job, propagate
+from lowthrust_atlas.kernels.integrator import FINE, MAX_JOBS, PLAIN, ROUGH, WATCH, Job, propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE, require_room
-from lowthrust_atlas.solutions import ARRIVING
-from lowthrust_atlas.solver.records import BATCH, FREE, MAX_NODES, NO_LIMIT, Path, Work
+from lowthrust_atlas.solutions import ARRIVING, CUTOFF, IGNITION
+from lowthrust_atlas.solver.records import (
+    BATCH,
+    FREE,
+    HELD_OFF,
+    HELD_ON,
+    MAX_NODES,
+    NO_LIMIT,
+    Path,
+    Work,
+)
 
 SPARE_JOB = MAX_JOBS - 1  # for a propagation that must leave the results of a batch as they are
 require_room("segments in a batch", BATCH * MAX_NODES, SPARE_JOB)
+
+
+@kernel
+def work_done(work: Work) -> int:
+    """Rounds of the integrator so far, weighted by their cost."""
+    rounds = work.lanes.rounds
+    return int(rounds[WATCH] + 4 * rounds[ROUGH] + 16 * rounds[FINE])
 
 
 @kernel
@@ -71,6 +87,18 @@ def derive(work: Work, parameters: Floats, constants: Floats) -> None:
 
 
 @kernel
+def _threshold(path: Path, segment: int) -> float:
+    """By the last switching node before a segment, or else the first after it; 1 with none."""
+    threshold = 1.0
+    for k in range(1, path.count):
+        if path.limit[k] == IGNITION or path.limit[k] == CUTOFF:
+            if k > segment and threshold != 1.0:
+                break
+            threshold = HELD_ON if (path.limit[k] == IGNITION) == (k <= segment) else HELD_OFF
+    return threshold
+
+
+@kernel
 def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) -> Job:
     job = work.lanes.jobs[index]
     job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
@@ -78,6 +106,8 @@ def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) 
     job.tolerance, job.stop_count = tolerance, 0
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
     derive(work, path.parameters, job.parameters)
+    if work.model.switching:
+        job.parameters[work.model.threshold] = _threshold(path, segment)
     work.lanes.queue[work.lanes.queued] = index
     work.lanes.queued += 1
     return job
@@ -141,6 +171,9 @@ def evaluate_junction(work: Work, path: Path, node: int) -> None:
         stay = work.model.arriving if path.limit[node] == ARRIVING else work.model.leaving
         evaluate(work, stay, path.nodes[node], path.parameters)
         return
+    if path.limit[node] < NO_LIMIT:
+        evaluate(work, work.model.switch, path.nodes[node], path.parameters)
+        return
     code = work.model.limits[path.limit[node]]
     function = code.touch
     if path.mode[node - 1] != FREE:
@@ -166,7 +199,8 @@ def inner(work: Work, path: Path, first: Floats, second: Floats) -> float:
     """The inner product of two changes of a path's nodes: a mean of relative changes."""
     total = 0.0
     # An angle that the rates depend on matters as much after many turns.
-    phase = STATE + work.model.angle if work.model.drives[work.model.angle] else -1
+    angle = work.model.angle
+    phase = STATE + angle if angle >= 0 and work.model.drives[angle] else -1
     for k in range(path.count):
         for i in range(STATE, STATE + work.model.dimension):
             scale = 1.0 if i == phase else 1.0 + path.nodes[k, i] ** 2

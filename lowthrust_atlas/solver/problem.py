@@ -10,10 +10,13 @@ from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.functions import Numeric, Value, Values
+from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.model.problem import Model
-from lowthrust_atlas.solutions import NODE_HEAD, Floats
+from lowthrust_atlas.solutions import CARTESIAN_MODE, NODE_HEAD, Floats, Solutions
+from lowthrust_atlas.solver.budget import checked_effort
+from lowthrust_atlas.solver.cartesian_paths import as_elements
 from lowthrust_atlas.solver.ephemeris_tables import Planets
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.study import Dimension, Study
@@ -57,14 +60,16 @@ class Units:
 class Problem:
     """Scales a study so that its departure radius, gravitational parameter and mass are about 1.
 
-    `model` is the study's own, unless a related one is given.
+    `model` is the study's own, unless a related one is given. `effort` multiplies the budgets
+    of its searches.
     """
 
-    def __init__(self, study: Study, model: Model | None = None):
-        self.study, self.model = study, model or study.model
+    def __init__(self, study: Study, model: Model | None = None, effort: float = 1.0):
+        self.study, self.model, self.effort = study, model or study.model, checked_effort(effort)
         self.layout = self.model.layout
         self.node_columns = self.layout.node_columns
-        self._planets = Planets(study) if study.bodies else None
+        free_time = self.model.arrival.duration is Duration.FREE
+        self._planets = Planets(study, free_time) if study.bodies else None
 
         sizes = [self._typical(path) for key in _SIZES if self.has(path := f"departure.{key}")]
         if self._planets and "departure" in study.bodies:
@@ -82,19 +87,19 @@ class Problem:
         self.swept = tuple(by_field.get(axis.path) for axis in study.axes)
 
     def solver(self) -> Solver:
-        return Solver(self.model, self.tables)
+        return Solver(self.model, self.tables, self.effort)
 
     @cached_property
     def least_time(self) -> "Problem":
         """The least time between the same ends, over the same sweep."""
-        return Problem(self.study, self.model.least_time)
+        return Problem(self.study, self.model.least_time, self.effort)
 
     @cached_property
     def tables(self) -> tuple[Table | None, ...]:
         """For each end that is a body, its elements over time."""
         planets, units = self._planets, self.units
         return tuple(
-            planets.table(end, units.length, units.time, self._flipped)
+            planets.table(end, units.length, units.time, self.flipped)
             if planets and end in planets.ends
             else None
             for end in ENDS
@@ -106,7 +111,8 @@ class Problem:
         return Numeric(self.tables)
 
     @cached_property
-    def _flipped(self) -> bool:
+    def flipped(self) -> bool:
+        """Whether the elements refer to axes that are turned half round the x axis."""
         targets = {junction.target.end: junction.target for junction in self.model.junctions}
         heights = [target.pole_height(self.study.given) for target in targets.values()]
         heights += map(self._planets.pole_height, self._planets.ends) if self._planets else ()
@@ -151,12 +157,22 @@ class Problem:
         derived: dict[str, float] = {}
         row = self.layout.defaults().array
         for component in self.model.components:
-            derived |= component.derived(self.study.given, self._flipped)
+            derived |= component.derived(self.study.given, self.flipped)
         for place, parameter in enumerate(self.layout.parameters):
             value = self.study.values.get(parameter.field, derived.get(parameter.name))
             if value is not None:
                 row[place] = value / self.units.of(parameter.dimension)
         return row[np.newaxis]
+
+    def nodes_as_elements(self, solutions: Solutions) -> Floats:
+        """Their nodes, with any that are in Cartesian coordinates restated in the layout's own."""
+        counts, nodes = solutions.rows["node_count"], solutions.nodes
+        if (cartesian := solutions.cartesian.repeat(counts)).any():
+            mu, nodes = self.parameters(solutions.points)["mu"].repeat(counts), nodes.copy()
+            points = nodes[cartesian, len(NODE_HEAD) :]
+            nodes[cartesian, len(NODE_HEAD) :] = as_elements(points, mu[cartesian], self.flipped)
+            nodes[cartesian, NODE_HEAD.index("mode")] = 0
+        return nodes
 
     def chosen(self, parameters: Parameters, states: Values) -> dict[str, Value]:
         """The parameters with the values that some paths carry in place of the held ones."""
@@ -173,7 +189,8 @@ class Problem:
         def factor(dimension: Dimension | None) -> float:
             return other.units.of(dimension) / self.units.of(dimension)
 
-        states = np.array(list(map(factor, self.layout.states.values())))
+        cartesian = nodes[0, NODE_HEAD.index("mode")] == CARTESIAN_MODE and self.model.in_cartesian
+        states = np.array(list(map(factor, (cartesian or self.model).layout.states.values())))
         head = {"time": factor(Dimension.TIME), "jump": 1 / factor(Dimension.LENGTH)}
         nodes = nodes * np.array(
             [*(head.get(name, 1.0) for name in NODE_HEAD), *states, *(1 / states)]
@@ -182,7 +199,9 @@ class Problem:
         parameters = Parameters(parameters.layout, parameters.array * factors).in_layout(
             self.layout
         )
-        if self.tables[0]:  # each table counts turns from its own study's first date
+        if (
+            self.tables[0] and not cartesian
+        ):  # each table counts turns from its own study's first date
             longitude = nodes[:, self.node_columns.index(self.model.phase.coordinates.FAST_ANGLE)]
             apart = self.model.origin(self.functions, parameters) - longitude[0]
             longitude += 2 * np.pi * np.rint(apart / (2 * np.pi))

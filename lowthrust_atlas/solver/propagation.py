@@ -5,7 +5,7 @@ from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES
 from lowthrust_atlas.solver.equations import pin_departure
 from lowthrust_atlas.solver.paths import enqueue, job_index
-from lowthrust_atlas.solver.records import FREE, Shot, Work
+from lowthrust_atlas.solver.records import FREE, LOOSE_TOLERANCE, Shot, Work
 
 
 @kernel
@@ -27,6 +27,8 @@ def _list_columns(work: Work, first: int) -> None:
 def _queue_segment(work: Work, slot: int, segment: int, purpose: int) -> None:
     path, size = work.shots[slot].path, work.model.dimension
     tolerance = path.jacobian_tolerance if purpose == FINE else path.tolerance
+    if work.shots[slot].loose:
+        tolerance = max(tolerance, LOOSE_TOLERANCE)
     job = enqueue(work, path, segment, job_index(slot, segment), tolerance)
     if purpose < FINE:
         return

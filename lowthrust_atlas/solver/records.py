@@ -30,14 +30,18 @@ MAX_TURNING_STEPS = 16384  # a path with more is UNCHECKED
 
 # The loosest tolerances of the integrator. A Jacobian needs far fewer digits than a residual.
 TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7
+LOOSE_TOLERANCE, LOOSE_RESIDUAL = 1e-10, 1e-6
 FINEST = 3e-15  # below this, the error estimate of a step is only rounding
 
+SWITCHING_SLACK = 1e-6  # by which a switching function may contradict the nodes at switches
+SAME_COST = 1e-8  # of one solution in two sets of coordinates
 COST = JUMP  # the last node has no jump, and holds the cost there
 NO_LIMIT = -1  # a plain shooting node
+HELD_OFF, HELD_ON = 1.75, 0.25  # thresholds that a switching function near 1 does not cross
 FREE = 0  # the mode of an unconstrained arc; a boundary arc has mode 1 + its limit
 
 # What the start and the end give after their conditions.
-COST_PART, MULTIPLIER_PART = range(2)
+COST_PART, MULTIPLIER_PART, ANGLE_PART = range(3)
 # What a limit's probe gives: the clearance g with three derivatives; the rise of g''' for a unit
 # jump; the fourth derivative of g; and from PUSH on, the change of z for a unit jump.
 STIFFNESS, SNAP, PUSH = 4, 5, 6
@@ -67,9 +71,10 @@ class Code:
 
     dimension: int  # of state and costate together
     states: int
-    angle: int  # the state that is the unwrapped fast angle
+    angle: int  # the state that is the unwrapped fast angle, or -1
     mass: int  # the state that is the mass, or -1
     smoothing: int  # the smoothing parameter, or -1
+    threshold: int  # the constant that the switching function must pass for a burn, or -1
     steered: int  # the leading states that the conjugate-point test spans; 0 for no test
     pinned: int  # the leading states that the departure fixes
     start_count: int
@@ -82,6 +87,7 @@ class Code:
     constants: int
     start: int
     end: int
+    switch: int  # the conditions at an ignition or a cut-off
     arriving: int  # the first node of a junction between phases; 0 if there is none
     leaving: int  # the conditions at its second node
     left: int  # the same, for their derivatives by the first
@@ -144,6 +150,7 @@ class Shot:
     converged: bool
     iterations: int
     rounds: int
+    loose: bool  # it is only a step on the way, and is solved to fewer digits
     rough: bool  # rough Jacobians have served so far
     next: int  # the purpose of the propagation that it waits for
     residual_norm: float
@@ -181,7 +188,10 @@ class Work:
     meshes: int
     iterations: int  # Newton corrections so far
     seeding: bool  # the paths only lead to a first solution, and get no second-order test
+    passing: bool  # nobody will see the solution, only the next one on its family
     budgeted: bool  # a family that gets very costly to follow is given up
+    effort: float  # multiplies that budget
+    deadline: int  # the `paths.work_done` at which every iteration fails
     arc_failed: bool  # the last path to fail had a boundary arc, or was chattering towards one
     opened: Fault  # the last fault corrected; continuation goes the way in which its slack grows
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]

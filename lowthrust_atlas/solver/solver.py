@@ -18,6 +18,7 @@ from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.model.functions import Numeric
 from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.model.propulsion.throttle import Unthrottled
+from lowthrust_atlas.solver.budget import Budget
 from lowthrust_atlas.solver.records import Work
 
 Record = TypeVar("Record")
@@ -71,9 +72,13 @@ class _Memory:
 
 
 class Solver:
-    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body."""
+    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body.
 
-    def __init__(self, model: Model, tables: Tables = (None, None)) -> None:
+    `effort` multiplies every budget of work.
+    """
+
+    def __init__(self, model: Model, tables: Tables = (None, None), effort: float = 1.0) -> None:
+        self.effort, self.budget = effort, Budget()
         self.model, self.layout, self.tables = model, model.layout, tables
         self._memory = _Memory.take(model)
         self.code, self.work = code_of(model), self.record(Work)
@@ -82,7 +87,8 @@ class Solver:
             self._load()
             self._memory.model = model
         self.work.model.tables[: len(tables)] = [table.address if table else 0 for table in tables]
-        self.work.varied_count, self.work.seeding = 0, False
+        self.work.seeding, self.work.effort = False, effort
+        self.varying()
 
     def __del__(self) -> None:
         self._memory.give_back()
@@ -110,9 +116,20 @@ class Solver:
 
     def related(self, model: Model, tables: Tables | None = None) -> Solver:
         """The solver of another model in the same units, by default between the same bodies."""
-        solver = Solver(model, self.tables if tables is None else tables)
-        solver.work.seeding = self.work.seeding
+        solver = Solver(model, self.tables if tables is None else tables, self.effort)
+        solver.work.seeding, solver.budget = self.work.seeding, self.budget
         return solver
+
+    def in_coordinates(self, cartesian: bool) -> Solver:
+        """This solver or, for a Cartesian path, that of the same problem in those coordinates."""
+        if not cartesian or self.model.in_cartesian is None:
+            return self
+        self._cartesian.work.seeding = self.work.seeding
+        return self._cartesian
+
+    @functools.cached_property
+    def _cartesian(self) -> Solver:
+        return self.related(self.model.in_cartesian or self.model)
 
     def varying(self, *names: str) -> Work:
         """The memory, set to carry sensitivities to these parameters."""
@@ -124,8 +141,17 @@ class Solver:
             require_room("varied parameters", len(places), MAX_VARIED)
             require_room("parameters and axes", max(places) + 1, MAX_PARAMETERS)
             self.work.varied[: len(places)] = places
-        self.work.varied_count = len(places)
+        self.work.varied_count, self.work.deadline = len(places), self.budget.deadline(self)
         return self.work
+
+    @contextmanager
+    def limited_to(self, units: float, beyond: bool = False) -> Iterator[None]:
+        """Within this, the solver and those related to it stop after so much work."""
+        try:
+            with self.budget.limited_to(self.effort * units, beyond):
+                yield
+        finally:
+            self.work.deadline = self.budget.deadline(self)
 
     @contextmanager
     def seeding(self, value: bool = True) -> Iterator[None]:

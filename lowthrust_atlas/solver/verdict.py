@@ -10,12 +10,16 @@ from lowthrust_atlas.kernels.records import (
     Ints,
 )
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
+from lowthrust_atlas.model.functions import Functions
 from lowthrust_atlas.model.junctions import Duration, Phasing
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.layout import Layout, Parameters
-from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Solutions, runs
+from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.solutions import ARRIVING, CARTESIAN_MODE, NODE_HEAD, Solutions, runs
+from lowthrust_atlas.solver.cartesian_paths import nearest_turn
+from lowthrust_atlas.solver.histories import swept_azimuths, switching_errors
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT
+from lowthrust_atlas.solver.records import COST, FREE, NO_LIMIT, SAME_COST, SWITCHING_SLACK
 from lowthrust_atlas.status import Conjugate, Status
 
 TOLERANCE = 1e-8  # of the boundary error and both residuals
@@ -76,8 +80,9 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         np.minimum(least - p["min_radius"], p["max_radius"] - greatest) * units.length
     )
     if len(rows):
-        on_arc, was_on_arc = mode != FREE, np.roll(mode != FREE, 1)
-        was_on_arc[starts], on_limit = False, (limit != NO_LIMIT) & (limit < ARRIVING)
+        on_arc = (mode != FREE) & (mode != CARTESIAN_MODE)
+        was_on_arc = np.roll(on_arc, 1)
+        was_on_arc[starts], on_limit = False, (limit > NO_LIMIT) & (limit < ARRIVING)
         rows["touches"] = np.add.reduceat(on_limit & ~on_arc & ~was_on_arc, starts, dtype=int)
         rows["boundary_arcs"] = np.add.reduceat(on_arc & ~was_on_arc, starts, dtype=int)
         rows["least_jump"] = np.fmin.reduceat(np.where(on_limit, nodes[:, 3], np.nan), starts)
@@ -86,6 +91,9 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
     rows["status"][report["pulling"] > TOLERANCE] = Status.BOUNDARY_ARC
     rows["status"][speed > problem.field("limits.max_speed", points)] = Status.SPEED_LIMIT
     solutions = Solutions(rows, points, nodes)
+    if (cartesian := solutions.cartesian).any():
+        azimuth = swept_azimuths(problem, solutions.take(cartesian))[:, -1]
+        rows["swept_angle"][cartesian] = nearest_turn(rows["swept_angle"][cartesian], azimuth)
     _tabulate_junctions(problem, solutions, p, report["arrival"])
     if problem.model.checks_dry_mass:
         rows["status"][rows["final_mass"] < problem.field("spacecraft.dry_mass", points)] = (
@@ -100,8 +108,10 @@ def _tabulate_junctions(
     """The results that the junctions state, from the states on their two sides."""
     model, layout, m, rows = problem.model, problem.layout, problem.functions, found.rows
 
+    table = problem.nodes_as_elements(found)
+
     def at(nodes: Ints) -> dict[str, Floats]:
-        return dict(zip(layout.node_columns, found.nodes[nodes].T, strict=True))
+        return dict(zip(layout.node_columns, table[nodes].T, strict=True))
 
     first = at(found.node_starts)
     last = dict(
@@ -109,7 +119,9 @@ def _tabulate_junctions(
     )
     arriving = np.flatnonzero(found.nodes[:, NODE_HEAD.index("limit")] == ARRIVING)
     sides = [({}, first), *[(at(arriving), at(arriving + 1))] * len(model.interior), (last, {})]
-    p = problem.chosen(parameters, first)
+    p, angle = problem.chosen(parameters, first), model.end_coordinates.FAST_ANGLE
+    if (cartesian := found.cartesian).any():  # no junction reads their other final coordinates
+        last[angle] = np.where(cartesian, model.origin(m, p) + rows["swept_angle"], last[angle])
     for junction, (before, after) in zip(model.junctions, sides, strict=True):
         side = before or after
         side["date"] = model.departure.date(p) + side["time"]
@@ -117,8 +129,8 @@ def _tabulate_junctions(
         values |= junction.target.tabulate(m, p, side["date"], side, model.phase.coordinates)
         for field in values.keys() & layout.results.keys():
             rows[field] = values[field] * problem.units.of(layout.results[field].dimension)
-    if table := problem.tables[ENDS.index(model.arrival.target.end)]:
-        rows["status"][last["date"] > table.span[1] + 1e-9] = Status.OUTSIDE_EPHEMERIS
+    if body := problem.tables[ENDS.index(model.arrival.target.end)]:
+        rows["status"][last["date"] > body.span[1] + 1e-9] = Status.OUTSIDE_EPHEMERIS
 
 
 def costs(problem: Problem, found: Solutions) -> Floats:
@@ -131,16 +143,31 @@ def costs(problem: Problem, found: Solutions) -> Floats:
     )
 
 
-def _nothing_to_fly(problem: Problem, p: Parameters) -> NDArray[np.bool_]:
-    """Where the least time is zero, because the departure is on the arrival's orbit."""
-    model, m = problem.model, problem.functions
-    same = np.abs(p["transfer_angle"]) < 1e-12
-    if model.arrival.duration is not Duration.FREE or model.arrival.phasing is not Phasing.ANGLE:
-        return same & False
-    ends = model.first_state(m, p), model.arrival.target.state(m, p, 0.0)
-    for name, start, end in zip(model.phase.coordinates.STATES, *ends, strict=True):
-        same &= name == model.phase.coordinates.FAST_ANGLE or np.isclose(start, end, 1e-12, 1e-15)
+def nothing_to_fly(model: Model, m: Functions, p: Parameters) -> NDArray[np.bool_]:
+    """Where the least time is zero, because the departure is at the arrival or on its orbit."""
+    arrival, coordinates = model.arrival, model.end_coordinates
+    if arrival.duration is not Duration.FREE:
+        return np.zeros(p.array.shape[:-1], bool)
+    date = model.departure.date(p)
+    angle = arrival.angle(m, {**p, "origin": model.origin(m, p)}, date)
+    if arrival.phasing is Phasing.WRAPPED:
+        angle = angle - nearest_turn(0 * angle, angle)
+    same, ends = np.abs(angle) < 1e-12, (model.first_state(m, p), arrival.target.state(m, p, date))
+    for name, start, end in zip(coordinates.STATES, *ends, strict=True):
+        same &= name == coordinates.FAST_ANGLE or np.isclose(start, end, 1e-12, 1e-15)
     return np.asarray(same)
+
+
+def _is_redundant(
+    problem: Problem, found: Solutions, cells: Ints, asked: Floats
+) -> NDArray[np.bool_]:
+    """The Cartesian paths that are also there in elements, or that wind another way than asked."""
+    cost, cartesian = costs(problem, found), found.cartesian
+    twins = (np.diff(cells) == 0) & (np.diff(cost) < SAME_COST * cost[1:]) & np.diff(cartesian)
+    free = problem.parameters(found.points).get("free_angle", 0.0) > 0
+    any_winding = free | (problem.model.arrival.phasing is Phasing.WRAPPED)
+    astray = (np.abs(found.rows["swept_angle"] - asked) > np.pi) & np.logical_not(any_winding)
+    return np.asarray(cartesian & (np.append(twins, False) | np.append(False, twins) | astray))
 
 
 def judge(
@@ -155,6 +182,10 @@ def judge(
     entries = entries[np.lexsort((cost, cells[entries["cell"]]))]
     local = entries["cell"]
     table = _tabulate(problem, found._replace(entries=entries), points[local])
+    if table.cartesian.any() or table.held.any():
+        kept = ~_is_redundant(problem, table, local, entries["report"]["final_angle"])
+        kept &= switching_errors(problem, table) < SWITCHING_SLACK
+        table, local = table.take(kept), local[kept]
     rows = table.rows
     rows["cell"] = cells[local]
     rows["rank"] = np.arange(len(rows)) - np.searchsorted(rows["cell"], rows["cell"])
@@ -162,7 +193,8 @@ def judge(
     status = reasons.copy()
     status[local[rows["rank"] == 0]] = rows["status"][rows["rank"] == 0]
     if (status != Status.OPTIMAL).any() or rows["status"].any():
-        status[_nothing_to_fly(problem, problem.parameters(points, turns))] = Status.NO_TRANSFER
+        p = problem.parameters(points, turns)
+        status[nothing_to_fly(problem.model, problem.functions, p)] = Status.NO_TRANSFER
         failed = np.flatnonzero(status != Status.OPTIMAL)
         blanks = Solutions(
             _blank_rows(problem.layout, len(failed)), points[failed], table.nodes[:0]

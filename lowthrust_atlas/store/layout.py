@@ -55,6 +55,8 @@ def lay_out(file: h5py.File, header: Header) -> None:
         set_attributes(file, shard_index=header.shard.number, shard_count=header.shard.total)
     if header.start_digest:
         set_attributes(file, start_digest=header.start_digest)
+    if header.effort != 1:
+        set_attributes(file, effort=header.effort)
     scales = [
         _scale(file, study, Variable(axis.name, axis.units, axis.path), axis.values)
         for axis in study.axes

@@ -194,6 +194,7 @@ class AtlasFile:
             if "shard_index" in attributes
             else None,
             attributes.get("start_digest", ""),
+            float(attributes.get("effort", 1.0)),
         )
 
     @contextmanager

@@ -1,4 +1,4 @@
-"""Version 1 of the format: what is stored, and under which names. See docs/file-format.md."""
+"""Version 2 of the format: what is stored, and under which names. See docs/file-format.md."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
 
 FORMAT = "lowthrust-atlas"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Variable(NamedTuple):
@@ -95,6 +95,7 @@ class Header:
     node_columns: tuple[str, ...]
     shard: Shard | None = None
     start_digest: str = ""  # of the solutions that `--start` added to the search
+    effort: float = 1.0
 
     @property
     def mass_scale(self) -> float:
@@ -115,6 +116,7 @@ class Header:
             **({"kernel": kernel.sha256} if kernel else {}),
             "study": study.fingerprint,
             "--start atlas": self.start_digest,
+            **({"--effort": repr(self.effort)} if self.effort != 1 else {}),
             "release": " ".join([self.package_version, *self.node_columns]),
             "tiling": str(self.tiling.extent),
         }
@@ -122,7 +124,7 @@ class Header:
 
 def first_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str | None:
     """The name of the first entry in which two recipes differ."""
-    return next((name for name, value in ours.items() if theirs.get(name) != value), None)
+    return next((name for name in {**ours, **theirs} if theirs.get(name) != ours.get(name)), None)
 
 
 def variables(study: Study) -> dict[str, Variable]:

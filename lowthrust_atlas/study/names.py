@@ -8,16 +8,21 @@ from lowthrust_atlas.study.rules.ends import FORMS, forms_of
 from lowthrust_atlas.study.schema import QUANTITIES
 
 # An end takes these keys only in one form, so the forms can tell which end is meant.
-_SHAPES = {key: form for form in ("apsides", "ellipse") for key in FORMS[form]}
+_SHAPES = {*FORMS["apsides"], *FORMS["ellipse"]}
 
 
 def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
     """The fields that a key may mean, in a study that has the `known` paths."""
     paths = [path for path in QUANTITIES if key in _spellings(path)]
     if key in _SHAPES:
-        fitting = [p for p in paths if set(forms_of(p.split(".")[0], known)) <= {_SHAPES[key]}]
+        fitting = [p for p in paths if _fits(p, known)]
         return fitting or paths
     return paths
+
+
+def _fits(path: str, known: Collection[str]) -> bool:
+    """Whether the end would have one form with this key."""
+    return len(forms_of(path.split(".")[0], [*known, path])) == 1
 
 
 def axis_name(path: str, known: Collection[str] = ()) -> str:

@@ -24,7 +24,7 @@ from lowthrust_atlas.search.result import OUTCLASSED
 from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.newton import begin, iterate
 from lowthrust_atlas.solver.paths import copy, copy_path
-from lowthrust_atlas.solver.records import BATCH, NO_FAULT, Path, Work
+from lowthrust_atlas.solver.records import BATCH, NO_FAULT, NO_LIMIT, Path, Work
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.sweep.predictors.geometric import Sketch, difference, linear_geometric
 from lowthrust_atlas.sweep.predictors.linearised import linearised
@@ -93,6 +93,9 @@ def _decode(offer: int) -> tuple[int, int, int]:
 @kernel
 def _offer(walk: Walk, pool: Pool, number: int, axis: int, sense: int) -> None:
     entry, direction = pool.entries[number], 2 * axis + (sense > 0)
+    for row in range(entry.offset, entry.offset + entry.count):
+        if pool.marks[row, 0] < NO_LIMIT:  # the walk cannot tell when held burns stop being right
+            return
     if not entry.offered >> direction & 1:
         entry.offered |= 1 << direction
         pool.queue[walk.tail] = number * _DIRECTIONS + direction

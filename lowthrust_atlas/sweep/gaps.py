@@ -11,8 +11,8 @@ from lowthrust_atlas.search.multistart import ALL_STRATEGIES
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.sweep.front import Walk, continue_seed
-from lowthrust_atlas.sweep.tile import NONE, Pool
+from lowthrust_atlas.sweep.front import continue_seed
+from lowthrust_atlas.sweep.pools import Pools
 
 _MOST_FAILURES = 3  # of new starts in one tile; each is a whole search, and the next seldom helps
 _FIRST_NEW_FAMILY = 1000  # the first number of the families that the survey did not find
@@ -33,13 +33,16 @@ def _nearest(searched: SearchResult, parameters: Parameters) -> Found:
 
 
 def fill_gaps(
-    solver: Solver, searched: SearchResult, pool: Pool, table: Parameters, region: InfeasibleRegion
+    solver: Solver,
+    searched: SearchResult,
+    pools: Pools,
+    table: Parameters,
+    region: InfeasibleRegion,
 ) -> None:
     """Start afresh while that keeps working. A round trip is first continued from the survey."""
-    walk, varied = solver.record(Walk), solver.work.varied[: solver.work.varied_count].tolist()
-    tried, failures, multi_phase = np.zeros(len(pool.first), bool), 0, bool(solver.model.interior)
-    while failures < _MOST_FAILURES and not walk.grid.full:
-        gaps = np.flatnonzero((pool.first == NONE) & (pool.reason != Status.INFEASIBLE) & ~tried)
+    tried, failures, multi_phase = np.zeros(len(pools.reason), bool), 0, bool(solver.model.interior)
+    while failures < _MOST_FAILURES and not pools.full:
+        gaps = np.flatnonzero(pools.gaps & ~tried)
         if not len(gaps):
             return
         left, marks, found = table.rows(gaps), len(region.marks), Found()
@@ -49,11 +52,11 @@ def fill_gaps(
             found = region.reach(solver, _nearest(searched, parameters), parameters)
         if not found and len(region.marks) == marks:
             found = first_solutions(Task(solver, parameters, region), ALL_STRATEGIES)
-        work = solver.varying_places(varied)
         for extremal in found:
-            extremal.load(work)
-            continue_seed(work, walk, pool, cell, _FIRST_NEW_FAMILY, False)
+            part = pools.part(extremal.cartesian)
+            extremal.load(part.work)
+            continue_seed(*part, cell, _FIRST_NEW_FAMILY, False)
         if len(region.marks) > marks:
-            pool.reason[gaps[region.covers(left)]] = Status.INFEASIBLE
+            pools.reason[gaps[region.covers(left)]] = Status.INFEASIBLE
         tried[cell] = True
-        failures += pool.first[cell] == NONE and pool.reason[cell] != Status.INFEASIBLE
+        failures += pools.gaps[cell]

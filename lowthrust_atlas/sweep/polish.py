@@ -1,5 +1,6 @@
 """Exact solutions at points off the grid, continued from stored solutions near them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.solutions import LEAVING, NODE_HEAD, Floats, Solutions
+from lowthrust_atlas.solutions import CUTOFF, LEAVING, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.newton import converge, find_sensitivities
 from lowthrust_atlas.solver.paths import copy, renumber
@@ -23,8 +24,9 @@ from lowthrust_atlas.solver.records import (
     Path,
     Work,
 )
-from lowthrust_atlas.solver.verdict import Candidates, costs, judge
+from lowthrust_atlas.solver.verdict import costs, judge
 from lowthrust_atlas.sweep.front import Walk, converge_if_near
+from lowthrust_atlas.sweep.pools import Pools
 from lowthrust_atlas.sweep.switches import refine_switches
 from lowthrust_atlas.sweep.tile import (
     NONE,
@@ -59,13 +61,14 @@ class _Starts(NamedTuple):
 def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
     """The counts and codes come from a file, so each is clipped to what the solver can index."""
     path.count = min(starts.node_count[start], MAX_NODES - 1)
+    first_limit = CUTOFF if work.model.switching else -1
     last_limit = LEAVING if work.model.arriving else work.model.limit_count - 1
     path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
     copy(path.parameters, starts.origin[start], starts.origin.shape[1])
     for k in range(path.count):
         node = starts.nodes[starts.first_node[start] + k]
         path.nodes[k, TIME], path.nodes[k, JUMP] = node[_TIME], node[_JUMP]
-        path.limit[k] = min(max(int(node[_LIMIT]), -1), last_limit)
+        path.limit[k] = min(max(int(node[_LIMIT]), first_limit), last_limit)
         path.mode[k] = min(max(int(node[_MODE]), 0), work.model.mode_count - 1)
         copy(path.nodes[k, STATE:], node[_HEAD:], work.model.dimension)
     path.nodes[path.count, TIME] = starts.duration[start]
@@ -124,6 +127,10 @@ def _polish(work: Work, walk: Walk, pool: Pool, starts: _Starts, points: int) ->
             _reach(work, walk, pool, starts, start, pool.first[points + start])
 
 
+def _empty(cells: int, room: int, work: Work, _: Walk) -> Pool:
+    return empty_pool(work, cells, room)
+
+
 def polish(
     problem: Problem,
     points: Floats,
@@ -139,8 +146,6 @@ def polish(
     """
     if (near.rows["node_count"] < 1).any():
         raise ValueError("only a solution with shooting nodes can be continued")
-    solver = problem.solver()
-    work, walk = solver.varying(*(p.name for p in problem.swept if p)), solver.record(Walk)
     rows, count, room = near.rows, len(points), 2
     starts = _Starts(
         owner,
@@ -153,13 +158,15 @@ def polish(
         rows["node_count"].astype(np.int64),
         near.nodes,
     )
+    solver, places = problem.solver(), [problem.layout.index[p.name] for p in problem.swept if p]
+    cartesian = near.cartesian
     while True:
-        walk.grid.entries = walk.grid.rows = walk.grid.full = False
-        pool = empty_pool(work, count + len(near), room)
-        _polish(work, walk, pool, starts, count)
-        if not walk.grid.full:
+        pools = Pools(solver, places, partial(_empty, count + len(near), room))
+        for kind in sorted(set(cartesian.tolist())):
+            alike = (column[cartesian == kind] for column in starts[:-1])
+            _polish(*pools.part(kind), _Starts._make([*alike, starts.nodes]), count)
+        if not pools.full:
             break
         room *= 4
-    entries = np.asarray(pool.entries)[: walk.grid.entries]
-    found = Candidates(entries[entries["cell"] < count], pool.marks, pool.nodes)
-    return judge(problem, found, np.arange(count), points, 0, pool.reason[:count]).best()
+    found = pools.candidates(lambda cells, _: cells < count)
+    return judge(problem, found, np.arange(count), points, 0, pools.reason[:count]).best()

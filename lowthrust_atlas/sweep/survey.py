@@ -2,14 +2,16 @@
 
 import functools
 from collections.abc import Sequence
+from operator import itemgetter
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.breadth_first import Search
 from lowthrust_atlas.search.grid import Node
-from lowthrust_atlas.search.high_thrust import HighThrustSearch, starts_from_high_thrust
+from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts_from_high_thrust
 from lowthrust_atlas.search.multistart import MultistartSearch
 from lowthrust_atlas.search.result import SearchResult, result_of
 from lowthrust_atlas.solver.problem import Problem
@@ -24,10 +26,24 @@ def _outlasts_the_mass(problem: Problem, p: Parameters) -> bool:
     return bool(not phase.power.varies and burnt >= p["mass"])
 
 
-def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> SearchResult:
+def _corners(problem: Problem, lines: Sequence[Floats]) -> list[Parameters]:
+    """At the first values of some lines, at their least and at their greatest."""
+    points = np.array([[pick(line) for line in lines] for pick in (itemgetter(0), np.min, np.max)])
+    return list(map(problem.parameters(points).rows, range(len(points))))
+
+
+def is_from_high_thrust(problem: Problem) -> bool:
+    lines = [axis.values for axis in problem.study.axes]
+    return starts_from_high_thrust(problem.solver(), _corners(problem, lines)[1:])
+
+
+def survey(
+    problem: Problem, starts: Sequence[Extremal] = (), point: Floats | None = None
+) -> SearchResult:
     """Search the study's grid, from its own first solutions and any `starts`. It is deterministic.
 
-    Where some flight time may be too short, the least time is surveyed too.
+    Where some flight time may be too short, the least time is surveyed too. With a `point` of
+    swept values, only that is searched.
     """
     quickest: SearchResult | None = None
 
@@ -39,25 +55,18 @@ def survey(problem: Problem, starts: Sequence[Extremal] = ()) -> SearchResult:
             _outlasts_the_mass(problem, search.parameters(node)) for node in nodes
         ):
             return dict.fromkeys(nodes, False)
-        quickest = survey(problem.least_time)
+        quickest = survey(problem.least_time, point=point)
         points = np.array([problem.point_of(search.parameters(node)) for node in nodes])
         least = least_times(problem, quickest, list(map(np.unique, points.T)))
         return dict(zip(nodes, longest_flights(problem, points) < least, strict=True))
 
-    axes, solver = problem.study.axes, problem.solver()
-    corners = problem.parameters(
-        np.array([[(a.values[0], *a.ends)[i] for a in axes] for i in range(3)])
-    )
-    base, *extremes = map(corners.rows, range(3))
-    wanted = {
-        p.name: problem.scaled(p, axis.values)
-        for p, axis in zip(problem.swept, axes, strict=True)
-        if p
-    }
+    lines = [axis.values for axis in problem.study.axes] if point is None else list(np.c_[point])
+    solver, (base, *extremes) = problem.solver(), _corners(problem, lines)
+    wanted = {p.name: problem.scaled(p, v) for p, v in zip(problem.swept, lines, strict=True) if p}
     search: Search
     if starts_from_high_thrust(solver, extremes):
-        search = HighThrustSearch(solver, base, wanted)
+        search = searched_from_high_thrust(solver, base, wanted, starts)
     else:
         search = MultistartSearch(solver, base, wanted, lambda node: too_short()[node])
-    search.run(starts)
+        search.run(starts)
     return result_of(search, quickest)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,16 @@ from lowthrust_atlas.model.propulsion.throttle import Unthrottled
 from lowthrust_atlas.search.result import SearchResult, Seed
 from lowthrust_atlas.solutions import Solutions, twin_columns
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.records import COST
+from lowthrust_atlas.solver.records import Work
 from lowthrust_atlas.solver.solver import Solver
-from lowthrust_atlas.solver.verdict import Candidates, judge
+from lowthrust_atlas.solver.verdict import judge
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.sweep.front import METHODS, Walk, continue_seed
 from lowthrust_atlas.sweep.gaps import fill_gaps
 from lowthrust_atlas.sweep.naming import name_families
+from lowthrust_atlas.sweep.pools import Pools
 from lowthrust_atlas.sweep.switches import refine_all_switches
-from lowthrust_atlas.sweep.tile import empty_pool
+from lowthrust_atlas.sweep.tile import Pool, empty_pool
 
 _ANGLE = "transfer_angle"
 
@@ -82,17 +84,18 @@ def _padded(lines: Sequence[Floats]) -> Floats:
     return table
 
 
-def _start(problem: Problem, solver: Solver, base: Floats, shape: tuple[int, ...]) -> Walk:
-    walk = solver.record(Walk)
-    grid = walk.grid
+def _begin(
+    problem: Problem, block: _Block, contested: Ints, room: int, work: Work, walk: Walk
+) -> Pool:
+    grid, base, shape = walk.grid, block.base.array, block.shape
     grid.fixed[: len(base)], grid.extent[: len(shape)] = base, shape
     grid.stride[: len(shape)] = [np.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     grid.line_axis = max(range(len(shape)), key=lambda axis: (shape[axis], axis), default=0)
-    grid.entries = grid.rows = walk.head = walk.tail = 0
-    grid.full = False
     walk.method = METHODS.index(problem.study.continuation)
     walk.geometric = problem.model.phase.throttle == Unthrottled()
-    return walk
+    return empty_pool(work, len(contested), room)._replace(
+        values=_padded(block.values), coordinates=_padded(block.coordinates), contested=contested
+    )
 
 
 def _landings(block: _Block, seeds: list[Seed]) -> list[tuple[Seed, int, bool]]:
@@ -138,32 +141,28 @@ def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Bloc
     table, room = problem.parameters(block.points), 3
     region = InfeasibleRegion(problem.model, searched.region.marks)
     infeasible = (longest_flights(problem, block.points) < least) | region.covers(table)
-    work = solver.varying_places(block.places)
+    trusted = not any(on_cell and infeasible[cell] for _, cell, on_cell in landings)
     while True:
-        walk = _start(problem, solver, block.base.array, block.shape)
-        pool = empty_pool(work, len(contested), room)._replace(
-            values=_padded(block.values),
-            coordinates=_padded(block.coordinates),
-            contested=contested,
-        )
-        pool.reason[infeasible] = Status.INFEASIBLE
+        pools = Pools(solver, block.places, partial(_begin, problem, block, contested, room))
+        pools.reason[infeasible & trusted] = Status.INFEASIBLE
         for seed, cell, on_cell in landings:
-            seed.extremal.load(work)
-            continue_seed(work, walk, pool, cell, seed.family, on_cell)
+            part = pools.part(seed.extremal.cartesian)
+            seed.extremal.load(part.work)
+            continue_seed(*part, cell, seed.family, on_cell)
+        pools.reason[infeasible] = Status.INFEASIBLE
         if problem.study.axes and problem.model.phase.throttle.SMOOTHED and not searched.winds:
-            fill_gaps(solver, searched, pool, table, region)
-        if not walk.grid.full:
+            fill_gaps(solver, searched, pools, table, region)
+        if not pools.full:
             break
         room *= 4
-    if work.model.switching:
-        refine_all_switches(work, walk.grid, pool)
-    name_families(work, walk.grid, pool)
+    for work, walk, pool in pools:
+        if work.model.switching:
+            refine_all_switches(work, walk.grid, pool)
+        name_families(work, walk.grid, pool)
     ceiling = block.by_cell(searched.ceiling_in(block.patch))
-    pool.reason[np.isfinite(ceiling)] = Status.BOUNDARY_ARC
-    entries = np.asarray(pool.entries)[: walk.grid.entries]
-    cost = pool.nodes[entries["offset"] + entries["count"], COST]
-    found = Candidates(entries[cost < ceiling[entries["cell"]]], pool.marks, pool.nodes)
-    judged = judge(problem, found, block.cells, block.points, block.turns, pool.reason)
+    pools.reason[np.isfinite(ceiling)] = Status.BOUNDARY_ARC
+    found = pools.candidates(lambda cells, costs: costs < ceiling[cells])
+    judged = judge(problem, found, block.cells, block.points, block.turns, pools.reason)
     refused = np.flatnonzero(judged.rows["status"] == Status.INFEASIBLE)
     order = np.argsort(block.cells, kind="stable")
     local = order[block.cells[order].searchsorted(judged.rows["cell"][refused])]

@@ -107,7 +107,7 @@ def _arrival_errors(statement: Statement, stored: StoredSolution, last: Leg) -> 
     if statement.trip:
         return [end[CRAFT_MASS] - statement.mass] if statement.trip.given == "final" else []
     late = 0.0 if math.isnan(statement.flight_time) else stored.flight_time - statement.flight_time
-    swept = end[ANGLE] + _launch_shift(mu, last)
+    swept = end[ANGLE] + (_launch_shift(mu, last) if statement.dynamics.pole is None else 0.0)
     if isinstance(last.target, Body):
         if math.isnan(statement.revolutions):
             return [late]

@@ -8,18 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.solutions import CARTESIAN_MODE, Floats
 from lowthrust_atlas.verification.vectors import COMPLEX_STEP
 
 #: Half a turn about the x axis, in which a retrograde problem's elements are stored.
 FLIP = np.array([1.0, -1.0, -1.0])
+_LEAST_TILT = 1e-16
 _POLAR = ("radius", "radial_velocity", "tangential_velocity", "angle")
 _EQUINOCTIAL = ("semilatus_rectum", "f", "g", "h", "k", "true_longitude")
+_COLUMNS = ("semilatus_rectum", "true_longitude", "f", "g", "h", "k")
 
 
 def _plane(pole: Any) -> Any:
     """The x and y axes, after the shortest rotation that takes the z axis to a pole."""
-    return np.eye(3)[:2] - np.outer(pole[:2], pole + np.eye(3)[2]) / (1 + pole[2])
+    x, y, z = pole
+    if np.real(z) < 0 and x == y == 0:  # any half turn would do, and it is the one about x
+        y = -_LEAST_TILT
+    height = 1 + z if np.real(z) > 0 else (x * x + y * y) / (1 - z)
+    return np.eye(3)[:2] - np.outer([x, y], [x, y, height]) / height
 
 
 class PlanarState(NamedTuple):
@@ -80,6 +86,7 @@ class Node(NamedTuple):
     extremal: Floats
     delay: float = 0.0  # of the departure, after its earliest date
     time_multiplier: float = 0.0  # of the bound on a round trip's total time
+    cartesian: bool = False  # it was stored so, and in the study's own axes
 
 
 def is_polar(columns: Container[str]) -> bool:
@@ -89,7 +96,7 @@ def is_polar(columns: Container[str]) -> bool:
 
 def cartesian_node(row: Mapping[str, float], mu: float) -> Node:
     """The costates change as gradients do, so by the transposed Jacobian of the state."""
-    polar = is_polar(row)
+    polar, cartesian = is_polar(row), row["mode"] == CARTESIAN_MODE
     names, used = (_POLAR, [0, 1, 3, 4]) if polar else (_EQUINOCTIAL, list(range(6)))
 
     def state(coordinates: Any) -> Any:
@@ -104,13 +111,17 @@ def cartesian_node(row: Mapping[str, float], mu: float) -> Node:
         costate[used] = np.linalg.solve(jacobian[:, used], [row[f"costate_{n}"] for n in names])
     except np.linalg.LinAlgError:
         costate[:] = np.nan
+    vector = state(coordinates)
+    if cartesian:  # the columns of the elements hold the vectors' components
+        vector, costate = (np.array([row[lead + n] for n in _COLUMNS]) for lead in ("", "costate_"))
     mass = row.get("mass", 1.0), row.get("costate_mass", 0.0)
     return Node(
         time=row["time"],
         limit=row["limit"],
-        mode=row["mode"],
+        mode=0 if cartesian else row["mode"],
         jump=row["jump"],
-        extremal=np.concatenate([state(coordinates), -costate[3:], costate[:3], mass]),
+        extremal=np.concatenate([vector, -costate[3:], costate[:3], mass]),
         delay=row.get("delay", 0.0),
         time_multiplier=row.get("costate_delay", 0.0),
+        cartesian=cartesian,
     )

@@ -76,7 +76,8 @@ class Engine(NamedTuple):
 class Dynamics(NamedTuple):
     """`constants` are those of the power model and the forces.
 
-    Multiplying by `axes` takes a vector to the study's axes, in which the forces are stated.
+    Multiplying by `axes` takes a vector to the study's axes, in which the forces are stated. With
+    a `pole`, the angle is the azimuth about that, which needs no angular momentum.
     """
 
     mu: float
@@ -85,6 +86,7 @@ class Dynamics(NamedTuple):
     forces: tuple[Force, ...] = ()
     constants: Mapping[str, float] = {}
     axes: Floats = np.ones(3)
+    pole: Floats | None = None
 
     def regime(self, y: Any) -> int:
         return self.engine.regime(float(norm(y[PRIMER])), float(y[MASS]), float(y[MASS_COSTATE]))
@@ -147,7 +149,7 @@ class Dynamics(NamedTuple):
                 *y[CRAFT_VELOCITY],
                 *acceleration,
                 -craft_share * flow,
-                longitude_rate(craft, y[CRAFT_VELOCITY], acceleration),
+                self._angle_rate(craft, y[CRAFT_VELOCITY], acceleration),
                 craft_push,
             ]
         )
@@ -158,6 +160,12 @@ class Dynamics(NamedTuple):
             rates[POSITION_COSTATE] += by_position
             rates[MASS_COSTATE] += by_mass
         return rates
+
+    def _angle_rate(self, position: Any, velocity: Any, acceleration: Any) -> float:
+        if self.pole is None:
+            return longitude_rate(position, velocity, acceleration)
+        across = cross(self.pole, position)
+        return float(dot(across, velocity) / dot(across, across))
 
     def coasting(self, y: Floats) -> Floats:
         """The rates of the position and the velocity with the engine off."""

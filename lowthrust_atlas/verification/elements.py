@@ -38,6 +38,7 @@ class Elements(NamedTuple):
     true_anomaly: float  # NaN for an arrival that neither states nor stores it
     free: frozenset[str]
     axes: Floats
+    by_periapsis: bool = False  # that is given, and not the semi-major axis
 
     def directions(self) -> Floats:
         """Unit vectors to the ascending node, to the periapsis and along the angular momentum."""
@@ -54,7 +55,7 @@ class Elements(NamedTuple):
     def margins(self) -> list[float]:
         """What must not be negative."""
         e, i = self.eccentricity, self.inclination
-        return [e, 1 - e, i, math.pi - i]
+        return [e, math.inf if self.by_periapsis else 1 - e, i, math.pi - i]
 
     def variations(self, orbit: Orbit, state: Floats) -> Iterator[Variation]:
         """One for each free element but the true anomaly, at a state on the orbit.
@@ -69,7 +70,9 @@ class Elements(NamedTuple):
         apse_is_free, node_is_free = "argument_of_periapsis" in free, "node" in free
 
         if "eccentricity" in free:
-            if anywhere and (apse_is_free or (node_is_free and equatorial)):
+            if self.by_periapsis:
+                yield _stretching(orbit, state, apse)._replace(below=self.eccentricity)
+            elif anywhere and (apse_is_free or (node_is_free and equatorial)):
                 yield from (_reshaping(orbit, state, way) for way in (apse, np.cross(pole, apse)))
             else:
                 yield _reshaping(orbit, state, apse)._replace(below=self.eccentricity)
@@ -108,6 +111,17 @@ def _reshaping(orbit: Orbit, state: Floats, direction: Floats) -> Variation:
     def moved(step: complex) -> Floats:
         e = orbit.eccentricity + step * direction
         return np.asarray(Orbit(orbit.mu, axis * (1 - dot(e, e)), orbit.pole, e).at(longitude))
+
+    return Variation(derivative(moved), 0.0)
+
+
+def _stretching(orbit: Orbit, state: Floats, apse: Floats) -> Variation:
+    """A change of the eccentricity that keeps the periapsis and the true longitude."""
+    longitude, size = orbit.longitude_of(state[:3]), norm(orbit.eccentricity)
+
+    def moved(step: complex) -> Floats:
+        p = orbit.semilatus_rectum * (1 + size + step) / (1 + size)
+        return np.asarray(Orbit(orbit.mu, p, orbit.pole, (size + step) * apse).at(longitude))
 
     return Variation(derivative(moved), 0.0)
 

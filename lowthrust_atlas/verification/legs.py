@@ -8,9 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.solutions import ARRIVING, LEAVING, Floats
-from lowthrust_atlas.verification.cartesian import Node
-from lowthrust_atlas.verification.dynamics import CRAFT_MASS, CRAFT_VELOCITY, EXTREMAL, VELOCITY
+from lowthrust_atlas.solutions import ARRIVING, CUTOFF, IGNITION, LEAVING, Floats
+from lowthrust_atlas.verification.cartesian import Node, Orbit
+from lowthrust_atlas.verification.dynamics import (
+    ANGLE,
+    CRAFT_MASS,
+    CRAFT_POSITION,
+    CRAFT_VELOCITY,
+    EXTREMAL,
+    VELOCITY,
+)
 from lowthrust_atlas.verification.ephemerides import Body
 from lowthrust_atlas.verification.propagation import PropagationError, Segment, propagate
 from lowthrust_atlas.verification.statement import End, Statement
@@ -92,11 +99,28 @@ def _leg(
     craft, excess = np.append(state, totals), nodes[0].extremal[VELOCITY] - state[VELOCITY]
     if excess.any():
         craft[VELOCITY] += excess * min(1.0, statement.excess_speed / norm(excess))
-    segments = []
+    switches = [node.limit for node in nodes if node.limit in (IGNITION, CUTOFF)]
+    segments, burning = [], switches[0] == CUTOFF if switches else None
     for node, end in zip(nodes, times[1:], strict=True):
+        burning = {IGNITION: True, CUTOFF: False}.get(int(node.limit), burning)
         start = np.concatenate([node.extremal, craft])
         if not np.isfinite(start).all():
             raise PropagationError
-        segments.append(propagate(statement.dynamics, start, (node.time, end), node.mode > 0))
+        segments.append(
+            propagate(statement.dynamics, start, (node.time, end), node.mode > 0, burning)
+        )
         craft = segments[-1].values[EXTREMAL.stop :, -1]
+    if statement.dynamics.pole is not None:
+        segments[-1].values[ANGLE, -1] = _true_longitude_swept(
+            statement, segments[-1].values[:, -1]
+        )
     return Leg(*ends, state, nodes, segments)
+
+
+def _true_longitude_swept(statement: Statement, end: Floats) -> float:
+    """The change from the departure's, with the whole turns of the azimuth."""
+    orbit = statement.arrival
+    if not isinstance(orbit, Orbit):
+        orbit = Orbit.through(statement.dynamics.mu, end[CRAFT_POSITION], end[CRAFT_VELOCITY])
+    change = orbit.longitude_of(end[CRAFT_POSITION]) - statement.longitude
+    return float(end[ANGLE] + math.remainder(change - end[ANGLE], math.tau))

@@ -33,12 +33,24 @@ class PropagationError(Exception):
 
 
 def propagate(
-    dynamics: Dynamics, start: Floats, span: tuple[float, float], on_arc: bool
+    dynamics: Dynamics,
+    start: Floats,
+    span: tuple[float, float],
+    on_arc: bool,
+    burning: bool | None = None,
 ) -> Segment:
-    """The integration starts afresh at each change of the engine's regime."""
+    """The integration starts afresh at each change of the engine's regime.
+
+    With `burning`, the engine is held on or off. The Hamiltonian then shows any harm of that.
+    """
+
+    def regime_at(y: Floats) -> int:
+        regime = dynamics.regime(y)
+        return regime if burning is None else burning * max(regime, 1)
+
     steps, pieces, regimes, y = [span[0]], [], [], start
     while steps[-1] < span[1]:
-        regime, switch = dynamics.regime(y), None
+        regime, switch = regime_at(y), None
         rates = partial(_rates, dynamics, regime, on_arc)
         solver = DOP853(rates, steps[-1], y, span[1], rtol=3e-14, atol=1e-15)
         while solver.status == "running" and switch is None:
@@ -46,7 +58,7 @@ def propagate(
             if solver.status == "failed" or len(steps) > _MOST_STEPS:
                 raise PropagationError
             piece = solver.dense_output()
-            switch = _first_switch(dynamics, regime, piece)
+            switch = _first_switch(dynamics, regime_at, regime, piece)
             steps.append(solver.t if switch is None else switch)
             pieces.append(piece)
             regimes.append(regime)
@@ -64,7 +76,9 @@ def _rates(dynamics: Dynamics, regime: int, on_arc: bool, _: float, y: Floats) -
     return rates
 
 
-def _first_switch(dynamics: Dynamics, regime: int, piece: Any) -> float | None:
+def _first_switch(
+    dynamics: Dynamics, regime_at: Callable[[Floats], int], regime: int, piece: Any
+) -> float | None:
     """The first time in a step that is in another regime.
 
     Looking also where the switching function turns finds even the briefest burn or coast.
@@ -74,9 +88,9 @@ def _first_switch(dynamics: Dynamics, regime: int, piece: Any) -> float | None:
     times = np.linspace(piece.t_min, piece.t_max, _POINTS_PER_STEP + 1)
     times = np.union1d(times, _zeros(piece, times, piece(times), dynamics.switching_slope))
     for early, late, y in zip(times, times[1:], piece(times[1:]).T, strict=False):
-        if dynamics.regime(y) != regime:
+        if regime_at(y) != regime:
             while early < (middle := (early + late) / 2) < late:
-                same = dynamics.regime(piece(middle)) == regime
+                same = regime_at(piece(middle)) == regime
                 early, late = (middle, late) if same else (early, middle)
             return float(late)
     return None

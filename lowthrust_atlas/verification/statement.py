@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -118,6 +118,16 @@ def statement_of(field: Fields, axes: Floats) -> Statement:
     )
 
 
+def axes_are_flipped(field: Fields) -> bool:
+    """Whether the cosines of the two ends' inclinations, over the sweep, add up to below zero."""
+    study = field.study
+    heights = [junction.target.pole_height(study.given) for junction in study.model.junctions]
+    for end in study.bodies.keys() - {"central_body"}:
+        body = cast(Body, _body(field, end, np.ones(3)).end)
+        heights.append(Orbit.through(field.mu, *body.state(0.0).reshape(2, 3)).pole[2])
+    return bool(sum(heights) < -1e-9)
+
+
 def _trip(field: Fields) -> Trip:
     return Trip(
         "final" if field.has("spacecraft.final_mass") else "initial",
@@ -193,13 +203,15 @@ def _body(field: Fields, end: str, axes: Floats) -> _Place:
 def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
     e, inclination, node, argument = (field(f"{end}.{key}", 0.0) for key in _ELEMENTS[:4])
     axis = field(f"{end}.radius", field(f"{end}.semi_major_axis"))
+    p, low = axis * (1 - e) * (1 + e), field(f"{end}.periapsis")
+    if field.has(f"{end}.apoapsis"):
+        e = (field(f"{end}.apoapsis") - low) / (field(f"{end}.apoapsis") + low)
     if field.has(f"{end}.periapsis"):
-        low, high = field(f"{end}.periapsis"), field(f"{end}.apoapsis")
-        axis, e = (high + low) / 2, (high - low) / (high + low)
+        p = low * (1 + e)
     free = frozenset(key for key in _ELEMENTS if field.is_free(f"{end}.{key}"))
-    elements = Elements(e, inclination, node, argument, anomaly, free, axes)
+    elements = Elements(e, inclination, node, argument, anomaly, free, axes, math.isnan(axis))
     _, apse, pole = elements.directions()
-    orbit = Orbit(field.mu, axis * (1 - e) * (1 + e) / field.length, pole, e * apse)
+    orbit = Orbit(field.mu, p / field.length, pole, e * apse)
     # The angles as they are stated give the whole turns, which an arrival's L counts from.
     stated = node + argument
     periapsis = stated + math.remainder(orbit.longitude_of(apse) - stated, math.tau)

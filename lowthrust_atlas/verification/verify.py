@@ -21,7 +21,7 @@ from lowthrust_atlas.verification.cartesian import FLIP, Node, cartesian_node, i
 from lowthrust_atlas.verification.dynamics import STATE
 from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.legs import departure_state
-from lowthrust_atlas.verification.statement import Statement, statement_of
+from lowthrust_atlas.verification.statement import Statement, axes_are_flipped, statement_of
 from lowthrust_atlas.verification.stored import StoredSolution, samples_of, stored_solution
 
 
@@ -107,12 +107,25 @@ def case_of(
         rows = (dict(zip(columns, row, strict=True)) for row in solution.nodes.tolist())
         nodes = [cartesian_node(row, fields.mu) for row in rows]
         statement, stored = statement_of(fields, np.ones(3)), stored_solution(fields, nodes)
-        if nodes and not is_polar(columns):
+        if nodes and nodes[0].cartesian:
+            statement, stored = _for_cartesian_path(fields, stored)
+        elif nodes and not is_polar(columns):
             candidates = statement, statement_of(fields, FLIP)
             statement = min(candidates, key=lambda one: _departure_gap(one, nodes[0]))
     if histories is not None:
         stored = stored._replace(samples=samples_of(fields, histories, statement.dynamics.axes))
     return statement, stored
+
+
+def _for_cartesian_path(fields: Fields, stored: StoredSolution) -> tuple[Statement, StoredSolution]:
+    """Angles are measured in flipped axes if the ends are retrograde on the whole."""
+    flipped = axes_are_flipped(fields)
+    statement = statement_of(fields, FLIP if flipped else np.ones(3))
+    signs = np.append(np.tile(statement.dynamics.axes, 4), (1, 1))
+    nodes = [node._replace(extremal=signs * node.extremal) for node in stored.nodes]
+    pole = np.cross(*nodes[0].extremal[STATE].reshape(2, 3))
+    dynamics = statement.dynamics._replace(pole=pole / np.linalg.norm(pole))
+    return statement._replace(dynamics=dynamics), stored._replace(nodes=nodes)
 
 
 def _departure_gap(statement: Statement, first: Node) -> float:

@@ -29,7 +29,7 @@ def test_an_unsolved_result_has_a_reason_and_verbose_lists_attempts(atlas_comman
     assert "Trying" not in quiet.stderr
     verbose = atlas_command("solve", study_file(TOO_SHORT), "--json", "--verbose")
     assert (verbose.stdout, verbose.exit_code) == (quiet.stdout, 1)
-    assert "No solution by energy-optimal homotopy: " in verbose.stderr
+    assert "Trying: energy-optimal homotopy\nNo solution: " in verbose.stderr
 
 
 def test_a_terminal_shows_the_present_step_and_is_left_clean(capsys, monkeypatch):

@@ -18,7 +18,8 @@ from scipy.optimize import brentq, minimize_scalar
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, converged, normalised
 from lowthrust_atlas.continuation.homotopy import continued, crossings
-from lowthrust_atlas.initial_guess.bilinear_tangent import End, GravityFreeTransfer
+from lowthrust_atlas.initial_guess.bilinear_tangent import GravityFreeTransfer
+from lowthrust_atlas.initial_guess.gravity_free import polar_point
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 
 ANGLE = 0.6
@@ -62,9 +63,12 @@ def start_on(without_gravity):
         s, chord = s_on(branch, value), 1j * np.exp(0.5j * ANGLE)
         duration = flight_time(s)
         primer, rate = chord * (np.sinh(s) + 1j), -2 * chord * np.sinh(s) / duration
-        path = GravityFreeTransfer(End(1, 1j), value, primer, rate, duration)
+        start, a, b = (
+            np.transpose([np.real(z), np.imag(z), 0 * np.real(z)]) for z in ([1, 1j], primer, rate)
+        )
+        path = GravityFreeTransfer(start, a, b, duration, value)
         times = np.linspace(0, duration, 6)
-        nodes = normalised(solver.layout, np.array([[t, 0, *path.polar_point(t)] for t in times]))
+        nodes = normalised(solver.layout, np.array([[t, 0, *polar_point(path, t)] for t in times]))
         guess = Extremal(parameters, nodes, np.full(6, NO_LIMIT), np.full(6, FREE))
         found = converged(solver, guess)
         assert found.flight_time == pytest.approx(duration, rel=1e-9)

@@ -36,6 +36,7 @@ STUDIES = {
     "rocket": TILTED | {"spacecraft": ROCKET | {"power_model": "inverse_square"}},
     "bang-bang": TILTED | FUEL | {"spacecraft": ROCKET},
     "variable isp": FUEL | {"spacecraft": ELECTRIC | {"power_model": "solar_array"}},
+    "cartesian": TILTED | FUEL | {"spacecraft": ROCKET, "forces": {"zonal": {"j2": 300}}},
     "zonal in a plane": {"forces": {"zonal": {"j2": 300, "j4": -1e7}}},
     "zonal": TILTED | {"forces": {"zonal": {"j2": 300, "j3": 5e4, "j4": -1e7}}},
 }
@@ -45,7 +46,8 @@ M, STEP = Numeric(), 1e-30
 @functools.cache
 def posed(name):
     problem = Problem(load_study(BASE | STUDIES[name]))
-    return problem.model.phase, problem.parameters(np.empty((1, 0))).rows(0)
+    model = problem.model.in_cartesian if name == "cartesian" else problem.model
+    return model.phase, problem.parameters(np.empty((1, 0))).rows(0)
 
 
 def numerical(arguments, formulas):
@@ -80,7 +82,7 @@ def random_point(name, seed):
     """Costates that reach every regime of a throttle law, with smoothing for odd seeds."""
     (phase, p), random = posed(name), np.random.default_rng(seed)
     size = len(phase.coordinates.STATES)
-    typical = {"radius": 1, "semilatus_rectum": 1, "tangential_velocity": 1}
+    typical = {"radius": 1, "semilatus_rectum": 1, "tangential_velocity": 1, "x": 1, "vy": 1}
     x = [typical.get(state, 0) + random.uniform(-0.2, 0.2) for state in phase.coordinates.STATES]
     costates = random.normal(size=size)
     if phase.has_mass:

@@ -41,8 +41,8 @@ def test_foreign_hdf5(tmp_path):
 def test_newer_format(made_up):
     path = made_up().path
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
         AtlasFile(path)
 
 

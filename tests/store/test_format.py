@@ -122,7 +122,7 @@ def test_xarray_shows_results_over_the_named_axes(made_up):
         assert (data.flight_time.units, data.acceleration.units) == ("s", "m/s^2")
         flags = dict(zip(data.status.flag_values, data.status.flag_meanings.split(), strict=True))
         assert flags[0] == "optimal" and flags[1] == "not_converged"
-        assert data.attrs["format_version"] == 1
+        assert data.attrs["format_version"] == 2
         assert data.attrs["study"] == made.header.study.text
         assert data.attrs["title"] == "Vénus"
         assert data.attrs["constant_au_m"] == 149597870700

@@ -160,7 +160,11 @@ def test_only_the_point_that_is_flown_must_be_within_the_limits():
         ({"arrival": "{semi_major_axis: 1 AU, eccentricity: 1}"}, "arrival.eccentricity", "less"),
         ({"arrival": "{radius: 1 AU, inclination: 181 deg}"}, "arrival.inclination", "0 to 180"),
         ({"arrival": "{equinoctial: {p: 1 AU}, node: 1 rad}"}, "arrival.node", "Remove"),
-        ({"arrival": "{equinoctial: {p: 1 AU, f: 2}}"}, "arrival.equinoctial", "open orbit"),
+        (
+            {"arrival": "{equinoctial: {p: 1 AU, f: 2, L: 3 rad}}"},
+            "arrival.equinoctial",
+            "asymptotes",
+        ),
         ({"arrival": "{equinoctial: {p: 1 AU, q: 2}}"}, "arrival.equinoctial.q", "unknown"),
         ({"arrival": "{position: [1 AU, 0 m]}"}, "arrival.position", "three components"),
         ({"arrival": STATE.replace("30 km", "0 km")}, "arrival.velocity", "angular momentum"),

@@ -75,8 +75,10 @@ class Form:
     def outputs(self, m: Functions, c: Values, state: Sequence[Value]) -> dict[str, Value]:
         """By name: the states, what a history derives from them, and what the limits bound."""
         named, limits = dict(zip(self.states, state, strict=True)), self.model.phase.limits
-        found = self.coordinates.outputs(m, c, [named[n] for n in self.coordinates.STATES])
-        return found | dict(zip(limits.FUNCTIONS, limits.functions(found), strict=True)) | named
+        x = [named[name] for name in self.coordinates.STATES]
+        found = self.coordinates.outputs(m, c, x)
+        bounded = found["radius"], self.coordinates.speed_squared(m, c, x)
+        return found | dict(zip(limits.FUNCTIONS, bounded, strict=True)) | named
 
     def rates(
         self, m: Functions, c: Values, state: Sequence[Value], thrust: Sequence[Value], flow: Value

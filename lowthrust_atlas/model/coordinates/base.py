@@ -10,6 +10,8 @@ from lowthrust_atlas.units.dimensions import Dimension
 Columns = Mapping[str, Dimension | None]
 
 MU = Parameter("mu", Dimension.GRAVITATIONAL_PARAMETER, 1.0, True, "central_body.mu", 0.24)
+#: The homotopy from the gravity-free solution raises it while the ends stay put.
+GRAVITY = Parameter("gravity", default=1.0)
 
 #: The state in the plane of the motion, which every history has.
 IN_PLANE: Columns = {
@@ -33,11 +35,16 @@ class Coordinates(Component):
 
     NAME: ClassVar[str]
     STATES: ClassVar[Columns]
-    FAST_ANGLE: ClassVar[str]  # the state that counts the revolutions
+    FAST_ANGLE: ClassVar[str]  # the state that counts the revolutions, if one does
     ALONG_TRACK: ClassVar[str]  # the state whose costate steers along the velocity on a circle
     DIRECTIONS: ClassVar[tuple[str, ...]]  # of the thrust
     HISTORY: ClassVar[Columns] = {}  # further columns of a history
     BOUNDARY_ARCS: ClassVar[bool] = False  # whether their equations are cheap enough to derive
+
+    @property
+    def of_ends(self) -> "Coordinates":
+        """Those in which the junctions state their targets."""
+        return self
 
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
         """What the other formulas need of the parameters. One is `mu`."""
@@ -57,6 +64,10 @@ class Coordinates(Component):
     def outputs(self, m: Functions, c: Values, x: Sequence[Value]) -> dict[str, Value]:
         """The columns of a history that are no states. The angle may have any origin."""
         raise NotImplementedError
+
+    def speed_squared(self, m: Functions, c: Values, x: Sequence[Value]) -> Value:
+        outputs = self.outputs(m, c, x)
+        return outputs["radial_velocity"] ** 2 + outputs["tangential_velocity"] ** 2
 
     def defects(self, m: Functions, x: Sequence[Value], goal: Sequence[Value]) -> list[Value]:
         """Zero at the goal. Scaling them down leads there through ordinary orbits."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from lowthrust_atlas.model.component import Parameter
-from lowthrust_atlas.model.coordinates.base import MU, Columns, Coordinates, Frame
+from lowthrust_atlas.model.coordinates.base import GRAVITY, MU, Columns, Coordinates, Frame
 from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3, combination
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.units.dimensions import Dimension
@@ -37,7 +37,8 @@ class Equinoctial(Coordinates):
 
     @property
     def parameters(self) -> Iterable[Parameter]:
-        return MU, Parameter("flipped")
+        """`gravity` has an effect only while a path is in Cartesian coordinates."""
+        return MU, Parameter("flipped"), GRAVITY
 
     def derived(self, given: Given, flipped: bool) -> dict[str, float]:
         return {"flipped": float(flipped)}

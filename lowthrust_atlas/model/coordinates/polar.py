@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from lowthrust_atlas.model.component import Parameter
-from lowthrust_atlas.model.coordinates.base import IN_PLANE, MU, Coordinates, Frame
+from lowthrust_atlas.model.coordinates.base import GRAVITY, IN_PLANE, MU, Coordinates, Frame
 from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3
 from lowthrust_atlas.units.dimensions import Dimension
 
@@ -25,11 +25,8 @@ class Polar(Coordinates):
 
     @property
     def parameters(self) -> Iterable[Parameter]:
-        """The homotopy from the gravity-free solution raises `gravity` while the ends stay put.
-
-        With a `frame_rate`, the angle is measured from a target that moves on a circle.
-        """
-        return MU, Parameter("gravity", default=1.0), Parameter("frame_rate", Dimension.RATE)
+        """With a `frame_rate`, the angle is measured from a target that moves on a circle."""
+        return MU, GRAVITY, Parameter("frame_rate", Dimension.RATE)
 
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
         return {"mu": p["gravity"] * p["mu"], "frame_rate": p["frame_rate"]}
@@ -57,4 +54,5 @@ class Polar(Coordinates):
     def conic(self, mu: float, x: Sequence[float]) -> tuple[float, complex, Vector3, float]:
         r, _, v_r, v_t = x
         p = (r * v_t) ** 2 / mu
-        return p, complex(math.hypot(p / r - 1, v_r * r * v_t / mu)), (0, 0, 1), abs(v_t) / r
+        rate = max(abs(v_t) / r, 0.5 * math.sqrt(mu / r**3))  # from rest, it soon goes round
+        return p, complex(math.hypot(p / r - 1, v_r * r * v_t / mu)), (0, 0, 1), rate

@@ -26,6 +26,7 @@ SIZES = {
     "radius": ("radius",),
     "apsides": ("periapsis", "apoapsis"),
     "ellipse": ("semi_major_axis", "eccentricity"),
+    "conic": ("periapsis", "eccentricity"),
 }
 _LENGTH = Quantity(Dimension.LENGTH, spacing=0.15)
 _ANGLE = Quantity(Dimension.ANGLE, signed=True, words=(FREE,), spacing=0.2)
@@ -41,8 +42,8 @@ class Orbit(Target):
             "eccentricity": Quantity(
                 Dimension.NUMBER,
                 signed=True,
-                allows=lambda value: 0 <= value < 1,
-                otherwise="is not that of a circle or an ellipse. Give at least 0 and less than 1",
+                allows=lambda value: value >= 0,
+                otherwise="is negative. Give 0 or more",
                 words=(FREE,),
                 spacing=0.1,
             ),
@@ -64,7 +65,9 @@ class Orbit(Target):
 
     @classmethod
     def read(cls, given: Given, end: str) -> Self | None:
-        size = next(name for name, keys in SIZES.items() if f"{end}.{keys[0]}" in given)
+        size = next(
+            name for name, keys in SIZES.items() if all(given.under(f"{end}.{k}") for k in keys)
+        )
         free = tuple(key for key in ("eccentricity", *ANGLES) if given.is_free(f"{end}.{key}"))
         anywhere = "true_anomaly" in free or (
             end == "arrival" and f"{end}.true_anomaly" not in given
@@ -78,7 +81,7 @@ class Orbit(Target):
         unknowns += ["periapsis_longitude"] * ("argument_of_periapsis" in free)
         unknowns += ["longitude"] * (anywhere and end == "departure")
         for pair, regular, allowed in (
-            (("eccentricity", "periapsis_longitude"), "fg", anywhere),
+            (("eccentricity", "periapsis_longitude"), "fg", anywhere and size != "conic"),
             (("inclination", "node"), "hk", turning),
         ):
             if allowed and set(pair) <= set(unknowns):
@@ -116,10 +119,10 @@ class Orbit(Target):
         q = self._own(p)
         inclination, node, periapsis = self._angles(m, q, p["flipped"])
         if self.size == "apsides":
-            axis = (q["periapsis"] + q["apoapsis"]) / 2
-            e = (q["apoapsis"] - q["periapsis"]) / (2 * axis)
+            size = (q["periapsis"] + q["apoapsis"]) / 2
+            e = (q["apoapsis"] - q["periapsis"]) / (2 * size)
         else:
-            axis, e = q[SIZES[self.size][0]], q.get("eccentricity", 0)
+            size, e = q[SIZES[self.size][0]], q.get("eccentricity", 0)
         f, g, e_squared = e * m.cos(periapsis), e * m.sin(periapsis), e**2
         if "f" in self.unknowns:
             f, g, e_squared = q["f"], q["g"], q["f"] ** 2 + q["g"] ** 2
@@ -130,7 +133,8 @@ class Orbit(Target):
         longitude = (
             q["longitude"] if "longitude" in self.unknowns else periapsis + q["true_anomaly"]
         )
-        return axis * (1 - e_squared), longitude, f, g, h, k
+        semilatus_rectum = size * (1 + e if self.size == "conic" else 1 - e_squared)
+        return semilatus_rectum, longitude, f, g, h, k
 
     def _own(self, p: Values) -> dict[str, Value]:
         return {

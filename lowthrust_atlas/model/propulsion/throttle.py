@@ -124,6 +124,7 @@ class MinimumFuel(ThrottleLaw):
             "flow": p["thrust_scale"] * p["flow_scale"] * rating.flow,
             "smoothing": p["smoothing"],
             "greatest_throttle": p["throttle_bound"] * rating.greatest_throttle,
+            "threshold": 1,  # the solver moves it to hold a segment to a burn or a coast
         }
 
     def switching_function(
@@ -135,12 +136,12 @@ class MinimumFuel(ThrottleLaw):
         return primer * c["thrust"] / (mass * c["flow"] * multiplier)
 
     def table(self, m: Functions, c: Values, s: Value) -> Sequence[Regime]:
-        e, top = c["smoothing"], c["greatest_throttle"]
-        u = 1 + (s - 1 - e) * m.reciprocal(2 * e)
+        e, top, threshold = c["smoothing"], c["greatest_throttle"], c["threshold"]
+        u = 1 + (s - threshold - e) * m.reciprocal(2 * e)
         return [
             Regime(start=0, throttle=0, flow=0),
-            Regime(start=1 - e, throttle=u, flow=u + e * u * (u - 1)),
-            Regime(start=1 + e, throttle=1, flow=1),
+            Regime(start=threshold - e, throttle=u, flow=u + e * u * (u - 1)),
+            Regime(start=threshold + e, throttle=1, flow=1),
             Regime(start=2, throttle=s / 2, flow=s**2 / 4),
             Regime(start=2 * top, throttle=top, flow=top**2),
         ]

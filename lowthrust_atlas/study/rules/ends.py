@@ -21,6 +21,7 @@ FORMS = {
 _EXAMPLES = {
     "apsides": "{periapsis: 1 AU, apoapsis: 1.5 AU}",
     "ellipse": "{semi_major_axis: 1.5 AU, eccentricity: 0.1}",
+    "conic": "{periapsis: 1 AU, eccentricity: 1.2}",
     "vectors": "{position: [1 AU, 0 AU, 0 AU], velocity: [0 km/s, 30 km/s, 0 km/s]}",
 }
 _PLACING = ("arrival.true_anomaly", "arrival.position", "arrival.equinoctial.l", "arrival.body")
@@ -31,6 +32,9 @@ def forms_of(end: str, paths: Iterable[str]) -> dict[str, str]:
     """Each form that the paths give an end, with the first of its keys that is there."""
     keys = {path.split(".")[1] for path in paths if path.startswith(f"{end}.")}
     found = {form: [key for key in own if key in keys] for form, own in FORMS.items()}
+    is_conic = len(found["conic"]) == 2 and not keys & {"apoapsis", "semi_major_axis"}
+    for overlapping in ("apsides", "ellipse") if is_conic else ("conic",):
+        del found[overlapping]
     return {form: there[0] for form, there in found.items() if there}
 
 
@@ -85,6 +89,12 @@ def check_end(given: Given, end: str) -> None:
     ):
         given.refuse(
             f"{end}.periapsis", "it is above the apoapsis. Exchange the two, or move them apart"
+        )
+    if form == "ellipse" and (shape := given.get(f"{end}.eccentricity")) and shape.high >= 1:
+        given.refuse(
+            f"{end}.eccentricity",
+            "it is not that of a circle or an ellipse. Give at least 0 and less than 1, or give an"
+            " open orbit by {periapsis, eccentricity}",
         )
     if form == "vectors":
         _check_momentum(given, end)

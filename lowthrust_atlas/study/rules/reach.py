@@ -41,17 +41,20 @@ def reach(given: Given, end: str, mu: float) -> Reach:
         speeds = [max(-part.low, part.high) for part in parts] or [(mu / radii.low) ** 0.5]
         return Reach(radii.low, radii.high, float(np.hypot.reduce(speeds)), place)
     if given.is_free(f"{end}.eccentricity"):
-        return Reach(2 * given[f"{end}.semi_major_axis"].low, 0.0, 0.0, place)
+        axis = given.get(f"{end}.semi_major_axis")
+        return Reach(2 * axis.low if axis else np.inf, 0.0, 0.0, place)
     free = end == "arrival" or given.is_free(f"{end}.true_anomaly")
     p, eccentricity, anomaly = _conic(_grid(given, end), free)
     swing = eccentricity if anomaly is None else -eccentricity * np.cos(anomaly)
-    if np.any(swing >= 1):
+    if anomaly is not None and np.any(swing >= 1):
+        angle = "L" if form == "equinoctial" else "true_anomaly"
         raise StudyError(
-            "f and g make an open orbit, which needs an L between its asymptotes."
-            " Give one, or keep f^2 + g^2 below 1",
+            f"the orbit is open, and its {angle} is not between its asymptotes."
+            " Give one nearer to the periapsis, or an eccentricity below 1",
             place,
         )
-    far = p / (1 - swing)
+    with np.errstate(divide="ignore"):
+        far = p / np.maximum(1 - swing, 0.0)
     near = p / (1 + eccentricity) if anomaly is None else far
     square = mu * (2 / far - (1 - eccentricity**2) / p)
     fastest, periapsis = max(square.max(), 0) ** 0.5, near.min() if anomaly is None else np.inf
@@ -84,7 +87,9 @@ def _conic(
         f, g, longitude = grid.get("f", zero), grid.get("g", zero), grid.get("l", unstated)
         anomaly = None if longitude is None else longitude - np.arctan2(g, f)
         return grid["p"], np.hypot(f, g), anomaly
-    if "periapsis" in grid:
+    if "periapsis" in grid and "eccentricity" in grid:
+        low, eccentricity = grid["periapsis"], grid["eccentricity"]
+    elif "periapsis" in grid:
         low, high = grid["periapsis"], grid["apoapsis"]
         eccentricity = (high - low) / (high + low)
     else:

@@ -70,7 +70,7 @@ def _draw_sweep(charts: list[Axes], queries: Queries, pairs: list[tuple[str, str
     solved, nodes = rows["status"] == Status.OPTIMAL, np.full((*rows.shape, len(columns)), np.nan)
     if solved.any():
         solutions = solutions_of(queries.file, rows[solved])
-        nodes[solved] = solutions.nodes[solutions.node_starts]
+        nodes[solved] = queries.problem.nodes_as_elements(solutions)[solutions.node_starts]
     scale = grid.scale(x)
     levels = scale(grid.values[x])
     shades = ScalarMappable((LogNorm if scale.log else Normalize)(*levels[[0, -1]]), "plasma")

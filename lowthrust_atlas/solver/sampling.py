@@ -1,0 +1,186 @@
+"""Propagates paths from their shooting nodes to given times, and evaluates formulas there."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, propagate
+from lowthrust_atlas.kernels.jit import call, routine
+from lowthrust_atlas.kernels.records import (
+    Block,
+    Floats,
+    Ints,
+    IntVector,
+    Matrix,
+    Vector,
+)
+from lowthrust_atlas.kernels.sizes import LANES, MAX_SIZE, STATE, TIME
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.solutions import (
+    ARRIVING,
+    CARTESIAN_MODE,
+    IGNITION,
+    NODE_HEAD,
+    Solutions,
+)
+from lowthrust_atlas.solver.paths import copy, derive
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.records import (
+    FREE,
+    HELD_OFF,
+    HELD_ON,
+    NO_LIMIT,
+    TOLERANCE,
+    Work,
+)
+from lowthrust_atlas.solver.solver import Solver
+
+_LIMIT, _MODE = NODE_HEAD.index("limit"), NODE_HEAD.index("mode")
+
+
+class _Segments(NamedTuple):
+    mode: IntVector
+    start: Matrix
+    parameters: Matrix
+    tolerance: Vector
+    threshold: Vector  # of the switching function
+    first_stop: IntVector
+    stop_count: IntVector
+
+
+@routine
+def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> None:
+    lanes = work.lanes
+    for mode in range(work.model.mode_count):
+        for k in range(len(segments.mode)):
+            if segments.mode[k] == mode and segments.stop_count[k]:
+                job = lanes.jobs[lanes.queued]
+                job.first_stop, job.stop_count = segments.first_stop[k], segments.stop_count[k]
+                job.duration, job.tolerance = (
+                    stops[job.first_stop + job.stop_count - 1],
+                    segments.tolerance[k],
+                )
+                copy(job.start, segments.start[k], work.model.dimension)
+                derive(work, segments.parameters[k], job.parameters)
+                if work.model.switching:
+                    job.parameters[work.model.threshold] = segments.threshold[k]
+                lanes.queue[lanes.queued] = lanes.queued
+                lanes.queued += 1
+            if lanes.queued == MAX_JOBS // 16 or k == len(segments.mode) - 1:
+                propagate(lanes, work.model.flows[mode], PLAIN, stops, samples)
+
+
+def held_thresholds(limit: NDArray[Any], owner: Ints) -> Floats:
+    """For the segments of some paths, as `paths.enqueue` finds them for one."""
+    thresholds, switches = np.ones(len(limit)), np.flatnonzero(limit < NO_LIMIT)
+    for path in np.unique(owner[switches]):
+        segments, own = np.flatnonzero(owner == path), switches[owner[switches] == path]
+        passed = np.searchsorted(own, segments, "right")
+        burning = (limit[own[0]] == IGNITION) == (passed % 2 == 1)
+        thresholds[segments] = np.where(burning, HELD_ON, HELD_OFF)
+    return thresholds
+
+
+def scaled_samples(problem: Problem, solver: Solver, solutions: Solutions, times: Floats) -> Floats:
+    """State and costate at each solution's scaled times, as (solutions, times, components)."""
+    counts, nodes, width = solutions.rows["node_count"], solutions.nodes, times.shape[1]
+    owner = np.repeat(np.arange(len(solutions)), counts)
+    first = (times[owner] < nodes[:, :1]).sum(axis=1)
+    first[solutions.node_starts[counts > 0]] = 0
+    last = np.where(
+        np.append(owner[1:] == owner[:-1], False)[: len(owner)], np.roll(first, -1), width
+    )
+    stop_count = np.maximum(last - first, 0)
+    stops = times.copy()
+    whole = np.bincount(owner, stop_count, len(solutions)) == width  # not if nodes are out of order
+    stop_count[~whole[owner]] = 0
+    stops[whole] -= np.repeat(nodes[:, 0], stop_count).reshape(-1, width)
+    stop_count[nodes[:, _LIMIT] == ARRIVING] = 0
+    closeness = np.nan_to_num(3 * solutions.rows["min_radius"] / problem.units.length, nan=1.0)
+    segments = _Segments(
+        np.nan_to_num(nodes[:, _MODE] % CARTESIAN_MODE).astype(np.int64),
+        np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
+        problem.parameters(solutions.points, solutions.rows["turns"]).array[owner],
+        TOLERANCE * np.clip(closeness, 3e-3, 1.0)[owner],
+        held_thresholds(nodes[:, _LIMIT], owner),
+        owner * width + first,
+        stop_count,
+    )
+    samples = np.full((times.size, segments.start.shape[1]), np.nan)
+    _sample(solver.work, segments, stops.ravel(), samples)
+    return samples.reshape(*times.shape, samples.shape[1])
+
+
+@routine
+def evaluate_at(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
+    """Call a generated function of some variables and the constants at each solution's samples."""
+    given, results, count = work.matrices, work.lanes.transition, samples.shape[1]
+    for s in range(len(samples)):
+        derive(work, parameters[s], work.lanes.parameters[:, 0])
+        for i in range(work.model.flows[FREE].parameters):
+            for lane in range(1, LANES):
+                work.lanes.parameters[i, lane] = work.lanes.parameters[i, 0]
+        for first in range(0, count, LANES):
+            for lane in range(min(LANES, count - first)):
+                for i in range(samples.shape[2]):
+                    given[i // MAX_SIZE, i % MAX_SIZE, lane] = samples[s, first + lane, i]
+            call(function, (given, work.lanes.parameters, results))
+            for lane in range(min(LANES, count - first)):
+                for i in range(len(out)):
+                    out[i, s, first + lane] = results[i // MAX_SIZE, i % MAX_SIZE, lane]
+
+
+def sampled_outputs(solver: Solver, samples: Floats, parameters: Parameters) -> dict[str, Floats]:
+    work, names = solver.work, solver.code["columns"]
+    derived = np.empty((len(names), len(samples), samples.shape[1]))
+    evaluate_at(work, work.model.describe, samples, parameters.array, derived)
+    derived[:, np.isnan(samples[..., 0])] = np.nan
+    return dict(zip(names, derived, strict=True))
+
+
+def points_of(
+    solver: Solver,
+    parameters: Parameters,
+    nodes: Floats,
+    modes: Ints,
+    times: Floats,
+    tolerance: float = TOLERANCE,
+    thresholds: Floats | float = 1.0,
+) -> Floats:
+    """The state and costate at ascending times along a path in the solver's own form."""
+    work, starts = solver.work, nodes[:-1, TIME]
+    first = np.append(np.searchsorted(times, starts), len(times))
+    segments = _Segments(
+        modes[:-1].copy(),
+        nodes[:-1, STATE:].copy(),
+        np.tile(parameters.array, (len(starts), 1)),
+        np.full(len(starts), tolerance),
+        np.ones(len(starts)) * thresholds,
+        first[:-1],
+        np.diff(first),
+    )
+    samples = np.full((len(times), work.model.dimension), np.nan)
+    _sample(work, segments, times - starts.repeat(np.diff(first)), samples)
+    return samples
+
+
+def points_at(
+    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
+) -> tuple[Floats, Floats]:
+    """Even times along a path, and the same at each."""
+    times = (np.arange(count) + 0.5) * nodes[-1, TIME] / count
+    return times, points_of(solver, parameters, nodes, modes, times, 1e-8)
+
+
+def outputs_of(solver: Solver, parameters: Parameters, points: Floats) -> dict[str, Floats]:
+    """The system's outputs at rows of state and costate."""
+    outputs = sampled_outputs(solver, points[np.newaxis], parameters.rows(np.newaxis))
+    return {name: values[0] for name, values in outputs.items()}
+
+
+def outputs_at(
+    solver: Solver, parameters: Parameters, nodes: Floats, modes: Ints, count: int
+) -> dict[str, Floats]:
+    """The same at even times along a path."""
+    return outputs_of(solver, parameters, points_at(solver, parameters, nodes, modes, count)[1])
