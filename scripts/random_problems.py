@@ -1,110 +1,89 @@
-"""Solves seeded random heliocentric problems from their studies alone, and lists the failures.
+"""Solves seeded random problems from their studies alone, and judges the results.
 
-python scripts/random_problems.py [COUNT [FIRST]]
-
-Semi-major axes are 0.4 to 5 AU, eccentricities up to 0.5 and inclinations up to 30 degrees. The
-thrust is scaled for up to five revolutions. The four kinds take turns: least time and least
-propellant, each to a free and to a given point of the arrival orbit. A propellant problem gets
-more time than the minimum-time transfer needs, and its given point is where that transfer would
-have coasted to by then, so it is feasible.
+`random_draw/draw.py` says what is drawn, and `random_draw/relations.py` what must hold. Times are
+those of this process, and so leave out compiling.
 """
 
-import sys
+import argparse
 import time
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import yaml
+from random_draw import relations
+from random_draw.draw import Problem, Study, problem
 
 import lowthrust_atlas
-from lowthrust_atlas.constants import AU_M, G0_M_S2, MU_SUN_M3_S2
+from lowthrust_atlas import Status, Transfer
 
-MASS_KG = 1000.0
-KINDS = ("time, free", "propellant, free", "time, given point", "propellant, given point")
-
-
-def _orbit(random: np.random.Generator) -> dict[str, float]:
-    angles = dict(
-        zip(("node", "argument_of_periapsis"), random.uniform(0, 2 * np.pi, 2), strict=True)
-    )
-    return angles | {
-        "semi_major_axis": AU_M * np.exp(random.uniform(np.log(0.4), np.log(5))),
-        "eccentricity": random.uniform(0, 0.5),
-        "inclination": np.radians(random.uniform(0, 30)),
-    }
+TIME_LIMIT_S = 20.0
 
 
-def _written(orbit: dict[str, float]) -> dict[str, str]:
-    units = {"semi_major_axis": " m", "eccentricity": ""}
-    return {key: f"{float(value)!r}{units.get(key, ' rad')}" for key, value in orbit.items()}
+class Verdict(NamedTuple):
+    problem: Problem
+    transfer: Transfer
+    seconds: float
+    flaws: list[str]
 
-
-def _engine(random: np.random.Generator, ends: list[dict[str, float]]) -> dict[str, str]:
-    """From Edelbaum's velocity change, with an allowance for the eccentricities."""
-    v0, v1 = (np.sqrt(MU_SUN_M3_S2 / end["semi_major_axis"]) for end in ends)
-    tilts = [end["inclination"] * np.exp(1j * end["node"]) for end in ends]
-    shapes = [
-        e["eccentricity"] * np.exp(1j * (e["node"] + e["argument_of_periapsis"])) for e in ends
-    ]
-    turning = np.sqrt(v0**2 + v1**2 - 2 * v0 * v1 * np.cos(np.pi / 2 * abs(tilts[1] - tilts[0])))
-    delta_v = np.hypot(turning, 0.65 * np.sqrt(v0 * v1) * abs(shapes[1] - shapes[0]))
-    rate = (v0 + v1) * (v0**2 + v1**2) / (4 * MU_SUN_M3_S2)
-    duration, isp = 2 * np.pi * random.uniform(0.5, 5) / rate, random.uniform(2000, 6000)
-    thrust = MASS_KG * isp * G0_M_S2 * -np.expm1(-delta_v / (isp * G0_M_S2)) / duration
-    return {"mass": f"{MASS_KG} kg", "thrust": f"{float(thrust)!r} N", "isp": f"{isp!r} s"}
-
-
-def _coasted(orbit: dict[str, float], anomaly: float, seconds: float) -> float:
-    e = orbit["eccentricity"]
-    stretch = np.sqrt((1 + e) / (1 - e))
-    eccentric = 2 * np.arctan(np.tan(anomaly / 2) / stretch)
-    mean = (
-        eccentric
-        - e * np.sin(eccentric)
-        + seconds * np.sqrt(MU_SUN_M3_S2 / orbit["semi_major_axis"] ** 3)
-    )
-    for _ in range(60):
-        eccentric = mean + e * np.sin(eccentric)
-    return float(2 * np.arctan(stretch * np.tan(eccentric / 2)))
-
-
-def problem(number: int) -> dict[str, Any]:
-    """One study. If the minimum-time transfer that it rests on is not found, that is the study."""
-    random, kind = np.random.default_rng(number), KINDS[number % len(KINDS)]
-    departure, arrival = ends = [_orbit(random), _orbit(random)]
-    departure["true_anomaly"] = random.uniform(0, 2 * np.pi)
-    if kind == "time, given point":
-        arrival["true_anomaly"] = random.uniform(0, 2 * np.pi)
-    study = {"central_body": "sun", "spacecraft": _engine(random, ends), "minimize": "time"}
-    study |= {"departure": _written(departure), "arrival": _written(arrival)}
-    fastest = lowthrust_atlas.solve(study, strict=False) if "propellant" in kind else None
-    if fastest is None or np.isnan(fastest.flight_time):
-        return study
-    spare = fastest.flight_time * random.uniform(0.02, 0.6)
-    if "given" in kind:
-        longitude = fastest.trajectory(2).true_longitude[-1]
-        anomaly = longitude - arrival["node"] - arrival["argument_of_periapsis"]
-        study["arrival"] = _written(arrival | {"true_anomaly": _coasted(arrival, anomaly, spare)})
-    return study | {"minimize": "propellant", "flight_time": f"{fastest.flight_time + spare!r} s"}
-
-
-def main(count: int = 100, first: int = 0) -> None:
-    seconds, failures = [], 0
-    for number in range(first, first + count):
-        study, start = problem(number), time.process_time()
-        transfer = lowthrust_atlas.solve(study, strict=False)
-        seconds.append(time.process_time() - start)
-        turns = transfer.solution.rows["swept_angle"][0] / (2 * np.pi)
-        kind, status = KINDS[number % len(KINDS)], transfer.status.label
-        print(
-            f"{number:4} {kind:24} {status:14} {turns:5.2f} turns {seconds[-1]:6.2f} s", flush=True
+    @property
+    def has_right_status(self) -> bool:
+        """Less than the least time is infeasible, unless that was not the least after all."""
+        status = self.transfer.status
+        return status is Status.OPTIMAL or (
+            status is Status.INFEASIBLE and not self.problem.feasible
         )
-        if transfer.status is not lowthrust_atlas.Status.OPTIMAL:
-            failures += 1
-            print(yaml.safe_dump(study, default_flow_style=None, sort_keys=False))
-    median, longest = np.median(seconds), max(seconds)
-    print(f"{count - failures} of {count} solved; median {median:.2f} s, longest {longest:.1f} s")
+
+
+def judged(seed: int, checks: tuple[str, ...] = ("relations",)) -> Verdict:
+    solved: list[tuple[Study, Transfer, float]] = []
+
+    def solve(study: Study) -> float:
+        start, transfer = time.process_time(), lowthrust_atlas.solve(study, strict=False)
+        solved.append((dict(study), transfer, time.process_time() - start))
+        return float(transfer.flight_time)
+
+    drawn = problem(seed, solve)
+    if not solved or solved[-1][0] != drawn.study:
+        solve(drawn.study)
+    _, transfer, seconds = solved[-1]
+    return Verdict(drawn, transfer, seconds, list(_flaws(drawn, transfer, seed, checks)))
+
+
+def _flaws(drawn: Problem, transfer: Transfer, seed: int, checks: tuple[str, ...]) -> Iterator[str]:
+    if transfer.status is not Status.OPTIMAL:
+        return
+    if not drawn.feasible:
+        yield "beaten: the least time was not the least"
+    if "relations" in checks:
+        yield from relations.flaws(drawn.study, transfer, seed)
+    if {"verify", "collocation"} & set(checks):
+        yield from relations.independent_flaws(drawn.study, "collocation" in checks)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", type=int, nargs="?", default=300)
+    parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
+    choices = ("relations", "verify", "collocation")
+    parser.add_argument("--checks", nargs="*", choices=choices, default=choices)
+    arguments, verdicts = parser.parse_args(), []
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        verdicts.append(one := judged(seed, tuple(arguments.checks)))
+        turns = one.transfer.solution.rows["swept_angle"][0] / (2 * np.pi)
+        status = f"{one.transfer.status.label:14} {turns:6.2f} turns {one.seconds:5.1f} s"
+        print(f"{seed:5} {status}  {one.problem.kind}", *one.flaws, sep="; ", flush=True)
+        if one.flaws or not one.has_right_status:
+            print(yaml.safe_dump(one.problem.study, default_flow_style=None, sort_keys=False))
+    right = [one for one in verdicts if one.has_right_status]
+    seconds = [one.seconds for one in verdicts]
+    print(
+        f"Of {len(verdicts)}, {len(right)} have the right status,"
+        f" {sum(one.seconds <= TIME_LIMIT_S for one in right)} of those within {TIME_LIMIT_S:g} s;"
+        f" median {np.median(seconds):.2f} s, longest {max(seconds):.1f} s;"
+        f" {sum(bool(one.flaws) for one in verdicts)} break a relation or a check."
+    )
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -1,0 +1,1 @@
+"""Seeded random problems, and the relations by which their results are judged."""
