@@ -47,7 +47,12 @@ class Routine:
     @functools.cached_property
     def unit(self) -> native.Unit:
         """Keyed by all that ends up in the machine code, so an edit to a callee counts too."""
-        parts = [cache.sources("kernels"), self.signature, *_ingredients(self.function, set())]
+        parts = [
+            cache.sources("kernels"),
+            self.symbol,
+            self.signature,
+            *_ingredients(self.function, set()),
+        ]
         key = hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
         task = (self.function.__module__, self.function.__name__)
         maker = "lowthrust_atlas.kernels.compiler:compile_routine"

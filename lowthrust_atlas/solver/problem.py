@@ -69,7 +69,7 @@ class Problem:
         self.layout = self.model.layout
         self.node_columns = self.layout.node_columns
         free_time = self.model.arrival.duration is Duration.FREE
-        self._planets = Planets(study, free_time) if study.bodies else None
+        self._planets = Planets(study, free_time) if study.bodies.keys() & set(ENDS) else None
 
         sizes = [self._typical(path) for key in _SIZES if self.has(path := f"departure.{key}")]
         if self._planets and "departure" in study.bodies:

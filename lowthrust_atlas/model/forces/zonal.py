@@ -1,13 +1,10 @@
 """The zonal harmonics J2 to J4 of the central body, about a fixed pole."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-import numpy as np
-
-from lowthrust_atlas.ephemeris.frames import to_ecliptic
+from lowthrust_atlas.model.axes import POLES, is_ecliptic, pole_in_icrf, study_axes
 from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.forces.base import Force
 from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3, combination, dot
@@ -35,8 +32,6 @@ _FIELDS = {
     "uranus": _Field(25_559e3, (3.51068e-3, 0.0, -3.417e-5)),
     "neptune": _Field(25_225e3, (3.40843e-3, 0.0, -3.340e-5)),
 }
-#: Right ascension and declination in degrees at J2000 (IAU: Archinal and others, 2018).
-_POLES = {"sun": (286.13, 63.87), "earth": (0.0, 90.0), "jupiter": (268.056595, 64.495303)}
 
 
 @dataclass(frozen=True)
@@ -136,17 +131,13 @@ class Zonal(Force):
 
 
 def _pole(given: Given) -> tuple[float, ...]:
-    """Orbits refer to the equator, but about the Sun or beside a body to the ecliptic."""
     centre = given.words.get("central_body", "")
-    if centre != "sun" and not any(path.endswith(".body") for path in given):
+    if not is_ecliptic(given):
         return _Z
-    if centre not in _POLES:
+    if centre not in POLES:
         given.refuse(
             "forces.zonal",
             f"with a body as an end the axes are the ecliptic's, and the pole of {centre} is not"
             " known in those. Give both ends as orbits, which refer to its equator",
         )
-    ascension, declination = map(math.radians, _POLES[centre])
-    across = math.cos(declination)
-    icrf = [across * math.cos(ascension), across * math.sin(ascension), math.sin(declination)]
-    return tuple(to_ecliptic(np.array(icrf)).round(12).tolist())
+    return tuple((study_axes(given) @ pole_in_icrf(centre)).round(12).tolist())

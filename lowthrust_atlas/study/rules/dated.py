@@ -2,21 +2,22 @@
 
 from lowthrust_atlas.bodies import BODIES, NAIF_CODES, barycenter_of, body_name, primary_of
 from lowthrust_atlas.flaws import StudyError
+from lowthrust_atlas.model.axes import POLES
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.junctions.departure import WINDOW
 
 
 def named_bodies(given: Given) -> dict[str, int]:
-    """The NAIF code of each end that is a body and, if there is one, of the central body."""
+    """The NAIF code of each end that is a body and, with dates, of the central body."""
     bodies = {end: int(given[f"{end}.body"].low) for end in ENDS if f"{end}.body" in given}
-    if not bodies:
+    if not (bodies or given.under("departure_date")):
         return {}
     centre = given.words.get("central_body", "")
     if given.canonical:
         given.refuse(
-            f"{next(iter(bodies))}.body",
-            "a body from the ephemeris has real distances and dates. Remove 'units: canonical',"
+            f"{next(iter(bodies))}.body" if bodies else "departure_date",
+            "the ephemeris has real distances and dates. Remove 'units: canonical',"
             " and give every quantity its unit",
         )
     if centre not in BODIES:
@@ -24,6 +25,12 @@ def named_bodies(given: Given) -> dict[str, int]:
             "the ephemeris gives bodies about a centre that has a name. Write, for example,"
             " 'central_body: sun'",
             ("central_body",),
+        )
+    if not bodies and centre not in POLES:
+        given.refuse(
+            "departure_date",
+            f"dated orbits refer to the equator of {centre}, whose pole is not known. Remove the"
+            f" date, or go about one of {', '.join(POLES)}",
         )
     for end, code in bodies.items():
         if flaw := _misplaced(code, NAIF_CODES[centre]):
@@ -53,6 +60,10 @@ def _misplaced(body: int, centre: int) -> str:
     return ""
 
 
+def depends_on_the_date(given: Given) -> bool:
+    return bool(given.under("forces.third_bodies") or given.under("eclipses"))
+
+
 def check_dates(given: Given, ephemeris: bool) -> None:
     """That dates and bodies come together, and a launch with its body."""
     if "departure.body" not in given:
@@ -61,11 +72,12 @@ def check_dates(given: Given, ephemeris: bool) -> None:
             "it is a speed relative to a body, and the departure is none."
             " Write the departure like {body: earth, excess_speed: 2 km/s}",
         )
-    if not any(f"{end}.body" in given for end in ENDS):
-        mend = "Give an end as a body, such as 'departure: {body: earth}', or remove this key"
-        given.refuse("departure_date", f"nothing here depends on the date. {mend}")
+    if not (given.under("departure_date") or any(f"{end}.body" in given for end in ENDS)):
         if ephemeris:
-            raise StudyError(f"nothing here needs an ephemeris. {mend}", ("ephemeris",))
+            raise StudyError(
+                "nothing here needs an ephemeris. Give a 'departure_date', or remove this key",
+                ("ephemeris",),
+            )
         return
     given.require("departure_date", "'departure_date: 2028-11-01', or sweep it")
     if "departure.excess_speed" in given:
@@ -77,6 +89,8 @@ def check_dates(given: Given, ephemeris: bool) -> None:
     window = [path for path in given.under("departure_date") if path != "departure_date"]
     if not window:
         return
+    if not (any(f"{end}.body" in given for end in ENDS) or depends_on_the_date(given)):
+        given.refuse("departure_date", "no date in the window is better than another. Give one")
     if "departure_date" in given:
         given.refuse("departure_date", "it is both one date and a window. Keep one of the two")
     for edge in ("earliest", "latest"):
