@@ -21,6 +21,7 @@ from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.builder.delta_v import with_delta_v
 from lowthrust_atlas.constants import DAY_S, G0_M_S2
 from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.model.axes import is_restated
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.problem import Problem
@@ -240,7 +241,8 @@ def _stay(study: Study, transfer: Solutions, burns: Mapping[str, Burn]) -> Stay:
 def _hohmann(study: Study, point: Floats) -> Hohmann | None:
     """Between two circles in one plane."""
     radii = [f"{end}.radius" for end in ENDS]
-    if [path for end in ENDS for path in study.given.under(end)] != radii:
+    keys = [path for end in ENDS for path in study.given.under(end) if path != f"{end}.plane"]
+    if keys != radii or any(is_restated(study.given, end) for end in ENDS):
         return None
     return hohmann(*(_field(study, point, path) for path in ("central_body.mu", *radii)))
 

@@ -152,6 +152,8 @@ def _shown(axis: Axis, value: float) -> str:
         return f"{value:.7g}"
     if axis.dimension is Dimension.ACCELERATION and value > 0:
         return f"{value:.7g} {axis.units} (10^{np.log10(value / G0_M_S2):.5g} g0)"
+    if axis.in_kilometres:
+        return f"{value / 1e3:.7g} km"
     if axis.dimension is Dimension.TIME and value >= DAY_S:
         return f"{value / DAY_S:.7g} d"
     return f"{value:.7g} {axis.units}"

@@ -18,6 +18,8 @@ from lowthrust_atlas.builder.delta_v import with_delta_v
 from lowthrust_atlas.builder.run import header_of, write_solutions
 from lowthrust_atlas.continuation.newton_homotopy import propagated, without_defects
 from lowthrust_atlas.errors import InputError, NoSolutionError
+from lowthrust_atlas.model.axes import study_plane
+from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
@@ -181,6 +183,8 @@ def _study(
     if objective == "propellant":
         values["flight_time"] = path["time"][-1] * units.time
     words = {key: word for key, word in study.words.items() if not key.startswith(_OF_THE_WHOLE)}
+    if any(f"{end}.plane" in study.words for end in ENDS):
+        words |= {f"{end}.plane": study_plane(study.given) for end in ENDS}
     return replace(
         study,
         name=f"Sub-arc of {study.name}",

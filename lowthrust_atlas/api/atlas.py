@@ -61,7 +61,8 @@ class Atlas:
         self._fields = {
             schema.variable_name(self.study, name): name for name in schema.variables(self.study)
         }
-        self.variables = tuple(self._fields)
+        self._twins = schema.kilometre_twins(self.study)
+        self.variables = (*self._fields, *self._twins)
 
     def close(self) -> None:
         self.file.close()
@@ -79,6 +80,8 @@ class Atlas:
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name in self.axes:
             return self.axes[name]
+        if name in self._twins:
+            return np.asarray(self[name.removesuffix("_km")] / 1e3)
         labels = (
             self.file.read_labels(name.removesuffix("_class")) if name.endswith("_class") else None
         )

@@ -14,6 +14,7 @@ from lowthrust_atlas.store.schema import Shard
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import Study, kernel_of, load_study
 from lowthrust_atlas.study.kernel import with_kernel
+from lowthrust_atlas.study.rules.planes import announce_plane
 from lowthrust_atlas.views.transfer import Transfer
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def build(
     if not force:
         require_replaceable(path, loaded, part)
     workers = worker_count(workers)
+    announce_plane(loaded.given)
 
     from lowthrust_atlas.builder.run import build_atlas
 
@@ -93,6 +95,7 @@ def estimate(
 
     loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     workers = worker_count(workers)
+    announce_plane(loaded.given)
 
     from lowthrust_atlas.builder.estimate import estimate_build
 
@@ -145,6 +148,7 @@ def solve(
         )
     if loaded.bodies:
         kernel_of(loaded)  # Bad dates are refused before the solver loads.
+    announce_plane(loaded.given)
 
     from lowthrust_atlas.builder.run import solve_cell
     from lowthrust_atlas.solver.problem import Problem

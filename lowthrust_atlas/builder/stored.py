@@ -11,6 +11,7 @@ import numpy as np
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.model.axes import frame_name
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.verdict import costs
@@ -86,6 +87,7 @@ def _traits(study: Study) -> dict[str, str]:
         else "one way",
         "states": ", ".join(study.layout.states),
         "bodies": " and ".join(bodies).replace("central_body", "about") or "absent",
+        "frame": frame_name(study.given) if study.bodies else "absent",
     }
 
 

@@ -143,6 +143,7 @@ def build(
 @options.trajectory
 @options.samples
 @options.gmat
+@options.frame
 @options.start
 @options.effort
 @options.verbose
@@ -152,6 +153,7 @@ def solve(
     trajectory: str | None,
     samples: int | None,
     gmat: bool,
+    frame: str | None,
     start: str | None,
     effort: float | None,
 ) -> None:
@@ -159,7 +161,7 @@ def solve(
     from lowthrust_atlas import api
     from lowthrust_atlas.study import load_study
 
-    output = TransferOutput(study, as_json, trajectory, samples, gmat)
+    output = TransferOutput(study, as_json, trajectory, samples, gmat, frame)
     loaded = load_study(study)
     output.require_suited(loaded)
     with stopping_promptly(), live_status():

@@ -56,6 +56,12 @@ trajectory = click.option(
 gmat = click.option(
     "--gmat", is_flag=True, help="Write the OEM as GMAT needs it: 1.0, EME2000, UTC."
 )
+frame = click.option(
+    "--frame",
+    metavar="icrf",
+    help="Write a dated CSV trajectory as state, mass and thrust in the ICRF, with --samples rows "
+    "for each phase.",
+)
 samples = click.option(
     "--samples",
     type=int,

@@ -60,6 +60,7 @@ def export(file: str, output: str, runners_up: bool, envelope: bool) -> None:
 @options.trajectory
 @options.samples
 @options.gmat
+@options.frame
 @options.effort
 @options.verbose
 def query(
@@ -73,6 +74,7 @@ def query(
     trajectory: str | None,
     samples: int | None,
     gmat: bool,
+    frame: str | None,
     effort: float | None,
 ) -> None:
     """Solve exactly at any point inside the sweep.
@@ -84,7 +86,7 @@ def query(
     from lowthrust_atlas.analysis.points import parse_assignments
     from lowthrust_atlas.api import open_atlas
 
-    output = TransferOutput(file, as_json, trajectory, samples, gmat)
+    output = TransferOutput(file, as_json, trajectory, samples, gmat, frame)
     with open_atlas(file) as atlas:
         output.require_suited(atlas.study)
         point = parse_assignments(at + more)

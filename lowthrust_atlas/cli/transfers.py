@@ -27,7 +27,13 @@ class TransferOutput:
     """Checks `--json` and the trajectory's options before any work, and then obeys them."""
 
     def __init__(
-        self, source: str, as_json: bool, trajectory: str | None, samples: int | None, gmat: bool
+        self,
+        source: str,
+        as_json: bool,
+        trajectory: str | None,
+        samples: int | None,
+        gmat: bool,
+        frame: str | None,
     ):
         from lowthrust_atlas.store.files import require_distinct
         from lowthrust_atlas.views.transfer import require_sample_count, require_trajectory_name
@@ -36,17 +42,17 @@ class TransferOutput:
             require_sample_count(samples)
         if trajectory is not None:
             require_distinct(trajectory, source)
-        require_trajectory_name(trajectory, gmat)
+        require_trajectory_name(trajectory, gmat, frame)
         if trajectory == "-" and as_json:
             raise InputError("--json needs standard output to itself; give --trajectory a file")
         self.as_json, self.trajectory, self.samples = as_json, trajectory, samples
-        self.gmat = gmat
+        self.gmat, self.frame = gmat, frame
 
     def require_suited(self, study: Study) -> None:
-        from lowthrust_atlas.views.oem import is_oem, require_dated
+        from lowthrust_atlas.views.transfer import require_exportable
 
-        if self.trajectory is not None and is_oem(self.trajectory):
-            require_dated(study)
+        if self.trajectory is not None:
+            require_exportable(study, self.trajectory, self.frame)
 
     def show(self, transfer: Transfer) -> None:
         from lowthrust_atlas.views import text
@@ -56,4 +62,6 @@ class TransferOutput:
             click.echo(text.as_json(row | reason) if self.as_json else text.as_text(row))
         transfer.require_optimal()
         if self.trajectory is not None:
-            transfer.export_trajectory(self.trajectory, self.samples, gmat=self.gmat)
+            transfer.export_trajectory(
+                self.trajectory, self.samples, gmat=self.gmat, frame=self.frame
+            )

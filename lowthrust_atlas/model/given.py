@@ -32,7 +32,8 @@ class Span(NamedTuple):
 class Given(dict[str, Span]):
     """Each numeric field's span by its dotted path. An end that is a body has its NAIF code.
 
-    `words` has the fields that are words, such as `free`, and the central body's name.
+    `words` has the fields that are words, such as `free`, and the central body's name. `datums`
+    has, for each radius that the study gives as an altitude, the radius that this counts from.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Given(dict[str, Span]):
         canonical: bool,
     ) -> None:
         self.words, self.canonical = words, canonical
+        self.datums: dict[str, float] = {}
         for path, value in values.items():
             self[path] = Span(np.array([value]), tuple(path.split(".")))
         for path, span in swept.items():
@@ -65,6 +67,8 @@ class Given(dict[str, Span]):
 
     def place(self, path: str) -> Place:
         """Where the field, or the first one below it, is written or would be."""
+        if path in self.datums:
+            return self[path].place
         spans = (self[known] for known in self.under(path) if known in self)
         return next((span.place for span in spans if span.swept), tuple(path.split(".")))
 

@@ -4,12 +4,12 @@ import functools
 
 import numpy as np
 
-from lowthrust_atlas.ephemeris import Kernel
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.model.coordinates.elements import equinoctial_elements, mirror
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study, kernel_of
+from lowthrust_atlas.study.kernel import RotatedKernel, in_study_axes
 
 _TOLERANCE, _WORST = 3e-11, 1e-8  # of a fit, in scaled units: 5 m and 1.5 km at 1 AU
 _ORDER = ("p", "L", "f", "g", "h", "k")
@@ -23,7 +23,7 @@ class Planets:
 
     def __init__(self, study: Study, free_time: bool):
         self._durations = () if free_time else _DURATIONS
-        self._study, self._kernel = study, kernel_of(study)
+        self._study, self._kernel = study, in_study_axes(study, kernel_of(study))
         self.ends = [end for end in _LONGEST if end in study.bodies]
         dates = self._values(_DATES)
         self._first, self._last = min(dates), max(dates)
@@ -71,7 +71,7 @@ class Planets:
 
 @functools.lru_cache(maxsize=32)
 def _fitted(
-    kernel: Kernel,
+    kernel: RotatedKernel,
     body: int,
     centre: int,
     span: tuple[float, float],

@@ -84,7 +84,7 @@ class Problem:
 
         by_field = {parameter.field: parameter for parameter in self.layout.parameters}
         #: Each axis's parameter; None for one that leaves the path alone.
-        self.swept = tuple(by_field.get(axis.path) for axis in study.axes)
+        self.swept = tuple(by_field.get(axis.field) for axis in study.axes)
 
     def solver(self) -> Solver:
         return Solver(self.model, self.tables, self.effort)
@@ -130,15 +130,23 @@ class Problem:
         return self.study.values_at(path, points)
 
     def scaled(self, parameter: Parameter | None, values: Floats) -> Floats:
-        """Values of a parameter's study field, in scaled units."""
-        return values / self.units.of(parameter.dimension) if parameter else np.zeros_like(values)
+        """Swept values as those of their parameter, in scaled units."""
+        if parameter is None:
+            return np.zeros_like(values)
+        return (values + self._datum(parameter)) / self.units.of(parameter.dimension)
+
+    def _datum(self, parameter: Parameter) -> float:
+        """What its axis counts from: the body's radius for an altitude, and otherwise zero."""
+        return self.study.given.datums.get(parameter.field, 0.0)
 
     def point_of(self, parameters: Parameters) -> Floats:
         """The swept values of some parameters; its first for an axis that leaves the path alone."""
         pairs = zip(self.swept, self.study.axes, strict=True)
         return np.array(
             [
-                parameters[p.name] * self.units.of(p.dimension) if p else axis.values[0]
+                parameters[p.name] * self.units.of(p.dimension) - self._datum(p)
+                if p
+                else axis.values[0]
                 for p, axis in pairs
             ]
         )

@@ -10,8 +10,9 @@ from typing import Any
 import h5py
 
 from lowthrust_atlas.bodies import body_name
-from lowthrust_atlas.ephemeris import FRAME, TIME_SCALE
+from lowthrust_atlas.ephemeris import TIME_SCALE
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel
+from lowthrust_atlas.model.axes import frame_name, study_axes
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.study.kernel import bound_to, record_kernel
 from lowthrust_atlas.study.model import FixedValues
@@ -22,7 +23,8 @@ def dated_attributes(study: Study) -> dict[str, Any]:
         return {}
     kernel = study.recorded_kernel or record_kernel(study)
     attributes: dict[str, Any] = {
-        "frame": FRAME,
+        "frame": frame_name(study.given),
+        "frame_axes": study_axes(study.given).ravel(),
         "time_system": TIME_SCALE,
         "ephemeris": _encodable(kernel.name),
         "ephemeris_path": _encodable(kernel.path),

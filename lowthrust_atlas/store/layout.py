@@ -72,6 +72,10 @@ def lay_out(file: h5py.File, header: Header) -> None:
                 flag_values=np.array(list(flags), study.layout.row[field]),
                 flag_meanings=" ".join(flag.label for flag in flags),
             )
+    for name, field in schema.kilometre_twins(study).items():
+        twin = schema.variables(study)[field]._replace(name=name, units="km")
+        dense = _dataset(file, study, twin, study.layout.row[field], tiling.shape, tiling.extent)
+        _attach(dense, scales)
     _lay_out_tables(file, header)
     if study.trajectory_samples:
         _lay_out_histories(file.create_group("trajectories"), header, scales)

@@ -158,6 +158,12 @@ def variable_name(study: Study, field: str) -> str:
     return f"solved_{name}" if any(axis.name == name for axis in study.axes) else name
 
 
+def kilometre_twins(study: Study) -> dict[str, str]:
+    """About a planet or moon, the variables that repeat a length in km, each with its field."""
+    lengths = (field for field, variable in variables(study).items() if variable.units == "m")
+    return {f"{variable_name(study, field)}_km": field for field in lengths if study.in_kilometres}
+
+
 def label_name(scheme: str) -> str:
     """The name of the variable with the labels of one scheme of classes."""
     return f"{scheme}_class"

@@ -43,6 +43,10 @@ class AtlasWriter:
         self._lock = threading.Lock()
         self.encoder = Encoder(file, header)
         self.blocks = self.encoder.blocks
+        twins = schema.kilometre_twins(header.study).items()
+        self._twins = {
+            schema.variable_name(header.study, field): name for name, field in twins if name in file
+        }
 
     def write_chunks(self, chunks: Iterable[Chunk]) -> None:
         for name, corner, data, length in chunks:
@@ -50,10 +54,15 @@ class AtlasWriter:
             with self._lock:
                 if not shape or name in TILE_INDEX:
                     dataset[corner] = np.frombuffer(data, blank.dtype)[0]
-                    continue
-                if length and dataset.shape[-1] < length:
-                    dataset.resize(length, axis=len(shape) - 1)
-                dataset.id.write_direct_chunk(corner, data)
+                else:
+                    if length and dataset.shape[-1] < length:
+                        dataset.resize(length, axis=len(shape) - 1)
+                    dataset.id.write_direct_chunk(corner, data)
+                if name in self._twins:  # derived here, as a shard or a journal may lack them
+                    box = tuple(
+                        slice(at, at + size) for at, size in zip(corner, shape, strict=True)
+                    )
+                    self.encoder.targets[self._twins[name]].dataset[box] = dataset[box] / 1e3
 
     def write_tile(self, tile: int, solutions: Solutions) -> None:
         """Store a tile's solutions, sorted by (cell, turns, rank), and mark it as finished."""

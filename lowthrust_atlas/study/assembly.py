@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lowthrust_atlas.flaws import StudyError
+from lowthrust_atlas.model.altitudes import with_radii
 from lowthrust_atlas.model.given import Given, Span
 from lowthrust_atlas.model.keys import Tree
 from lowthrust_atlas.model.propulsion.throttle import Unthrottled
@@ -49,12 +50,13 @@ def assemble(
             raise StudyError("the final mass is given. Write 'minimize: propellant'", ("maximize",))
         objective = "propellant"
     swept = {axis.path: Span(np.sort(axis.values), place) for place, axis in axes.items()}
-    given = Given(values, swept, words, canonical)
+    given = with_radii(Given(values, swept, words, canonical))
     bodies = named_bodies(given)
     check_trip(given, "round_trip." in fields, objective)
     check_dates(given, bool(ephemeris))
     check_study(given, objective)
-    values = {path: value for path, value in values.items() if not path.endswith(".body")}
+    fixed = {path: span.low for path, span in given.items() if not span.swept}
+    values = {path: value for path, value in fixed.items() if not path.endswith(".body")}
     values |= end_defaults(given)
     if flow := values.pop("spacecraft.mass_flow", None):
         values["spacecraft.exhaust_velocity"] = values["spacecraft.thrust"] / flow

@@ -1,17 +1,39 @@
 """A dated study's kernel: finding it, and checking that it serves the study."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lowthrust_atlas.bodies import body_name, primary_of
 from lowthrust_atlas.ephemeris import Kernel, date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.model.axes import ECLIPTIC, rotation_from
+from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study.model import Study
 
 _STEP_S = 60.0
 _MOST_PERTURBED = 0.2  # of the central gravity. The Moon has 0.02 about the Earth.
+
+
+@dataclass(frozen=True)
+class RotatedKernel:
+    """A kernel whose states are in a study's axes. `rotation` leads there from the ecliptic."""
+
+    kernel: Kernel
+    rotation: tuple[tuple[float, ...], ...]
+
+    def coverage(self, body: int, centre: int) -> tuple[float, float]:
+        return self.kernel.coverage(body, centre)
+
+    def state(self, body: int, centre: int, dates: ArrayLike) -> tuple[Floats, Floats]:
+        position, velocity = self.kernel.state(body, centre, dates)
+        return position @ np.transpose(self.rotation), velocity @ np.transpose(self.rotation)
+
+
+def in_study_axes(study: Study, kernel: Kernel) -> RotatedKernel:
+    return RotatedKernel(kernel, tuple(map(tuple, rotation_from(study.given, ECLIPTIC).tolist())))
 
 
 def kernel_of(study: Study) -> Kernel:

@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lowthrust_atlas.bodies import BODIES, body_name
+from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote
+from lowthrust_atlas.model.altitudes import RADIUS_PATHS, with_radii
 from lowthrust_atlas.model.given import Given, Span
 from lowthrust_atlas.model.layout import Layout
 from lowthrust_atlas.model.problem import Model
@@ -25,6 +27,8 @@ from lowthrust_atlas.units.dimensions import Dimension
 
 _FINGERPRINT_BITS = 40
 _HASHED_ALREADY = ("central_body", "spacecraft.power_model", "spacecraft.isp")
+_LEAST_IN_AU = 0.05 * AU_M
+_LIGHTEST_STAR = 1.6e18  # m^3/s^2: 13 Jupiters, at which deuterium burns
 
 V = TypeVar("V")
 
@@ -38,6 +42,11 @@ class Axis:
     dimension: Dimension
     values: NDArray[np.float64]
     canonical: bool = False
+
+    @property
+    def field(self) -> str:
+        """The field that it sets, which for an altitude is a radius."""
+        return RADIUS_PATHS.get(self.path, self.path)
 
     @cached_property
     def ends(self) -> tuple[float, float]:
@@ -64,10 +73,18 @@ class Axis:
         """Values along this axis in the unit of its column."""
         return values if self.canonical else self.dimension.exported(values)
 
+    @property
+    def in_kilometres(self) -> bool:
+        """Whether it is a length that is too small to be shown in AU."""
+        is_length = self.dimension is Dimension.LENGTH and not self.canonical
+        return is_length and self.ends[1] < _LEAST_IN_AU
+
     def assignment(self, value: float) -> str:
         """A value along this axis with its name, for messages."""
         if self.dimension is Dimension.DATE:
             return f"{self.name}={date_text(value)}"
+        if self.in_kilometres:
+            return f"{self.name}_km={value / 1e3:.6g}"
         return f"{self.column}={self.exported(value):.6g}"
 
     def __eq__(self, other: object) -> bool:
@@ -105,8 +122,9 @@ class Study:
     """What to solve and where to put it.
 
     `values` holds each fixed numeric field by its dotted path; a field that is swept or not given
-    is absent. `words` holds those that are words, such as `free`. `minimize` is `radius` for
-    `maximize: radius`. `text` is YAML that reads as this study again, and `reader` is what read it.
+    is absent, and a fixed altitude is there as its radius. `words` holds those that are words, such
+    as `free`. `minimize` is `radius` for `maximize: radius`. `text` is YAML that reads as this
+    study again, and `reader` is what read it.
 
     A dated study has `bodies`: the NAIF codes of `central_body` and of those of `departure` and
     `arrival` that are bodies. `ephemeris` is the absolute path of its kernel, or empty for the
@@ -132,7 +150,7 @@ class Study:
     def given(self) -> Given:
         codes = {f"{end}.body": code for end, code in self.bodies.items() if end != "central_body"}
         swept = {axis.path: Span(np.sort(axis.values), ("sweep", axis.name)) for axis in self.axes}
-        return Given({**self.values, **codes}, swept, self.words, self.canonical)
+        return with_radii(Given({**self.values, **codes}, swept, self.words, self.canonical))
 
     @cached_property
     def model(self) -> Model:
@@ -151,6 +169,11 @@ class Study:
     def unbounded(self) -> bool:
         """Whether the specific impulse is."""
         return "spacecraft.isp" in self.words
+
+    @property
+    def in_kilometres(self) -> bool:
+        """Whether the centre is a planet or a moon, about which lengths are also given in km."""
+        return not self.canonical and self.given["central_body.mu"].high < _LIGHTEST_STAR
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -185,6 +208,8 @@ class Study:
         for column, axis in enumerate(self.axes):
             if axis.path == path:
                 return points[:, column]
+            if axis.field == path:
+                return points[:, column] + self.given.datums[path]
         return np.full(len(points), self.values.get(path, np.nan))
 
     def default_output(self, source: str | os.PathLike[str] | None) -> Path:

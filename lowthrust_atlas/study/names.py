@@ -4,11 +4,13 @@ from collections.abc import Collection
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import suggest
+from lowthrust_atlas.model.altitudes import RADIUS_KEYS
 from lowthrust_atlas.study.rules.ends import FORMS, forms_of
 from lowthrust_atlas.study.schema import QUANTITIES
 
 # An end takes these keys only in one form, so the forms can tell which end is meant.
 _SHAPES = {*FORMS["apsides"], *FORMS["ellipse"]}
+_SHAPES |= {altitude for altitude, radius in RADIUS_KEYS.items() if radius in _SHAPES}
 
 
 def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
@@ -46,7 +48,7 @@ def field_path(key: str, known: Collection[str]) -> str:
             "a position or a velocity cannot be swept. Give the end by its orbital elements,"
             " and sweep one of those"
         )
-    if parts & {"body", "ephemeris"}:
+    if parts & {"body", "ephemeris", "plane"}:
         raise InputError("only numbers and dates can be swept. Write one study for each")
     names = (
         path if path.startswith(("departure", "arrival")) else axis_name(path)

@@ -29,7 +29,7 @@ class Variation(NamedTuple):
 
 
 class Elements(NamedTuple):
-    """The angles refer to the study's axes. Multiplying by `axes` leads to those of the nodes."""
+    """`rotation` leads from the angles' plane to the study's axes, and `axes` to the nodes'."""
 
     eccentricity: float
     inclination: float
@@ -39,13 +39,14 @@ class Elements(NamedTuple):
     free: frozenset[str]
     axes: Floats
     by_periapsis: bool = False  # that is given, and not the semi-major axis
+    rotation: Floats = np.eye(3)
 
     def directions(self) -> Floats:
         """Unit vectors to the ascending node, to the periapsis and along the angular momentum."""
         line = np.array([np.cos(self.node), np.sin(self.node), 0.0])
         pole = np.cos(self.inclination) * _Z + np.sin(self.inclination) * np.cross(line, _Z)
         apse = _turned(line, pole, self.argument_of_periapsis)
-        return np.asarray(self.axes * np.array([line, apse, pole]))
+        return np.asarray(self.axes * (np.array([line, apse, pole]) @ self.rotation.T))
 
     def outward(self) -> Floats:
         """The unit vector to the point at the true anomaly."""
@@ -83,7 +84,7 @@ class Elements(NamedTuple):
                 i = self.inclination
                 yield rotation(state, line)._replace(below=i, above=math.pi - i)
         if node_is_free:
-            yield rotation(state, self.axes * _Z)
+            yield rotation(state, self.axes * (self.rotation @ _Z))
         if apse_is_free:
             yield rotation(state, pole)
 

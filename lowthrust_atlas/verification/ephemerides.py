@@ -19,7 +19,10 @@ _ROUNDING = 1e-9  # of a time, by which it may lie outside the kernel
 
 
 class Body(NamedTuple):
-    """Times count from the date `epoch`. `axes` has a sign for each of x, y and z."""
+    """Times count from the date `epoch`.
+
+    `rotation` leads from the ecliptic to the study's axes, and the signs of `axes` to the nodes'.
+    """
 
     kernel: Kernel
     code: int
@@ -28,6 +31,7 @@ class Body(NamedTuple):
     length: float
     time: float
     axes: Floats
+    rotation: Floats = np.eye(3)
 
     def state(self, times: ArrayLike) -> Floats:
         """Six numbers for a time, or six rows for several. NaN where the kernel has none."""
@@ -51,5 +55,6 @@ class Body(NamedTuple):
         return np.asarray(fit[1] * self.time / step)
 
     def _on(self, dates: Floats) -> Floats:
-        position, velocity = self.kernel.state(self.code, self.centre, dates)
+        ecliptic = self.kernel.state(self.code, self.centre, dates)
+        position, velocity = (vectors @ self.rotation.T for vectors in ecliptic)
         return np.hstack([self.axes * position, self.axes * velocity * self.time]) / self.length

@@ -16,6 +16,7 @@ from lowthrust_atlas.verification.dynamics import Dynamics, Engine
 from lowthrust_atlas.verification.elements import Elements
 from lowthrust_atlas.verification.ephemerides import Body
 from lowthrust_atlas.verification.fields import Fields
+from lowthrust_atlas.verification.planes import into_study_axes
 
 End = PlanarState | Orbit | Body
 _ELEMENTS = ("eccentricity", "inclination", "node", "argument_of_periapsis", "true_anomaly")
@@ -171,15 +172,24 @@ def _place(field: Fields, end: str, axes: Floats) -> _Place:
     if end in field.study.bodies:
         return _body(field, end, axes)
     if field.has(f"{end}.equinoctial.p"):
-        p, *shape = (field(f"{end}.equinoctial.{key}", 0.0) for key in "pfghk")
-        orbit = Orbit.of_elements(field.mu, p / field.length, *shape)
-        return _Place(orbit, field(f"{end}.equinoctial.l", unstated))
+        return _equinoctial(field, end, field(f"{end}.equinoctial.l", unstated))
     if field.has(f"{end}.position.x"):
-        position = axes * [field(f"{end}.position.{axis}") / field.length for axis in "xyz"]
-        velocity = axes * [field(f"{end}.velocity.{axis}") / field.speed for axis in "xyz"]
+        turn = axes[:, np.newaxis] * into_study_axes(field.study, end)
+        position = turn @ [field(f"{end}.position.{axis}") / field.length for axis in "xyz"]
+        velocity = turn @ [field(f"{end}.velocity.{axis}") / field.speed for axis in "xyz"]
         orbit = Orbit.through(field.mu, position, velocity)
         return _Place(orbit, orbit.longitude_of(position))
     return _classical(field, end, axes, field(f"{end}.true_anomaly", unstated))
+
+
+def _equinoctial(field: Fields, end: str, stated: float) -> _Place:
+    """In other axes the true longitudes all shift alike, by less than half a turn."""
+    p, *shape = (field(f"{end}.equinoctial.{key}", 0.0) for key in "pfghk")
+    own = Orbit.of_elements(field.mu, p / field.length, *shape)
+    turn = into_study_axes(field.study, end)
+    orbit = own._replace(pole=turn @ own.pole, eccentricity=turn @ own.eccentricity)
+    origin = own._replace(eccentricity=np.zeros(3)).at(0.0)[:3]
+    return _Place(orbit, stated + orbit.longitude_of(turn @ origin))
 
 
 def _planar_state(field: Fields, end: str) -> PlanarState:
@@ -193,7 +203,8 @@ def _planar_state(field: Fields, end: str) -> PlanarState:
 def _body(field: Fields, end: str, axes: Floats) -> _Place:
     study = field.study
     codes = study.bodies[end], study.bodies["central_body"]
-    body = Body(kernel_of(study), *codes, field.departure_date, field.length, field.time, axes)
+    scales, turn = (field.length, field.time), into_study_axes(study, end)
+    body = Body(kernel_of(study), *codes, field.departure_date, *scales, axes, turn)
     if end == "arrival":
         return _Place(body, math.nan)
     position, velocity = body.state(0.0).reshape(2, 3)
@@ -210,6 +221,7 @@ def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
         p = low * (1 + e)
     free = frozenset(key for key in _ELEMENTS if field.is_free(f"{end}.{key}"))
     elements = Elements(e, inclination, node, argument, anomaly, free, axes, math.isnan(axis))
+    elements = elements._replace(rotation=into_study_axes(field.study, end))
     _, apse, pole = elements.directions()
     orbit = Orbit(field.mu, p / field.length, pole, e * apse)
     # The angles as they are stated give the whole turns, which an arrival's L counts from.

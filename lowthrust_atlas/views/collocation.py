@@ -70,8 +70,7 @@ def _listed(study: Study, cells: dict[tuple[int, ...], Comparison]) -> list[str]
 
 def _line(study: Study, cell: tuple[int, ...], found: Comparison) -> str:
     place = " ".join(
-        f"{axis.column}={axis.values[index] / axis.column_scale:.6g}"
-        for axis, index in zip(study.axes, cell, strict=True)
+        axis.assignment(axis.values[index]) for axis, index in zip(study.axes, cell, strict=True)
     )
     words = _WORDINGS[study.model.objective.NAME]
     name, stored = exported(study, words.quantity, words.dimension, found.stored_cost**words.power)

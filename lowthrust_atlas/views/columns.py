@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from lowthrust_atlas.study import Dimension, Study
 
 #: Arrays of one length, by exported name. An entry that is masked or not finite has no value.
 Columns = dict[str, NDArray[Any]]
+#: A name, a dimension and values in the study's units.
+Figure = tuple[str, Dimension | None, Any]
 
 
 def exported(study: Study, name: str, dimension: Dimension | None, values: Any) -> tuple[str, Any]:
@@ -28,16 +31,29 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     return dimension.column(name), dimension.exported(values)
 
 
+def kilometre_columns(study: Study, figures: Iterable[Figure]) -> Columns:
+    """About a planet or moon, the lengths among some figures once more. They end a table."""
+    lengths = (figure for figure in figures if figure[1] is Dimension.LENGTH)
+    return {f"{name}_km": _kilometres(values) for name, _, values in lengths if study.in_kilometres}
+
+
 def date_columns(name: str, seconds: Floats) -> Columns:
     """Dates in TDB, as ISO 8601 text to the millisecond and as Julian dates."""
     texts = np.where(np.isnan(seconds), "", np.datetime_as_string(as_datetime64(seconds, "ms")))
     return {name: texts, Dimension.DATE.column(name): Dimension.DATE.exported(seconds)}
 
 
-def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
-    """A row for each solution. One that is not optimal keeps only its place and its checks."""
+def solution_columns(
+    study: Study, rows: NDArray[Any], points: Floats, more: Columns | None = None
+) -> Columns:
+    """A row for each solution. One that is not optimal keeps only its place and its checks.
+
+    `more` columns come before those in kilometres.
+    """
     columns: Columns = {}
+    figures: list[Figure] = []
     for axis, values in zip(study.axes, points.T, strict=True):
+        figures.append((axis.name, axis.dimension, values))
         if axis.dimension is Dimension.DATE:
             columns |= date_columns(axis.name, values)
         else:
@@ -50,12 +66,13 @@ def solution_columns(study: Study, rows: NDArray[Any], points: Floats) -> Column
         if dimension is Dimension.DATE:  # a date that the study gives is known in every cell
             found = date_columns(name, np.where(known, values, study.values_at(name, points)))
         else:
+            figures.append((name, dimension, np.ma.masked_array(values, ~known)))
             column, values = exported(study, name, dimension, values)
             found = {column: np.ma.masked_array(values, ~known)}
         columns |= {key: found[key] for key in found if key not in columns}  # an axis comes first
     columns |= {name: rows[name] for name in residuals(study)}
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
-    return columns
+    return columns | (more or {}) | kilometre_columns(study, figures)
 
 
 def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns:
@@ -69,10 +86,9 @@ def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns
 
 def history_columns(study: Study, solution: Solutions, history: Trajectories) -> Columns:
     """A row for each sample of one transfer. The costates stay in scaled units."""
-    columns = dict(
-        exported(study, name, dimension, history[name].ravel())
-        for name, dimension in study.layout.history.items()
-    )
+    figures = [(name, d, history[name].ravel()) for name, d in study.layout.history.items()]
+    columns = dict(exported(study, *figure) for figure in figures)
+    columns |= kilometre_columns(study, figures)
     return moment_columns(study, solution, history.time.ravel()) | columns
 
 
@@ -100,6 +116,11 @@ def _path_figures(study: Study, rows: NDArray[Any]) -> dict[str, Reported]:
         **{name: Reported(Dimension.NUMBER, rows[name]) for name in counts},
         **{n: Reported(results[n].dimension, rows[n]) for n in BOUNDS if n in results},
     }
+
+
+def _kilometres(metres: NDArray[Any]) -> NDArray[Any]:
+    """In their own precision, which a masked array's division would not keep."""
+    return metres / metres.dtype.type(1e3)
 
 
 def _labels(flags: type[Status] | type[Conjugate], codes: NDArray[Any]) -> NDArray[np.str_]:

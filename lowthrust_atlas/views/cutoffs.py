@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lowthrust_atlas.study import Dimension, Study
-from lowthrust_atlas.views.columns import Columns, exported
+from lowthrust_atlas.views.columns import Columns, Figure, exported, kilometre_columns
 from lowthrust_atlas.views.tables import records
 from lowthrust_atlas.views.text import as_text
 
@@ -28,24 +28,27 @@ _TILT = ("inclination", "node", "argument_of_periapsis")
 
 def cutoff_columns(study: Study, orbits: FreeOrbits) -> Columns:
     """A row for each cut-off."""
-    return dict(_named(study, orbits).values())
+    figures = _figures(orbits)
+    return dict(exported(study, *figure) for figure in figures) | kilometre_columns(study, figures)
 
 
 def cutoff_text(study: Study, orbits: FreeOrbits) -> str:
     """Everything about one cut-off, or a line for each of several."""
     if len(orbits.time) == 1:
         return as_text(records(cutoff_columns(study, orbits))[0])
-    named, columns = _named(study, orbits), []
-    for name, values in (named[key] for key in _BRIEF if key in named):
+    named, columns = {figure[0]: figure for figure in _figures(orbits)}, []
+    for figure in (named[key] for key in _BRIEF if key in named):
+        shown = kilometre_columns(study, [figure]) or dict([exported(study, *figure)])
+        ((name, values),) = shown.items()
         texts = [name, *(v if isinstance(v, str) else f"{v:.6g}" for v in values.tolist())]
         width = max(map(len, texts))
         columns.append([text.rjust(width) for text in texts])
     return "\n".join("  ".join(line) for line in zip(*columns, strict=True))
 
 
-def _named(study: Study, orbits: FreeOrbits) -> dict[str, tuple]:
+def _figures(orbits: FreeOrbits) -> list[Figure]:
     conics = orbits.conics
-    entries: list[tuple[str, Dimension | None, Any]] = [
+    entries: list[Figure] = [
         ("fraction", None, orbits.fraction),
         ("time", Dimension.TIME, orbits.time),
         ("fate", None, orbits.fate),
@@ -69,4 +72,4 @@ def _named(study: Study, orbits: FreeOrbits) -> dict[str, tuple]:
         entries += [(name, Dimension.ANGLE, getattr(orbits.elements, name)) for name in _TILT]
     if orbits.mass is not None:
         entries.append(("mass", Dimension.MASS, orbits.mass))
-    return {entry[0]: exported(study, *entry) for entry in entries}
+    return entries

@@ -24,7 +24,7 @@ from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.builder.legs import legs_of
-from lowthrust_atlas.ephemeris import TIME_SCALE, to_equatorial
+from lowthrust_atlas.ephemeris import TIME_SCALE
 from lowthrust_atlas.ephemeris.dates import J2000
 from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
 from lowthrust_atlas.errors import InputError
@@ -32,6 +32,7 @@ from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.store.files import PathLike, replacing
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
+from lowthrust_atlas.views.icrf import icrf_track
 
 Epochs = NDArray[np.int64]  # whole microseconds of TDB past J2000
 
@@ -80,14 +81,6 @@ def is_oem(path: PathLike) -> bool:
     return Path(path).suffix.lower() == ".oem"
 
 
-def require_dated(study: Study) -> None:
-    if not study.bodies:
-        raise InputError(
-            "an OEM file needs dates and a real frame, and this study has neither; end the name "
-            "in .csv, or give the study a departure_date and an end such as {body: earth}"
-        )
-
-
 def write_oem(
     path: PathLike,
     study: Study,
@@ -107,8 +100,8 @@ def write_oem(
     def states(epochs: Epochs) -> Floats:
         times = (epochs - edges[0]) / _MICRO + rounding
         history = history_at(np.clip(times / solution.rows["flight_time"][0], 0.0, 1.0))
-        parts = (np.stack([history[f"{v}{x}"][0] for x in "xyz"], axis=-1) for v in ("", "v"))
-        return np.hstack([to_equatorial(part) for part in parts]) / 1e3
+        position, velocity, _ = icrf_track(study, history)
+        return np.vstack([position[:, 0], velocity[:, 0]]).T / 1e3
 
     legs = legs_of(study, solution.rows)
     titles = [leg.name.capitalize() + " leg" * (len(legs) > 1 and not leg.is_stay) for leg in legs]

@@ -37,8 +37,8 @@ def atlas_table(file: AtlasFile, runners_up: bool) -> Iterator[Columns]:
         wanted = run[run["turns"] == 0 if runners_up else is_best(run)]
         for start in range(0, len(wanted), _LINES_AT_ONCE):
             rows = wanted[start : start + _LINES_AT_ONCE]
-            columns = solution_columns(file.study, rows, points_of(file.study, rows))
-            yield columns | {"rank": rows["rank"]} if runners_up else columns
+            ranks = {"rank": rows["rank"]} if runners_up else {}
+            yield solution_columns(file.study, rows, points_of(file.study, rows), ranks)
 
 
 def envelope_table(file: AtlasFile) -> Iterator[Columns]:
@@ -50,9 +50,8 @@ def envelope_table(file: AtlasFile) -> Iterator[Columns]:
         for start in range(0, len(run), _LINES_AT_ONCE):
             rows = run[start : start + _LINES_AT_ONCE]
             points = points_of(file.study, rows)
-            yield solution_columns(file.study, rows, points) | position_column(
-                file.study, rows, points
-            )
+            positions = position_column(file.study, rows, points)
+            yield solution_columns(file.study, rows, points, positions)
 
 
 def require_table_name(path: PathLike, endings: str = ".csv") -> None:

@@ -36,7 +36,13 @@ def as_json(record: Mapping[str, Any]) -> str:
 
 
 def as_text(record: Mapping[str, Any]) -> str:
-    """Names and values in two columns, without the names that have no value."""
+    """Names and values in two columns, without the names that have no value.
+
+    A length that is there in both AU and km is shown in km.
+    """
+    twins = {name: f"{name.removesuffix('_au')}_km" for name in record if name.endswith("_au")}
+    names = (twins[name] if twins.get(name) in record else name for name in record)
+    record = {name: record[name] for name in names}
 
     def shown(name: str, value: Any) -> str:
         if f"{name}_jd" in record:
@@ -62,7 +68,7 @@ def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
         **_terms(study),
         "continuation": study.continuation,
         "trajectory_samples": study.trajectory_samples,
-        "axes": [_axis_record(axis) for axis in study.axes],
+        "axes": [_axis_record(study, axis) for axis in study.axes],
         "cells": summary.cells,
         "solved": summary.solved,
         "status_counts": {status.label: n for status, n in summary.statuses.items()},
@@ -80,10 +86,9 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
     for name, value in info_record(file, summary).items():
         if name == "axes":
             for axis in value:
-                first, last = (
-                    _show(axis.get(f"{end}_date", axis[end])) for end in ("first", "last")
-                )
-                label = axis["name" if "first_date" in axis else "column"]
+                form = next((form for form in ("_date", "_km") if f"first{form}" in axis), "")
+                first, last = (_show(axis[end + form]) for end in ("first", "last"))
+                label = axis["name"] + form.removesuffix("_date") if form else axis["column"]
                 record[label] = f"{_count(axis['count'], 'value')} from {first} to {last}"
         elif name == "shard" and value:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
@@ -206,12 +211,14 @@ def _dated_record(file: AtlasFile) -> dict[str, Any]:
     }
 
 
-def _axis_record(axis: Axis) -> dict[str, Any]:
+def _axis_record(study: Study, axis: Axis) -> dict[str, Any]:
     ends = {"first": float(axis.values[0]), "last": float(axis.values[-1])}
     record = {"name": axis.name, "column": axis.column, "count": len(axis.values)}
     record |= {end: axis.exported(value) for end, value in ends.items()}
     if axis.dimension is Dimension.DATE:
         record |= {f"{end}_date": date_text(value) for end, value in ends.items()}
+    if axis.dimension is Dimension.LENGTH and study.in_kilometres:
+        record |= {f"{end}_km": value / 1e3 for end, value in ends.items()}
     return record
 
 
@@ -243,6 +250,8 @@ def _extremes(study: Study, summary: Summary) -> dict[str, Any]:
             record[name] = date_text(value) if known else None
         column, number = exported(study, name, dimension, value)
         record[column] = number if known else None
+        if dimension is Dimension.LENGTH and study.in_kilometres:
+            record[f"{name}_km"] = value / 1e3 if known else None
     return record
 
 

@@ -19,8 +19,9 @@ from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.schema import BOUNDS, sample_fractions
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.columns import history_columns, solution_columns
+from lowthrust_atlas.views.icrf import icrf_columns, require_dated, require_frame
 from lowthrust_atlas.views.infeasibility import bound_advice, general_advice
-from lowthrust_atlas.views.oem import is_oem, require_dated, write_oem
+from lowthrust_atlas.views.oem import is_oem, write_oem
 from lowthrust_atlas.views.results import Results
 from lowthrust_atlas.views.tables import records, require_table_name, write_table
 
@@ -84,26 +85,32 @@ class Transfer(Results):
         return _histories(self.study, self.solution, self._problem, (), samples)
 
     def export_trajectory(
-        self, path: PathLike, samples: int | None = None, *, gmat: bool = False
+        self,
+        path: PathLike,
+        samples: int | None = None,
+        *,
+        gmat: bool = False,
+        frame: str | None = None,
     ) -> None:
         """Write the trajectory as CSV or, for a name that ends in .oem, as a CCSDS OEM.
 
         An OEM has `samples` states in each segment: by default, enough to interpolate to 1 km.
-        With `gmat` it is in the version, frame and time scale that GMAT reads.
+        With `gmat` it is in the version, frame and time scale that GMAT reads. With the `frame`
+        "icrf" a CSV has the state, the mass and the thrust in those axes, `samples` to a phase.
         """
-        require_trajectory_name(path, gmat)
-        if not is_oem(path):
-            history = self.trajectory(samples)
-            write_table(path, [history_columns(self.study, self.solution, history)])
-            return
         from lowthrust_atlas.solver.histories import trajectories
 
-        require_dated(self.study)
+        require_trajectory_name(path, gmat, frame)
+        require_exportable(self.study, path, frame)
         self.require_optimal()
-        if samples is not None:
-            require_sample_count(samples)
+        study, count = self.study, _sample_count(self.study, samples)
         history_at = partial(trajectories, self._problem(), self.solution)
-        write_oem(path, self.study, self.solution, history_at, samples, gmat)
+        if is_oem(path):
+            write_oem(path, study, self.solution, history_at, samples, gmat)
+        elif frame:
+            write_table(path, [icrf_columns(study, self.solution, history_at, count)])
+        else:
+            write_table(path, [history_columns(study, self.solution, self.trajectory(count))])
 
     def cutoff(self, *times: str | float) -> FreeOrbits:
         """The orbits that follow an engine cut-off at times, dates or percentages such as "40%"."""
@@ -208,15 +215,31 @@ def _histories(
 ) -> Trajectories:
     from lowthrust_atlas.solver.histories import trajectories
 
-    count = (study.trajectory_samples or _SAMPLES) if samples is None else samples
-    require_sample_count(count)
+    count = _sample_count(study, samples)
     history = trajectories(problem(), solutions, sample_fractions(count))
     for array in history.values():
         array[solutions.rows["status"] != Status.OPTIMAL] = np.nan
     return Trajectories({name: array.reshape(*shape, count) for name, array in history.items()})
 
 
-def require_trajectory_name(path: PathLike | None, gmat: bool) -> None:
+def _sample_count(study: Study, samples: int | None) -> int:
+    count = (study.trajectory_samples or _SAMPLES) if samples is None else samples
+    require_sample_count(count)
+    return count
+
+
+def require_exportable(study: Study, path: PathLike, frame: str | None) -> None:
+    if is_oem(path):
+        require_dated(study, "an OEM file", "end the name in .csv")
+    elif frame:
+        require_dated(study, "a trajectory in the ICRF", "leave out --frame")
+
+
+def require_trajectory_name(path: PathLike | None, gmat: bool, frame: str | None = None) -> None:
+    if frame is not None:
+        require_frame(frame)
+        if path is None:
+            raise InputError("--frame is for a trajectory; add --trajectory FILE.csv")
     if gmat and not (path and is_oem(path)):
         raise InputError("--gmat is for an OEM file; give --trajectory a name that ends in .oem")
     if path is not None and not is_oem(path):

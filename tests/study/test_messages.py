@@ -38,7 +38,7 @@ AXIS = "sweep.transfer_angle"
         ("sun", "{mu: 1 km^3/s^2}", 2, "central_body.radius: it is missing"),
         ("minimize: time", "minimise: time", 5, "minimise: .*Did you mean 'minimize'"),
         ("minimize: time", "minimize: propellant", 5, "minimize: .*needs a flight time"),
-        ("continuation: lodc", "departure_date: 2031-01-01", 10, "departure_date: nothing here"),
+        ("continuation: lodc", "ephemeris: de440.bsp", 10, "ephemeris: nothing here"),
         ("minimize: time", "spacecraft: {thrust: 1 N}", 5, "spacecraft.thrust: .*no use"),
         ("minimize: time", "spacecraft: {isp: unbounded}", 5, "spacecraft.isp: .*no variable"),
         ("minimize: time", "spacecraft: {isp: {min: 1 s}}", 5, "spacecraft.isp: .*no variable"),
@@ -164,7 +164,7 @@ def test_random_typos_raise_nothing_but_input_errors(text):
     [
         ("arrival", "mean_anomaly"),
         ("arrival", "argument_of_apoapsis"),
-        ("arrival", "periapsis_altitude"),
+        ("arrival", "periapsis_speed"),
         ("limits", "min_speed"),
         ("spacecraft", "wet_mass"),
     ],

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from lowthrust_atlas.model.axes import POLES, is_ecliptic, pole_in_icrf, study_axes
+from lowthrust_atlas.ephemeris.poles import POLES
+from lowthrust_atlas.model.axes import equator, rotation_from, study_plane
 from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.forces.base import Force
 from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3, combination, dot
@@ -131,13 +132,14 @@ class Zonal(Force):
 
 
 def _pole(given: Given) -> tuple[float, ...]:
-    centre = given.words.get("central_body", "")
-    if not is_ecliptic(given):
+    centre, plane = given.words.get("central_body"), study_plane(given)
+    if plane == equator(given):
         return _Z
     if centre not in POLES:
         given.refuse(
             "forces.zonal",
-            f"with a body as an end the axes are the ecliptic's, and the pole of {centre} is not"
-            " known in those. Give both ends as orbits, which refer to its equator",
+            f"the study's axes are those of the plane '{plane}', and the pole of"
+            f" {centre or 'a central body with no name'} is not known in those. Give both ends as"
+            " orbits that refer to its equator",
         )
-    return tuple((study_axes(given) @ pole_in_icrf(centre)).round(12).tolist())
+    return tuple(rotation_from(given, equator(given))[:, 2].round(12).tolist())

@@ -3,6 +3,9 @@
 The classical angles are singular on a circle and in the equator. Where both elements of such a
 pair are free, the variables are therefore the equinoctial ones: f and g, or h and k. A free
 argument of periapsis or true anomaly is measured as a longitude.
+
+An orbit that refers to another plane than the study is `restated`. Its inclination and node are
+then fixed, and are derived in the study's axes together with the shift of its longitudes.
 """
 
 import math
@@ -13,15 +16,17 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from lowthrust_atlas.model.axes import PLANES, is_restated, restated_tilt
 from lowthrust_atlas.model.component import Parameter, Result
 from lowthrust_atlas.model.coordinates import Coordinates
 from lowthrust_atlas.model.functions import Functions, Value, Values
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import Interval, Target, Variable, at_both_ends, releases
-from lowthrust_atlas.model.keys import FREE, Keys, Quantity
+from lowthrust_atlas.model.keys import FREE, Choice, Keys, Quantity, not_negative
 from lowthrust_atlas.units.dimensions import Dimension
 
 ANGLES = ("inclination", "node", "argument_of_periapsis", "true_anomaly")
+_TILT = ANGLES[:2]
 SIZES = {
     "radius": ("radius",),
     "apsides": ("periapsis", "apoapsis"),
@@ -39,6 +44,9 @@ class Orbit(Target):
     KEYS: ClassVar[Keys] = at_both_ends(
         {
             **dict.fromkeys(("radius", "periapsis", "apoapsis", "semi_major_axis"), _LENGTH),
+            "altitude": not_negative(Dimension.LENGTH, _LENGTH.spacing),
+            "periapsis_altitude": replace(_LENGTH, signed=True),  # it need not be flown through
+            "apoapsis_altitude": not_negative(Dimension.LENGTH, _LENGTH.spacing),
             "eccentricity": Quantity(
                 Dimension.NUMBER,
                 signed=True,
@@ -53,6 +61,7 @@ class Orbit(Target):
                 allows=lambda value: 0 <= value <= math.pi,
                 otherwise="is out of range. Give 0 to 180 deg, and turn the plane with 'node'",
             ),
+            "plane": Choice(PLANES),
         }
     )
 
@@ -62,6 +71,7 @@ class Orbit(Target):
     free: tuple[str, ...] = ()  # the elements that the study calls free
     unknowns: tuple[str, ...] = ()  # what stands for those in the formulas
     held: tuple[str, ...] = ()  # those of the unknowns that are no variables, but parameters
+    restated: bool = False
 
     @classmethod
     def read(cls, given: Given, end: str) -> Self | None:
@@ -86,14 +96,27 @@ class Orbit(Target):
         ):
             if allowed and set(pair) <= set(unknowns):
                 unknowns = [*(key for key in unknowns if key not in pair), *regular]
-        return cls(end, size, anywhere, free, tuple(unknowns))
+        return cls(end, size, anywhere, free, tuple(unknowns), restated=is_restated(given, end))
 
     @property
     def parameters(self) -> Iterable[Parameter]:
         for key in (*SIZES[self.size], *ANGLES):
-            yield self.parameter(f"{self.end}.{key}", f"{self.end}_{key}")
+            parameter = self.parameter(f"{self.end}.{key}", f"{self.end}_{key}")
+            yield parameter._replace(field="") if self.restated and key in _TILT else parameter
+        if self.restated:
+            yield Parameter(f"{self.end}_shift", Dimension.ANGLE)
         yield from (Parameter(v.name, v.dimension) for v in replace(self, held=()).variables)
         yield from releases(self.variables)
+
+    def derived(self, given: Given, flipped: bool) -> dict[str, float]:
+        """The `shift` here is that of the argument of periapsis, which counts from the node."""
+        if not self.restated:
+            return {}
+        spans = (given.get(f"{self.end}.{key}") for key in _TILT)
+        inclination, node = (span.low if span else 0.0 for span in spans)
+        tilt = restated_tilt(given, self.end, inclination, node)
+        tilt["shift"] += node - tilt["node"]
+        return {f"{self.end}_{key}": value for key, value in tilt.items()}
 
     @cached_property
     def variables(self) -> Sequence[Variable]:
@@ -150,10 +173,11 @@ class Orbit(Target):
 
     def _angles(self, m: Functions, q: Values, flipped: Value) -> tuple[Value, Value, Value]:
         """The inclination, the node and the longitude of periapsis, in the solver's axes."""
-        inclination, node = (q[key] + flipped * (m.pi - 2 * q[key]) for key in ANGLES[:2])
+        inclination, node = (q[key] + flipped * (m.pi - 2 * q[key]) for key in _TILT)
         if "periapsis_longitude" in self.unknowns:
             return inclination, node, q["periapsis_longitude"]
-        return inclination, node, node + q["argument_of_periapsis"] - flipped * m.pi
+        argument = q["argument_of_periapsis"] + q.get("shift", 0)
+        return inclination, node, node + argument - flipped * m.pi
 
     def bounds(self, m: Functions, p: Values) -> Mapping[str, Interval]:
         return {
@@ -163,6 +187,8 @@ class Orbit(Target):
 
     def pole_height(self, given: Given) -> float:
         """A free inclination follows the other end."""
+        if self.restated:
+            return math.cos(self.derived(given, False)[f"{self.end}_inclination"])
         inclination = given.get(f"{self.end}.inclination")
         if inclination is None:
             return float("inclination" not in self.free)
@@ -186,7 +212,7 @@ class Orbit(Target):
             q["eccentricity"] = np.hypot(state["f"], state["g"])
             defined = q["eccentricity"] > _UNDEFINED
             periapsis = np.where(defined, np.arctan2(state["g"], state["f"]), periapsis)
-        q["argument_of_periapsis"] = periapsis - node + flipped * np.pi
+        q["argument_of_periapsis"] = periapsis - node + flipped * np.pi - q.get("shift", 0)
         q["true_anomaly"] = state[coordinates.FAST_ANGLE] - periapsis
         for key in ANGLES[1:]:
             q[key] = np.maximum((q[key] + _UNDEFINED) % math.tau - _UNDEFINED, 0.0)

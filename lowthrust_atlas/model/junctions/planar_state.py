@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from lowthrust_atlas.model.axes import is_restated
 from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.coordinates import Coordinates
 from lowthrust_atlas.model.functions import Functions, Value, Values
@@ -32,7 +33,7 @@ class PlanarState(Target):
     def read(cls, given: Given, end: str) -> Self | None:
         """An end with no keys at all is the greatest circle."""
         paths = given.under(end)
-        if not set(paths) <= set(cls.KEYS):
+        if not set(paths) <= {*cls.KEYS, f"{end}.plane"} or is_restated(given, end):
             return None
         return cls(end, f"{end}.tangential_velocity" not in given, free_radius=not paths)
 

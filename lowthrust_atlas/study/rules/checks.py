@@ -7,6 +7,7 @@ from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.propulsion import read_engine
 from lowthrust_atlas.study.rules.ends import check_end, check_pairing
 from lowthrust_atlas.study.rules.objectives import check_objective
+from lowthrust_atlas.study.rules.planes import check_planes
 from lowthrust_atlas.study.rules.reach import Reach, reach
 
 _BURIED = 0.5  # of the body's radius; an orbit for an entry or a landing dips far less
@@ -22,6 +23,7 @@ def check_study(given: Given, objective: str | None) -> None:
         check_end(given, end)
     check_objective(given, objective, read_engine(given))
     _check_dry_mass(given)
+    check_planes(given)
     check_pairing(given)
     mu = 1.0 if canonical else given["central_body.mu"].high
     reaches = {end: reach(given, end, mu) for end in ends if f"{end}.body" not in given}
@@ -87,17 +89,23 @@ def _check_radii(given: Given, reaches: dict[str, Reach], canonical: bool) -> No
             outer.place,
         )
     for end, point in reaches.items():
+        mend = (
+            "Raise the periapsis_altitude"
+            if f"{end}.periapsis" in given.datums
+            else "Give the distance from the centre, not the altitude, or use the keys 'altitude',"
+            " 'periapsis_altitude' and 'apoapsis_altitude'"
+        )
         if surface and point.lowest * _SLACK < surface.high:
             raise StudyError(
                 f"{length(point.lowest)} is inside the central body, whose radius is"
-                f" {length(surface.high)}. Give the distance from the centre, not the altitude",
+                f" {length(surface.high)}. {mend}",
                 point.place,
             )
         if surface and not inner and point.periapsis < _BURIED * surface.high:
             raise StudyError(
                 f"the periapsis, {length(point.periapsis)}, is inside the central body, whose"
-                f" radius is {length(surface.high)}. Give distances from the centre, not altitudes."
-                " For a point on a suborbital arc, give its true_anomaly",
+                f" radius is {length(surface.high)}. {mend}. A point on a suborbital arc needs its"
+                " true_anomaly",
                 point.place,
             )
         if inner and point.lowest * _SLACK < inner.high:

@@ -2,7 +2,6 @@
 
 from lowthrust_atlas.bodies import BODIES, NAIF_CODES, barycenter_of, body_name, primary_of
 from lowthrust_atlas.flaws import StudyError
-from lowthrust_atlas.model.axes import POLES
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.junctions.departure import WINDOW
@@ -25,12 +24,6 @@ def named_bodies(given: Given) -> dict[str, int]:
             "the ephemeris gives bodies about a centre that has a name. Write, for example,"
             " 'central_body: sun'",
             ("central_body",),
-        )
-    if not bodies and centre not in POLES:
-        given.refuse(
-            "departure_date",
-            f"dated orbits refer to the equator of {centre}, whose pole is not known. Remove the"
-            f" date, or go about one of {', '.join(POLES)}",
         )
     for end, code in bodies.items():
         if flaw := _misplaced(code, NAIF_CODES[centre]):

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from lowthrust_atlas.flaws import StudyError
+from lowthrust_atlas.model.altitudes import RADIUS_KEYS
+from lowthrust_atlas.model.axes import is_restated
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.junctions.orbit import ANGLES, SIZES
@@ -24,6 +26,7 @@ _EXAMPLES = {
     "conic": "{periapsis: 1 AU, eccentricity: 1.2}",
     "vectors": "{position: [1 AU, 0 AU, 0 AU], velocity: [0 km/s, 30 km/s, 0 km/s]}",
 }
+_BY_ALTITUDES = "{periapsis_altitude: 250 km, apoapsis_altitude: 35786 km}"
 _PLACING = ("arrival.true_anomaly", "arrival.position", "arrival.equinoctial.l", "arrival.body")
 _LEAST_SINE = 1e-12  # of the angle between position and velocity
 
@@ -31,6 +34,7 @@ _LEAST_SINE = 1e-12  # of the angle between position and velocity
 def forms_of(end: str, paths: Iterable[str]) -> dict[str, str]:
     """Each form that the paths give an end, with the first of its keys that is there."""
     keys = {path.split(".")[1] for path in paths if path.startswith(f"{end}.")}
+    keys = {RADIUS_KEYS.get(key, key) for key in keys}
     found = {form: [key for key in own if key in keys] for form, own in FORMS.items()}
     is_conic = len(found["conic"]) == 2 and not keys & {"apoapsis", "semi_major_axis"}
     for overlapping in ("apsides", "ellipse") if is_conic else ("conic",):
@@ -41,7 +45,7 @@ def forms_of(end: str, paths: Iterable[str]) -> dict[str, str]:
 def beyond_radius(given: Given, end: str) -> list[str]:
     """The keys of an end that a transfer in polar coordinates has no place for."""
     keys = (path.split(".")[1] for path in given.under(end))
-    return [key for key in keys if key not in FORMS["radius"]]
+    return [key for key in keys if key not in (*FORMS["radius"], "plane")]
 
 
 def end_defaults(given: Given) -> dict[str, float]:
@@ -64,7 +68,8 @@ def check_end(given: Given, end: str) -> None:
     for _, other in others:
         given.refuse(
             f"{end}.{other}",
-            f"'{other}' and '{key}' belong to different ways of giving the {end}. Keep one way",
+            f"'{_written(given, end, other)}' and '{_written(given, end, key)}' belong to different"
+            f" ways of giving the {end}. Keep one way",
         )
     if form == "radius":
         given.require(f"{end}.radius", "'radius: 1 AU' beside the velocities")
@@ -76,8 +81,9 @@ def check_end(given: Given, end: str) -> None:
     elif form == "equinoctial":
         given.require(f"{end}.equinoctial.p", "'p: 11625 km', the semilatus rectum")
     elif form != "body":
+        example = _EXAMPLES[form] if _written(given, end, key) == key else _BY_ALTITUDES
         for needed in FORMS[form]:
-            given.require(f"{end}.{needed}", _EXAMPLES[form])
+            given.require(f"{end}.{needed}", example)
     if form in ("equinoctial", "vectors", "body"):
         for angle in ANGLES:
             given.refuse(
@@ -100,6 +106,12 @@ def check_end(given: Given, end: str) -> None:
         _check_momentum(given, end)
 
 
+def _written(given: Given, end: str, key: str) -> str:
+    """The key as the study has it, which may be as an altitude."""
+    altitudes = {radius: altitude for altitude, radius in RADIUS_KEYS.items()}
+    return altitudes[key] if f"{end}.{key}" in given.datums else key
+
+
 def _check_momentum(given: Given, end: str) -> None:
     position, velocity = given.vector(f"{end}.position"), given.vector(f"{end}.velocity")
     if not position.any():
@@ -119,6 +131,12 @@ def check_pairing(given: Given) -> None:
         if f"{end}.radial_velocity" not in given:
             continue
         for other in ENDS:
+            if any(is_restated(given, one) for one in ENDS):
+                given.refuse(
+                    f"{other}.plane",
+                    f"the {end} has radial and tangential velocities, so the transfer is planar."
+                    " Give both ends the same plane",
+                )
             for key in beyond_radius(given, other):
                 given.refuse(
                     f"{other}.{key}",

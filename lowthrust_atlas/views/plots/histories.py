@@ -1,4 +1,4 @@
-"""Charts against time that share one axis, with the coasts and a stay shaded."""
+"""Charts against time that share one axis, with coasts, eclipses and a stay shaded."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from lowthrust_atlas.analysis.geometry import burning
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.calendar import day_text
 from lowthrust_atlas.views.plots.plane import line_width
 from lowthrust_atlas.views.plots.planets import events_of, staying
+from lowthrust_atlas.views.plots.revolutions import activities, is_long_spiral
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -24,7 +24,9 @@ def time_charts(column: Sequence[Axes], transfer: Transfer, history: Trajectorie
     start = "".join(f" on {day_text(event.date)}" for event in events_of(transfer)[:1])
     time = scale_of(transfer.study, f"time since departure{start}", Dimension.TIME, history.time)
     times, stay = time(history.time), staying(transfer, history.time)
-    shades = {canvas.FAINT: ~burning(history) & ~stay, canvas.STAY: stay}
+    shades, idle = {canvas.STAY: stay}, activities(history)
+    if not is_long_spiral(history):
+        shades |= {canvas.FAINT: idle["coast"] & ~stay, canvas.MUTED: idle["eclipse"]}
     for chart in column:
         chart.set_xlim(0, times[-1])
         chart.tick_params(labelbottom=chart is column[-1])

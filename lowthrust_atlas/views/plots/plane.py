@@ -22,13 +22,19 @@ from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
 _ENDS = ((0, "departure", canvas.GREEN), (-1, "arrival", canvas.RED))
+#: On average. A spiral's lowest turns get several times fewer, and must still show their eclipses.
+_FEWEST_IN_A_TURN = 100
+_MOST_SAMPLES = 1_000_000
 
 
 def smooth_history(transfer: Transfer) -> Trajectories:
     turns = abs(transfer.solution.rows["swept_angle"][0]) / TURN
     # Samples of a turn. Ellipses and switches need more.
     each = 200 if is_campbells_problem(transfer.study) else 1000
-    return transfer.trajectory(int(min(801 + each * turns, 250 * each)))
+    samples = max(
+        min(801 + each * turns, 250 * each), min(_FEWEST_IN_A_TURN * turns, _MOST_SAMPLES)
+    )
+    return transfer.trajectory(int(samples))
 
 
 def many_turns(history: Trajectories) -> bool:

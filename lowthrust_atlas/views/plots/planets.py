@@ -15,7 +15,7 @@ from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.builder.legs import Leg, leg_numbers, legs_of
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.study.kernel import find_kernel
+from lowthrust_atlas.study.kernel import find_kernel, in_study_axes
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.calendar import day_text
 from lowthrust_atlas.views.plots.scales import Scale
@@ -62,7 +62,7 @@ def name_of(study: Study, end: str) -> str:
 def orbit_of(study: Study, end: str, date: float) -> Floats:
     """The osculating orbit of an end's body, as (3, points). It starts where the body is."""
     codes = study.bodies[end], study.bodies["central_body"]
-    (position,), (velocity,) = find_kernel(study).state(*codes, date)
+    (position,), (velocity,) = in_study_axes(study, find_kernel(study)).state(*codes, date)
     reach = _REACH * float(np.linalg.norm(position))
     return orbit_through(study.values["central_body.mu"], position, velocity, reach)
 
