@@ -9,9 +9,10 @@ from lowthrust_atlas.bodies import body_name, primary_of
 from lowthrust_atlas.ephemeris import Kernel, date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.model.axes import ECLIPTIC, rotation_from
+from lowthrust_atlas.model.axes import ECLIPTIC, has_body_end, rotation_from
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study.model import Study
+from lowthrust_atlas.study.rules.dated import depends_on_the_date
 
 _STEP_S = 60.0
 _MOST_PERTURBED = 0.2  # of the central gravity. The Moon has 0.02 about the Earth.
@@ -60,8 +61,10 @@ def find_kernel(study: Study) -> Kernel:
 
 
 def record_kernel(study: Study) -> RecordedKernel:
-    kernel = kernel_of(study)
-    codes = {role: kernel.resolve(code) for role, code in study.bodies.items()}
+    """A study whose date only places its axes may go about a body that the kernel lacks."""
+    kernel, codes = kernel_of(study), dict(study.bodies)
+    if has_body_end(study.given) or depends_on_the_date(study.given):
+        codes = {role: kernel.resolve(code) for role, code in codes.items()}
     return RecordedKernel(
         kernel.name, str(kernel.path), kernel.sha256, codes, str(kernel.path.parent)
     )

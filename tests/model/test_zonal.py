@@ -63,6 +63,19 @@ def test_beside_a_body_the_pole_is_tilted_by_the_obliquity():
     assert force.pole == pytest.approx((0, np.sin(tilt), np.cos(tilt)), abs=1e-6)
 
 
+def test_the_pole_follows_the_plane_of_the_ends():
+    def pole(plane):
+        ends = {end: LEO[end] | {"plane": plane} for end in ("departure", "arrival")}
+        study = load_study(LEO | ends | {"central_body": "mars", "forces": {"zonal": 2}})
+        return study.model.phase.forces[0].pole
+
+    x, y, z = pole("earth_equator")
+    assert np.degrees([np.arctan2(y, x), np.arcsin(z)]) == pytest.approx(
+        [-42.319, 52.886], abs=1e-3
+    )
+    assert pole("equator") == (0, 0, 1)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

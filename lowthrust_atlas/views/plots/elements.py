@@ -82,6 +82,6 @@ def draw_elements(figure: Figure, transfer: Transfer) -> None:
 
 def _note(long: bool, activities: set[str]) -> str:
     if long:
-        return "lines are means over whole revolutions, and bands the range within them"
+        return "means and ranges over whole revolutions"
     shaded = {"coast": "coasts are shaded", "eclipse": "eclipses are dark"}
     return " and ".join(words for name, words in shaded.items() if name in activities)
