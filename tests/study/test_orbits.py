@@ -99,7 +99,11 @@ def test_the_end_whose_tilt_is_swept_gives_the_axes():
 
 
 def test_a_body_is_placed_in_the_axes_of_the_other_end(caplog):
-    to_moon = {"arrival": "moon", "departure_date": "2030-01-01"}
+    to_moon = {"arrival": "moon", "departure_date": "2030-01-01", "flight_time": "9 d"}
+    to_moon |= {
+        "minimize": "propellant",
+        "spacecraft": {"mass": "1 t", "thrust": "9 N", "isp": "900 s"},
+    }
     equatorial = study(departure={"altitude": "500 km", "plane": "equator"}, **to_moon)
     moon = to_equatorial(
         np.vstack(open_kernel().state(301, 399, equatorial.values["departure_date"]))
