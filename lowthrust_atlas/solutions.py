@@ -61,6 +61,8 @@ ROW = np.dtype(
 ARRIVING, LEAVING = 2, 3
 #: Nodes on a zero of the switching function. If a path has any, they alone say where it burns.
 IGNITION, CUTOFF = -2, -3
+#: A pass that touches the edge of the shadow, where the costates jump along its normal.
+GRAZING = -4
 #: The `mode` of every node of a path that has Cartesian coordinates in place of its elements.
 CARTESIAN_MODE = 3
 NODE_HEAD = ("time", "limit", "mode", "jump")
@@ -96,7 +98,9 @@ class Solutions:
     @property
     def held(self) -> NDArray[np.bool_]:
         """Which solutions have nodes at their switches."""
-        switches = np.flatnonzero(self.nodes[:, NODE_HEAD.index("limit")] <= IGNITION)
+        switches = np.flatnonzero(
+            np.isin(self.nodes[:, NODE_HEAD.index("limit")], (IGNITION, CUTOFF))
+        )
         return np.isin(np.arange(len(self)), self.node_starts.searchsorted(switches, "right") - 1)
 
     def take(self, which: ArrayLike) -> Solutions:

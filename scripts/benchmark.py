@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import builds, dates, engines, predictors, queries, scale
+from benchmarks import builds, dates, engines, predictors, queries, scale, spirals
 from benchmarks.peers import race
 from joblib import cpu_count
 
@@ -21,6 +21,8 @@ PARTS: dict[str, Callable[..., None]] = {
     "propellant": engines.propellant,
     "windows": dates.windows,
     "trips": dates.trips,
+    "spirals": spirals.growth,
+    "seasons": spirals.seasons,
     "predictors": predictors.compare,
     "queries": queries.latency,
     "peers": race.compare,

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PICTURES = {
     "map": ("earth_mars", {}),
     "radial": ("earth_mars", {"acceleration": "10^-2.9 g0"}),
+    "elements": ("gto_to_geo", {"departure_date": "2030-03-01", "power": "6 kW"}),
     "porkchop": ("mars_windows", {}),
     "ceiling": ("mars_round_trip", {}),
     "trajectory": ("mars_round_trip", {"final_mass": "30 t", "drop_off": "50 t"}),

@@ -1,23 +1,25 @@
 """Solves seeded random problems from their studies alone, and judges the results.
 
-`random_draw/draw.py` says what is drawn, and `random_draw/relations.py` what must hold. Times are
-those of this process, and so leave out compiling.
+`random_draw/draw.py` and `spirals.py` say what is drawn, and `relations.py` what must hold. Times
+are those of this process, and so leave out compiling.
 """
 
 import argparse
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import yaml
 from random_draw import relations
 from random_draw.draw import Problem, Study, problem
+from random_draw.spirals import spiral
 
 import lowthrust_atlas
 from lowthrust_atlas import Status, Transfer
 
 TIME_LIMIT_S = 20.0
+Draw = Callable[[int, Callable[[Study], float]], Problem]
 
 
 class Verdict(NamedTuple):
@@ -35,7 +37,7 @@ class Verdict(NamedTuple):
         )
 
 
-def judged(seed: int, checks: tuple[str, ...] = ("relations",)) -> Verdict:
+def judged(seed: int, checks: tuple[str, ...] = ("relations",), draw: Draw = problem) -> Verdict:
     solved: list[tuple[Study, Transfer, float]] = []
 
     def solve(study: Study) -> float:
@@ -43,7 +45,7 @@ def judged(seed: int, checks: tuple[str, ...] = ("relations",)) -> Verdict:
         solved.append((dict(study), transfer, time.process_time() - start))
         return float(transfer.flight_time)
 
-    drawn = problem(seed, solve)
+    drawn = draw(seed, solve)
     if not solved or solved[-1][0] != drawn.study:
         solve(drawn.study)
     _, transfer, seconds = solved[-1]
@@ -67,9 +69,12 @@ def main() -> None:
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
     choices = ("relations", "verify", "collocation")
     parser.add_argument("--checks", nargs="*", choices=choices, default=choices)
+    parser.add_argument("--spirals", action="store_true", help="draw long spirals about the Earth")
     arguments, verdicts = parser.parse_args(), []
     for seed in range(arguments.first, arguments.first + arguments.count):
-        verdicts.append(one := judged(seed, tuple(arguments.checks)))
+        verdicts.append(
+            one := judged(seed, tuple(arguments.checks), spiral if arguments.spirals else problem)
+        )
         turns = one.transfer.solution.rows["swept_angle"][0] / (2 * np.pi)
         status = f"{one.transfer.status.label:14} {turns:6.2f} turns {one.seconds:5.1f} s"
         print(f"{seed:5} {status}  {one.problem.kind}", *one.flaws, sep="; ", flush=True)

@@ -13,7 +13,7 @@ import argparse
 import math
 import sys
 
-from validation import dated, published, simha, simha_evidence
+from validation import dated, orbit_raising, published, simha, simha_evidence
 from validation.bench import Bench, table
 
 PARTS = (
@@ -25,6 +25,10 @@ PARTS = (
     simha.simha_landings,
     simha.simha_gto,
     simha.simha_gto_coasts,
+    orbit_raising.simha_third_bodies,
+    orbit_raising.perturbed_raising,
+    orbit_raising.eclipse_seasons,
+    orbit_raising.gto_on_5_kw,
     dated.ranieri,
 )
 REASONS = (
@@ -41,12 +45,14 @@ def main() -> None:
     names = ["benchmarks", *PAPERS, *EVIDENCE]
     parser = argparse.ArgumentParser(description="Published cases, solved by lowthrust-atlas.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(names))
-    parts = parser.parse_args().parts or names
+    parser.add_argument("--no-verify", action="store_true", help="long spirals take minutes each")
+    options = parser.parse_args()
+    parts = options.parts or names
     if unknown := set(parts) - set(names):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(names)}")
     cases = {row["key"]: row for row in table("papers")}
     print("| source | case | theirs | ours |\n| --- | --- | --- | --- |")
-    with Bench() as bench:
+    with Bench(not options.no_verify) as bench:
         if "benchmarks" in parts:
             published.benchmarks(bench)
         for part in (PAPERS[name] for name in parts if name in PAPERS):

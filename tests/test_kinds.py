@@ -14,11 +14,11 @@ import lowthrust_atlas
 from lowthrust_atlas import InputError, open_atlas
 from lowthrust_atlas.builder.costs import tile_costs
 from lowthrust_atlas.builder.stored import read_start, starts_from
-from lowthrust_atlas.model.propulsion.power import Power
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.tiling import Tiling
 from lowthrust_atlas.study import load_study, template_text
 from lowthrust_atlas.verification.audit import audit
+from lowthrust_atlas.verification.supply import Supply
 from lowthrust_atlas.verification.verify import case_of
 
 SHIPPED = (
@@ -138,8 +138,7 @@ def test_a_damaged_node_fails(built, column, check):
 def test_other_demands_are_missed(built):
     with open_atlas(built("venus_propellant")) as atlas:
         statement, stored = case_of(atlas.file.header, atlas.transfer().solution)
-    constants = {"power_variation": 1.0, "au": 1.0}
-    solar = statement.dynamics._replace(power=Power("inverse_square"), constants=constants)
+    solar = statement.dynamics._replace(supply=Supply("inverse_square"))
     for changes, check in [
         ({"transfer_angle": math.nan}, "costates"),
         ({"transfer_angle": statement.transfer_angle - math.tau}, "arrival"),

@@ -157,8 +157,16 @@ def test_every_other_quick_study_builds_completely(name, tmp_path):
 
 
 def test_every_shipped_study_is_solved_by_a_test_or_a_script():
-    parts = [*(ROOT / "scripts").glob("validation/*.py"), ROOT / "scripts/benchmarks/dates.py"]
+    parts = [
+        *(ROOT / "scripts").glob("validation/*.py"),
+        *(ROOT / "scripts").glob("benchmarks/*.py"),
+    ]
     script = "".join(part.read_text(encoding="utf-8") for part in parts)
-    tested = {"mars_propellant_atlas", *CONFIG_CELLS, *(row["study"] for row in table("published"))}
+    tested = {
+        "mars_propellant_atlas",
+        "geo_relocation",
+        *CONFIG_CELLS,
+        *(row["study"] for row in table("published")),
+    }
     others = {path.stem for path in (ROOT / "configs").rglob("*.yaml")} - tested
     assert [name for name in others if f'"{name}"' not in script] == []

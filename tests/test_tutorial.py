@@ -46,7 +46,7 @@ def test_a_pages_first_example_writes_its_ephemeris(atlas_command, page, name, l
 
 def test_the_raised_orbit_is_geostationary(atlas_command):
     Path("geo.yaml").write_text(*blocks("orbit-raising", "yaml"))
-    run(atlas_command, *blocks("orbit-raising", "sh"))
+    run(atlas_command, blocks("orbit-raising", "sh")[0])
     last = np.genfromtxt("geo.csv", delimiter=",", names=True)[-1]
     assert [last[element] for element in "fghk"] == pytest.approx([0] * 4, abs=1e-7)
 

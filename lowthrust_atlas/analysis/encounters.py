@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.analysis import spirals
 from lowthrust_atlas.analysis.parking import Parking, ParkingOrbit, parking_orbit
+from lowthrust_atlas.analysis.quantities import mean_acceleration
 from lowthrust_atlas.analysis.spans import phase_spans
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.errors import InputError
@@ -102,12 +104,16 @@ def encounters(
     for number, (name, end) in enumerate(zip(_NAMES, ends, strict=False)):
         here = {column: float(values[0, number]) for column, values in history.items()}
         if mass := here.get("mass"):
-            share = model.phase.power.share(p, here["radius"] / units.length)
-            used = here["thrust_acceleration"] * mass / share
-            thrust, exhaust = _setting(problem, p, used, isp)
-            acceleration = float(share * thrust / mass)
+            c, radius = model.phase.constants(problem.functions, p), here["radius"] / units.length
+            supply = replace(model.phase, shadow=None).supply(problem.functions, c, (), radius)
+            used = here["thrust_acceleration"] * mass / supply.thrust
+            thrust, exhaust = _setting(problem, p, used, isp / supply.exhaust_velocity)
+            acceleration, exhaust = (
+                float(supply.thrust * thrust / mass),
+                float(exhaust * supply.exhaust_velocity),
+            )
         else:
-            acceleration = float(problem.field("spacecraft.acceleration", solution.points)[0])
+            acceleration = float(mean_acceleration(problem.study, solution.points)[0])
             exhaust = math.inf
         found[name] = Encounter(
             end,
@@ -127,7 +133,7 @@ def _setting(problem: Problem, p: Parameters, used: float, isp: float) -> tuple[
     At one power, the thrust is inversely proportional to the exhaust velocity.
     """
     engine, units = problem.model.phase.engine, problem.units
-    thrust, flow, greatest = engine.rating(problem.functions, p)
+    thrust, flow, greatest = problem.model.phase.rating(problem.functions, p)
     thrust, exhaust = thrust * units.of(Dimension.FORCE), thrust / flow * units.speed
     least, greatest = (1.0, greatest) if engine.bounded else (0.0, math.inf)
     throttle = (

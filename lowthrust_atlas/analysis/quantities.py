@@ -20,15 +20,27 @@ def has_field(study: Study, path: str) -> bool:
     return path in study.values or any(axis.path == path for axis in study.axes)
 
 
-def delta_v(study: Study, points: Floats, flight_time: Floats) -> Floats:
-    """At constant acceleration; NaN for any other engine."""
-    return field_values(study, "spacecraft.acceleration", points) * flight_time
+def mean_acceleration(study: Study, points: Floats) -> Floats:
+    """A constant one, over its duty cycle; NaN for any other engine."""
+    duty = np.nan_to_num(field_values(study, "spacecraft.duty_cycle", points), nan=1.0)
+    return np.asarray(duty * field_values(study, "spacecraft.acceleration", points))
+
+
+def sunlit_time(study: Study, rows: NDArray[Any]) -> Floats:
+    return rows["flight_time"] - (
+        rows["shadow_time"] if "shadow_time" in study.layout.results else 0
+    )
+
+
+def delta_v(study: Study, points: Floats, time: Floats) -> Floats:
+    """At constant acceleration for some time; NaN for any other engine."""
+    return mean_acceleration(study, points) * time
 
 
 def accumulated_velocity(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """The integral of the thrust acceleration, for any engine."""
     if has_field(study, "spacecraft.acceleration"):
-        return delta_v(study, points, rows["flight_time"])
+        return delta_v(study, points, sunlit_time(study, rows))
     if "delta_v" in study.layout.results:
         return np.where(rows["delta_v"] > 0, rows["delta_v"], np.nan)
     # An engine that never coasts stays at its lowest specific impulse.
@@ -41,7 +53,7 @@ def final_mass(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     """NaN at constant acceleration, unless the study gives a mass and a specific impulse."""
     if "final_mass" in study.layout.results:
         return rows["final_mass"]
-    kept = np.exp(mass_ratio_log(study, points, rows["flight_time"]))
+    kept = np.exp(mass_ratio_log(study, points, sunlit_time(study, rows)))
     return field_values(study, "spacecraft.mass", points) * kept
 
 
@@ -50,7 +62,7 @@ def propellant(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     mass = initial_mass(study, points, rows)
     if "final_mass" in study.layout.results:
         return mass + mass_taken_on(study, points) - rows["final_mass"]
-    return mass * -np.expm1(mass_ratio_log(study, points, rows["flight_time"]))
+    return mass * -np.expm1(mass_ratio_log(study, points, sunlit_time(study, rows)))
 
 
 def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
@@ -59,7 +71,7 @@ def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
     return -rows[variable] if variable in _MAXIMISED else rows[variable]
 
 
-def mass_ratio_log(study: Study, points: Floats, flight_time: Floats) -> Floats:
+def mass_ratio_log(study: Study, points: Floats, time: Floats) -> Floats:
     """ln(final mass / initial mass) by the rocket equation; NaN without a specific impulse."""
     exhaust_velocity = field_values(study, "spacecraft.isp", points) * G0_M_S2
-    return -delta_v(study, points, flight_time) / exhaust_velocity
+    return -delta_v(study, points, time) / exhaust_velocity

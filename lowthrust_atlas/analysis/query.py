@@ -21,7 +21,7 @@ from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best
 from lowthrust_atlas.sweep.polish import polish
-from lowthrust_atlas.sweep.survey import is_from_high_thrust, survey
+from lowthrust_atlas.sweep.survey import has_lone_cells, is_from_high_thrust, survey
 from lowthrust_atlas.sweep.walk import fill_point
 
 Integers = NDArray[np.int64]
@@ -116,6 +116,8 @@ class Queries:
         doubtful = np.zeros(len(points), bool)
         doubtful[of[wide]] = doubtful[of[twin[pathless & is_best(near.rows)]]] = True
         usable = ~pathless & (envelope | (near.rows["turns"] == 0))
+        if self._alone:  # only a cell that is the point itself says anything about it
+            usable &= (near.points == twins[twin]).all(axis=1)
         if not usable.all():
             near, twin = near.take(usable), twin[usable]
         turns = near.rows["turns"]
@@ -161,6 +163,10 @@ class Queries:
     def _searched(self, point: Floats) -> SearchResult:
         """The search from high thrust costs little more for the whole sweep, so that is kept."""
         return self._whole_survey or survey(self.problem, point=point)
+
+    @cached_property
+    def _alone(self) -> bool:
+        return has_lone_cells(self.problem)
 
     @cached_property
     def _whole_survey(self) -> SearchResult | None:

@@ -18,6 +18,7 @@ from lowthrust_atlas.analysis.quantities import (
     has_field,
     mass_ratio_log,
     propellant,
+    sunlit_time,
 )
 from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.builder.legs import legs_of
@@ -75,7 +76,7 @@ def _masses(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, Repor
     if "final_mass" in study.layout.results:
         fraction = burnt / initial_mass(study, points, rows)
     elif has_field(study, "spacecraft.isp"):
-        fraction = -np.expm1(mass_ratio_log(study, points, rows["flight_time"]))
+        fraction = -np.expm1(mass_ratio_log(study, points, sunlit_time(study, rows)))
         masses = masses if has_field(study, "spacecraft.mass") else {}
     else:
         return {}

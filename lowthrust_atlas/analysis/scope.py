@@ -10,7 +10,7 @@ from lowthrust_atlas.study import Study
 def is_campbells_problem(study: Study) -> bool:
     """Whether it is the least time at constant acceleration in a plane, about a point mass."""
     phase = study.model.phase
-    return isinstance(phase.throttle, Unthrottled) and not phase.forces
+    return isinstance(phase.throttle, Unthrottled) and not (phase.forces or phase.bus.given)
 
 
 def has_classes(study: Study) -> bool:

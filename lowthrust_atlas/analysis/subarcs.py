@@ -129,7 +129,7 @@ def _objective(problem: Problem, p: Parameters, path: Columns) -> str:
     burnt = path["mass"][0] - path["mass"][-1]
     if burnt < _ROUNDING:
         raise InputError("this part is a coast, with nothing to optimise; include some of a burn")
-    _, flow, greatest = phase.engine.rating(problem.functions, p)
+    _, flow, greatest = phase.rating(problem.functions, p)
     saturated = abs(burnt - flow * greatest**2 * path["time"][-1]) < _ROUNDING
     return "time" if saturated else "propellant"
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.builder.masses import mass_ratio
-from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
@@ -41,12 +40,21 @@ def with_delta_v(problem: Problem, solutions: Solutions) -> Solutions:
     return replace(solutions, rows=rows)
 
 
+def _ignites_as_rated(problem: Problem) -> bool:
+    """Whether the exhaust velocity at a throttle of 1 is the same all along the path."""
+    phase = problem.model.phase
+    return phase.engine.bounded and not (phase.engine.has_power_range and phase.power.varies)
+
+
 def _integrate(problem: Problem, solutions: Solutions) -> Floats:
     """Adaptive quadrature of many paths at once: each round splits the worst panels of each."""
-    known = np.zeros(len(solutions))
-    if problem.model.phase.engine.bounded:
-        speed = G0_M_S2 * problem.field("spacecraft.isp.max", solutions.points)
-        known = speed * np.log(mass_ratio(problem.study, solutions.points, solutions.rows))
+    known, phase = np.zeros(len(solutions)), problem.model.phase
+    if _ignites_as_rated(problem):
+        thrust, flow, _ = phase.rating(problem.functions, problem.parameters(solutions.points))
+        ratio = mass_ratio(problem.study, solutions.points, solutions.rows)
+        known = thrust / flow * problem.units.speed * np.log(ratio)
+        if phase.engine.constant_isp:
+            return known
     active, total = np.arange(len(solutions)), np.empty(len(solutions))
     panels = _panels(problem, solutions, *_first_panels(problem, solutions))
     for _ in range(_MOST_ROUNDS):
@@ -86,7 +94,7 @@ def _panels(problem: Problem, solutions: Solutions, starts: Floats, widths: Floa
     fractions = (starts[..., None] + widths[..., None] * _POINTS).reshape(len(solutions), -1)
     order = np.argsort(fractions, axis=1, kind="stable")
     path = trajectories(problem, solutions, np.take_along_axis(fractions, order, axis=1))
-    share = np.minimum(1 - path.throttle, 0.0) if problem.model.phase.engine.bounded else 1.0
+    share = np.minimum(1 - path.throttle, 0.0) if _ignites_as_rated(problem) else 1.0
     values = np.empty_like(fractions)
     np.put_along_axis(values, order, path.thrust_acceleration * share, axis=1)
     values = values.reshape(*starts.shape, -1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Iterator
 
 from lowthrust_atlas import __version__
@@ -25,6 +26,7 @@ from lowthrust_atlas.study import Study
 from lowthrust_atlas.sweep.survey import survey
 from lowthrust_atlas.sweep.walk import fill_tile
 
+_MOST_SMALL_TILES = 256
 _log = logging.getLogger(__name__)
 
 
@@ -101,6 +103,8 @@ def solve_cell(problem: Problem, start: PathLike | None = None) -> tuple[Solutio
 def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:
     study, units = problem.study, problem.units
     tiling, digest = choose_tiling(study.shape), start.digest if start else ""
+    if study.model.phase.shadow:  # each cell takes seconds, and needs no other
+        tiling = tiling.divided(max(1, math.prod(study.shape) // _MOST_SMALL_TILES))
     columns = tuple(problem.node_columns)
     return Header(
         study, __version__, tiling, units.length, units.time, columns, shard, digest, problem.effort

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
 from lowthrust_atlas.continuation.homotopy import continued
-from lowthrust_atlas.kernels.integrator import WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.lanes import WATCH
 from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_SIZE, STATE, TIME, require_room
 from lowthrust_atlas.model.layout import Parameters
@@ -73,7 +73,8 @@ def end_defects(
     """Those of each row of initial costates and a flight time; NaN if its path is lost."""
     require_room("shooting nodes", segments + 1, MAX_NODES)
     work, guesses = solver.varying(), np.atleast_2d(guesses)
-    state = [*solver.model.first_state(solver.functions, parameters), parameters["mass"]]
+    clock = [solver.model.departure.date(parameters)] * solver.model.phase.has_clock
+    state = [*solver.model.first_state(solver.functions, parameters), *clock, parameters["mass"]]
     rows = np.ascontiguousarray(np.hstack([np.tile(state, (len(guesses), 1)), guesses]))
     defects = np.empty((len(rows), work.model.end_count))
     _propagate_guesses(work, parameters.array, rows, segments, tolerance, defects)

@@ -12,10 +12,10 @@ import numpy as np
 from lowthrust_atlas.continuation.extremal import Found, Outcome
 from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.energy_optimal import LOCAL_OPTIMA, from_coast, with_launch
-from lowthrust_atlas.initial_guess.estimates import Estimate
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, capped, unbounded
 from lowthrust_atlas.initial_guess.minimum_time import through
 from lowthrust_atlas.initial_guess.revolutions import TURN, at_best_angle
+from lowthrust_atlas.model.estimates import Estimate
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver

@@ -14,8 +14,8 @@ from lowthrust_atlas.continuation.newton_homotopy import (
     propagated,
     without_defects,
 )
-from lowthrust_atlas.initial_guess.estimates import VERY_ECCENTRIC, Estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, Goal, Scan
+from lowthrust_atlas.model.estimates import VERY_ECCENTRIC, Estimate
 from lowthrust_atlas.model.junctions import Body, Duration, Phasing
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver

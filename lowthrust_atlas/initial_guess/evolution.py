@@ -4,9 +4,9 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Found
 from lowthrust_atlas.continuation.newton_homotopy import end_defects, propagated, without_defects
-from lowthrust_atlas.initial_guess.estimates import estimate
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver

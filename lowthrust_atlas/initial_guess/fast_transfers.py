@@ -74,7 +74,12 @@ def _under_gravity(
     """`masses` has that state and its costate at the nodes. The limits start clear of the path."""
     times = flight.duration * _FRACTIONS
     points = np.array([flight.point(time) for time in times]).reshape(len(times), 2, 6)
-    nodes = np.column_stack([times, 0 * times, points[:, 0], masses[0], points[:, 1], masses[1]])
+    clock = [solver.model.departure.date(p) + times] * solver.model.phase.has_clock
+    states, costates = (
+        [points[:, 0], *clock, masses[0]],
+        [points[:, 1], *[0 * times] * len(clock), masses[1]],
+    )
+    nodes = np.column_stack([times, 0 * times, *states, *costates])
     radii = [np.linalg.norm(flight.at(t)[0]) for t in np.linspace(0, flight.duration, 200)]
     easy = {
         "gravity": 0.0,

@@ -14,9 +14,9 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal
 from lowthrust_atlas.initial_guess.energy_optimal import arrivals, from_coast
-from lowthrust_atlas.initial_guess.estimates import estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.model.propulsion.throttle import UNBOUNDED

@@ -19,9 +19,9 @@ from lowthrust_atlas.initial_guess.energy_optimal import (
     from_coast,
     with_launch,
 )
-from lowthrust_atlas.initial_guess.estimates import Estimate, estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, with_angle_held
 from lowthrust_atlas.initial_guess.switching_times import by_switching_times
+from lowthrust_atlas.model.estimates import Estimate, estimate
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.damping import remove_smoothing
 from lowthrust_atlas.solver.solver import Solver

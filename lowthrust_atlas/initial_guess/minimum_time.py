@@ -19,9 +19,9 @@ from lowthrust_atlas.continuation.extremal import (
 )
 from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.energy_optimal import arrivals, from_coast, with_launch
-from lowthrust_atlas.initial_guess.estimates import Estimate, estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, Scan
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.estimates import Estimate, estimate
 from lowthrust_atlas.model.junctions import Phasing
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.sampling import outputs_at

@@ -11,7 +11,6 @@ import numpy as np
 from lowthrust_atlas.continuation.extremal import Found, converged, minimum
 from lowthrust_atlas.initial_guess.eccentric_arrivals import count_by_count
 from lowthrust_atlas.initial_guess.energy_optimal import mere_coast
-from lowthrust_atlas.initial_guess.estimates import VERY_ECCENTRIC, Estimate, estimate
 from lowthrust_atlas.initial_guess.evolution import evolved
 from lowthrust_atlas.initial_guess.fast_transfers import from_gravity_free
 from lowthrust_atlas.initial_guess.gravity_free import first_transfer, has_gravity_free_start
@@ -19,6 +18,8 @@ from lowthrust_atlas.initial_guess.minimum_fuel import from_neighbours, minimum_
 from lowthrust_atlas.initial_guess.minimum_time import maximum_radius, minimum_time
 from lowthrust_atlas.initial_guess.multi_phase import easy_trips
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.spirals import can_be_averaged, long_spirals
+from lowthrust_atlas.model.estimates import VERY_ECCENTRIC, Estimate, estimate
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.solver.verdict import nothing_to_fly
@@ -35,6 +36,14 @@ _OPPOSED = 0.6 * np.pi  # between two planes; the path may then reverse its moti
 _SINGULAR = -0.99  # a cosine of the inclination, below which elements are of no use
 _TO_COMPARE = 0.5  # of its budget, for a strategy that could only improve on a solution
 _FEW_COUNTS = 1.4  # as a `Task.size`
+#: Revolutions, without and with a shadow: from which averaging competes, and is the usual start.
+_AVERAGED, _LONG = (20.0, 3.0), (40.0, 10.0)
+_ONLY_AVERAGED, _AFTER_AVERAGING = (
+    150.0,
+    20.0,
+)  # revolutions up to which others get this budget
+MOST_REVOLUTIONS = 12_000  # by the estimate; the integrator's logs hold no more
+_NEARLY_OPEN = 0.95
 _TURNS_PER_BUDGET = 25.0  # a transfer gets its budget once more for each so many
 
 
@@ -81,10 +90,32 @@ class Task:
         return self.rough.dominance < _VERY_FAST and self.rough.height > _SINGULAR
 
     @property
+    def turns(self) -> float:
+        time = self.parameters.get("max_flight_time", self.parameters.get("flight_time", 0.0))
+        return float(time * self.rough.rate / (2 * np.pi) or self.rough.turns)
+
+    @property
     def size(self) -> float:
         """By how much its revolutions multiply a budget."""
-        given = self.parameters.get("flight_time", 0.0) * self.rough.rate / (2 * np.pi)
-        return 1 + (given or self.rough.turns) / _TURNS_PER_BUDGET
+        return 1 + self.turns / _TURNS_PER_BUDGET
+
+    @property
+    def has_sharp_shadow(self) -> bool:
+        return bool(self.parameters.get("shadow_width") == 0)
+
+    @property
+    def suits_averaging(self) -> bool:
+        """It must thrust for several revolutions, between closed orbits."""
+        if not can_be_averaged(self.solver.model) or self.parameters.get("shadow_width"):
+            return False
+        rough, least = self.rough, _AVERAGED[self.has_sharp_shadow]
+        closed = max(rough.first_eccentricity, rough.last_eccentricity) < _NEARLY_OPEN
+        return closed and rough.height > _SINGULAR and min(self.turns, 2 * rough.turns) > least
+
+    @property
+    def is_long_spiral(self) -> bool:
+        """Whether any other start would be far slower than the averaged one."""
+        return self.suits_averaging and self.turns > _LONG[self.has_sharp_shadow]
 
 
 class Strategy(NamedTuple):
@@ -133,6 +164,12 @@ def _is_trip(task: Task) -> bool:
     return bool(task.solver.model.interior)
 
 
+AVERAGING = Strategy(
+    "averaging",
+    lambda task: task.suits_averaging,
+    lambda task: [long_spirals(task.solver, task.parameters, task.rough)],
+    fallback=False,
+)
 _CARTESIAN = "gravity-free solution in Cartesian coordinates"
 STRATEGIES = (
     Strategy(_CARTESIAN, lambda t: t.suits_cartesian, _cartesian_gravity_free, False, 3),
@@ -211,17 +248,33 @@ def _attempts(task: Task, strategy: Strategy, share: float) -> Found:
     return checked or Found(reason=f"{strategy.name}: {reasons[0]}" if reasons else "")
 
 
-def first_solutions(task: Task, strategies: Sequence[Strategy] = STRATEGIES) -> Found:
+def _for_the_task(task: Task, strategies: Sequence[Strategy]) -> Sequence[Strategy]:
+    """Averaging comes first. For a long spiral, the other usual strategies are only fallbacks."""
+    if task.turns > MOST_REVOLUTIONS:
+        return []
+    if not task.is_long_spiral:
+        return [AVERAGING, *strategies]
+    others = [one for one in strategies if not one.fallback and task.turns < _ONLY_AVERAGED]
+    budget = _AFTER_AVERAGING / task.size
+    return [AVERAGING, *(one._replace(fallback=True, budget=budget) for one in others)]
+
+
+def first_solutions(
+    task: Task,
+    strategies: Sequence[Strategy] = STRATEGIES,
+    usual: bool = True,
+    fallbacks: bool = True,
+) -> Found:
     """Checked local minima, the best first. With none, the reason is the first failure's."""
     found, solver = Found(), task.solver
     if nothing_to_fly(solver.model, solver.functions, task.parameters):
         return Found(reason="the departure is the arrival")
-    if task.is_direct and solver.model.phase.throttle.COASTS:
+    if task.is_direct and solver.model.phase.throttle.COASTS and not task.is_long_spiral:
         coast = mere_coast(solver, task.parameters, task.rough).then(partial(converged, solver))
         if coast:
             return coast
-    for strategy in strategies:
-        if not (found and strategy.fallback) and strategy.applies(task):
+    for strategy in _for_the_task(task, strategies):
+        if (fallbacks and not found if strategy.fallback else usual) and strategy.applies(task):
             _log.debug("Trying: %s", strategy.name)
             more = _attempts(task, strategy, _TO_COMPARE if found else 1.0)
             found = Found([*found, *more], found.reason or more.reason)

@@ -104,7 +104,7 @@ def _switches(burns: Floats, duration: float) -> tuple[Floats, Floats]:
 
 
 def _burns_of(path: Extremal) -> Floats:
-    at = np.flatnonzero(path.limit < NO_LIMIT)
+    at = np.flatnonzero(np.isin(path.limit, (IGNITION, CUTOFF)))
     first = [0.0] * int(path.limit[at[0]] == CUTOFF)
     last = [path.flight_time] * int(path.limit[at[-1]] == IGNITION)
     return np.reshape([*first, *path.nodes[at, TIME], *last], (-1, 2))

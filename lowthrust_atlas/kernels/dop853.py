@@ -9,6 +9,7 @@ The rough method costs a sixth as much, and on steps that are short enough for t
 still gives Newton's method about four digits.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
@@ -17,9 +18,11 @@ from scipy.integrate import DOP853
 
 from lowthrust_atlas.kernels.emit import INTEGER, POINTER, Emitter, Value
 from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
+from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import (
     ATTEMPTS_LEFT,
     DUE,
+    EVENT,
     LANES,
     LEFT,
     MAX_CONSTANTS,
@@ -28,7 +31,7 @@ from lowthrust_atlas.kernels.sizes import (
     STEPS,
     TOLERANCE,
 )
-from lowthrust_atlas.kernels.switches import Switch
+from lowthrust_atlas.kernels.switches import Switch, Zero
 
 # The usual step-size control: aim a little below the tolerance, and limit each change of the step.
 _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.85, 0.2, 5.0
@@ -163,9 +166,16 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
     method, single = _VARIATIONAL_METHODS[carried], code.in_single_precision()
     start, left, proposed = code.load_all(z, size), code.load(clock, LEFT), code.load(clock, STEP)
     length = code.least(proposed, code.apply("fabs", left))
+    code.find_tables(parameters)
+    events = [
+        Zero(code, flow, Program.of(event), flow.first_flag + number, (parameters, clock, start))
+        for number, event in enumerate(flow.events)
+    ]
     switch = Switch(code, flow, parameters, clock, start) if flow.switch else None
     if switch:
-        start, length = switch.flipped_start, code.least(length, switch.reach)
+        start = switch.flipped_start
+    zeros = [*events, *filter(None, [switch])]
+    length = functools.reduce(code.least, (each.reach for each in zeros), length)
     points: list[Vector] = []
     evaluate = evaluator(code, code, flow, flow.program, parameters)
 
@@ -178,8 +188,8 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
     scale = code.divide(length, code.load(clock, TOLERANCE))
     error = code.cast(_error(code, single, flow, start, stage_rates, scale))
     following = code.multiply(length, code.cast(_step_factor(single, single.cast(error))))
-    if switch:
-        share = switch.share_allowed(end, h)
+    if zeros:
+        share = functools.reduce(code.least, (each.share_allowed(end, h) for each in zeros))
         error = code.choose(share, "<", one, code.number(2), error)
         following = code.choose(
             share, "<", one, code.least(following, code.multiply(share, length)), following
@@ -201,6 +211,12 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
         code.choose(error, "<=", one, kept, following),
     )
 
+    if events:
+        reached = zero
+        for number, event in enumerate(events, 1):
+            reached = code.choose(event.flips, ">", zero, code.number(number), reached)
+        code.store(reached, clock, EVENT)
+        code.store(code.greatest(code.load(clock, DUE), reached), clock, DUE)
     if method.stages:
         precision = single if carried == "rough" else code
         linearise = evaluator(code, precision, flow, flow.jacobian, parameters)

@@ -14,9 +14,9 @@ from typing import Any
 import sympy
 from llvmlite import ir
 
-from lowthrust_atlas.kernels.lookup import emit_lookup
+from lowthrust_atlas.kernels.lookup import LaneLookup, emit_lookup
 from lowthrust_atlas.kernels.program import Angle, Floor, JacobianOnly, Program, Ramp, Step, Tabled
-from lowthrust_atlas.kernels.sizes import MAX_TABLES, require_room
+from lowthrust_atlas.kernels.sizes import MAX_CONSTANTS, MAX_TABLES, require_room
 
 Value = Any  # an llvmlite value
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
@@ -37,7 +37,12 @@ class Emitter:
         self.type = ir.VectorType(DOUBLE, lanes) if lanes > 1 else DOUBLE
         self._made: dict[tuple[Any, ...], Value] = {}
         self._bits = 64
-        self.tables: Value = None  # their addresses, in a function of single numbers
+        self.tables: Value = None  # their addresses
+
+    def find_tables(self, parameters: Value) -> None:
+        """In the lanes, their addresses follow the parameters."""
+        after = self.builder.gep(parameters, [INTEGER(MAX_CONSTANTS * self.lanes)])
+        self.tables = self.builder.bitcast(after, INTEGER.as_pointer())
 
     def in_single_precision(self) -> "Emitter":
         """A writer of the same function, with arithmetic of half the width. It uses no memory."""
@@ -170,12 +175,26 @@ class Emitter:
         if expression.func is Tabled:
             number, _, row, order = expression.args
             require_room("ephemeris tables", int(number) + 1, MAX_TABLES)
-            address = self.builder.load(self.builder.gep(self.tables, [INTEGER(int(number))]))
-            return emit_lookup(self.builder, address, operands[1], int(row), int(order))
+            return self._look_up(int(number), operands[1], int(row), int(order))
         if expression.func in (Step, Ramp):
             above = self.number(1) if expression.func is Step else operands[0]
             return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
+
+    def _look_up(self, number: int, time: Value, row: int, order: int) -> Value:
+        def address() -> Value:
+            return self.builder.load(self.builder.gep(self.tables, [INTEGER(number)]))
+
+        if self.lanes == 1:
+            return emit_lookup(self.builder, address(), time, row, order)
+        piece = self._once(
+            f"table {number}", (time,), lambda: LaneLookup(self.builder, address(), time)
+        )
+        value = self.number(0)
+        for power, term in reversed(list(enumerate(piece.terms(row)))[order:]):
+            weighted = self.multiply(self.number(math.perm(power, order)), term) if order else term
+            value = self.add(self.multiply(value, piece.place), weighted)
+        return functools.reduce(self.multiply, [piece.density] * order, value)
 
     def _circular(self, angle: Value, odd: bool) -> Value:
         """Sine or cosine by Taylor's series. LLVM's would call the C library once for each lane."""

@@ -22,7 +22,8 @@ class Flow:
     A `switch` is a switching function and its rate. The last parameter is then 1 where the function
     is positive and 0 where it is negative. The integrator keeps it so, and sets it where it is
     given as -1. `phases` are the numbers of the variables that the rates depend on periodically.
-    The engine counts as thrusting while the variable number `mass` changes.
+    The engine counts as thrusting while the variable number `mass` changes. Each of `events` is a
+    surface and its rate, whose sign is kept in the same way in a parameter from `first_flag` on.
     """
 
     variables: tuple[sympy.Symbol, ...]
@@ -31,6 +32,8 @@ class Flow:
     switch: tuple[sympy.Expr, ...] = ()
     phases: tuple[int, ...] = ()
     mass: int = -1
+    events: tuple[tuple[sympy.Expr, ...], ...] = ()
+    first_flag: int = 0
 
     @cached_property
     def program(self) -> Program:
@@ -47,6 +50,7 @@ def emit_evaluation(module: ir.Module, name: str, flow: Flow, program: Program) 
     """name(z, parameters, out): the program's results at z, in every lane."""
     code = Emitter(module, name, [POINTER] * 3, LANES)
     z, parameters, out = code.function.args
+    code.find_tables(parameters)
     values = code.load_all(z, len(flow.variables)) + code.load_all(parameters, len(flow.parameters))
     inputs = dict(zip(flow.variables + flow.parameters, values, strict=True))
     for index, value in enumerate(code.run(program, inputs)):
@@ -59,7 +63,7 @@ def evaluator(
     code: Emitter, into: Emitter, flow: Flow, program: Program, parameters: Value
 ) -> Callable[[Vector], Vector]:
     """From a point in double precision to a program's results in the precision of `into`."""
-    if program.operations <= _INLINE_OPERATIONS:
+    if program.operations <= _INLINE_OPERATIONS and not program.reads_tables:
         constants = code.load_all(parameters, len(flow.parameters))
         symbols = flow.variables + flow.parameters
         return lambda z: into.run(

@@ -1,125 +1,53 @@
 """Propagates a queue of jobs in the vector lanes, giving each lane a new job as it finishes."""
 
-from typing import Annotated
-
 import numpy as np
 
+from lowthrust_atlas.kernels.events import cross
 from lowthrust_atlas.kernels.jit import call, kernel, routine
-from lowthrust_atlas.kernels.records import Floats, Ints, Matrix, Vector, record
+from lowthrust_atlas.kernels.lanes import (
+    FINE,
+    LOG_ROWS,
+    ROUGH,
+    TRANSITION_LOG_ROWS,
+    WATCH,
+    Dynamics,
+    Integrator,
+    LogSpan,
+)
+from lowthrust_atlas.kernels.records import Floats, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import (
     ATTEMPTS_LEFT,
-    CLOCK_ROWS,
     DUE,
+    EVENT,
     IGNITIONS,
     LANES,
     LEFT,
-    MAX_COLUMNS,
-    MAX_CONSTANTS,
-    MAX_SIZE,
-    MAX_VARIED,
     STEP,
     STEPS,
     THRUSTING,
     TOLERANCE,
 )
 
-MAX_JOBS = 8192  # one for each segment of a batch of paths; `solver.paths` checks that they fit
-LOG_ROWS = 1 << 20  # a full log takes no more blocks, and the jobs that lack theirs are marked
 MAX_ATTEMPTS = 2000  # steps tried between two stops before a job is given up
-
-# What a propagation is for. Both logs have a block of rows per round, and a column per lane.
-PLAIN = 0  # gives the end point, and samples at the stops
-WATCH = 1  # also keeps the log of the Hamiltonian and the constrained functions
-FINE = 2  # integrates the variational equations, and keeps the transition log instead
-ROUGH = 3  # keeps both logs, with the variational equations in single precision
 _ROUGH_STRIDE = 4  # its steps are short, so the conjugate-point test needs only one in so many
-
-
-@record
-class LogSpan:
-    """The first rows of a job's first and last block; the first is -1 if there was no room."""
-
-    first: int
-    last: int
-    block: int
-
-
-@record
-class Dynamics:
-    """The addresses of one flow's generated functions, and their sizes."""
-
-    step: int
-    rough_step: int
-    fine_step: int
-    rates: int
-    watch: int
-    trail: int  # writes a block of the transition log
-    dimension: int
-    states: int
-    watched: int
-    parameters: int
-
-
-@record
-class Job:
-    """One segment to propagate: its initial values, and the results."""
-
-    duration: float
-    tolerance: float
-    first_stop: int  # the stops are times since the job's start
-    stop_count: int
-    finished: bool
-    steps: int
-    ignitions: int
-    thrusting: bool  # at the start
-    lane: int
-    log: LogSpan
-    transition_log: LogSpan
-    start: Annotated[Floats, MAX_SIZE]
-    end: Annotated[Floats, MAX_SIZE]
-    start_rate: Annotated[Floats, MAX_SIZE]
-    end_rate: Annotated[Floats, MAX_SIZE]
-    parameters: Annotated[Floats, MAX_CONSTANTS]
-    forcing: Annotated[Floats, MAX_VARIED, MAX_CONSTANTS]  # of the columns past the variables'
-    transition: Annotated[Floats, MAX_COLUMNS, MAX_SIZE]  # given at the start, replaced at the end
-
-
-@record
-class Integrator:
-    """The lanes come first, so that each of their rows is aligned for vector loads."""
-
-    z: Annotated[Floats, MAX_SIZE, LANES]
-    rates: Annotated[Floats, MAX_SIZE, LANES]
-    parameters: Annotated[Floats, MAX_CONSTANTS, LANES]
-    clock: Annotated[Floats, CLOCK_ROWS, LANES]
-    transition: Annotated[Floats, MAX_COLUMNS, MAX_SIZE, LANES]
-    log: Annotated[Floats, LOG_ROWS, LANES]
-    transition_log: Annotated[Floats, LOG_ROWS, LANES]
-    forcing: Annotated[Floats, MAX_COLUMNS, MAX_CONSTANTS, LANES]
-    job_in: Annotated[Ints, LANES]  # -1 in an idle lane
-    stops_made: Annotated[Ints, LANES]
-    columns: Annotated[Ints, MAX_COLUMNS]  # of `transition`, that are integrated
-    column_count: int
-    log_used: int
-    transition_log_used: int
-    rounds: Annotated[Ints, ROUGH + 1]  # so far, for each purpose
-    queue: Annotated[Ints, MAX_JOBS]
-    queued: int
-    jobs: Annotated[list[Job], MAX_JOBS]
+_LONG_SEGMENT, _ATTEMPTS_PER_RADIAN, _MOST_ATTEMPTS = 20.0, 120.0, 3e5  # a spiral's gets more
 
 
 @kernel
 def _load_lane(lanes: Integrator, flow: Dynamics, lane: int, index: int, purpose: int) -> None:
     job = lanes.jobs[index]
-    job.lane = lane
+    job.lane, job.entries, job.exits, job.time_inside = lane, 0, 0, 0.0
+    job.entered, job.least_depth, job.shallowest_angle = np.nan, np.inf, -np.inf
     job.log.first = lanes.log_used
     job.transition_log.first = lanes.transition_log_used
     lanes.job_in[lane], lanes.stops_made[lane] = index, -1
-    lanes.clock[STEPS, lane], lanes.clock[ATTEMPTS_LEFT, lane] = 0.0, MAX_ATTEMPTS
+    lanes.clock[STEPS, lane] = lanes.clock[EVENT, lane] = 0.0
     for i in range(flow.dimension):
         lanes.z[i, lane] = job.start[i]
     for i in range(flow.parameters):
         lanes.parameters[i, lane] = job.parameters[i]
+    if flow.darkness >= 0 and job.grazes_first:
+        lanes.parameters[flow.darkness, lane] = 0.0
     if purpose >= FINE:
         for position in range(lanes.column_count):
             column = lanes.columns[position]
@@ -143,7 +71,11 @@ def _choose_first_step(lanes: Integrator, flow: Dynamics, lane: int, stops: Floa
         fastest = max(fastest, abs(job.start_rate[i]) / (1.0 + abs(job.start[i])))
     lanes.clock[STEP, lane] = 2.0 * np.sqrt(np.sqrt(np.sqrt(job.tolerance))) / fastest
     lanes.clock[LEFT, lane] = stops[job.first_stop] if job.stop_count else job.duration
-    lanes.stops_made[lane] = 0
+    lanes.stops_made[lane], job.attempts = 0, MAX_ATTEMPTS
+    radians = abs(job.start_rate[max(flow.angle, 0)] * job.duration)
+    if flow.angle >= 0 and radians > _LONG_SEGMENT:
+        job.attempts = min(_ATTEMPTS_PER_RADIAN * radians, _MOST_ATTEMPTS)
+    lanes.clock[ATTEMPTS_LEFT, lane] = job.attempts
 
 
 @kernel
@@ -155,15 +87,15 @@ def _sample_at_stop(
     for i in range(flow.dimension):
         samples[stop, i] = lanes.z[i, lane]
     lanes.stops_made[lane] += 1
-    lanes.clock[ATTEMPTS_LEFT, lane] = MAX_ATTEMPTS
+    lanes.clock[ATTEMPTS_LEFT, lane] = job.attempts
     goal = stops[stop + 1] if lanes.stops_made[lane] < job.stop_count else job.duration
     lanes.clock[LEFT, lane] = goal - stops[stop]
 
 
 @kernel
-def _close(span: LogSpan, used: int, block: int) -> None:
+def _close(span: LogSpan, used: int, block: int, room: int) -> None:
     span.last, span.block = used - block, block
-    if used + block > LOG_ROWS:
+    if used + block > room:
         span.first = -1
 
 
@@ -173,8 +105,13 @@ def _unload_lane(lanes: Integrator, flow: Dynamics, lane: int, purpose: int) -> 
     job.finished, job.steps = lanes.clock[LEFT, lane] == 0.0, int(lanes.clock[STEPS, lane])
     job.ignitions = int(lanes.clock[IGNITIONS, lane])
     job.thrusting = lanes.clock[THRUSTING, lane] > 0.0
-    _close(job.log, lanes.log_used, flow.watched)
-    _close(job.transition_log, lanes.transition_log_used, _transition_rows(flow))
+    ends_inside = flow.events > 0 and lanes.parameters[flow.first_flag, lane] == 0.0
+    job.inside = ends_inside + job.exits > job.entries
+    job.time_inside += job.inside * job.duration
+    _close(job.log, lanes.log_used, flow.watched, LOG_ROWS)
+    _close(
+        job.transition_log, lanes.transition_log_used, _transition_rows(flow), TRANSITION_LOG_ROWS
+    )
     for i in range(flow.dimension):
         job.end[i] = lanes.z[i, lane]
     if purpose >= FINE:
@@ -202,7 +139,12 @@ def _record(lanes: Integrator, flow: Dynamics, purpose: int, with_transition: bo
         call(flow.watch, (lanes.z, lanes.parameters, lanes.clock, before, lanes.log[row]))
         lanes.log_used += flow.watched
     row, rows = lanes.transition_log_used, _transition_rows(flow)
-    if with_transition and purpose >= FINE and row + rows <= LOG_ROWS:
+    if (
+        with_transition
+        and lanes.keeps_transitions
+        and purpose >= FINE
+        and row + rows <= TRANSITION_LOG_ROWS
+    ):
         call(flow.trail, (lanes.z, lanes.clock, lanes.transition, lanes.transition_log[row]))
         lanes.transition_log_used += rows
 
@@ -216,7 +158,7 @@ def propagate(
     step = flow.rough_step if purpose == ROUGH else step
     loaded = running = rounds = 0
     for lane in range(LANES):
-        lanes.job_in[lane] = -1
+        lanes.job_in[lane], lanes.clock[EVENT, lane] = -1, 0.0
         lanes.clock[LEFT, lane] = lanes.clock[ATTEMPTS_LEFT, lane] = 0.0
     while running or loaded < lanes.queued:
         if running < LANES and loaded < lanes.queued:
@@ -238,7 +180,9 @@ def propagate(
             due |= lanes.clock[DUE, lane] != 0.0
         _record(lanes, flow, purpose, due or purpose != ROUGH or rounds % _ROUGH_STRIDE == 0)
         for lane in range(LANES if due else 0):
-            if lanes.clock[DUE, lane] != 0.0:
+            if lanes.clock[EVENT, lane] != 0.0 and lanes.clock[ATTEMPTS_LEFT, lane] > 0.0:
+                cross(lanes, flow, lane, purpose >= FINE)
+            elif lanes.clock[DUE, lane] != 0.0:
                 job, stopped = lanes.jobs[lanes.job_in[lane]], lanes.clock[LEFT, lane] == 0.0
                 while lanes.clock[LEFT, lane] == 0.0 and lanes.stops_made[lane] < job.stop_count:
                     _sample_at_stop(lanes, flow, lane, stops, samples)

@@ -54,6 +54,7 @@ def emit_watch(module: ir.Module, name: str, flow: Flow, program: Program) -> No
     """
     code = Emitter(module, name, [POINTER] * 5, LANES)
     z, parameters, clock, before, block = code.function.args
+    code.find_tables(parameters)
     values = code.load_all(z, len(flow.variables)) + code.load_all(parameters, len(flow.parameters))
     inputs = dict(zip(flow.variables + flow.parameters, values, strict=True))
     hamiltonian, stationarity, free_snap, *constrained_functions = code.run(program, inputs)

@@ -81,6 +81,10 @@ class Program:
     def operations(self) -> int:
         return sum(sympy.count_ops(e) for e in (*dict(self.steps).values(), *self.results))
 
+    @cached_property
+    def reads_tables(self) -> bool:
+        return any(e.has(Tabled) for e in (*dict(self.steps).values(), *self.results))
+
     def with_jacobian(self, variables: Sequence[sympy.Symbol]) -> "Program":
         """The results followed by their Jacobian, row by row.
 

@@ -8,20 +8,22 @@ from lowthrust_atlas.errors import AtlasError
 
 LANES = 8  # trajectories integrated side by side; one AVX-512 register, or two of AVX2
 MAX_SIZE = 28  # components of state and costate together
-MAX_PARAMETERS = 64
-MAX_CONSTANTS = 24  # numbers that a flow depends on; they are derived from the parameters
+MAX_PARAMETERS = 80
+MAX_CONSTANTS = 36  # numbers that a flow depends on; they are derived from the parameters
 MAX_VARIED = 12  # parameters whose sensitivities are carried at once
 MAX_COLUMNS = MAX_SIZE + MAX_VARIED  # of the state transition matrix with those sensitivities
-MAX_TABLES = 2  # bodies with an ephemeris
+MAX_TABLES = 8  # bodies with an ephemeris
+MAX_EVENTS = 3
 MAX_CONSTRAINED = 2  # functions of the state whose extremes along a path are found
 
 # Rows of the clock that the generated step functions share with the integrator.
 # STEP is the next step size, and LEFT is the time to the next stop. ATTEMPTS_LEFT counts down the
 # steps that may yet be tried, and is zero in an idle lane. A lane is DUE when it has come to a stop
 # or cannot go on. With a switching function, THRUSTING says whether the engine was on at the start,
-# and IGNITIONS counts the burns begun since.
-STEP, LEFT, TOLERANCE, STEPS, ATTEMPTS_LEFT, DUE, IGNITIONS, THRUSTING = range(8)
-CLOCK_ROWS = 8
+# and IGNITIONS counts the burns begun since. EVENT is one more than the number of the event that
+# the lane has come to, or 0.
+STEP, LEFT, TOLERANCE, STEPS, ATTEMPTS_LEFT, DUE, IGNITIONS, THRUSTING, EVENT = range(9)
+CLOCK_ROWS = 9
 
 # Rows of a block of the log. TURNING has a bit for each constrained function that may have had an
 # extremum since the last block. The next three rows are extremes since the job began. On a boundary

@@ -25,56 +25,40 @@ def _programs(flow: Flow) -> tuple[Program, Program]:
     return Program.of(flow.switch), Program(both.steps, both.results[1:])
 
 
-class Switch:
-    """Switches the lanes that are at a zero. `reach` is then the longest step for each to try."""
+class Zero:
+    """Finds the lanes that are at a zero of a function, whose sign one of the parameters keeps.
 
-    def __init__(self, code: Emitter, flow: Flow, parameters: Value, clock: Value, start: Vector):
-        self._code, self._flow, self._parameters, self._start = code, flow, parameters, start
+    `flips` is 1 in those, and `reach` is the longest step for each lane to try.
+    """
+
+    def __init__(
+        self,
+        code: Emitter,
+        flow: Flow,
+        measured: Program,
+        place: int,
+        at: tuple[Value, Value, Vector],
+    ):
+        """`at` has the parameters, the clock and the step's start."""
+        self._code, (parameters, clock, start) = code, at
         zero, one, far = code.number(0), code.number(1), code.number(1e30)
-        place = len(flow.parameters) - 1
-        self._measure = evaluator(code, code, flow, _programs(flow)[0], parameters)
-        (value, self._rate), given = self._measure(start), code.load(parameters, place)
-        on = code.choose(given, "<", zero, code.choose(value, ">", zero, one, zero), given)
-        self._side = code.subtract(code.add(on, on), one)
-        self._margin, left = code.multiply(self._side, value), code.load(clock, LEFT)
+        self._measure = evaluator(code, code, flow, measured, parameters)
+        (self._value, self._rate), self._given = self._measure(start), code.load(parameters, place)
+        found = code.choose(self._value, ">", zero, one, zero)
+        self._on = code.choose(self._given, "<", zero, found, self._given)
+        code.store(self._on, parameters, place)
+        self._side = code.subtract(code.add(self._on, self._on), one)
+        self._margin, left = code.multiply(self._side, self._value), code.load(clock, LEFT)
         closing = code.multiply(
             code.multiply(self._side, self._rate), code.apply("copysign", one, left)
         )
         time = code.divide(self._margin, code.subtract(zero, closing))
         time = code.choose(left, "==", zero, far, code.choose(closing, "<", zero, time, far))
-        self._flips = code.choose(time, "<", code.number(_EVENT_TOLERANCE), one, zero)
+        self.flips = code.choose(time, "<", code.number(_EVENT_TOLERANCE), one, zero)
         self.reach = self._if_flipped(zero, time)
 
-        rates = []
-        for setting in (on, self._if_flipped(code.subtract(one, on), on)):
-            code.store(setting, parameters, place)
-            rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
-        before, after = (code.choose(r[flow.mass], "==", zero, zero, one) for r in rates)
-        code.store(
-            code.choose(given, "<", zero, before, code.load(clock, THRUSTING)), clock, THRUSTING
-        )
-        ignitions = code.add(
-            code.load(clock, IGNITIONS), code.choose(after, ">", before, one, zero)
-        )
-        code.store(ignitions, clock, IGNITIONS)
-        self._jump = list(map(code.subtract, *rates))
-        self.flipped_start = self._delayed(start, value)
-
     def _if_flipped(self, then: Value, otherwise: Value) -> Value:
-        return self._code.choose(self._flips, ">", self._code.number(0), then, otherwise)
-
-    def _delayed(self, vector: Vector, excess: Value) -> Vector:
-        """A vector after the old rates have run on until the switching function's excess is 0."""
-        code = self._code
-        delay = self._if_flipped(code.divide(excess, self._rate), code.number(0))
-        pairs = zip(vector, self._jump, strict=True)
-        return [code.subtract(value, code.multiply(delay, jump)) for value, jump in pairs]
-
-    def saltation(self) -> Callable[[Vector, Vector], Vector]:
-        """Maps a column of the state transition matrix, with its forcing, across the switch."""
-        code, flow = self._code, self._flow
-        gradient = evaluator(code, code, flow, _programs(flow)[1], self._parameters)(self._start)
-        return lambda old, forcing: self._delayed(old, product(code, gradient, old + forcing)[0])
+        return self._code.choose(self.flips, ">", self._code.number(0), then, otherwise)
 
     def share_allowed(self, end: Vector, h: Value) -> Value:
         """How much of a step should have been taken: 1, or up to a zero or a minimum near zero."""
@@ -130,3 +114,40 @@ class Switch:
                 self._polynomial(coefficients, middle), ">", code.number(0), middle, low
             )
         return code.add(low, code.multiply(width, code.number(0.5)))
+
+
+class Switch(Zero):
+    """Switches the throttle in the lanes that are at a zero of the switching function."""
+
+    def __init__(self, code: Emitter, flow: Flow, parameters: Value, clock: Value, start: Vector):
+        place, zero, one = len(flow.parameters) - 1, code.number(0), code.number(1)
+        super().__init__(code, flow, _programs(flow)[0], place, (parameters, clock, start))
+        self._flow, self._parameters, self._start = flow, parameters, start
+        on, given, value = self._on, self._given, self._value
+        rates = []
+        for setting in (on, self._if_flipped(code.subtract(one, on), on)):
+            code.store(setting, parameters, place)
+            rates.append(evaluator(code, code, flow, flow.program, parameters)(start))
+        before, after = (code.choose(r[flow.mass], "==", zero, zero, one) for r in rates)
+        code.store(
+            code.choose(given, "<", zero, before, code.load(clock, THRUSTING)), clock, THRUSTING
+        )
+        ignitions = code.add(
+            code.load(clock, IGNITIONS), code.choose(after, ">", before, one, zero)
+        )
+        code.store(ignitions, clock, IGNITIONS)
+        self._jump = list(map(code.subtract, *rates))
+        self.flipped_start = self._delayed(start, value)
+
+    def _delayed(self, vector: Vector, excess: Value) -> Vector:
+        """A vector after the old rates have run on until the switching function's excess is 0."""
+        code = self._code
+        delay = self._if_flipped(code.divide(excess, self._rate), code.number(0))
+        pairs = zip(vector, self._jump, strict=True)
+        return [code.subtract(value, code.multiply(delay, jump)) for value, jump in pairs]
+
+    def saltation(self) -> Callable[[Vector, Vector], Vector]:
+        """Maps a column of the state transition matrix, with its forcing, across the switch."""
+        code, flow = self._code, self._flow
+        gradient = evaluator(code, code, flow, _programs(flow)[1], self._parameters)(self._start)
+        return lambda old, forcing: self._delayed(old, product(code, gradient, old + forcing)[0])

@@ -58,6 +58,6 @@ class Table:
 
     def __call__(self, times: Floats) -> Floats:
         place = (times - self._data[START]) * self._data[DENSITY]
-        piece = np.floor(place).clip(0, self._data[LAST])
+        piece = np.floor(place.real).clip(0, self._data[LAST])
         terms = self._pieces[piece.astype(int), :, 0].transpose(2, 0, 1)
         return np.asarray(polynomial.polyval((place - piece - 0.5)[:, None], terms, tensor=False))

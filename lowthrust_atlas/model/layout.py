@@ -35,6 +35,7 @@ class Layout:
         self.states: Columns = {
             **phase.coordinates.STATES,
             **{v.name: None if v.dimension is Dimension.NUMBER else v.dimension for v in carried},
+            **({"clock": Dimension.DATE} if phase.has_clock else {}),
             **({"mass": Dimension.MASS} if phase.has_mass else {}),
         }
         self.variables = (*self.states, *(f"costate_{name}" for name in self.states))
@@ -77,6 +78,7 @@ class Layout:
             "thrust_angle": Dimension.ANGLE,
             **self._phase.coordinates.HISTORY,
             **({"throttle": None, "thrust_acceleration": Dimension.ACCELERATION} if burns else {}),
+            **({"sunlight": None} if self._phase.shadow else {}),
             **states,
             **dict.fromkeys(f"costate_{name}" for name in states),
         }

@@ -83,7 +83,8 @@ class Model:
 
     @cached_property
     def layout(self) -> Layout:
-        defects = len(self.phase.coordinates.STATES) + 1 if self.has_newton_homotopy else 0
+        defects = len(self.phase.coordinates.STATES) + 1 + self.phase.has_clock
+        defects *= self.has_newton_homotopy
         return Layout(self.phase, self.carried, self.components, self._results(), defects)
 
     def _results(self) -> list[Result]:
@@ -174,7 +175,9 @@ class Model:
         target = self.arrival.target
         if isinstance(target, PlanarState):
             target = replace(target, free_radius=False)
-        arrival = Arrival(target, self.arrival.phasing, Duration.FREE, "free")
+        arrival = Arrival(
+            target, self.arrival.phasing, Duration.FREE, "free", clock=self.arrival.clock
+        )
         phase = replace(self.phase, throttle=MinimumTime())
         return Model((phase,), self.departure, (), arrival, LeastTime())
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lowthrust_atlas.model.component import Component
 from lowthrust_atlas.model.coordinates import Coordinates, Equinoctial, Polar
+from lowthrust_atlas.model.events import Shadow
 from lowthrust_atlas.model.forces import FORCES, Force
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions import (
@@ -23,6 +24,7 @@ from lowthrust_atlas.model.objectives import GreatestRadius, LeastPropellant, Le
 from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.model.problem import ANGLE_ANCHOR, Model
 from lowthrust_atlas.model.propulsion import ENGINES, read_engine
+from lowthrust_atlas.model.propulsion.bus import Bus
 from lowthrust_atlas.model.propulsion.power import Power
 from lowthrust_atlas.model.propulsion.throttle import (
     MinimumFuel,
@@ -35,13 +37,26 @@ from lowthrust_atlas.model.symmetry import without_redundancy
 
 def component_types() -> tuple[type[Component], ...]:
     """Those that have study keys."""
-    return PlanarState, *TARGETS[::-1], Departure, Stay, *ENGINES, Power, Arrival, *FORCES, Limits
+    return (
+        PlanarState,
+        *TARGETS[::-1],
+        Departure,
+        Stay,
+        *ENGINES,
+        Power,
+        Bus,
+        Arrival,
+        *FORCES,
+        Shadow,
+        Limits,
+    )
 
 
 def read_model(given: Given, goal: str) -> Model:
     """`goal` is `time`, `propellant` or `radius`."""
     forces = tuple(filter(None, (force.read(given) for force in FORCES)))
-    coordinates, (origin, destination) = _ends(given, forces)
+    shadow = Shadow.read(given)
+    coordinates, (origin, destination) = _ends(given, forces, shadow)
     engine, from_the_end = read_engine(given), "spacecraft.final_mass" in given
     has_dry_mass, saves_mass = "spacecraft.dry_mass" in given, goal == "propellant"
     objectives: list[Objective] = [
@@ -55,7 +70,9 @@ def read_model(given: Given, goal: str) -> Model:
     if coordinates == Polar() and goal == "time" and not engine.BURNS_MASS:
         throttle = Unthrottled()
     limits = Limits() if "limits.min_radius" in given else Limits("central_body.radius")
-    phase = Phase(coordinates, forces, engine, throttle, Power.read(given), limits)
+    phase = Phase(
+        coordinates, forces, engine, throttle, Power.read(given), limits, Bus.read(given), shadow
+    )
 
     window = "departure_date.earliest" in given
     mass = "free" if from_the_end else "spacecraft.mass" if engine.BURNS_MASS else "unit"
@@ -65,6 +82,7 @@ def read_model(given: Given, goal: str) -> Model:
         dated=bool(given.under("departure_date")),
         window=window,
         delay_release="free_delay" if window else "",
+        clock=phase.has_clock,
     )
     mass = "given" if from_the_end else "bounded" if has_dry_mass and not saves_mass else "free"
     checked = has_dry_mass and saves_mass
@@ -94,21 +112,24 @@ def read_model(given: Given, goal: str) -> Model:
         mass if phase.has_mass else "",
         time_field,
         angle_anchor=ANGLE_ANCHOR if saves_mass and not destination.has_point else 0.0,
+        clock=phase.has_clock,
     )
     return without_redundancy(Model((phase,), departure, (), arrival, objective, checked), given)
 
 
-def _ends(given: Given, forces: tuple[Force, ...]) -> tuple[Coordinates, list[Target]]:
+def _ends(
+    given: Given, forces: tuple[Force, ...], shadow: Shadow | None
+) -> tuple[Coordinates, list[Target]]:
     """Polar coordinates serve where both ends are given by radius and no force leaves the plane."""
     planar: list[Target] = list(filter(None, (PlanarState.read(given, end) for end in ENDS)))
     if len(planar) == len(ENDS):
-        if all(force.planar for force in forces):
+        if all(force.planar for force in forces) and not shadow:
             return Polar(), planar
         backwards = "transfer_angle" in given and given["transfer_angle"].low <= 0
         if backwards or planar != [PlanarState(end) for end in ENDS]:
             given.refuse(
-                "forces",
-                "they pull the path out of its plane, but a transfer with radial and tangential"
+                "forces" if given.under("forces") else "eclipses",
+                "they take the path out of its plane, but a transfer with radial and tangential"
                 " velocities, a transfer angle that is not positive or the greatest radius is"
                 " planar. Keep only forces within the plane, such as even zonal terms, or give"
                 " both ends as orbits",

@@ -69,7 +69,7 @@ def _symmetry_axes(model: Model, given: Given) -> Value:
     """Those about which a turned transfer is as good. A transfer angle is measured about z."""
     forces, axes = model.phase.forces, np.eye(3)
     moving = any(isinstance(junction.target, Body) for junction in model.junctions)
-    if moving or not all(force.axisymmetric for force in forces):
+    if moving or model.phase.shadow or not all(force.axisymmetric for force in forces):
         return axes[:0]
     return axes[2:] if forces or "transfer_angle" in given else axes
 

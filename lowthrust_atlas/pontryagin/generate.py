@@ -21,10 +21,12 @@ from lowthrust_atlas.kernels.sizes import (
     CONSTRAINED,
     CONSTRAINED_ROWS,
     MAX_CONSTANTS,
+    MAX_EVENTS,
     MAX_PARAMETERS,
     MAX_SIZE,
     require_room,
 )
+from lowthrust_atlas.model.events.shadow import GRAZING_MARGIN
 from lowthrust_atlas.model.junctions import Body, Junction
 from lowthrust_atlas.model.limits import Limit
 from lowthrust_atlas.model.phase import Phase
@@ -83,7 +85,20 @@ def _flow(code: Assembly, system: System, rates: Formulas, free_snap: sympy.Expr
     switch = () if system.switch is None else system.derivatives(system.switch, 1)
     periodic = system.angle >= 0 and system.states[system.angle] in Program.of(rates).symbols
     phases = (system.angle,) if periodic else ()
-    flow = Flow(system.variables, tuple(system.constants), rates, switch, phases, system.mass)
+    events = tuple(map(system.approach, system.surfaces))
+    inputs = system.variables + tuple(system.constants)
+    crossings = (Program.of(system.crossing(n)).with_jacobian(inputs) for n in range(len(events)))
+    require_room("events", len(events), MAX_EVENTS)
+    flow = Flow(
+        system.variables,
+        tuple(system.constants),
+        rates,
+        switch,
+        phases,
+        system.mass,
+        events,
+        system.first_flag,
+    )
     watched = [system.steered(system.hamiltonian), system.steered(system.stationarity), free_snap]
     for function in system.constrained_functions.values():
         watched += system.derivatives(function, 3)
@@ -94,6 +109,12 @@ def _flow(code: Assembly, system: System, rates: Formulas, free_snap: sympy.Expr
         "fine_step": code.add(emit_step, flow, "fine"),
         "rates": code.add(emit_evaluation, flow, flow.program),
         "watch": code.add(emit_watch, flow, Program.of(watched)),
+        "crossings": [code.add(emit_evaluation, flow, program) for program in crossings],
+        "first_flag": system.first_flag,
+        "events": len(events),
+        "darkness": list(system.c).index("perturbations") if system.phase.shadow else -1,
+        "angle": system.angle,
+        "mass": system.mass,
         "trail": code.add(emit_trail, len(system.states)),
         "dimension": len(system.variables),
         "states": len(system.states),
@@ -140,6 +161,7 @@ class _Nodes:
         if system.switch is not None:
             at_switch = (*system.variables, system.switching_function - 1, JUMP)
             self.contents["switch"] = self.at_node(at_switch)
+        self.contents["grazing"] = self.at_node(self.grazing()) if model.phase.shadow else 0
         for junction in model.interior:
             self.contents |= self.interior(junction)
 
@@ -161,6 +183,12 @@ class _Nodes:
             "leaving": self.at_node(second, neighbour=(-1, others)),
             "left": self.at_node(list(map(exchanged, second)), neighbour=(1, others)),
         }
+
+    def grazing(self) -> list[sympy.Expr]:
+        """As at a touch point, just outside the shadow."""
+        surface, rate = self.system.approach(self.system.surfaces[0])
+        pairs = zip(self.system.variables, self.system.push_from(surface), strict=True)
+        return [*(v - JUMP * p for v, p in pairs), surface - GRAZING_MARGIN, rate]
 
     def limit(self, limit: Limit) -> Contents:
         """A contact gives the point just before its jump, then two conditions.
@@ -190,4 +218,5 @@ def _has_conjugate_test(model: Model) -> bool:
     """It holds where the mass is a known function of time, and the first velocity is no control."""
     target = model.departure.target
     launches = isinstance(target, Body) and target.launches
-    return not (model.phase.throttle.COASTS or model.phase.power.varies or launches)
+    phase = model.phase
+    return not (phase.throttle.COASTS or phase.power.varies or phase.events or launches)

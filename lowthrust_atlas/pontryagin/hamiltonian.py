@@ -15,7 +15,7 @@ from lowthrust_atlas.kernels.calculus import (
 from lowthrust_atlas.model.functions import combination, dot
 from lowthrust_atlas.model.limits import Limit
 from lowthrust_atlas.model.phase import Phase
-from lowthrust_atlas.pontryagin.piecewise import select
+from lowthrust_atlas.pontryagin.piecewise import select, side_of
 from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
 
 TIME, JUMP = real("time"), real("jump")
@@ -23,7 +23,7 @@ _LEAST_PRIMER = 1e-11  # a launch with speed to spare leaves the primer vector a
 
 
 class System:
-    """The states are the coordinates, then `carried` constants, then any mass.
+    """The states are the coordinates, then `carried` constants, then any clock and any mass.
 
     `hamiltonian` is costates . rates without the multiplier of the cost, with the control still
     free, and `control_law` is the control that minimises it. It depends on the parameters only
@@ -35,6 +35,7 @@ class System:
         names = [
             *coordinates.STATES,
             *(f"carried_{i}" for i in range(carried)),
+            *["clock"] * phase.has_clock,
             *["mass"] * phase.has_mass,
         ]
         self.states: Symbols = tuple(map(real, names))
@@ -46,6 +47,10 @@ class System:
         stated = phase.constants(m, ParameterSymbols())
         self.c = c = {name: real(f"constant_{name}") for name in stated}
         self.constants = {c[name]: sympy.sympify(value) for name, value in stated.items()}
+        self.first_flag = len(self.constants)
+        self.flags = tuple(real(f"side_{event.NAME}") for event in phase.events)
+        self.constants |= dict.fromkeys(self.flags, sympy.S.NegativeOne)
+        c = c | ({"date": real("clock")} if phase.has_clock else {})
         self.x = x = self.states[: len(coordinates.STATES)]
         costates, gauss = self.costates[: len(x)], coordinates.gauss_matrix(m, c, x)
         self.frame = frame = coordinates.frame(m, c, x)
@@ -53,26 +58,33 @@ class System:
 
         rates = [coordinates.natural_rates(m, c, x)]
         self._two_body = dot(costates, rates[0])
+        self._ticking = real("costate_clock") if phase.has_clock else 0
         for force in phase.forces:
             acceleration = force.acceleration(m, c, frame.position, frame.velocity, mass)
             rates.append(combination((dot(acceleration, axis) for axis in frame.axes), gauss))
         #: The Hamiltonian of a coast.
-        self.natural = sympy.Add(*(dot(costates, part) for part in rates))
+        self.natural = sympy.Add(*(dot(costates, part) for part in rates), self._ticking)
 
         #: The costates of the velocity along the frame's axes, which are minus the primer vector.
         self.velocity_costates = opposed = [dot(costates, row) for row in gauss]
         primer = sympy.sqrt(dot(opposed, opposed) + _LEAST_PRIMER**2 * phase.has_mass)
         direction = tuple(map(real, coordinates.DIRECTIONS))
         throttle, flow, running_cost = map(real, ("throttle", "flow", "running_cost"))
+        radius = outputs["radius"]
+        self.surfaces = [event.surface(m, c, frame.position, radius) for event in phase.events]
+        sides = {
+            event.NAME: side_of(surface, flag)
+            for event, surface, flag in zip(phase.events, self.surfaces, self.flags, strict=True)
+        }
+        supply = phase.supply(m, c, frame.position, radius, sides)
         self.switching_function = phase.throttle.switching_function(
-            m, c, primer, mass, mass_costate
+            m, c, primer * supply.exhaust_velocity, mass, mass_costate
         )
         self.control_law = {u: -part / primer for u, part in zip(direction, opposed, strict=True)}
         self._read_table(throttle, flow, running_cost)
 
-        supply = phase.power.share(c, outputs["radius"])
-        full = supply * c["thrust"] / mass
-        self._propellant_cost = -mass_costate * supply * c.get("flow", 0)
+        full = supply.thrust * c["thrust"] / mass
+        self._propellant_cost = -mass_costate * supply.flow * c.get("flow", 0)
         #: The engine's term of the Hamiltonian.
         self.powered = (
             full * throttle * dot(opposed, direction)
@@ -93,6 +105,7 @@ class System:
         functions = outputs["radius"], coordinates.speed_squared(m, c, x)
         self.constrained_functions = dict(zip(phase.limits.FUNCTIONS, functions, strict=True))
         self.outputs = outputs | {str(u): u for u in self.controls}
+        self.outputs |= {"throttle": supply.running * throttle, **sides}
         self.outputs["thrust_acceleration"] = full * throttle
         if self.switch is not None:
             self.outputs["switching_function"] = self.switching_function
@@ -154,13 +167,27 @@ class System:
             found.append(self._in_flight(found[-1]))
         return tuple(found)
 
+    def approach(self, surface: sympy.Expr) -> Formulas:
+        """An event's surface and its rate, on which no force has an effect."""
+        coasting = along(self.variables, self._field(self._two_body + self._ticking))
+        return surface, coasting(surface)
+
+    def crossing(self, event: int) -> Formulas:
+        """The surface, the multiplier that keeps H continuous on rising, and the gradient."""
+        (surface, rate), flag = self.approach(self.surfaces[event]), self.flags[event]
+        on, off = (substitution({flag: side})(self.steered(self.powered)) for side in (1, 0))
+        return surface, (on - off) / rate, *gradient(surface, self.states)
+
     def clearance(self, limit: Limit) -> sympy.Expr:
         bound = ParameterSymbols()[limit.bound]
         return limit.side * (self.constrained_functions[limit.function] - bound)
 
     def push(self, limit: Limit) -> Formulas:
         """The change of state and costate per unit jump at a limit: the clearance's gradient."""
-        return self._field(-self.clearance(limit))
+        return self.push_from(self.clearance(limit))
+
+    def push_from(self, surface: sympy.Expr) -> Formulas:
+        return self._field(-surface)
 
     def stiffness(self, limit: Limit) -> sympy.Expr:
         """By how much a unit jump raises the third derivative of the clearance."""

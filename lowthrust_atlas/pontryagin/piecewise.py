@@ -51,6 +51,11 @@ def select(regimes: Sequence[Regime], s: sympy.Symbol) -> Selection:
     return Selection({**constants, on: sympy.S.NegativeOne}, switch, [*weights, reached])
 
 
+def side_of(surface: sympy.Expr, flag: sympy.Symbol) -> sympy.Expr:
+    """1 or 0, as the integrator keeps it in a flag. While that is -1, the sign decides."""
+    return Step(surface + _EVERYWHERE * Step(flag + 0.5) * (2 * flag - 1))
+
+
 def _widths(regimes: Sequence[Regime]) -> list[sympy.Expr]:
     """Of all but the last, which has no end."""
     return [

@@ -16,10 +16,10 @@ import numpy as np
 from lowthrust_atlas.continuation.descent import downhill
 from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome, converged, minimum
 from lowthrust_atlas.continuation.homotopy import continued, coordinate, crossings
-from lowthrust_atlas.initial_guess.estimates import estimate
 from lowthrust_atlas.initial_guess.revolutions import TURN, with_angle_free, with_angle_held
 from lowthrust_atlas.initial_guess.strategies import Task
 from lowthrust_atlas.kernels.sizes import STATE
+from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.junctions import Body, Duration, Orbit
 from lowthrust_atlas.model.layout import Layout, Parameters
 from lowthrust_atlas.search.dry_mass import PointSearch

@@ -21,6 +21,7 @@ from lowthrust_atlas.initial_guess.gravity_free import (
     strength_of,
     thrust_over_gravity,
 )
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.initial_guess.revolutions import TURN, with_angle_held
 from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
@@ -40,6 +41,9 @@ _MOST_EXTRA_ROWS = 12  # above the highest acceleration; each costs a continuati
 def starts_from_high_thrust(solver: Solver, extremes: Sequence[Parameters]) -> bool:
     """Whether this search serves. With no smoothing parameter there is no other."""
     if not has_gravity_free_start(solver.model):
+        return False
+    region = InfeasibleRegion(solver.model)
+    if any(p["free_angle"] and Task(solver, p, region).is_long_spiral for p in extremes):
         return False
     smoothed = solver.model.phase.throttle.SMOOTHED
     return not smoothed or all(thrust_over_gravity(solver, p) > WEAK for p in extremes)

@@ -2,16 +2,17 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Found
-from lowthrust_atlas.initial_guess.estimates import estimate
+from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.multi_phase import removed_load
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion, Mark
 from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search import from_least_time
@@ -20,6 +21,7 @@ from lowthrust_atlas.search.dry_mass import with_dry_mass
 from lowthrust_atlas.search.free_variables import with_free_variables
 from lowthrust_atlas.search.grid import GridAxis, Node, beside
 from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts_from_high_thrust
+from lowthrust_atlas.search.smoothed_shadow import through_a_smoothed_shadow
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
 
@@ -33,15 +35,21 @@ _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 def best_at(solver: Solver, parameters: Parameters, thorough: bool) -> Found:
     """The local minima at one point. Unless `thorough`, no fallback is tried."""
     if not starts_from_high_thrust(solver, [parameters]):
-        strategies = [one for one in ALL_STRATEGIES if thorough or not one.fallback]
-        return first_solutions(Task(solver, parameters, InfeasibleRegion(solver.model)), strategies)
+        task = Task(solver, parameters, InfeasibleRegion(solver.model))
+        return first_solutions(task, strategies_for(task), fallbacks=thorough)
     search = searched_from_high_thrust(solver, parameters, {})
     return Found(search.minima_at(parameters), "no family from high thrust reached this point")
 
 
+def _from_constant_power(task: Task) -> Iterator[Found]:
+    """Where the engine cuts out for lack of power, no path beyond can be steered from a coast."""
+    found = best_at(task.solver, task.parameters.changed(power_variation=0), False)
+    yield found.then(lambda one: continued(task.solver, one, "power_variation", 1.0, True))
+
+
 _FIRST_FALLBACK = next(place for place, one in enumerate(STRATEGIES) if one.fallback)
 #: With those that solve related problems, and so need a search of their own.
-ALL_STRATEGIES = (
+_ALL_STRATEGIES = (
     Strategy(
         "dry mass",
         lambda task: task.solver.model.without_dry_mass != task.solver.model,
@@ -61,8 +69,28 @@ ALL_STRATEGIES = (
         functools.partial(from_least_time.from_least_time, best_at),
         budget=6,
     ),
+    Strategy(
+        "constant power",
+        lambda task: (
+            task.solver.model.phase.limits_power and bool(task.parameters.get("power_variation"))
+        ),
+        _from_constant_power,
+        budget=8,
+    ),
     *STRATEGIES[_FIRST_FALLBACK:],
 )
+
+
+_SMOOTHED_SHADOW = Strategy(
+    "a smoothed shadow",
+    lambda _: True,
+    functools.partial(through_a_smoothed_shadow, best_at),
+    False,
+)
+
+
+def strategies_for(task: Task) -> Sequence[Strategy]:
+    return [_SMOOTHED_SHADOW] if task.has_sharp_shadow else _ALL_STRATEGIES
 
 
 class MultistartSearch(Search):
@@ -75,7 +103,7 @@ class MultistartSearch(Search):
         wanted: dict[str, Floats],
         too_short: Callable[[Node], bool],
     ):
-        super().__init__(solver, base, wanted or {"thrust_scale": np.ones(1)})
+        super().__init__(solver, base, wanted or {"mu": np.array([base["mu"]])})
         self._too_short, self._doubting = too_short, bool(wanted)
         self._multi_phase = bool(solver.model.interior)
         self._beyond_ends = InfeasibleRegion(solver.model)
@@ -170,8 +198,8 @@ class MultistartSearch(Search):
             if not (usual and self._doubts_least_time(node)):
                 return True
             fallbacks = False
-        strategies = [one for one in ALL_STRATEGIES if (fallbacks if one.fallback else usual)]
-        found = first_solutions(Task(self.solver, self.parameters(node), self.region), strategies)
+        task = Task(self.solver, self.parameters(node), self.region)
+        found = first_solutions(task, strategies_for(task), usual, fallbacks)
         for extremal in found:
             self.record(node, extremal)
         if usual and not found:

@@ -45,6 +45,7 @@ class SearchResult:
     quickest: "SearchResult | None"  # of the minimum time, if that may rule out some cells
     region: InfeasibleRegion
     reason: str  # of the first failure to find a solution; empty if there was none
+    alone: bool = False  # no cell continues into another, so each is to get its own start
 
     def seeds_around(self, patch: Patch) -> list[Seed]:
         """The local optima in and next to a patch, with the best of each node first."""
@@ -110,7 +111,7 @@ def _contested(search: Search, cost: Floats) -> NDArray[np.bool_]:
     return contested
 
 
-def result_of(search: Search, quickest: SearchResult | None) -> SearchResult:
+def result_of(search: Search, quickest: SearchResult | None, alone: bool = False) -> SearchResult:
     minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
     minima.sort(key=lambda find: find.extremal.cost)
     place = {find: number for number, find in enumerate(minima)}
@@ -135,4 +136,5 @@ def result_of(search: Search, quickest: SearchResult | None) -> SearchResult:
         quickest,
         search.region,
         next(iter(search.reasons.values()), ""),
+        alone,
     )

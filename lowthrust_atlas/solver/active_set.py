@@ -265,7 +265,8 @@ def _update_active_set(work: Work) -> bool:
         return False
     if fault.kind == NEGATIVE_JUMP:
         path.limit[fault.node], path.nodes[fault.node, JUMP] = NO_LIMIT, 0.0
-        work.opened.kind, work.opened.node, work.opened.limit = fault.kind, fault.node, fault.limit
+        work.opened.kind = fault.kind if fault.limit > NO_LIMIT else NO_FAULT
+        work.opened.node, work.opened.limit = fault.node, fault.limit
         return True
     if fault.kind == REVERSED:
         return _merge_contacts(work, path, fault.node)

@@ -17,7 +17,7 @@ from lowthrust_atlas.kernels.sizes import (
     TIME,
     TURNING,
 )
-from lowthrust_atlas.solutions import ARRIVING, IGNITION, LEAVING
+from lowthrust_atlas.solutions import ARRIVING, GRAZING, IGNITION, LEAVING
 from lowthrust_atlas.solver.paths import copy, job_index, junction_after
 from lowthrust_atlas.solver.records import (
     FREE,
@@ -163,6 +163,7 @@ def inspect(work: Work, slot: int) -> None:
     copy(report.arrival, last.end, work.model.states)
     report.error = shot.residual_norm
     drift, stationarity, ignitions = 0.0, 0.0, 0
+    report.eclipses, report.shadow_time = first.inside, 0.0
     for k in range(path.count):
         job, limit, time = work.lanes.jobs[job_index(slot, k)], path.limit[k], path.nodes[k, TIME]
         if limit == ARRIVING:
@@ -175,6 +176,8 @@ def inspect(work: Work, slot: int) -> None:
         for row in (LEAST_H, GREATEST_H):
             drift = max(drift, abs(level + log[job.log.last + row, job.lane]))
         ignitions += job.ignitions + (limit == IGNITION)
+        report.eclipses += job.entries
+        report.shadow_time += job.time_inside
         stationarity = max(stationarity, log[job.log.last + STATIONARITY, job.lane])
         if path.mode[k] != FREE and (k == 0 or limit != NO_LIMIT):
             _check_arc(work, slot, k)
@@ -186,7 +189,7 @@ def inspect(work: Work, slot: int) -> None:
             plain = k if k > 0 and limit == NO_LIMIT else k + 1
             _note_fault(fault, OUT_OF_ORDER, plain, NO_LIMIT, time, path.nodes[k + 1, TIME] - time)
         touch = NO_LIMIT < limit < ARRIVING and path.mode[k] == FREE and path.mode[k - 1] == FREE
-        if touch and path.nodes[k, JUMP] < -JUMP_SLACK:
+        if (touch or limit == GRAZING) and path.nodes[k, JUMP] < -JUMP_SLACK:
             _note_fault(fault, NEGATIVE_JUMP, k, limit, time, path.nodes[k, JUMP])
     report.hamiltonian, report.stationarity = drift, stationarity
     report.burns = ignitions + first.thrusting if work.model.switching else 1

@@ -9,8 +9,8 @@ followed from touch to touch.
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import Job
 from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.lanes import Job
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, JUMP, LANES, STATE
 from lowthrust_atlas.solver.paths import copy, evaluate_junction, job_index

@@ -7,15 +7,16 @@ correction from too long a burn removes it altogether. Half a correction does no
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import PLAIN, propagate
+from lowthrust_atlas.kernels.integrator import propagate
 from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.lanes import PLAIN
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.solutions import CUTOFF
 from lowthrust_atlas.solver.active_set import converge_constrained
 from lowthrust_atlas.solver.newton import begin, converge, iterate
-from lowthrust_atlas.solver.paths import SPARE_JOB, copy, enqueue, inner
-from lowthrust_atlas.solver.records import FREE, NO_LIMIT, Work
+from lowthrust_atlas.solver.paths import SPARE_JOB, copy, enqueue, inner, is_switch
+from lowthrust_atlas.solver.records import FREE, Work
 
 _GUESS, _TRIAL, _BASE, _CORRECTION = range(4)  # rows of `Work.damping`
 _SMOOTHINGS = (0.03, 3e-3, 3e-4, 0.0)  # the last stages of the homotopy, each a start for the next
@@ -55,7 +56,7 @@ def _join_cutoffs(work: Work) -> None:
     """
     path = work.shots[0].path
     for k in range(1, path.count):
-        if path.limit[k] == CUTOFF or max(path.limit[k], path.limit[k - 1]) < NO_LIMIT:
+        if path.limit[k] == CUTOFF or (is_switch(path, k) and is_switch(path, k - 1)):
             job = enqueue(work, path, k - 1, SPARE_JOB, path.tolerance)
             propagate(work.lanes, work.model.flows[FREE], PLAIN, work.stops, work.samples)
             copy(path.nodes[k, STATE:], job.end, work.model.dimension)

@@ -4,14 +4,17 @@ import functools
 
 import numpy as np
 
+from lowthrust_atlas.bodies import NAIF_CODES
+from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.kernels.tables import Table
+from lowthrust_atlas.kernels.tables import ROWS, Table
 from lowthrust_atlas.model.coordinates.elements import equinoctial_elements, mirror
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study, kernel_of
 from lowthrust_atlas.study.kernel import RotatedKernel, in_study_axes
 
 _TOLERANCE, _WORST = 3e-11, 1e-8  # of a fit, in scaled units: 5 m and 1.5 km at 1 AU
+_SKY_PIECE, _SKY_TOLERANCE = 8 * DAY_S, 1e-9  # the longest piece; the error over the distance
 _ORDER = ("p", "L", "f", "g", "h", "k")
 _DATES = ("departure_date", "departure_date.earliest", "departure_date.latest")
 _DURATIONS = ("flight_time", "flight_time.max", "round_trip.max_total_time")
@@ -67,6 +70,35 @@ class Planets:
                 f"{_WORST * length / 1e3:.2g} km; give a shorter range of dates or times"
             )
         return table
+
+
+def sky_table(study: Study, body: str, flight: float, length: float, time: float) -> Table | None:
+    """A body's position from the centre in the study's axes, over any flight that is tried."""
+    kernel, centre = in_study_axes(study, kernel_of(study)), study.bodies["central_body"]
+    dates = np.concatenate([study.given[path].values for path in _DATES if path in study.given])
+    if NAIF_CODES[body] == centre:  # the Sun's table is then unused
+        return None
+    first, last = kernel.coverage(NAIF_CODES[body], centre)
+    span = max(first, dates.min() - _SKY_PIECE), min(last, dates.max() + flight + _SKY_PIECE)
+    return _positions(kernel, NAIF_CODES[body], centre, span, length, time)
+
+
+@functools.lru_cache(maxsize=32)
+def _positions(
+    kernel: RotatedKernel,
+    body: int,
+    centre: int,
+    span: tuple[float, float],
+    length: float,
+    time: float,
+) -> Table:
+    def positions(times: Floats) -> Floats:
+        found = kernel.state(body, centre, (times * time).clip(*span))[0]
+        return np.pad(found / length, ((0, 0), (0, ROWS - 3)))
+
+    scaled = span[0] / time, span[1] / time
+    tolerance = _SKY_TOLERANCE * float(np.linalg.norm(positions(np.array(scaled[:1]))))
+    return Table(positions, scaled, _SKY_PIECE / time, tolerance, np.zeros(ROWS))
 
 
 @functools.lru_cache(maxsize=32)

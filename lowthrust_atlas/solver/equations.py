@@ -12,7 +12,7 @@ from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
-from lowthrust_atlas.solver.paths import copy, evaluate, evaluate_junction, job_index
+from lowthrust_atlas.solver.paths import copy, evaluate, evaluate_junction, is_switch, job_index
 from lowthrust_atlas.solver.records import (
     ANGLE_PART,
     COST,
@@ -178,7 +178,7 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
         evaluate_junction(work, path, k)
         for i in range(size + 2):
             _add_result(work, shot, row + i, i, k)
-        if path.limit[k] < NO_LIMIT and path.limit[k - 1] < NO_LIMIT:
+        if is_switch(path, k) and is_switch(path, k - 1):
             _deflate(work, shot, row + size, k)
         return
     origin = row * shot.pitch + k * width - STATE - work.model.pinned

@@ -7,8 +7,8 @@ are integrated separately instead, at a loose tolerance that is tightened as far
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import FINE, ROUGH, WATCH
 from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.lanes import FINE, ROUGH, WATCH
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect

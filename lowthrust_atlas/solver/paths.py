@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import FINE, MAX_JOBS, PLAIN, ROUGH, WATCH, Job, propagate
+from lowthrust_atlas.kernels.integrator import propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.lanes import FINE, MAX_JOBS, PLAIN, ROUGH, WATCH, Job
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, MAX_PARAMETERS, STATE, TIME, VALUE, require_room
-from lowthrust_atlas.solutions import ARRIVING, CUTOFF, IGNITION
+from lowthrust_atlas.solutions import ARRIVING, CUTOFF, GRAZING, IGNITION
 from lowthrust_atlas.solver.records import (
     BATCH,
     FREE,
@@ -87,11 +88,16 @@ def derive(work: Work, parameters: Floats, constants: Floats) -> None:
 
 
 @kernel
+def is_switch(path: Path, node: int) -> bool:
+    return path.limit[node] == IGNITION or path.limit[node] == CUTOFF
+
+
+@kernel
 def _threshold(path: Path, segment: int) -> float:
     """By the last switching node before a segment, or else the first after it; 1 with none."""
     threshold = 1.0
     for k in range(1, path.count):
-        if path.limit[k] == IGNITION or path.limit[k] == CUTOFF:
+        if is_switch(path, k):
             if k > segment and threshold != 1.0:
                 break
             threshold = HELD_ON if (path.limit[k] == IGNITION) == (k <= segment) else HELD_OFF
@@ -104,6 +110,8 @@ def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) 
     job.duration = path.nodes[segment + 1, TIME] - path.nodes[segment, TIME]
     job.duration *= path.limit[segment] != ARRIVING  # a stay is not propagated
     job.tolerance, job.stop_count = tolerance, 0
+    job.grazes_first = path.limit[segment] == GRAZING
+    job.grazes_last = segment + 1 < path.count and path.limit[segment + 1] == GRAZING
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
     derive(work, path.parameters, job.parameters)
     if work.model.switching:
@@ -172,7 +180,8 @@ def evaluate_junction(work: Work, path: Path, node: int) -> None:
         evaluate(work, stay, path.nodes[node], path.parameters)
         return
     if path.limit[node] < NO_LIMIT:
-        evaluate(work, work.model.switch, path.nodes[node], path.parameters)
+        function = work.model.switch if is_switch(path, node) else work.model.grazing
+        evaluate(work, function, path.nodes[node], path.parameters)
         return
     code = work.model.limits[path.limit[node]]
     function = code.touch

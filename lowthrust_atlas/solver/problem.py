@@ -1,5 +1,7 @@
 """A study in the solver's terms: scaled units, and the parameters at each point of its sweep."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.model.component import Parameter
+from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.functions import Numeric, Value, Values
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.junctions.base import ENDS
@@ -17,7 +20,7 @@ from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.solutions import CARTESIAN_MODE, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.budget import checked_effort
 from lowthrust_atlas.solver.cartesian_paths import as_elements
-from lowthrust_atlas.solver.ephemeris_tables import Planets
+from lowthrust_atlas.solver.ephemeris_tables import Planets, sky_table
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.study import Dimension, Study
 
@@ -96,14 +99,32 @@ class Problem:
 
     @cached_property
     def tables(self) -> tuple[Table | None, ...]:
-        """For each end that is a body, its elements over time."""
+        """For each end that is a body, its elements over time. Then the positions in the sky."""
         planets, units = self._planets, self.units
-        return tuple(
+        ends = [
             planets.table(end, units.length, units.time, self.flipped)
             if planets and end in planets.ends
             else None
             for end in ENDS
+        ]
+        sky = self.model.phase.sky
+        return *ends, *(
+            sky_table(self.study, b, self._longest(ends), units.length, units.time) for b in sky
         )
+
+    def _longest(self, ends: list[Table | None]) -> float:
+        """A flight time that no transfer should exceed: the study's, or a few times an estimate."""
+        corners = self.corners([axis.values for axis in self.study.axes])
+        if self.model.arrival.duration is not Duration.FREE:
+            longest = max(p.get("max_flight_time", p["flight_time"]) for p in corners)
+            return float(1.5 * self.units.time * longest)
+        rough = (estimate(self.model, Numeric(ends), p) for p in corners)
+        return float(self.units.time * max(4 * one.duration + 60 / one.rate for one in rough))
+
+    def corners(self, lines: Sequence[Floats]) -> list[Parameters]:
+        """At every combination of the least and the greatest of some values on each axis."""
+        points = np.array(list(itertools.product(*({v.min(), v.max()} for v in lines))))
+        return list(map(self.parameters(points).rows, range(len(points))))
 
     @cached_property
     def functions(self) -> Numeric:

@@ -1,7 +1,8 @@
 """Propagates the segments of a batch of paths, with or without the variational equations."""
 
-from lowthrust_atlas.kernels.integrator import FINE, propagate
+from lowthrust_atlas.kernels.integrator import propagate
 from lowthrust_atlas.kernels.jit import kernel, routine
+from lowthrust_atlas.kernels.lanes import FINE
 from lowthrust_atlas.kernels.sizes import BY_PARAMETER, LANES
 from lowthrust_atlas.solver.equations import pin_departure
 from lowthrust_atlas.solver.paths import enqueue, job_index

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from lowthrust_atlas.kernels.extrema import MAX_DEPTH, STACK_WIDTH
-from lowthrust_atlas.kernels.integrator import Dynamics, Integrator
+from lowthrust_atlas.kernels.lanes import Dynamics, Integrator
 from lowthrust_atlas.kernels.records import Floats, Ints, record
 from lowthrust_atlas.kernels.sizes import (
     JUMP,
@@ -26,7 +26,7 @@ MAX_UNKNOWNS = MAX_NODES * NODE_WIDTH
 MAX_LIMITS = 2  # filled from Python, where NumPy checks the index
 MAX_MODES = 1 + MAX_LIMITS
 MAX_STOPS = 1024  # samples of one path; the geometric predictors check that theirs fit
-MAX_TURNING_STEPS = 16384  # a path with more is UNCHECKED
+MAX_TURNING_STEPS = 1 << 18  # a path with more is UNCHECKED
 
 # The loosest tolerances of the integrator. A Jacobian needs far fewer digits than a residual.
 TOLERANCE, JACOBIAN_TOLERANCE = 1e-12, 1e-7
@@ -88,6 +88,7 @@ class Code:
     start: int
     end: int
     switch: int  # the conditions at an ignition or a cut-off
+    grazing: int  # those of a pass that touches the shadow
     arriving: int  # the first node of a junction between phases; 0 if there is none
     leaving: int  # the conditions at its second node
     left: int  # the same, for their derivatives by the first
@@ -127,6 +128,8 @@ class Report:
     arrival: Annotated[Floats, MAX_SIZE // 2]  # the states
     corners: float  # the worst residual of the conditions at the junctions
     burns: int
+    eclipses: int
+    shadow_time: float
     pulling: float  # the greatest FREE_SNAP on a boundary arc; 0 if no multiplier is negative
     least: Annotated[Floats, MAX_CONSTRAINED]
     greatest: Annotated[Floats, MAX_CONSTRAINED]

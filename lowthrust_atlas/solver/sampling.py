@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lowthrust_atlas.kernels.integrator import MAX_JOBS, PLAIN, propagate
+from lowthrust_atlas.kernels.integrator import propagate
 from lowthrust_atlas.kernels.jit import call, routine
+from lowthrust_atlas.kernels.lanes import MAX_JOBS, PLAIN
 from lowthrust_atlas.kernels.records import (
     Block,
     Floats,
@@ -20,6 +21,7 @@ from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import (
     ARRIVING,
     CARTESIAN_MODE,
+    CUTOFF,
     IGNITION,
     NODE_HEAD,
     Solutions,
@@ -30,7 +32,6 @@ from lowthrust_atlas.solver.records import (
     FREE,
     HELD_OFF,
     HELD_ON,
-    NO_LIMIT,
     TOLERANCE,
     Work,
 )
@@ -61,6 +62,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                     stops[job.first_stop + job.stop_count - 1],
                     segments.tolerance[k],
                 )
+                job.grazes_first = job.grazes_last = False
                 copy(job.start, segments.start[k], work.model.dimension)
                 derive(work, segments.parameters[k], job.parameters)
                 if work.model.switching:
@@ -73,7 +75,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
 
 def held_thresholds(limit: NDArray[Any], owner: Ints) -> Floats:
     """For the segments of some paths, as `paths.enqueue` finds them for one."""
-    thresholds, switches = np.ones(len(limit)), np.flatnonzero(limit < NO_LIMIT)
+    thresholds, switches = np.ones(len(limit)), np.flatnonzero(np.isin(limit, (IGNITION, CUTOFF)))
     for path in np.unique(owner[switches]):
         segments, own = np.flatnonzero(owner == path), switches[owner[switches] == path]
         passed = np.searchsorted(own, segments, "right")
@@ -163,6 +165,12 @@ def points_of(
     samples = np.full((len(times), work.model.dimension), np.nan)
     _sample(work, segments, times - starts.repeat(np.diff(first)), samples)
     return samples
+
+
+def segment_ends(solver: Solver, parameters: Parameters, nodes: Floats) -> Floats:
+    """Of a guess with no junctions, to a few digits. NaN where a segment is lost."""
+    times, modes = np.nextafter(nodes[1:, TIME], 0), np.full(len(nodes), FREE)
+    return points_of(solver, parameters, nodes, modes, times, 1e-8)
 
 
 def points_at(

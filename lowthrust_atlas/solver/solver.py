@@ -72,7 +72,8 @@ class _Memory:
 
 
 class Solver:
-    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body.
+    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body, and
+    then of the bodies in the sky.
 
     `effort` multiplies every budget of work.
     """
@@ -87,6 +88,7 @@ class Solver:
             self._load()
             self._memory.model = model
         self.work.model.tables[: len(tables)] = [table.address if table else 0 for table in tables]
+        self.work.lanes.tables[:] = self.work.model.tables
         self.work.seeding, self.work.effort = False, effort
         self.varying()
 
@@ -96,6 +98,7 @@ class Solver:
     def _load(self) -> None:
         work, parameters = self.work, self.layout.parameters
         _fill(work.model, self.code["code"])
+        work.lanes.keeps_transitions = work.model.steered > 0
         work.logarithmic[:] = 0
         work.logarithmic[: len(parameters)] = [parameter.logarithmic for parameter in parameters]
         work.results[:] = work.constants[:] = 0.0
@@ -172,4 +175,6 @@ def _fill(target: Any, contents: Contents) -> None:
                 _fill(getattr(target, name)[index], item)
         else:
             getattr(target, name)[:] = 0
-            getattr(target, name)[: len(value)] = value
+            getattr(target, name)[: len(value)] = [
+                address(v) if isinstance(v, str) else v for v in value
+            ]

@@ -66,6 +66,11 @@ def _tabulate(problem: Problem, found: Candidates, points: Floats) -> Solutions:
         report["multiplier"] / norm,
     )
     rows["burns"], rows["corner_residual"] = report["burns"], report["corners"] / norm
+    if problem.model.phase.shadow:
+        rows["eclipses"], rows["shadow_time"] = (
+            report["eclipses"],
+            report["shadow_time"] * units.time,
+        )
     least, greatest = report["least"][:, _RADIUS], report["greatest"][:, _RADIUS]
     rows["min_radius"], rows["max_radius"] = least * units.length, greatest * units.length
     speed = np.sqrt(report["greatest"][:, _SPEED_SQUARED]) * units.speed
@@ -129,7 +134,8 @@ def _tabulate_junctions(
         values |= junction.target.tabulate(m, p, side["date"], side, model.phase.coordinates)
         for field in values.keys() & layout.results.keys():
             rows[field] = values[field] * problem.units.of(layout.results[field].dimension)
-    if body := problem.tables[ENDS.index(model.arrival.target.end)]:
+    needed = problem.tables[ENDS.index(model.arrival.target.end)], *problem.tables[len(ENDS) :]
+    for body in filter(None, needed):
         rows["status"][last["date"] > body.span[1] + 1e-9] = Status.OUTSIDE_EPHEMERIS
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lowthrust_atlas.bodies import body_name, primary_of
+from lowthrust_atlas.bodies import NAIF_CODES, body_name, primary_of
 from lowthrust_atlas.ephemeris import Kernel, date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
@@ -52,6 +52,10 @@ def kernel_of(study: Study) -> Kernel:
             kernel.require(body, centre, first, last + longest, "The flight")
             if primary_of(body) is None:
                 _check_orbit(kernel, body, centre, first, study.values["central_body.mu"])
+    for name in study.model.phase.sky:
+        if NAIF_CODES[name] != centre:
+            kernel.require(NAIF_CODES[name], centre, first, last, "The departure date")
+            kernel.require(NAIF_CODES[name], centre, first, last + longest, "The flight")
     return kernel
 
 

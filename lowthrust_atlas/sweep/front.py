@@ -74,6 +74,7 @@ class Walk:
     method: int
     tallies: Annotated[list[Tally], len(METHODS)]
     geometric: bool  # LGC and DC can be used
+    alone: bool  # each cell gets its own start, and no solution is offered to a neighbour
     opening: bool  # a new seed is being spread; afterwards only gaps are filled
     head: int
     tail: int
@@ -308,7 +309,7 @@ def continue_seed(
         number = lookup(work, pool, cell, shot.path)
         if number == NONE:
             number = keep(work, grid, pool, cell, shot, family)
-            if number != NONE:
+            if number != NONE and not walk.alone:
                 _spread(work, walk, pool, number)
     if number != NONE and (on_cell or not pool.entries[number].anchored):
         pool.entries[number].family, pool.entries[number].anchored = family, True

@@ -7,7 +7,7 @@ from lowthrust_atlas.continuation.homotopy import coordinate
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search.multistart import ALL_STRATEGIES
+from lowthrust_atlas.search.multistart import best_at, strategies_for
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.status import Status
@@ -41,7 +41,7 @@ def fill_gaps(
 ) -> None:
     """Start afresh while that keeps working. A round trip is first continued from the survey."""
     tried, failures, multi_phase = np.zeros(len(pools.reason), bool), 0, bool(solver.model.interior)
-    while failures < _MOST_FAILURES and not pools.full:
+    while (searched.alone or failures < _MOST_FAILURES) and not pools.full:
         gaps = np.flatnonzero(pools.gaps & ~tried)
         if not len(gaps):
             return
@@ -51,7 +51,12 @@ def fill_gaps(
         if multi_phase:
             found = region.reach(solver, _nearest(searched, parameters), parameters)
         if not found and len(region.marks) == marks:
-            found = first_solutions(Task(solver, parameters, region), ALL_STRATEGIES)
+            task = Task(solver, parameters, region)
+            found = (
+                first_solutions(task, strategies_for(task))
+                if solver.model.phase.throttle.SMOOTHED
+                else best_at(solver, parameters, True)
+            )
         for extremal in found:
             part = pools.part(extremal.cartesian)
             extremal.load(part.work)

@@ -10,16 +10,17 @@ from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.records import IntVector, Matrix, Vector
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.solutions import CUTOFF, LEAVING, NODE_HEAD, Floats, Solutions
+from lowthrust_atlas.solutions import GRAZING, LEAVING, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.active_set import normalise
 from lowthrust_atlas.solver.newton import converge, find_sensitivities
-from lowthrust_atlas.solver.paths import copy, renumber
+from lowthrust_atlas.solver.paths import copy, is_switch, renumber
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import (
     BATCH,
     COST,
     JACOBIAN_TOLERANCE,
     MAX_NODES,
+    NO_LIMIT,
     TOLERANCE,
     Path,
     Work,
@@ -61,14 +62,17 @@ class _Starts(NamedTuple):
 def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
     """The counts and codes come from a file, so each is clipped to what the solver can index."""
     path.count = min(starts.node_count[start], MAX_NODES - 1)
-    first_limit = CUTOFF if work.model.switching else -1
     last_limit = LEAVING if work.model.arriving else work.model.limit_count - 1
     path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
     copy(path.parameters, starts.origin[start], starts.origin.shape[1])
     for k in range(path.count):
         node = starts.nodes[starts.first_node[start] + k]
         path.nodes[k, TIME], path.nodes[k, JUMP] = node[_TIME], node[_JUMP]
-        path.limit[k] = min(max(int(node[_LIMIT]), first_limit), last_limit)
+        path.limit[k] = min(max(int(node[_LIMIT]), GRAZING), last_limit)
+        if path.limit[k] < NO_LIMIT and not (
+            work.model.switching if is_switch(path, k) else work.model.grazing != 0
+        ):
+            path.limit[k] = NO_LIMIT
         path.mode[k] = min(max(int(node[_MODE]), 0), work.model.mode_count - 1)
         copy(path.nodes[k, STATE:], node[_HEAD:], work.model.dimension)
     path.nodes[path.count, TIME] = starts.duration[start]

@@ -7,6 +7,8 @@ from operator import itemgetter
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.strategies import Task
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.search.breadth_first import Search
@@ -15,13 +17,16 @@ from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts
 from lowthrust_atlas.search.multistart import MultistartSearch
 from lowthrust_atlas.search.result import SearchResult, result_of
 from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.sweep.refusals import refuse_the_impossible
 from lowthrust_atlas.sweep.walk import least_times, longest_flights
+
+_LONE_TURNS = 100.0
 
 
 def _outlasts_the_mass(problem: Problem, p: Parameters) -> bool:
     """Whether full thrust burns the whole ship in the flight time. No least time is so long."""
     phase = problem.model.phase
-    _, flow, greatest = phase.engine.rating(problem.functions, p)
+    _, flow, greatest = phase.rating(problem.functions, p)
     burnt = flow * greatest**2 * p.get("max_flight_time", p["flight_time"])
     return bool(not phase.power.varies and burnt >= p["mass"])
 
@@ -30,6 +35,16 @@ def _corners(problem: Problem, lines: Sequence[Floats]) -> list[Parameters]:
     """At the first values of some lines, at their least and at their greatest."""
     points = np.array([[pick(line) for line in lines] for pick in (itemgetter(0), np.min, np.max)])
     return list(map(problem.parameters(points).rows, range(len(points))))
+
+
+def has_lone_cells(problem: Problem) -> bool:
+    """Whether the counts of revolutions or eclipses change too often to follow a family."""
+    if problem.model.phase.shadow:
+        return True
+    solver, region = problem.solver(), InfeasibleRegion(problem.model)
+    corners = problem.corners([axis.values for axis in problem.study.axes])
+    tasks = (Task(solver, p, region) for p in corners)
+    return any(task.is_long_spiral and task.turns > _LONE_TURNS for task in tasks)
 
 
 def is_from_high_thrust(problem: Problem) -> bool:
@@ -63,7 +78,13 @@ def survey(
     lines = [axis.values for axis in problem.study.axes] if point is None else list(np.c_[point])
     solver, (base, *extremes) = problem.solver(), _corners(problem, lines)
     wanted = {p.name: problem.scaled(p, v) for p, v in zip(problem.swept, lines, strict=True) if p}
+    refuse_the_impossible(problem, solver, lines)
     search: Search
+    if point is None and wanted and has_lone_cells(problem):
+        search = MultistartSearch(solver, base, wanted, lambda _: False)
+        return result_of(
+            search, survey(problem.least_time) if problem.model.has_least_time else None, True
+        )
     if starts_from_high_thrust(solver, extremes):
         search = searched_from_high_thrust(solver, base, wanted, starts)
     else:

@@ -85,14 +85,14 @@ def _padded(lines: Sequence[Floats]) -> Floats:
 
 
 def _begin(
-    problem: Problem, block: _Block, contested: Ints, room: int, work: Work, walk: Walk
+    problem: Problem, block: _Block, alone: bool, contested: Ints, room: int, work: Work, walk: Walk
 ) -> Pool:
     grid, base, shape = walk.grid, block.base.array, block.shape
     grid.fixed[: len(base)], grid.extent[: len(shape)] = base, shape
     grid.stride[: len(shape)] = [np.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     grid.line_axis = max(range(len(shape)), key=lambda axis: (shape[axis], axis), default=0)
     walk.method = METHODS.index(problem.study.continuation)
-    walk.geometric = problem.model.phase.throttle == Unthrottled()
+    walk.alone, walk.geometric = alone, problem.model.phase.throttle == Unthrottled()
     return empty_pool(work, len(contested), room)._replace(
         values=_padded(block.values), coordinates=_padded(block.coordinates), contested=contested
     )
@@ -143,14 +143,17 @@ def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Bloc
     infeasible = (longest_flights(problem, block.points) < least) | region.covers(table)
     trusted = not any(on_cell and infeasible[cell] for _, cell, on_cell in landings)
     while True:
-        pools = Pools(solver, block.places, partial(_begin, problem, block, contested, room))
+        pools = Pools(
+            solver, block.places, partial(_begin, problem, block, searched.alone, contested, room)
+        )
         pools.reason[infeasible & trusted] = Status.INFEASIBLE
         for seed, cell, on_cell in landings:
             part = pools.part(seed.extremal.cartesian)
             seed.extremal.load(part.work)
             continue_seed(*part, cell, seed.family, on_cell)
         pools.reason[infeasible] = Status.INFEASIBLE
-        if problem.study.axes and problem.model.phase.throttle.SMOOTHED and not searched.winds:
+        restarts = problem.study.axes and problem.model.phase.throttle.SMOOTHED
+        if searched.alone or (restarts and not searched.winds):
             fill_gaps(solver, searched, pools, table, region)
         if not pools.full:
             break

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.solutions import GRAZING, Floats
 from lowthrust_atlas.verification import inequalities, timing, transversality
 from lowthrust_atlas.verification.cartesian import Node, Orbit, PlanarState
 from lowthrust_atlas.verification.dynamics import (
@@ -17,6 +18,8 @@ from lowthrust_atlas.verification.dynamics import (
     CRAFT_POSITION,
     CRAFT_STATE,
     CRAFT_VELOCITY,
+    DATE,
+    DATE_COSTATE,
     EXTREMAL,
     MASS,
     MASS_COSTATE,
@@ -65,7 +68,9 @@ def audit(statement: Statement, stored: StoredSolution) -> Residuals:
 def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) -> Residuals:
     starts, trip = np.column_stack([leg.start for leg in legs]), statement.trip
     joints = (joint for leg in legs for joint in zip(leg.segments, leg.nodes[1:], strict=False))
-    defects = np.reshape([_defect(*joint) for joint in joints], (-1, EXTREMAL.stop)).T
+    defects = np.reshape([_defect(statement, *joint) for joint in joints], (-1, EXTREMAL.stop)).T
+    pairs = (pair for leg in legs for pair in itertools.pairwise(leg.segments))
+    restarts = [b.values[CRAFT_STATE, 0] - a.values[CRAFT_STATE, -1] for a, b in pairs]
     radii = np.hstack([inequalities.radii_of(segment) for _, segment in segments_of(legs)])
     gaps = np.column_stack([_gap_to_body(leg) for leg in legs])
     distance, speed = largest(norm(gaps[POSITION])), largest(norm(gaps[VELOCITY]))
@@ -77,11 +82,15 @@ def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) 
             starts[MASS] - starts[CRAFT_MASS],
             norm(defects[POSITION]),
             norm(defects[VELOCITY]),
-            defects[MASS],
+            defects[[MASS, DATE]],
+            restarts,
+            _date_error(statement, legs[0]),
         ),
         costates=largest(
             norm(defects[PRIMER]),
             norm(defects[POSITION_COSTATE]),
+            defects[DATE_COSTATE],
+            legs[-1].end[DATE_COSTATE],
             0.0 if math.isnan(statement.mass) else defects[MASS_COSTATE],
             list(transversality.residuals(statement, stored, legs)),
         ),
@@ -93,6 +102,10 @@ def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) 
         distance=distance,
         speed=speed,
     )
+
+
+def _date_error(statement: Statement, first: Leg) -> float:
+    return first.start[DATE] - statement.date if statement.dynamics.sky else 0.0
 
 
 def _gap_to_body(leg: Leg) -> Floats:
@@ -141,12 +154,14 @@ def _hamiltonian_errors(statement: Statement, stored: StoredSolution, leg: Leg) 
     return np.asarray(values - (-stored.cost_multiplier if known else values[0]))
 
 
-def _defect(segment: Segment, node: Node) -> Floats:
+def _defect(statement: Statement, segment: Segment, node: Node) -> Floats:
     """The step in the extremal at a node, less the node's jump; relative, for large costates."""
     expected = node.extremal.copy()
     outward = expected[POSITION] / norm(expected[POSITION])
     jump = inequalities.JUMP_SIGN.get(int(node.limit), 0.0) * node.jump
     expected[POSITION_COSTATE] -= jump * outward
+    if node.limit == GRAZING and (shadow := statement.dynamics.shadow):
+        expected -= node.jump * statement.dynamics.normal(shadow.surface, expected)
     defect: Floats = segment.values[EXTREMAL, -1] - expected
     size = max(1.0, norm(expected[PRIMER]), norm(expected[POSITION_COSTATE]))
     for part in (PRIMER, POSITION_COSTATE, MASS_COSTATE):

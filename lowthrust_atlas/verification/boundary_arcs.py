@@ -29,7 +29,7 @@ def arc_multiplier(dynamics: Dynamics, y: Floats) -> float:
     x, p, mass, regime = y[POSITION], y[PRIMER], y[MASS], dynamics.regime(y)
     r, size = norm(x), norm(p)
     thrust, flow = dynamics.engine.setting(regime, size, mass, y[MASS_COSTATE])
-    share, _ = dynamics.power_share(r)
+    share, _ = dynamics.supply.shares(r)
     step = _STEP * r / math.hypot(norm(y[VELOCITY]), math.sqrt(dynamics.mu / r))
     turn_rate, turn_acceleration = _turning(dynamics, y, share * thrust / mass, share * flow, step)
 

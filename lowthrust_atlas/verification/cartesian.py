@@ -115,12 +115,13 @@ def cartesian_node(row: Mapping[str, float], mu: float) -> Node:
     if cartesian:  # the columns of the elements hold the vectors' components
         vector, costate = (np.array([row[lead + n] for n in _COLUMNS]) for lead in ("", "costate_"))
     mass = row.get("mass", 1.0), row.get("costate_mass", 0.0)
+    date = row.get("clock", 0.0), row.get("costate_clock", 0.0)
     return Node(
         time=row["time"],
         limit=row["limit"],
         mode=0 if cartesian else row["mode"],
         jump=row["jump"],
-        extremal=np.concatenate([vector, -costate[3:], costate[:3], mass]),
+        extremal=np.concatenate([vector, -costate[3:], costate[:3], mass, date]),
         delay=row.get("delay", 0.0),
         time_multiplier=row.get("costate_delay", 0.0),
         cartesian=cartesian,

@@ -22,21 +22,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lowthrust_atlas.model.forces import Force
-from lowthrust_atlas.model.functions import Numeric
-from lowthrust_atlas.model.propulsion.power import Power
 from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.verification.supply import Edge, Shadow, Sky, Supply
 from lowthrust_atlas.verification.vectors import COMPLEX_STEP, cross, dot, norm
 
 #: The parts of the integrated vector: the extremal's, and then the craft's.
 POSITION, VELOCITY, PRIMER, POSITION_COSTATE = (slice(i, i + 3) for i in range(0, 12, 3))
-MASS, MASS_COSTATE = 12, 13
-CRAFT_POSITION, CRAFT_VELOCITY = slice(14, 17), slice(17, 20)
-CRAFT_MASS, ANGLE, DELTA_V = 20, 21, 22  # the angle is the change of true longitude
-STATE, EXTREMAL, CRAFT_STATE = slice(0, 6), slice(0, 14), slice(14, 20)
-
+MASS, MASS_COSTATE, DATE, DATE_COSTATE = range(12, 16)
+CRAFT_POSITION, CRAFT_VELOCITY = slice(16, 19), slice(19, 22)
+CRAFT_MASS, ANGLE, DELTA_V = 22, 23, 24  # the angle is the change of true longitude
+STATE, EXTREMAL, CRAFT_STATE = slice(0, 6), slice(0, 16), slice(16, 22)
 _LEAST_PRIMER = 1e-100  # a launch with speed to spare leaves the primer vector at zero
-_NUMERIC = Numeric()
-_STEPS = 1j * COMPLEX_STEP * np.eye(7)  # in the position, the velocity and the mass
+_NO_SKY = Sky({})
+_STEPS = 1j * COMPLEX_STEP * np.eye(8)  # in the position, the velocity, the mass and the date
 
 
 class Engine(NamedTuple):
@@ -74,7 +72,7 @@ class Engine(NamedTuple):
 
 
 class Dynamics(NamedTuple):
-    """`constants` are those of the power model and the forces.
+    """`constants` are those of the forces. The date runs only if there is a `sky`.
 
     Multiplying by `axes` takes a vector to the study's axes, in which the forces are stated. With
     a `pole`, the angle is the azimuth about that, which needs no angular momentum.
@@ -82,26 +80,49 @@ class Dynamics(NamedTuple):
 
     mu: float
     engine: Engine
-    power: Power = Power()
+    supply: Supply = Supply()
     forces: tuple[Force, ...] = ()
     constants: Mapping[str, float] = {}
     axes: Floats = np.ones(3)
     pole: Floats | None = None
+    sky: Sky | None = None
+    shadow: Shadow | None = None
+
+    @property
+    def edges(self) -> list[Edge]:
+        limited = self.supply.model != "constant" and (
+            self.supply.least or self.supply.housekeeping
+        )
+        shadow = [self.shadow.surface] if self.shadow else []
+        return [*shadow, *[self.supply.spare_power] * bool(limited)]
+
+    def can_run(self, y: Any) -> bool:
+        return all(edge(y[POSITION], y[DATE]) > 0 for edge in self.edges)
 
     def regime(self, y: Any) -> int:
-        return self.engine.regime(float(norm(y[PRIMER])), float(y[MASS]), float(y[MASS_COSTATE]))
+        """If the engine can run."""
+        thrust, flow = self.supply.shares(float(norm(y[POSITION])))
+        primer = float(norm(y[PRIMER])) * (thrust / flow if self.supply.curves else 1.0)
+        return self.engine.regime(primer, float(y[MASS]), float(y[MASS_COSTATE]))
 
-    def power_share(self, radius: float) -> tuple[float, float]:
-        """The share of the power that reaches the engine, and its derivative by the radius."""
-        if not self.power.varies:
-            return 1.0, 0.0
-        share = self.power.share(self.constants, complex(radius, COMPLEX_STEP))
-        return share.real, share.imag / COMPLEX_STEP
+    def normal(self, edge: Edge, y: Floats) -> Floats:
+        """An edge's gradient, in the places of the costates."""
+        stepped = np.append(y[POSITION], y[DATE])[:, np.newaxis] + _STEPS[:4, :4]
+        gradient, found = edge(stepped[POSITION], stepped[3]).imag / COMPLEX_STEP, np.zeros(len(y))
+        found[POSITION_COSTATE], found[DATE_COSTATE] = gradient[POSITION], gradient[3]
+        return found
+
+    def across(self, y: Floats, into_light: bool) -> Floats:
+        """Just past the nearest edge, where the costates jump so that H is continuous."""
+        edge = min(self.edges, key=lambda one: abs(one(y[POSITION], y[DATE])))
+        normal, gained = self.normal(edge, y), max(self._thrust_term(y), 0.0)
+        rate = dot(normal[POSITION_COSTATE], y[VELOCITY]) + normal[DATE_COSTATE]
+        return np.asarray(y + (gained if into_light else -gained) / rate * normal)
 
     def gravity(self, position: Floats) -> Floats:
         return np.asarray(-self.mu * position / norm(position) ** 3)
 
-    def perturbation(self, position: Any, velocity: Any, mass: Any) -> list[Any]:
+    def perturbation(self, position: Any, velocity: Any, mass: Any, date: Any = 0.0) -> list[Any]:
         """The sum of the forces' accelerations. The numbers may be complex, or arrays."""
         signs, total = self.axes.tolist(), [0 * mass] * 3
         x, v = (
@@ -109,20 +130,22 @@ class Dynamics(NamedTuple):
             for vector in (position, velocity)
         )
         for force in self.forces:
-            parts = force.acceleration(_NUMERIC, self.constants, x, v, mass)
+            parts = force.acceleration(
+                self.sky or _NO_SKY, {**self.constants, "date": date}, x, v, mass
+            )
             total = [t + sign * part for t, sign, part in zip(total, signs, parts, strict=True)]
         return total
 
-    def linearized(self, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The perturbation a, and the derivatives of p . a by position, velocity and mass.
+    def linearized(self, y: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """The perturbation a, and the derivatives of p . a by position, velocity, mass and date.
 
-        One evaluation takes all seven complex steps, for one vector `y` or for columns of them.
+        One evaluation takes all eight complex steps, for one vector `y` or for columns of them.
         """
-        state = np.concatenate([y[STATE], y[MASS : MASS + 1]])
+        state = np.concatenate([y[STATE], y[[MASS, DATE]]])
         stepped = (state.T[..., np.newaxis, :] + _STEPS).T
-        found = np.array(self.perturbation(stepped[POSITION], stepped[VELOCITY], stepped[-1]))
+        found = np.array(self.perturbation(stepped[POSITION], stepped[VELOCITY], *stepped[6:]))
         gradient = dot(y[PRIMER], found.imag) / COMPLEX_STEP
-        return found[:, 0].real, gradient[POSITION], gradient[VELOCITY], gradient[-1]
+        return found[:, 0].real, gradient[POSITION], gradient[VELOCITY], gradient[6], gradient[7]
 
     def rates(self, regime: int, values: Floats) -> Floats:
         """Of the whole integrated vector, off the radius limits."""
@@ -130,13 +153,16 @@ class Dynamics(NamedTuple):
         x, p, mass, craft = y[POSITION], y[PRIMER], y[MASS], y[CRAFT_POSITION]
         r, size, craft_r = norm(x), max(norm(p), _LEAST_PRIMER), norm(craft)
         thrust, flow = self.engine.setting(regime, size, mass, y[MASS_COSTATE])
-        (share, share_slope), (craft_share, _) = self.power_share(r), self.power_share(craft_r)
-        push, craft_push = share * thrust / mass, craft_share * thrust / y[CRAFT_MASS]
+        pushes, flows = self.supply.shares(complex(r, COMPLEX_STEP)) if regime else (0j, 0j)
+        craft_pushes, craft_flows = self.supply.shares(craft_r) if regime else (0.0, 0.0)
+        push, craft_push = pushes.real * thrust / mass, craft_pushes * thrust / y[CRAFT_MASS]
         pull = self.mu / r**3
-        outward = share_slope * (size * thrust / mass + y[MASS_COSTATE] * flow)
+        outward = (
+            pushes * size * thrust / mass + flows * y[MASS_COSTATE] * flow
+        ).imag / COMPLEX_STEP
         acceleration = _sum(craft_push / size, p, -self.mu / craft_r**3, craft)
         if self.forces:
-            perturbed = self.perturbation(craft, y[CRAFT_VELOCITY], y[CRAFT_MASS])
+            perturbed = self.perturbation(craft, y[CRAFT_VELOCITY], y[CRAFT_MASS], y[DATE])
             acceleration = _sum(1.0, acceleration, 1.0, perturbed)
         rates = np.array(
             [
@@ -144,21 +170,24 @@ class Dynamics(NamedTuple):
                 *_sum(push / size, p, -pull, x),
                 *y[POSITION_COSTATE],
                 *_sum(3 * pull * dot(x, p) / r**2 + outward / r, x, -pull, p),
-                -share * flow,
+                -flows.real * flow,
                 -size * push / mass,
+                self.sky is not None,
+                0.0,
                 *y[CRAFT_VELOCITY],
                 *acceleration,
-                -craft_share * flow,
+                -craft_flows * flow,
                 self._angle_rate(craft, y[CRAFT_VELOCITY], acceleration),
                 craft_push,
             ]
         )
         if self.forces:
-            perturbation, by_position, by_velocity, by_mass = self.linearized(values)
+            perturbation, by_position, by_velocity, by_mass, by_date = self.linearized(values)
             rates[VELOCITY] += perturbation
             rates[PRIMER] -= by_velocity
             rates[POSITION_COSTATE] += by_position
             rates[MASS_COSTATE] += by_mass
+            rates[DATE_COSTATE] += by_date
         return rates
 
     def _angle_rate(self, position: Any, velocity: Any, acceleration: Any) -> float:
@@ -169,27 +198,31 @@ class Dynamics(NamedTuple):
 
     def coasting(self, y: Floats) -> Floats:
         """The rates of the position and the velocity with the engine off."""
-        perturbation = self.perturbation(y[POSITION], y[VELOCITY], y[MASS])
+        perturbation = self.perturbation(y[POSITION], y[VELOCITY], y[MASS], y[DATE])
         return np.concatenate([y[VELOCITY], self.gravity(y[POSITION]) + perturbation])
 
     def thrust_term(self, y: Floats) -> float:
         """Minus the engine's term of the Hamiltonian. On a coast, what a burn would make it."""
+        return self._thrust_term(y) if self.can_run(y) else 0.0
+
+    def _thrust_term(self, y: Floats) -> float:
         size, mass, mass_costate = norm(y[PRIMER]), y[MASS], y[MASS_COSTATE]
         thrust, flow = self.engine.setting(max(self.regime(y), 1), size, mass, mass_costate)
-        share, _ = self.power_share(norm(y[POSITION]))
-        return float(share * (size * thrust / mass + mass_costate * flow))
+        pushes, flows = self.supply.shares(float(norm(y[POSITION])))
+        return float(pushes * size * thrust / mass + flows * mass_costate * flow)
 
     def hamiltonian(self, values: Floats) -> Floats:
         """Without the cost multiplier, for each column of values."""
         thrust_terms = np.maximum([self.thrust_term(y) for y in values.T], 0.0)
-        return np.asarray(costates_along(values, self.coasting(values)) - thrust_terms)
+        coasting = costates_along(values, self.coasting(values)) + values[DATE_COSTATE]
+        return np.asarray(coasting - thrust_terms)
 
     def switching_slope(self, y: Floats) -> Floats:
         """It is zero where the switching function turns, for each column of values."""
         p = y[PRIMER]
         if not self.forces:
             return np.asarray(dot(p, y[POSITION_COSTATE]))
-        _, _, by_velocity, by_mass = self.linearized(y)
+        _, _, by_velocity, by_mass, _ = self.linearized(y)
         growth = dot(p, y[POSITION_COSTATE] - by_velocity)
         return np.asarray(dot(p, p) * by_mass - y[MASS_COSTATE] * growth)
 

@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.model.events.shadow import GRAZING_MARGIN
+from lowthrust_atlas.solutions import GRAZING, Floats
 from lowthrust_atlas.verification import timing, transversality
 from lowthrust_atlas.verification.boundary_arcs import arc_multiplier
 from lowthrust_atlas.verification.dynamics import (
     CRAFT_MASS,
     CRAFT_POSITION,
     CRAFT_VELOCITY,
+    DATE,
     POSITION,
     VELOCITY,
     Dynamics,
@@ -38,7 +40,9 @@ def radii_of(segment: Segment) -> Floats:
 
 def _speeds_of(dynamics: Dynamics, segment: Segment) -> Floats:
     def slope(values: Floats) -> Floats:
-        rates = np.array([dynamics.rates(dynamics.regime(y), y) for y in values.T]).T
+        rates = np.array(
+            [dynamics.rates(dynamics.can_run(y) * dynamics.regime(y), y) for y in values.T]
+        ).T
         return np.asarray(dot(values[CRAFT_VELOCITY], rates[CRAFT_VELOCITY]))
 
     return np.asarray(norm(with_extrema(segment, slope)[CRAFT_VELOCITY]))
@@ -59,6 +63,11 @@ def violation(
             position, limit = node.extremal[POSITION], inner if node.limit == _INNER else outer
             radial_velocity = dot(position, node.extremal[VELOCITY]) / norm(position)
             errors.append(np.array([norm(position) - limit, radial_velocity]))
+        if node.limit == GRAZING:
+            shadow, y = statement.dynamics.shadow, node.extremal
+            errors.append(
+                shadow.surface(y[POSITION], y[DATE]) - GRAZING_MARGIN if shadow else math.inf
+            )
         if node.mode > 0:
             errors.append(radii_of(segment) - (inner if node.mode - 1 == _INNER else outer))
     return largest(*errors)

@@ -16,6 +16,7 @@ from lowthrust_atlas.verification.dynamics import (
     CRAFT_POSITION,
     CRAFT_VELOCITY,
     EXTREMAL,
+    STATE,
     VELOCITY,
 )
 from lowthrust_atlas.verification.ephemerides import Body
@@ -23,6 +24,9 @@ from lowthrust_atlas.verification.propagation import PropagationError, Segment, 
 from lowthrust_atlas.verification.statement import End, Statement
 from lowthrust_atlas.verification.stored import StoredSolution
 from lowthrust_atlas.verification.vectors import norm
+
+#: Radians after which the craft begins again on a node, since rounding grows with their square.
+_LONGEST_FLIGHT = 20 * math.tau
 
 
 class Leg(NamedTuple):
@@ -101,8 +105,14 @@ def _leg(
         craft[VELOCITY] += excess * min(1.0, statement.excess_speed / norm(excess))
     switches = [node.limit for node in nodes if node.limit in (IGNITION, CUTOFF)]
     segments, burning = [], switches[0] == CUTOFF if switches else None
+    restarted = totals[1]
     for node, end in zip(nodes, times[1:], strict=True):
         burning = {IGNITION: True, CUTOFF: False}.get(int(node.limit), burning)
+        if abs(craft[ANGLE - EXTREMAL.stop] - restarted) > _LONGEST_FLIGHT:
+            craft, restarted = (
+                np.append(node.extremal[STATE], craft[6:]),
+                craft[ANGLE - EXTREMAL.stop],
+            )
         start = np.concatenate([node.extremal, craft])
         if not np.isfinite(start).all():
             raise PropagationError

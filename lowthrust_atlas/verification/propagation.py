@@ -12,10 +12,17 @@ from scipy.integrate import DOP853, OdeSolution
 
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.verification.boundary_arcs import arc_multiplier
-from lowthrust_atlas.verification.dynamics import POSITION, POSITION_COSTATE, Dynamics
-from lowthrust_atlas.verification.vectors import norm
+from lowthrust_atlas.verification.dynamics import (
+    DATE,
+    POSITION,
+    POSITION_COSTATE,
+    VELOCITY,
+    Dynamics,
+)
+from lowthrust_atlas.verification.supply import Edge
+from lowthrust_atlas.verification.vectors import derivative, norm
 
-_MOST_STEPS = 100_000
+_MOST_STEPS = 300_000
 _POINTS_PER_STEP = 4
 
 
@@ -25,7 +32,7 @@ class Segment(NamedTuple):
     path: OdeSolution
     times: Floats
     values: Floats
-    regimes: list[int]  # of the engine, in each step
+    regimes: list[int]  # of the engine, in each step; -1 where it cannot run
 
 
 class PropagationError(Exception):
@@ -45,13 +52,15 @@ def propagate(
     """
 
     def regime_at(y: Floats) -> int:
+        if not dynamics.can_run(y):
+            return -1
         regime = dynamics.regime(y)
         return regime if burning is None else burning * max(regime, 1)
 
     steps, pieces, regimes, y = [span[0]], [], [], start
     while steps[-1] < span[1]:
         regime, switch = regime_at(y), None
-        rates = partial(_rates, dynamics, regime, on_arc)
+        rates = partial(_rates, dynamics, max(regime, 0), on_arc)
         solver = DOP853(rates, steps[-1], y, span[1], rtol=3e-14, atol=1e-15)
         while solver.status == "running" and switch is None:
             solver.step()
@@ -63,9 +72,13 @@ def propagate(
             pieces.append(piece)
             regimes.append(regime)
         y = piece(steps[-1])
+        if switch is not None and min(regime, regime_at(y)) < 0:
+            y = dynamics.across(y, into_light=regime < 0)
     path = OdeSolution(steps, pieces)
     marks = np.linspace(0, len(pieces), _POINTS_PER_STEP * len(pieces) + 1)
     times = np.interp(marks, np.arange(len(steps)), steps)
+    changes = _POINTS_PER_STEP * (1 + np.flatnonzero(np.diff(np.less(regimes, 0))))
+    times = np.delete(times, changes)  # on an edge itself, the values may be of either side
     return Segment(path, times, path(times), regimes)
 
 
@@ -76,17 +89,27 @@ def _rates(dynamics: Dynamics, regime: int, on_arc: bool, _: float, y: Floats) -
     return rates
 
 
+def _edge_rate(edge: Edge, y: Floats) -> Floats:
+    return np.asarray(derivative(lambda t: edge(y[POSITION] + t * y[VELOCITY], y[DATE] + t)))
+
+
 def _first_switch(
     dynamics: Dynamics, regime_at: Callable[[Floats], int], regime: int, piece: Any
 ) -> float | None:
     """The first time in a step that is in another regime.
 
-    Looking also where the switching function turns finds even the briefest burn or coast.
+    Looking also where the switching function or an edge turns finds even the briefest change.
     """
-    if math.isinf(dynamics.engine.fastest):
+    slopes: list[Callable[[Floats], Floats]] = [
+        partial(_edge_rate, edge) for edge in dynamics.edges
+    ]
+    if not math.isinf(dynamics.engine.fastest):
+        slopes.append(dynamics.switching_slope)
+    if not slopes:
         return None
     times = np.linspace(piece.t_min, piece.t_max, _POINTS_PER_STEP + 1)
-    times = np.union1d(times, _zeros(piece, times, piece(times), dynamics.switching_slope))
+    turns = [_zeros(piece, times, piece(times), slope) for slope in slopes]
+    times = np.union1d(times, np.concatenate(turns))
     for early, late, y in zip(times, times[1:], piece(times[1:]).T, strict=False):
         if regime_at(y) != regime:
             while early < (middle := (early + late) / 2) < late:

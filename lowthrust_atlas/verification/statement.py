@@ -7,13 +7,12 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lowthrust_atlas.constants import G0_M_S2
-from lowthrust_atlas.model.functions import Numeric
 from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.study import Dimension, kernel_of
+from lowthrust_atlas.study import kernel_of
 from lowthrust_atlas.verification.cartesian import Orbit, PlanarState, is_polar
-from lowthrust_atlas.verification.dynamics import Dynamics, Engine
+from lowthrust_atlas.verification.dynamics import Dynamics
 from lowthrust_atlas.verification.elements import Elements
+from lowthrust_atlas.verification.environment import dynamics_of
 from lowthrust_atlas.verification.ephemerides import Body
 from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.planes import into_study_axes
@@ -59,6 +58,7 @@ class Statement(NamedTuple):
     revolutions: float = math.nan  # whole ones
     excess_speed: float = 0.0  # the most that is allowed
     trip: Trip | None = None
+    date: float = math.nan  # of the departure
 
     @property
     def time_is_the_cost(self) -> bool:
@@ -93,7 +93,7 @@ def statement_of(field: Fields, axes: Floats) -> Statement:
     )
     window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
     return Statement(
-        _dynamics(field, axes),
+        dynamics_of(field, axes),
         first.end,
         last.end if last else None,
         angle,
@@ -107,6 +107,7 @@ def statement_of(field: Fields, axes: Floats) -> Statement:
             field("flight_time.min", 0.0) / field.time,
             field("flight_time.max", math.inf) / field.time,
         ),
+        date=field.departure_date / field.time,
         window=window / field.time,
         longitude=first.longitude,
         departure_elements=first.elements,
@@ -136,32 +137,6 @@ def _trip(field: Fields) -> Trip:
         max_total_time=field("round_trip.max_total_time") / field.time,
         drop_off=field("round_trip.drop_off", 0.0) / field.mass,
         pick_up=field("round_trip.pick_up", 0.0) / field.mass,
-    )
-
-
-def _dynamics(field: Fields, axes: Floats) -> Dynamics:
-    phase, parameters = field.study.model.phase, field.parameters(flipped=axes[2] < 0)
-    constants = {"mu": field.mu} | phase.power.constants(parameters)
-    for force in phase.forces:
-        constants |= force.constants(Numeric(), parameters)
-    plain = {name: float(value) for name, value in constants.items()}
-    return Dynamics(field.mu, _engine(field), phase.power, phase.forces, plain, axes)
-
-
-def _engine(field: Fields) -> Engine:
-    if field.has("spacecraft.acceleration"):
-        return Engine(field("spacecraft.acceleration") / field.unit(Dimension.ACCELERATION))
-    fixed = field("spacecraft.exhaust_velocity", field("spacecraft.isp") * G0_M_S2)
-    slowest, fastest = (fixed, fixed)
-    if math.isnan(fixed):
-        slowest = field("spacecraft.isp.min", 0.0) * G0_M_S2
-        fastest = field("spacecraft.isp.max", math.inf) * G0_M_S2
-    power = field("spacecraft.power") * field("spacecraft.efficiency", 1.0)
-    return Engine(
-        thrust=field("spacecraft.thrust") / field.unit(Dimension.FORCE),
-        jet_power=power / field.unit(Dimension.POWER),
-        slowest=slowest / field.speed,
-        fastest=fastest / field.speed,
     )
 
 

@@ -39,6 +39,8 @@ class StoredSolution(NamedTuple):
     stay_time: float | None = None
     target_mass: float | None = None
     corner_residual: float | None = None
+    eclipses: float | None = None
+    shadow_time: float | None = None
 
 
 def stored_solution(field: Fields, nodes: Sequence[Node]) -> StoredSolution:
@@ -66,6 +68,8 @@ def stored_solution(field: Fields, nodes: Sequence[Node]) -> StoredSolution:
         stay_time=stored("stay_time", time),
         target_mass=stored("target_mass", mass),
         corner_residual=stored("corner_residual"),
+        eclipses=stored("eclipses"),
+        shadow_time=stored("shadow_time", time),
     )
 
 

@@ -52,6 +52,18 @@ def value_errors(
     ]
     if arrival and "true_anomaly" in arrival.free:
         pairs += zip(arrival.outward(), end[CRAFT_POSITION] / final_radius, strict=True)
+    if stored.eclipses is not None:
+        steps = [
+            (r < 0, h)
+            for s in out.segments
+            for r, h in zip(s.regimes, np.diff(s.path.ts), strict=True)
+        ]
+        pairs.append(
+            (stored.eclipses, sum(dark for dark, _ in itertools.groupby(d for d, _ in steps)))
+        )
+        pairs.append(
+            ((stored.shadow_time or 0.0) / out.span[1], sum(d * h for d, h in steps) / out.span[1])
+        )
     if stored.burns is not None:
         fewest, most = np.sum([burn_range(statement.dynamics.engine, leg) for leg in legs], axis=0)
         pairs.append((stored.burns, np.clip(stored.burns, fewest, most)))

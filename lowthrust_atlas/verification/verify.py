@@ -121,7 +121,7 @@ def _for_cartesian_path(fields: Fields, stored: StoredSolution) -> tuple[Stateme
     """Angles are measured in flipped axes if the ends are retrograde on the whole."""
     flipped = axes_are_flipped(fields)
     statement = statement_of(fields, FLIP if flipped else np.ones(3))
-    signs = np.append(np.tile(statement.dynamics.axes, 4), (1, 1))
+    signs = np.append(np.tile(statement.dynamics.axes, 4), np.ones(4))
     nodes = [node._replace(extremal=signs * node.extremal) for node in stored.nodes]
     pole = np.cross(*nodes[0].extremal[STATE].reshape(2, 3))
     dynamics = statement.dynamics._replace(pole=pole / np.linalg.norm(pole))

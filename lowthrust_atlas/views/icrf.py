@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lowthrust_atlas.analysis.geometry import Track, track_of
-from lowthrust_atlas.analysis.quantities import mass_ratio_log
+from lowthrust_atlas.analysis.quantities import mass_ratio_log, mean_acceleration
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.constants import DAY_S
@@ -82,7 +82,10 @@ def _engine(study: Study, points: Floats, history: Trajectories) -> tuple[Floats
     """The mass and the thrust acceleration. A mass that is no state follows the rocket equation."""
     if "mass" in history:
         return history.mass, history.thrust_acceleration
-    kept = np.exp(np.nan_to_num(mass_ratio_log(study, points, history.time)))
-    rated = study.values_at("spacecraft.acceleration", points)
     sunlight = history.get("sunlight", np.ones_like(history.time))
+    lit = history.time - np.cumsum((1 - sunlight) * np.diff(history.time, prepend=0.0), axis=-1)
+    kept, rated = (
+        np.exp(np.nan_to_num(mass_ratio_log(study, points, lit))),
+        mean_acceleration(study, points),
+    )
     return study.values_at("spacecraft.mass", points) * kept, rated * sunlight

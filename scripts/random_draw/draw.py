@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     feasible: bool = True
 
 
-class _Conic(NamedTuple):
+class Conic(NamedTuple):
     periapsis: float
     eccentricity: float = 0.0
     inclination: float = 0.0
@@ -65,12 +65,12 @@ class _Conic(NamedTuple):
         return size | {key: f"{value!r} rad" for key, value in angles if value}
 
 
-def _log_uniform(random: Generator, low: float, high: float) -> float:
+def log_uniform(random: Generator, low: float, high: float) -> float:
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
-def _conic(random: Generator, centre: str, shape: str, retrograde: bool) -> _Conic:
-    conic = _Conic(_log_uniform(random, *_PERIAPSES[centre]))
+def _conic(random: Generator, centre: str, shape: str, retrograde: bool) -> Conic:
+    conic = Conic(log_uniform(random, *_PERIAPSES[centre]))
     if "ellipses" in shape:
         apse = random.uniform(0, math.tau)
         conic = conic._replace(eccentricity=0.95 * random.random() ** 2, argument_of_periapsis=apse)
@@ -82,7 +82,7 @@ def _conic(random: Generator, centre: str, shape: str, retrograde: bool) -> _Con
     return conic
 
 
-def _slow_delta_v(mu: float, first: _Conic, last: _Conic) -> float:
+def slow_delta_v(mu: float, first: Conic, last: Conic) -> float:
     """Edelbaum's, with an allowance for the eccentricities."""
     v0, v1 = (math.sqrt(mu / end.axis) for end in (first, last))
     tilt = math.acos(np.clip(first.pole @ last.pole, -1, 1))
@@ -95,13 +95,13 @@ def _slow_delta_v(mu: float, first: _Conic, last: _Conic) -> float:
 
 
 def _spacecraft(
-    random: Generator, engine: str, mu: float, ends: list[_Conic], distance: float
+    random: Generator, engine: str, mu: float, ends: list[Conic], distance: float
 ) -> tuple[Study, float]:
     """Also the thrust over the gravity. `distance` is what a fast path has to cover."""
-    gravity, slow = mu / ends[0].axis ** 2, _slow_delta_v(mu, *ends)
+    gravity, slow = mu / ends[0].axis ** 2, slow_delta_v(mu, *ends)
     v0, v1 = (math.sqrt(mu / end.axis) for end in ends)
     weakest = slow * (v0 + v1) * (v0**2 + v1**2) / (4 * mu) / (math.tau * _MOST_REVOLUTIONS)
-    acceleration = _log_uniform(random, max(1e-3 * gravity, weakest), 100 * gravity)
+    acceleration = log_uniform(random, max(1e-3 * gravity, weakest), 100 * gravity)
     if engine == "acceleration":
         return {"acceleration": f"{acceleration!r} m/s^2"}, acceleration / gravity
     delta_v = math.hypot(slow, 2 * math.sqrt(acceleration * distance))
@@ -116,16 +116,14 @@ def _spacecraft(
     return {"mass": f"{MASS_KG} kg"} | keys[engine], acceleration / gravity
 
 
-def _ends(
-    random: Generator, centre: str, shape: str, goal: str
-) -> tuple[Study, list[_Conic], bool]:
+def _ends(random: Generator, centre: str, shape: str, goal: str) -> tuple[Study, list[Conic], bool]:
     """The study's keys for them, their orbits, and whether the arrival is a point."""
     if shape == "planets":
         other = str(random.choice([name for name in _PLANETS if name != "earth"]))
         names = ["earth", other][:: 1 if random.random() < 0.75 else -1]
         date = f"JD {random.uniform(2459000, 2464000):.3f}"
         keys = {"departure": {"body": names[0]}, "arrival": {"body": names[1]}}
-        return keys | {"departure_date": date}, [_Conic(_PLANETS[n] * AU_M) for n in names], True
+        return keys | {"departure_date": date}, [Conic(_PLANETS[n] * AU_M) for n in names], True
     retrograde = random.random() < 0.15
     ends = [_conic(random, centre, shape, retrograde) for _ in range(2)]
     departure, arrival = (end.written() for end in ends)
@@ -160,7 +158,7 @@ def problem(seed: int, least_time_of: Callable[[Study], float]) -> Problem:
         del study["arrival"], study["minimize"]
         return Problem(study | {"maximize": goal, "flight_time": f"{least!r} s"}, f"{goal}, {kind}")
     feasible = random.random() > _TOO_SHORT
-    factor = _log_uniform(random, 1.03, 3) if feasible else random.uniform(0.4, 0.95)
+    factor = log_uniform(random, 1.03, 3) if feasible else random.uniform(0.4, 0.95)
     if engine == "variable" and random.random() < 0.4:
         study["spacecraft"], feasible = craft | {"isp": "unbounded"}, True
         kind = kind.replace(engine, "unbounded")

@@ -32,7 +32,10 @@ def _radians(end: Study, key: str) -> float:
 
 
 def _rotated(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
-    if "departure_date" in study or "arrival" not in study:
+    if (
+        study.keys() & {"departure_date", "forces"}
+        or study.get("arrival", {"node": "free"}).get("node") == "free"
+    ):
         return None
     turn, ends = Rotation.from_rotvec(random.normal(0, 0.3, 3)), {}
     for end in _ENDS:
@@ -62,7 +65,7 @@ def _anomaly_fixed(study: Study, _: Transfer, random: np.random.Generator) -> St
 
 def _less_time(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
     """The spacecraft could have waited on the arrival orbit, or beside the planet."""
-    if study.get("minimize") != "propellant":
+    if study.get("minimize") != "propellant" or "forces" in study:
         return None
     time = float(study["flight_time"].removesuffix(" s")) * random.uniform(0.7, 0.98)
     return study | {"flight_time": f"{time!r} s"}
@@ -97,5 +100,9 @@ def independent_flaws(study: Study, collocate: bool) -> Iterator[str]:
     ):
         for failure in atlas.verify(progress=False).failures:
             yield f"fails verify: {failure.misses}"
-        if collocate and not atlas.collocate(starts=2, progress=False).passed:
+        if (
+            collocate
+            and "eclipses" not in study
+            and not atlas.collocate(starts=2, progress=False).passed
+        ):
             yield "beaten by collocation, or not confirmed"

@@ -27,8 +27,9 @@ Figures = Iterator[tuple[str, str]]
 class Bench(ExitStack):
     """Builds shipped studies, checks them, and keeps a list of what went wrong."""
 
-    def __init__(self) -> None:
+    def __init__(self, verifies: bool = True) -> None:
         super().__init__()
+        self.verifies = verifies
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.faults: list[str] = []
         self.errors: list[float] = []
@@ -45,7 +46,7 @@ class Bench(ExitStack):
         statuses = set(atlas.summary().statuses)
         if statuses - {Status.OPTIMAL, Status.INFEASIBLE}:
             self.faults.append(f"{name} has cells that are not solved")
-        if Status.OPTIMAL in statuses:
+        if self.verifies and Status.OPTIMAL in statuses:
             check = atlas.verify(None)
             self.errors += [max(check.worst.values())] * check.solutions
             self.faults += [f"{name}: {failure}" for failure in check.failures]

@@ -8,7 +8,8 @@ import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
-from lowthrust_atlas.kernels.integrator import FINE, PLAIN, propagate
+from lowthrust_atlas.kernels.integrator import propagate
+from lowthrust_atlas.kernels.lanes import FINE, PLAIN
 from lowthrust_atlas.kernels.sizes import LANES
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import FREE

@@ -31,7 +31,21 @@ TILTED = {"arrival": {"radius": "1.5 AU", "inclination": "10 deg"}}
 FUEL = {"minimize": "propellant", "flight_time": "300 d"}
 ROCKET = {"mass": "1 t", "thrust": "1 N", "isp": "3000 s"}
 ELECTRIC = {"mass": "1 t", "power": "10 kW", "isp": {"min": "2000 s", "max": "5000 s"}}
+TABLE = [
+    {"power": f"{kw} kW", "thrust": f"{mn} mN", "isp": f"{isp} s"}
+    for kw, mn, isp in ((3, 170, 1760), (6, 390, 1960), (10, 540, 2600))
+]
+TABLED = {"mass": "1 t", "power": "11 kW", "housekeeping_power": "1 kW", "thruster": TABLE}
+NEAR_EARTH = {
+    "central_body": "earth",
+    "departure": {"radius": "12000 km"},
+    "arrival": {"radius": "42000 km"},
+    "departure_date": "2030-09-22",
+    "spacecraft": ROCKET | {"thrust": "100 N", "duty_cycle": 0.9},
+}
 STUDIES = {
+    "throttle table": FUEL | {"spacecraft": TABLED | {"power_model": "inverse_square"}},
+    "sky": NEAR_EARTH | {"forces": {"third_bodies": ["moon"]}, "eclipses": "umbra"},
     "unthrottled": {},
     "rocket": TILTED | {"spacecraft": ROCKET | {"power_model": "inverse_square"}},
     "bang-bang": TILTED | FUEL | {"spacecraft": ROCKET},
@@ -40,7 +54,21 @@ STUDIES = {
     "zonal in a plane": {"forces": {"zonal": {"j2": 300, "j4": -1e7}}},
     "zonal": TILTED | {"forces": {"zonal": {"j2": 300, "j3": 5e4, "j4": -1e7}}},
 }
-M, STEP = Numeric(), 1e-30
+STEP = 1e-30
+
+
+class Circling(Numeric):
+    """Every body of the sky is on one circle."""
+
+    def ephemeris(self, body, date):
+        return [tabled(body, date, row, 0) for row in range(3)]
+
+
+def tabled(body, date, row, order):
+    return 400 * 0.1**order * np.cos(0.1 * date + 3 + row + order * np.pi / 2)
+
+
+M = Circling()
 
 
 @functools.cache
@@ -55,7 +83,7 @@ def numerical(arguments, formulas):
     program = Program.of(list(formulas))
     lines = [f"def f({', '.join(map(str, arguments))}):"]
     lines += [f"{name} = {sympy.sstr(value, order='none')}" for name, value in program.steps]
-    names = vars(M) | {"Step": M.step, "Ramp": M.ramp}
+    names = vars(M) | {"Step": M.step, "Ramp": M.ramp, "Tabled": tabled}
     exec("\n    ".join([*lines, f"return {program.results}"]), names)
     return names["f"]
 
@@ -85,6 +113,9 @@ def random_point(name, seed):
     typical = {"radius": 1, "semilatus_rectum": 1, "tangential_velocity": 1, "x": 1, "vy": 1}
     x = [typical.get(state, 0) + random.uniform(-0.2, 0.2) for state in phase.coordinates.STATES]
     costates = random.normal(size=size)
+    if phase.has_clock:
+        x, costates = [*x, 0.3], [*costates, 0.1]
+        p = p.changed(shadow_width=0.3)
     if phase.has_mass:
         x, costates = [*x, 0.8], [*costates, -(10 ** random.uniform(-0.7, 1.3))]
     return np.array([*x, *costates]), p.changed_if_present(smoothing=0.5 * (seed % 2))
@@ -95,18 +126,19 @@ def stated_hamiltonian(phase, p, y, control):
     *direction, throttle, flow, running_cost = control
     c, coordinates, size = phase.constants(M, p), phase.coordinates, len(phase.coordinates.STATES)
     states, costates = np.split(y, 2)
-    x, (mass, mass_costate) = states[:size], (y[size], y[-1]) if phase.has_mass else (1, 0)
+    x, (mass, mass_costate) = states[:size], (states[-1], y[-1]) if phase.has_mass else (1, 0)
     frame = coordinates.frame(M, c, x)
-    supply = phase.power.share(c, np.sqrt(dot(frame.position, frame.position)))
-    full = supply * c["thrust"] / mass
+    c["date"], ticking = (states[size], costates[size]) if phase.has_clock else (0, 0)
+    supply = phase.supply(M, c, frame.position, np.sqrt(dot(frame.position, frame.position)))
+    full = supply.thrust * c["thrust"] / mass
     pushed = full * throttle * np.array(direction)
     for force in phase.forces:
         acceleration = force.acceleration(M, c, frame.position, frame.velocity, mass)
         pushed = pushed + [dot(acceleration, axis) for axis in frame.axes]
     gauss = coordinates.gauss_matrix(M, c, x)
     rates = np.add(coordinates.natural_rates(M, c, x), combination(pushed, gauss))
-    burnt = supply * c.get("flow", 0) * flow
-    return costates[:size] @ rates - mass_costate * burnt + full * running_cost
+    burnt = supply.flow * c.get("flow", 0) * flow
+    return costates[:size] @ rates + ticking - mass_costate * burnt + full * running_cost
 
 
 def test_the_studies_cover_every_component():

@@ -86,7 +86,7 @@ def test_the_pole_follows_the_plane_of_the_ends():
         (
             {"departure": {"radius": "7000 km"}, "arrival": None, "flight_time": "1 d"}
             | {"minimize": None, "maximize": "radius"},
-            "forces: they pull the path out of its plane",
+            "forces: they take the path out of its plane",
         ),
     ],
 )

@@ -11,7 +11,7 @@ from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.coordinates import Equinoctial, Polar
 from lowthrust_atlas.model.forces import Force
 from lowthrust_atlas.model.forces.zonal import Zonal
-from lowthrust_atlas.model.propulsion.power import POWER_MODELS, Power
+from lowthrust_atlas.model.propulsion.power import POWER_MODELS
 from lowthrust_atlas.solutions import NODE_HEAD
 from lowthrust_atlas.solver.problem import Units
 from lowthrust_atlas.study import Dimension
@@ -38,6 +38,7 @@ from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.propagation import propagate, with_extrema
 from lowthrust_atlas.verification.statement import Statement
 from lowthrust_atlas.verification.stored import StoredSolution
+from lowthrust_atlas.verification.supply import Supply
 from lowthrust_atlas.verification.vectors import dot, norm
 from lowthrust_atlas.verification.verify import case_of
 
@@ -109,7 +110,7 @@ def test_the_hamiltonian_is_the_polar_one_and_is_constant():
 )
 def test_the_hamiltonian_is_constant_through_every_regime(power, forces):
     engine = Engine(jet_power=0.002, slowest=1.3, fastest=1.4)
-    dynamics = Dynamics(1.0, engine, Power(power), forces, CONSTANTS)
+    dynamics = Dynamics(1.0, engine, Supply(power), forces, CONSTANTS)
     segment = path(dynamics, inclined().extremal, 7)
     assert set(segment.regimes) == {0, 1, 2, 3}
     assert np.ptp(dynamics.hamiltonian(segment.values)) < 1e-11
@@ -118,7 +119,7 @@ def test_the_hamiltonian_is_constant_through_every_regime(power, forces):
 def test_the_costates_are_adjoint_to_a_perturbed_path():
     """Their product with the difference between two neighbouring paths does not change."""
     dynamics, extremal = (
-        Dynamics(1.0, Engine(0.0), Power(), SPATIAL, CONSTANTS),
+        Dynamics(1.0, Engine(0.0), Supply(), SPATIAL, CONSTANTS),
         inclined().extremal,
     )
     step = 1e-5 * np.random.default_rng(0).normal(size=EXTREMAL.stop)
@@ -131,7 +132,7 @@ def test_the_costates_are_adjoint_to_a_perturbed_path():
 
 
 def test_the_angle_is_the_osculating_longitude_of_a_perturbed_path():
-    dynamics = Dynamics(1.0, Engine(0.05), Power(), SPATIAL, CONSTANTS)
+    dynamics = Dynamics(1.0, Engine(0.05), Supply(), SPATIAL, CONSTANTS)
     end = path(dynamics, inclined().extremal, 1).values[:, -1]
     assert end[CRAFT_STATE] == pytest.approx(end[STATE], abs=1e-12)
     longitude = Orbit.through(1.0, end[POSITION], end[VELOCITY]).longitude_of(end[POSITION])
@@ -141,10 +142,10 @@ def test_the_angle_is_the_osculating_longitude_of_a_perturbed_path():
 def test_a_force_acts_in_the_axes_of_the_study():
     """An odd zonal term tells north from south, and flipped axes exchange the two."""
     upright, extremal = (
-        Dynamics(1.0, Engine(0.05), Power(), SPATIAL, CONSTANTS),
+        Dynamics(1.0, Engine(0.05), Supply(), SPATIAL, CONSTANTS),
         inclined().extremal,
     )
-    signs = np.array([*np.tile(FLIP, 4), 1, 1])
+    signs = np.array([*np.tile(FLIP, 4), 1, 1, 1, 1])
     expected = signs * path(upright, extremal, 1).values[EXTREMAL, -1]
     right, wrong = (
         path(dynamics, signs * extremal, 1).values[EXTREMAL, -1]
@@ -175,7 +176,7 @@ def test_every_dimension_is_scaled_as_the_solver_scales_it(dated_atlas):
 @pytest.mark.parametrize("forces", [(), (Airflow(),)])
 def test_a_burn_much_shorter_than_a_step_is_found(forces):
     extremal = node_of((1.0, 0.0, 0.0, 1.0, 1), (-0.5, 0.1, 0.3, -0.4, -1)).extremal
-    dynamics = Dynamics(1.0, Engine(0.0), Power(), forces, CONSTANTS)
+    dynamics = Dynamics(1.0, Engine(0.0), Supply(), forces, CONSTANTS)
     coast = path(dynamics, extremal, 3)
     switching = lambda y: norm(y[PRIMER]) / -y[MASS_COSTATE]  # noqa: E731
     near = coast.times[switching(coast.values).argmax()]
@@ -192,7 +193,7 @@ def boundary_arc(mode, exhaust=math.inf, forces=()):
     The multiplier is inward only while the primer shrinks, so the arc ends before that stops.
     """
     engine, speed, duration = Engine(0.5, slowest=exhaust, fastest=exhaust), 1.1, 0.1
-    dynamics = Dynamics(1.0, engine, Power(), forces, CONSTANTS)
+    dynamics = Dynamics(1.0, engine, Supply(), forces, CONSTANTS)
     node = node_of((1.0, 0.0, 0.0, speed), (0, 0, 1, 0), limit=mode - 1, mode=mode)
     y = np.array([*node.extremal, *node.extremal[STATE], 1, 0, 0])
     cosine = -(dynamics.coasting(y)[VELOCITY][0] + speed**2) / engine.thrust

@@ -12,7 +12,7 @@ from lowthrust_atlas.verification.stored_values import burn_range
 def counted(excess, growth):
     """A leg whose primer starts `excess` above the switch, and grows or shrinks from there."""
     engine, state = Engine(1e-3, slowest=1.0, fastest=1.0), [1, 0, 0, 0, 1, 0]
-    start = np.array([*state, 1 + excess, 0, 0, growth, 0, 0, 1, -1, *state, 1, 0, 0])
+    start = np.array([*state, 1 + excess, 0, 0, growth, 0, 0, 1, -1, 0, 0, *state, 1, 0, 0])
     segment = propagate(Dynamics(1.0, engine), start, (0, 0.1), False)
     return burn_range(engine, Leg(None, None, start[:6], [], [segment]))
 

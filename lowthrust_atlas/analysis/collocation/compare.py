@@ -95,6 +95,11 @@ def compare_atlas(
         require_positive("the number of cells", cells)
     if starts < 0:
         raise InputError(f"the number of cold starts must be 0 or more, not {starts}")
+    if (phase := file.study.model.phase).events or phase.has_clock:
+        raise InputError(
+            "collocation knows no eclipses, third bodies or limits on a varying power; check this"
+            " atlas with 'atlas verify' alone"
+        )
     if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
         raise InputError(
             f"the tolerance of collocation is a fraction of the flight time or the propellant; "

@@ -25,6 +25,11 @@ class Force(Component):
         """Whether it also keeps a path in the xy plane, so that polar coordinates will do."""
         return False
 
+    @property
+    def sky(self) -> tuple[str, ...]:
+        """The bodies whose positions it reads; see `model.sky`."""
+        return ()
+
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
         """What `acceleration` needs of the parameters. Fewer make the sensitivities cheaper."""
         return {parameter.name: p[parameter.name] for parameter in self.parameters}
@@ -32,5 +37,5 @@ class Force(Component):
     def acceleration(
         self, m: Functions, c: Values, position: Vector3, velocity: Vector3, mass: Value
     ) -> Vector3:
-        """`c` has the force's constants, and `mu`."""
+        """`c` has the force's constants, `mu` and, if it has a `sky`, the `date`."""
         raise NotImplementedError

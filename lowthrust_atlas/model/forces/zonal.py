@@ -93,6 +93,7 @@ class Zonal(Force):
     def parameters(self) -> Iterable[Parameter]:
         yield self.parameter("forces.zonal", "zonal_degree", default=_DEGREES[-1])
         yield Parameter("reference_radius", Dimension.LENGTH)
+        yield Parameter("perturbations", default=1.0)
         yield from (self.parameter(f"forces.zonal.j{n}") for n in self.degrees)
 
     def derived(self, given: Given, flipped: bool) -> dict[str, float]:
@@ -108,6 +109,7 @@ class Zonal(Force):
         """Each term comes in gradually below its degree, so that a sweep can be continued."""
         return {
             f"zonal_{n}": m.clip(p["zonal_degree"] - n + 1, 0, 1)
+            * p["perturbations"]
             * p[f"j{n}"]
             * p["reference_radius"] ** n
             for n in self.degrees

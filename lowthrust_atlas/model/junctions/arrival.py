@@ -61,6 +61,7 @@ class Arrival(Junction):
     time_field: str = "flight_time"  # the one that fixes the duration
     ends_with_burn: bool = False
     angle_anchor: float = 0.0
+    clock: bool = False  # the date is a state
 
     @property
     def parameters(self) -> Iterable[Parameter]:
@@ -106,6 +107,7 @@ class Arrival(Junction):
         return [
             *self.target.variables,
             *[angle] * (self.phasing is Phasing.ANGLE),
+            *[Variable("final_clock", "clock")] * self.clock,
             *[Variable("final_mass", "mass")] * (self.mass in ("free", "bounded")),
         ]
 
@@ -124,6 +126,8 @@ class Arrival(Junction):
     def before(self, m: Functions, p: Values, date: Value, coordinates: Coordinates) -> Side:
         state = self.target.requires(m, p, date, coordinates)
         state[coordinates.FAST_ANGLE] = p["origin"] + self.angle(m, p, date)
+        if self.clock:
+            state["clock"] = p["final_clock"]
         if self.mass:
             state["mass"] = p["mass" if self.mass == "given" else "final_mass"]
         wrapped = p["winding"] if self.phasing is Phasing.WRAPPED else 0

@@ -41,6 +41,7 @@ class Departure(Junction):
     window: bool = False
     delay_release: str = ""  # empty unless the delay is a variable
     begins_with_burn: bool = False
+    clock: bool = False  # the date is a state
 
     @property
     def parameters(self) -> Iterable[Parameter]:
@@ -80,6 +81,8 @@ class Departure(Junction):
     def after(self, m: Functions, p: Values, date: Value, coordinates: Coordinates) -> Side:
         """After a launch with some excess speed, a coast takes the spacecraft somewhere."""
         state = self.target.requires(m, p, date, coordinates)
+        if self.clock:
+            state["clock"] = date
         if self.mass:
             state["mass"] = p["initial_mass" if self.mass == "free" else "mass"]
         barred = 1 - m.step(p.get("excess_speed", 0)) if self.begins_with_burn else 0

@@ -4,10 +4,11 @@ from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.propulsion.base import Engine
 from lowthrust_atlas.model.propulsion.constant_acceleration import ConstantAcceleration
 from lowthrust_atlas.model.propulsion.constant_isp import ConstantIsp
+from lowthrust_atlas.model.propulsion.throttle_table import ThrottleTable
 from lowthrust_atlas.model.propulsion.variable_isp import VariableIsp
 
 #: The first that finds its keys in a study is the study's engine.
-ENGINES: tuple[type[Engine], ...] = (ConstantAcceleration, VariableIsp, ConstantIsp)
+ENGINES: tuple[type[Engine], ...] = (ThrottleTable, ConstantAcceleration, VariableIsp, ConstantIsp)
 
 
 def read_engine(given: Given) -> Engine:

@@ -53,6 +53,19 @@ class Engine(Component):
         """Whether the rocket equation gives the delta-v at any throttle."""
         return True
 
+    @property
+    def has_power_range(self) -> bool:
+        """Whether it has a least and a greatest input power of its own."""
+        return False
+
+    def power_range(self, p: Values) -> tuple[Value, Value]:
+        """The least input power, and that at which it is rated if the power varies."""
+        return 0, p["power"]
+
+    def shares(self, m: Functions, power: Value) -> tuple[Value, Value]:
+        """Of the rated thrust and mass flow, at a share of that power."""
+        return power, power
+
     def rating(self, m: Functions, p: Values) -> Rating:
         raise NotImplementedError
 

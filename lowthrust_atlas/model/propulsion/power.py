@@ -6,7 +6,8 @@ from typing import ClassVar, Self
 
 from lowthrust_atlas.constants import AU_M, MU_SUN_M3_S2
 from lowthrust_atlas.model.component import Component, Parameter
-from lowthrust_atlas.model.functions import Value, Values
+from lowthrust_atlas.model.events import Event
+from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.keys import Choice, Keys
 from lowthrust_atlas.units.dimensions import Dimension
@@ -67,3 +68,27 @@ class Power(Component):
         if not self.varies:
             return 1
         return 1 + c["power_variation"] * (POWER_MODELS[self.name](radius / c["au"]) - 1)
+
+    def available(self, c: Values, radius: Value) -> Value:
+        """What is left after the housekeeping, where the spacecraft limits the power."""
+        return c["power_array"] * POWER_MODELS[self.name](radius / c["au"]) - c["power_taken"]
+
+
+@dataclass(frozen=True)
+class PowerCap(Event):
+    NAME = "power_to_spare"
+
+    power: Power
+
+    def surface(self, m: Functions, c: Values, position: Vector3, radius: Value) -> Value:
+        return self.power.available(c, radius) / c["power_most"] - 1
+
+
+@dataclass(frozen=True)
+class PowerFloor(Event):
+    NAME = "power_enough"
+
+    power: Power
+
+    def surface(self, m: Functions, c: Values, position: Vector3, radius: Value) -> Value:
+        return self.power.available(c, radius) - c["power_least"]

@@ -10,8 +10,9 @@ from typing import Annotated
 
 import numpy as np
 
-from lowthrust_atlas.kernels.integrator import PLAIN, propagate
+from lowthrust_atlas.kernels.integrator import propagate
 from lowthrust_atlas.kernels.jit import call, kernel, routine
+from lowthrust_atlas.kernels.lanes import PLAIN
 from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats, Ints, Vector, record
 from lowthrust_atlas.kernels.sizes import JUMP, LANES, STATE, TIME, VALUE, require_room

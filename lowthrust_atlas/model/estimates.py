@@ -34,9 +34,14 @@ class Estimate(NamedTuple):
         return max(self.first_rate, self.last_rate)
 
     @property
+    def duration(self) -> float:
+        """That of a slow spiral at the first thrust."""
+        return self.delta_v / self.acceleration
+
+    @property
     def turns(self) -> float:
         """Those of a slow spiral at full thrust."""
-        return self.rate * self.delta_v / self.acceleration / (2 * np.pi)
+        return self.rate * self.duration / (2 * np.pi)
 
 
 def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
@@ -53,7 +58,7 @@ def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
     )
     speed, tilt = 0.5 * (v0 + v1), np.arccos(np.clip(np.dot(i0, i1), -1, 1))
     reshaping = np.hypot(_RESHAPING * abs(e1 - e0), 0.5 * np.pi * tilt)
-    engine = phase.throttle.constants(m, p, phase.engine.rating(m, p))
+    engine = phase.throttle.constants(m, p, phase.rating(m, p))
     rate, acceleration = (v0 + v1) * (v0 * v0 + v1 * v1) / (4 * mu), engine["thrust"] / mass
     dominance = acceleration * engine.get("greatest_throttle", 1.0) / np.cbrt(mu * rate**4)
     if phase.throttle.COASTS and (time := p.get("max_flight_time", p.get("flight_time"))):

@@ -1,0 +1,46 @@
+"""What no search can solve, but only the scaled problem shows."""
+
+from collections.abc import Sequence
+
+from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
+from lowthrust_atlas.initial_guess.strategies import MOST_REVOLUTIONS, Task
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.solver.problem import Problem
+from lowthrust_atlas.solver.solver import Solver
+from lowthrust_atlas.units.dimensions import Dimension
+
+
+def _require_power(problem: Problem, p: Parameters) -> None:
+    """At the departure, and somewhere on the arrival orbit."""
+    model, m, coordinates = problem.model, problem.functions, problem.model.end_coordinates
+    if not model.phase.limits_power:
+        return
+    radii = {"at the departure": coordinates.outputs(m, p, model.first_state(m, p))["radius"]}
+    if not model.arrival.target.variables:
+        last = model.arrival.target.state(m, p, model.departure.date(p))
+        size, shape, *_ = coordinates.conic(p["mu"], list(map(float, last)))
+        radii["anywhere on the arrival's orbit"] = size / (1 + abs(shape))
+    limits = model.phase.power_limits(m, p)
+    for where, radius in radii.items():
+        array = p["power"] * model.phase.power.share(p, radius)
+        if (left := min(array - limits["taken"], limits["most"])) <= 0 or left < limits["least"]:
+            left, least = (problem.units.of(Dimension.POWER) * w for w in (left, limits["least"]))
+            raise InputError(
+                f"no more than {max(left, 0):.4g} W reach the engine {where}, and it needs"
+                f" {f'{least:.4g} W' if least else 'some'} to thrust. Give more 'power' or"
+                " 'max_power', or less 'housekeeping_power'"
+            )
+
+
+def refuse_the_impossible(problem: Problem, solver: Solver, lines: Sequence[Floats]) -> None:
+    """In a sweep, only the cells that are too long fail."""
+    corners, region = problem.corners(lines), InfeasibleRegion(problem.model)
+    for parameters in corners:
+        _require_power(problem, parameters)
+    if (fewest := min(Task(solver, p, region).turns for p in corners)) > MOST_REVOLUTIONS:
+        raise InputError(
+            f"this transfer takes about {float(f'{fewest:.2g}'):,.0f} revolutions, and the limit is"
+            f" {MOST_REVOLUTIONS:,}. Give more thrust or less time, or solve it in parts"
+        )
