@@ -17,7 +17,7 @@ from llvmlite import ir
 from scipy.integrate import DOP853
 
 from lowthrust_atlas.kernels.emit import INTEGER, POINTER, Emitter, Value
-from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, product
+from lowthrust_atlas.kernels.flows import Flow, Vector, evaluator, variational_rates
 from lowthrust_atlas.kernels.program import Program
 from lowthrust_atlas.kernels.sizes import (
     ATTEMPTS_LEFT,
@@ -219,8 +219,10 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
         code.store(code.greatest(code.load(clock, DUE), reached), clock, DUE)
     if method.stages:
         precision = single if carried == "rough" else code
-        linearise = evaluator(code, precision, flow, flow.jacobian, parameters)
-        jacobians = {stage: linearise(points[stage]) for stage in method.stages}
+        linearised = {
+            stage: variational_rates(code, precision, flow, parameters, points[stage])
+            for stage in method.stages
+        }
         h, saltation = precision.cast(h), switch.saltation() if switch else None
         with code.loop(count) as position:
             column = code.builder.load(code.builder.gep(columns, [position]))
@@ -229,12 +231,11 @@ def emit_step(module: ir.Module, name: str, flow: Flow, carried: Variations) -> 
                 for pointer, rows in ((transition, MAX_SIZE), (forcing, MAX_CONSTANTS))
             )
             old = code.load_all(variation, size)
-            forcings = code.load_all(forced, len(flow.parameters))
-            old = saltation(old, forcings) if saltation else old
-            forcings = list(map(precision.cast, forcings))
+            if saltation:
+                old = saltation(old, code.load_all(forced, len(flow.parameters)))
 
             def varied(stage: int, vector: Vector) -> Vector:
-                return product(precision, jacobians[stage], vector + forcings)
+                return linearised[stage](vector, forced)
 
             new, _ = _stages(precision, method, list(map(precision.cast, old)), h, varied)
             commit(variation, old, list(map(code.cast, new)))

@@ -119,7 +119,11 @@ class Emitter:
         return [self.load(pointer, index) for index in range(count)]
 
     def scratch(self, count: int) -> Value:
-        return self.builder.bitcast(self.builder.alloca(self.type, count), POINTER)
+        entry = ir.IRBuilder()  # one in a loop would be allocated again on each pass
+        entry.position_at_start(self.function.entry_basic_block)
+        room = entry.alloca(self.type, count)
+        self.builder.position_at_end(self.builder.block)
+        return self.builder.bitcast(room, POINTER)
 
     @contextmanager
     def loop(self, count: Value) -> Iterator[Value]:

@@ -75,6 +75,7 @@ _ALL_STRATEGIES = (
             task.solver.model.phase.limits_power and bool(task.parameters.get("power_variation"))
         ),
         _from_constant_power,
+        fallback=False,
         budget=8,
     ),
     *STRATEGIES[_FIRST_FALLBACK:],
