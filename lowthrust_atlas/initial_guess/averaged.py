@@ -16,6 +16,8 @@ from lowthrust_atlas.continuation.homotopy import coordinate, value_at
 from lowthrust_atlas.initial_guess.mean_rates import (
     ELEMENTS,
     MOST_STEPS,
+    F,
+    G,
     L,
     Quadrature,
     boundary_defects,
@@ -44,7 +46,8 @@ class MeanTransfer:
     its jump.
 
     With a `phase`, the end conditions hold for the osculating elements, and the last longitude is
-    held there. With a `lag` too, it is instead that far ahead of the mean path's.
+    held there. With a `lag` too, it is instead that far ahead of the mean path's. The arrival's
+    eccentricity vector is moved by `imperfection`.
     """
 
     parameters: Parameters
@@ -52,6 +55,7 @@ class MeanTransfer:
     cost: float = np.nan
     phase: float | None = None
     lag: float | None = None
+    imperfection: complex = 0j
 
 
 MeanOutcome = MeanTransfer | Failure
@@ -96,6 +100,7 @@ class Averaged:
             np.append(0.0, transfer.start[1:]),
             transfer.parameters,
         )
+        last[[STATE + F, STATE + G]] -= transfer.imperfection.real, transfer.imperfection.imag
         defects[-1] = first[JUMP] - (transfer.phase or 0.0)
         if transfer.phase is not None:
             swept, last[STATE + L] = last[STATE + L] - first[STATE + L], first[JUMP]

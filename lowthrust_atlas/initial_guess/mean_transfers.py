@@ -7,6 +7,7 @@ homotopies bring in the forces, the shadow, the true throttle and the best date.
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,11 +34,14 @@ _DATES = 25  # that are compared over a window
 _FIRST_SHARE = 0.05  # of the estimated transfer, that the first spiral makes
 #: The inverse of the mean squared rate of ln p, f, g, h and k under a unit thrust on a circle.
 _EFFORT = np.array([0.25, 0.0, 0.4, 0.4, 8.0, 8.0])
+_CIRCULAR, _FAR_TILT, _IMPERFECTION = 0.05, 0.35, 0.2  # an eccentricity, radians, an eccentricity
 _DRIFTING = 1.0  # radians of precession, from which other windings are compared
 _DEFINED = 1e-3  # an eccentricity, or the tangent of half an inclination, that has a direction
 
 
-def _first_solution(averaged: Averaged, parameters: Parameters, rough: Estimate) -> MeanOutcome:
+def _first_solution(
+    averaged: Averaged, parameters: Parameters, rough: Estimate, imperfection: complex = 0j
+) -> MeanOutcome:
     """About a point mass, with the angle free. The first spiral heads straight for the goal."""
     model, layout, m = averaged.solver.model, averaged.solver.layout, averaged.solver.functions
     held = dict.fromkeys(("perturbations", "free_delay", "free_flight_time"), 0.0)
@@ -52,6 +56,7 @@ def _first_solution(averaged: Averaged, parameters: Parameters, rough: Estimate)
             p = p.changed(**target.unknowns_like(other.state(m, p, 0.0), p["flipped"]))
     date, first = model.departure.date(p), np.array(model.first_state(m, p), float)
     last = np.array(model.arrival.target.state(m, p, date), float)
+    last[[F, F + 1]] += imperfection.real, imperfection.imag
     apart = np.append(np.log(last[P] / first[P]), (last - first)[L:]) * _EFFORT
     states = {**p, **dict(zip(Equinoctial.STATES, first, strict=True)), "clock": date}
     start = np.zeros(STATE + len(layout.variables))
@@ -66,7 +71,7 @@ def _first_solution(averaged: Averaged, parameters: Parameters, rough: Estimate)
         costates *= 2 * throttle * rough.mass_flow / rough.acceleration * p["mass"]
         costates[-1] = -1.0
     start[costate_columns(layout)] /= np.linalg.norm(costates)
-    return averaged.drawn_to(MeanTransfer(p, start), p, 0.1)
+    return averaged.drawn_to(MeanTransfer(p, start, imperfection=imperfection), p, 0.1)
 
 
 def _precession(averaged: Averaged, found: MeanTransfer) -> dict[str, float]:
@@ -122,13 +127,39 @@ def _on_best_date(averaged: Averaged, found: MeanOutcome) -> MeanOutcome:
     return freed if freed and freed.cost < best.cost else best
 
 
-def mean_transfer(averaged: Averaged, p: Parameters, rough: Estimate) -> MeanOutcome:
-    """With the true forces and engine, but with the edges of burns and shadows smoothed."""
+def _finished(averaged: Averaged, found: MeanOutcome) -> MeanOutcome:
+    """From the first solution. Any imperfection stays until the path has its true shape."""
     phase = averaged.solver.model.phase
-    found = _perturbed(averaged, _first_solution(averaged, p, rough))
+    found = _perturbed(averaged, found)
     if phase.throttle.COASTS and phase.engine.bounded:
-        found = averaged.moved(found, throttle_bound=1.0)
-        found = averaged.moved(found, smoothing=_SMOOTHINGS[0])
+        found = averaged.moved(averaged.moved(found, throttle_bound=1.0), smoothing=_SMOOTHINGS[0])
         for smoothing in _SMOOTHINGS[1:]:
             found = averaged.moved(found, smoothing=smoothing) or found
+    if found and found.imperfection:
+        found = averaged.drawn_to(replace(found, imperfection=0j), found.parameters, 0.3)
     return _on_best_date(averaged, found)
+
+
+def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[MeanOutcome]:
+    """With the true forces and engine, but with the edges of burns and shadows smoothed.
+
+    Between circles, the path that stays circular is a saddle if it coasts or turns its plane far.
+    The better ones are eccentric, either way along the line of nodes, and an imperfection finds them.
+    """
+    first = _first_solution(averaged, p, rough)
+    plain, coasts = _finished(averaged, first), averaged.solver.model.phase.throttle.COASTS
+    circles = max(rough.first_eccentricity, rough.last_eccentricity) < _CIRCULAR
+    if not (first and circles and (coasts or rough.tilt > _FAR_TILT)):
+        return [plain]
+    h, k = np.diff(averaged.path(first)[[0, -1], STATE + 4 : STATE + 6], axis=0)[0]
+    size = min(_IMPERFECTION, 0.3 * rough.delta_v / np.cbrt(p["mu"] * rough.rate))
+    along = size * np.exp(1j * np.arctan2(k, h))
+    eccentric = _finished(averaged, _first_solution(averaged, p, rough, along))
+    if not eccentric or (plain and _settled_cost(plain) <= _settled_cost(eccentric)):
+        return [plain]
+    return [eccentric, _finished(averaged, _first_solution(averaged, p, rough, -along))]
+
+
+def _settled_cost(found: MeanTransfer) -> tuple[float, float]:
+    """Less smoothing comes first, since it raises a cost."""
+    return found.parameters["smoothing"], float(f"{found.cost:.5g}")

@@ -15,9 +15,9 @@ from lowthrust_atlas.continuation.extremal import (
     normalised,
 )
 from lowthrust_atlas.continuation.grazing import settled
-from lowthrust_atlas.initial_guess.averaged import Averaged, MeanOutcome
+from lowthrust_atlas.initial_guess.averaged import Averaged, MeanOutcome, MeanTransfer
 from lowthrust_atlas.initial_guess.mean_rates import L
-from lowthrust_atlas.initial_guess.mean_transfers import mean_transfer
+from lowthrust_atlas.initial_guess.mean_transfers import mean_transfers
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.initial_guess.spiral_guess import Spiral, best_phases, from_best_longitude
@@ -155,26 +155,38 @@ def _compared(solver: Solver, counts: list[_Count], free: bool, rough: Estimate)
     return found
 
 
-def long_spirals(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:
-    model, free = solver.model, bool(np.isnan(rough.angle))
-    exact = solver.related(_anywhere(model))
-    averaged = Averaged(solver.related(_in_elements(exact.model)))
-    p = parameters.in_layout(averaged.solver.layout)
-    if not (mean := mean_transfer(averaged, p, rough)):
-        return Found([mean])
+def _candidates(
+    averaged: Averaged, mean: MeanTransfer, p: Parameters, angle: float, wrapped: bool
+) -> list[_Count]:
+    """For a transfer angle that is NaN if it is free."""
     mean = from_best_longitude(averaged, mean)
     p = p.changed_if_present(**{n: mean.parameters.get(n) for n in ("smoothing", "flight_time")})
-    if free:
+    if np.isnan(angle):
         spirals = [Spiral(averaged, mean, phase, p) for phase in best_phases(averaged, mean)]
-        counts = [count for spiral in spirals for count in _counts(spiral, spiral.phase, True)]
-    else:
-        spiral = Spiral(averaged, mean, mean.start[STATE + L] + rough.angle, p)
-        if model.arrival.phasing is Phasing.WRAPPED:
-            counts = _counts(spiral, rough.angle, False)
-        else:
-            counts = [_Count(spiral, rough.angle, spiral.through(rough.angle, False))]
+        return [count for spiral in spirals for count in _counts(spiral, spiral.phase, True)]
+    spiral = Spiral(averaged, mean, mean.start[STATE + L] + angle, p)
+    return (
+        _counts(spiral, angle, False)
+        if wrapped
+        else [_Count(spiral, angle, spiral.through(angle, False))]
+    )
+
+
+def long_spirals(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:
+    model, exact = solver.model, solver.related(_anywhere(solver.model))
+    averaged = Averaged(solver.related(_in_elements(exact.model)))
+    p, wrapped = (
+        parameters.in_layout(averaged.solver.layout),
+        model.arrival.phasing is Phasing.WRAPPED,
+    )
+    means = mean_transfers(averaged, p, rough)
+    if not means[0]:
+        return Found([means[0]])
+    counts = [
+        c for mean in means if mean for c in _candidates(averaged, mean, p, rough.angle, wrapped)
+    ]
     with exact.seeding(False):
-        found = _compared(exact, counts, free, rough)
+        found = _compared(exact, counts, bool(np.isnan(rough.angle)), rough)
     if model.phase.throttle.COASTS and model.phase.engine.bounded:
         found = found.then(lambda one: bang_bang(exact, one), 2)
     return found.restated(parameters, 1)

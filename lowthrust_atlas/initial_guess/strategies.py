@@ -36,8 +36,9 @@ _OPPOSED = 0.6 * np.pi  # between two planes; the path may then reverse its moti
 _SINGULAR = -0.99  # a cosine of the inclination, below which elements are of no use
 _TO_COMPARE = 0.5  # of its budget, for a strategy that could only improve on a solution
 _FEW_COUNTS = 1.4  # as a `Task.size`
+_FEWEST = 3.0  # revolutions that can be averaged
 #: Revolutions, without and with a shadow: from which averaging competes, and is the usual start.
-_AVERAGED, _LONG = (20.0, 3.0), (40.0, 10.0)
+_AVERAGED, _LONG = (20.0, _FEWEST), (40.0, 10.0)
 _ONLY_AVERAGED, _AFTER_AVERAGING = (
     150.0,
     20.0,
@@ -104,13 +105,18 @@ class Task:
         return bool(self.parameters.get("shadow_width") == 0)
 
     @property
-    def suits_averaging(self) -> bool:
-        """It must thrust for several revolutions, between closed orbits."""
+    def allows_averaging(self) -> bool:
+        """It must thrust for a few revolutions, between closed orbits."""
         if not can_be_averaged(self.solver.model) or self.parameters.get("shadow_width"):
             return False
-        rough, least = self.rough, _AVERAGED[self.has_sharp_shadow]
+        rough = self.rough
         closed = max(rough.first_eccentricity, rough.last_eccentricity) < _NEARLY_OPEN
-        return closed and rough.height > _SINGULAR and min(self.turns, 2 * rough.turns) > least
+        return closed and rough.height > _SINGULAR and min(self.turns, 2 * rough.turns) > _FEWEST
+
+    @property
+    def suits_averaging(self) -> bool:
+        least = _AVERAGED[self.has_sharp_shadow]
+        return self.allows_averaging and min(self.turns, 2 * self.rough.turns) > least
 
     @property
     def is_long_spiral(self) -> bool:
@@ -188,6 +194,9 @@ STRATEGIES = (
         budget=8,
     ),
     Strategy("joined legs", _is_trip, _joined_legs(1.0), fallback=False),
+    AVERAGING._replace(
+        applies=lambda t: t.allows_averaging and not t.suits_averaging, fallback=True
+    ),
     Strategy("shorter legs", _is_trip, _joined_legs(*_SHORTER)),
     Strategy(
         _CARTESIAN,
