@@ -19,7 +19,7 @@ from lowthrust_atlas.initial_guess.energy_optimal import (
     from_coast,
     with_launch,
 )
-from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, with_angle_held
+from lowthrust_atlas.initial_guess.revolutions import TURN, Scan, at_best_angle, with_angle_held
 from lowthrust_atlas.initial_guess.switching_times import by_switching_times
 from lowthrust_atlas.model.estimates import Estimate, estimate
 from lowthrust_atlas.model.layout import Parameters
@@ -50,7 +50,15 @@ def capped(solver: Solver, found: Outcome) -> Outcome:
 
 
 def bang_bang(solver: Solver, found: Outcome, least: float = 0.0) -> Outcome:
-    """The energy-to-fuel homotopy. The switches are located once the smoothing is small enough."""
+    """The energy-to-fuel homotopy. Where the cost is too flat in a free angle, that is held."""
+    exact = _without_smoothing(solver, found, least)
+    if exact or not (found and found.parameters.get("free_angle")) or found.cartesian:
+        return exact
+    return minimum(at_best_angle(solver, _without_smoothing(solver, with_angle_held(found), least)))
+
+
+def _without_smoothing(solver: Solver, found: Outcome, least: float) -> Outcome:
+    """The switches are located once the smoothing is small enough."""
     exact = found
     for smoothing in (value for value in _SMOOTHINGS if value >= least):
         if found and found.parameters["smoothing"] > smoothing:

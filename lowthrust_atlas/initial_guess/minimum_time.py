@@ -78,6 +78,7 @@ def _levelled(solver: Solver, found: Outcome, rough: Estimate) -> Outcome:
 
     That thrust is at least the mean of any that varies, so a floor can safely rise towards it.
     """
+    shortest = False  # no smaller angle is feasible
     for _ in range(40):
         if not found:
             return found
@@ -86,9 +87,11 @@ def _levelled(solver: Solver, found: Outcome, rough: Estimate) -> Outcome:
         primer = (outputs["throttle"] - floor) / (smoothing * found.parameters["primer_gain"])
         thrust, angle = np.mean(outputs["thrust_acceleration"] * primer), found.final_angle
         idling = angle > _SMOOTH_TURNS * TURN and _excess_angle(found, thrust, rough) > _IDLING
+        idling &= not shortest
         if floor > 0.5 * mean and (idling or found.multiplier < _LEAST_TIME_MULTIPLIER * thrust):
             change = -0.03 * angle if idling else min(0.08 * angle, 2.0)
-            found = continued(solver, found, "transfer_angle", angle + change)
+            moved = continued(solver, found, "transfer_angle", angle + change)
+            found, shortest = (found, True) if idling and not moved else (moved, shortest)
         elif floor > (1 - _LEVEL) * mean:
             return continued(solver, _recast(found, 1.03 * mean, held=False), "smoothing", 0.0)
         else:

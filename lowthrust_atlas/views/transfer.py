@@ -32,6 +32,18 @@ if TYPE_CHECKING:
 _SAMPLES = 101
 _MOST_SAMPLES = 1_000_000
 
+_DIVE = (
+    "the search found no transfer. On solar power the quickest path may dive at the Sun and burn"
+    " the whole ship, and there is then no best one; give spacecraft.dry_mass, spacecraft.max_power"
+    " or limits.min_radius"
+)
+
+
+def _may_dive(study: Study) -> bool:
+    bounds = ("spacecraft.dry_mass", "limits.min_radius")
+    phase, bounded = study.model.phase, any(path in study.given for path in bounds)
+    return study.minimize == "time" and phase.power.varies and not (bounded or phase.limits_power)
+
 
 class Transfer(Results):
     """The best transfer found at one point of a study, or the reason why there is none.
@@ -72,6 +84,8 @@ class Transfer(Results):
                 if name in self.study.layout.results and row[name] > 0:
                     return bound_advice(name, [float(row[name])], self.study.canonical)
             return general_advice(has_stay(self.study))
+        if self.status is Status.NOT_CONVERGED and _may_dive(self.study):
+            return _DIVE
         if self.status is Status.NOT_CONVERGED and self._cause:
             return f"{self.status.advice} ({self._cause})"
         return self.status.advice
@@ -149,6 +163,19 @@ class Transfer(Results):
         first, last = self.fractions(start, end)
         write_subarc(*subarc(self._problem(), self.solution, first, last), study_path, start_path)
         return start_path
+
+
+_DIVE = (
+    "the search found no transfer. On solar power the quickest path may dive at the Sun and burn"
+    " the whole ship, and there is then no best one; give spacecraft.dry_mass, spacecraft.max_power"
+    " or limits.min_radius"
+)
+
+
+def _may_dive(study: Study) -> bool:
+    bounds = ("spacecraft.dry_mass", "limits.min_radius")
+    phase, bounded = study.model.phase, any(path in study.given for path in bounds)
+    return study.minimize == "time" and phase.power.varies and not (bounded or phase.limits_power)
 
 
 class Transfers(Results):
