@@ -1,9 +1,9 @@
 """Newton's method where eclipses may come and go on the way.
 
 An eclipse lasts as the root of its depth. The cost is therefore concave in a shallow one, and has a
-cusp where a pass just touches the shadow. Where Newton's method falters, the shallow eclipses are
-taken to first order only, which leads downhill. If it then steps to and fro across a cusp, that
-pass gets a node that holds it at the edge, with a jump of the costates as at any touch point.
+cusp where a pass just touches the shadow. Where Newton's method falters, it takes the Jacobian of a
+smoothed shadow, which leads downhill. If it then steps to and fro across a cusp, that pass gets a
+node that holds it at the edge, with a jump of the costates as at any touch point.
 """
 
 import logging
@@ -14,6 +14,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, converged
 from lowthrust_atlas.kernels.jit import routine
+from lowthrust_atlas.kernels.lanes import WATCH
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solutions import GRAZING
@@ -24,11 +25,12 @@ from lowthrust_atlas.solver.solver import Solver
 
 _log = logging.getLogger(__name__)
 
-_MOST_CORRECTIONS, _MORE_WITH_ECLIPSES = 14, 30
+_DETAIL = logging.DEBUG - 5
+_MOST_CORRECTIONS, _MORE_WITH_ECLIPSES = 14, 60
 _LONGEST, _DIVERGING = 0.25, 12.0  # of a correction: as it is applied, and as it is found
 _NEAR, _CLOSE = 0.03, 1e-5  # corrections; after the latter, the usual iteration takes over
 _ROUGH = 1e-3  # a correction, until which the integrator needs fewer digits
-_SHALLOW = 0.2  # the slope at which a shallow eclipse is entered
+_SMOOTHED, _REST = 0.2, 5  # a width of the shadow's edge, and the corrections with its Jacobian
 _DEEP, _SLIGHT = 0.1, 0.01  # depths: of no eclipse that is about to vanish, and of one that is
 _RELAPSE = 5.0  # times the shortest correction so far
 _CHANGES = 2  # times that an eclipse comes or goes before its pass is held
@@ -44,13 +46,14 @@ class _Eclipse(NamedTuple):
 
 
 @routine
-def _correct_once(work: Work, loose: bool, shallow: float) -> None:
-    shot, work.lanes.shallow = work.shots[0], shallow
+def _correct_once(work: Work, loose: bool, same_jacobian: bool) -> None:
+    shot = work.shots[0]
     begin(work, shot)
-    shot.loose = loose
+    shot.loose, shot.trusting = loose, work.model.grazing != 0  # edges spoil the test of its error
+    if same_jacobian:
+        shot.stale, shot.next = 0.0, WATCH
     while shot.active and not shot.iterations:
         iterate(work, 1, False)
-    work.lanes.shallow = 0.0
 
 
 @routine
@@ -62,7 +65,10 @@ def _hold_pass(work: Work, time: float) -> None:
 class _Iteration:
     """On the first shot. `length` is that of the last correction."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, solver: Solver) -> None:
+        self._solver, work = solver, solver.work
+        self._unheld: tuple[float, Extremal] | None = None  # as before the last passes were held
+        self._width, self._smoothed = solver.layout.index.get("shadow_width", -1), False
         self.work, self.shot, self.path = work, work.shots[0], work.shots[0].path
         self.length, self._cautious = np.inf, 0
         self._eclipses: list[_Eclipse] = []
@@ -77,16 +83,26 @@ class _Iteration:
         """After Newton's own correction has failed to shrink, it is given a rest."""
         shot, before, loose = self.shot, self.nodes.copy(), bool(self.length > _ROUGH)
         if not self._cautious:
-            _correct_once(self.work, loose, 0.0)
+            _correct_once(self.work, loose, False)
             shrinks = shot.converged or shot.correction < min(0.8 * self.length, 2 * _NEAR)
-            self._cautious = 3 * (self.work.model.grazing != 0 and not shrinks)
+            self._cautious, self._smoothed = _REST * (self._width >= 0 and not shrinks), False
         if self._cautious:
+            if not self._smoothed:
+                self.nodes[:], self.path.parameters[self._width] = before, _SMOOTHED
+                _correct_once(self.work, True, False)
+                self.path.parameters[self._width], self._smoothed = 0.0, True
             self.nodes[:], self._cautious = before, self._cautious - 1
-            _correct_once(self.work, loose, _SHALLOW)
+            _correct_once(self.work, loose, True)
         self.length = (_ROUGH * loose) if shot.converged else shot.correction
-        _log.log(
-            5, "residual %.1e, correction %.1e %d", shot.residual_norm, self.length, self._cautious
-        )
+        _log.log(_DETAIL, "Residual %.1e, correction %.1e", shot.residual_norm, self.length)
+        unheld, self._unheld = self._unheld, None
+        if unheld and not self.length < max(
+            _RELAPSE * unheld[0], 3 * _NEAR
+        ):  # they were the wrong ones
+            unheld[1].load(self.work)
+            self.begin_again()
+            self.correct()
+            return
         if self.length < self._nearest[0]:
             self._nearest = self.length, before
         if self.length > (longest := min(_LONGEST, max(3 * self._nearest[0], _NEAR))):
@@ -96,12 +112,12 @@ class _Iteration:
         """Those that would leave the edge for the sunlight. True if there were any."""
         limit, jump = self.path.limit[: self.path.count], self.nodes[:-1, JUMP]
         if (pulling := (limit == GRAZING) & (jump < 0)).any():
-            _log.log(5, "released %s", self.nodes[:-1][pulling, STATE + 1])
             limit[pulling], jump[pulling] = NO_LIMIT, 0.0
             self.begin_again()
         return bool(pulling.any())
 
     def begin_again(self) -> None:
+        self._cautious = 0
         self.length, self._eclipses, self._nearest = np.inf, [], (np.inf, self.nodes.copy())
 
     def _culprits(self) -> dict[int, _Eclipse]:
@@ -130,8 +146,9 @@ class _Iteration:
         if not culprits or self.path.count + len(culprits) + 1 >= MAX_NODES:
             return False
         self.nodes[:] = self._nearest[1]
+        self._unheld = self._nearest[0], Extremal.of_path(self._solver, self.path)
         for k, one in reversed(culprits.items()):
-            _log.log(5, "grazing at %.2f %s", one.angle, one.depth)
+            _log.log(_DETAIL, "Holding the pass at %.2f, of depth %.1e", one.angle, one.depth)
             _hold_pass(self.work, float(np.interp(one.share, (0, 1), self.nodes[k : k + 2, TIME])))
         self.begin_again()
         return True
@@ -147,8 +164,8 @@ def settled(
     if not guess:
         return guess
     solver = solver.in_coordinates(guess.cartesian)
-    guess.load(work := solver.varying())
-    state = _Iteration(work)
+    guess.load(solver.varying())
+    state = _Iteration(solver)
     more = _MORE_WITH_ECLIPSES * patience * solver.effort * bool(solver.model.phase.shadow)
     for _ in range(_MOST_CORRECTIONS + int(more)):
         state.correct()

@@ -35,7 +35,9 @@ _TOLERANCE = 1e-6  # of a step
 _DIFFERENCE, _RANK = 1e-7, 3e-8  # of the scaled unknowns; the least singular value that counts
 _UNEXPLAINED = 1e-5  # a defect that no correction would remove
 _ON_THE_WAY, _CONVERGED = 3e-3, 1e-6  # lengths of a last correction
-_LONGEST_CORRECTION, _MOST_CORRECTIONS = 0.7, 12
+_LONGEST_CORRECTION, _MOST_CORRECTIONS = 0.7, 14
+_REUSED = 0.02  # a correction so short that the next needs no new Jacobian
+_BUDGET = 5e6  # points of the quadrature times steps, for one homotopy
 _MOST_STAGES, _SHORTEST_STAGE = 100, 3e-4
 
 
@@ -70,6 +72,7 @@ class Averaged:
         self._unknown = np.array(
             [TIME, JUMP, *range(STATE + model.pinned, STATE + model.dimension)]
         )
+        self._work = 0
         self._path = np.zeros((MOST_STEPS, STATE + model.dimension))
 
     def path(self, transfer: MeanTransfer, shares: Floats | None = None) -> Floats:
@@ -91,6 +94,7 @@ class Averaged:
         last = mean_path(
             self.solver.work, self.orbit, p.array, tolerance, transfer.start[TIME], path
         )
+        self._work += last * orbit.points
         return path[: last + 1].copy() if last else np.full((2, path.shape[1]), np.nan)
 
     def _defects(self, transfer: MeanTransfer, shares: Floats | None) -> tuple[Floats, float]:
@@ -140,21 +144,27 @@ class Averaged:
         self, transfer: MeanTransfer, goal: Floats | float, tolerance: float
     ) -> tuple[MeanTransfer | None, int]:
         """Newton's method, with its count. What makes no difference to the mean path stays."""
-        transfer, longest = self._pinned(transfer), _LONGEST_CORRECTION
+        transfer, longest, stale = self._pinned(transfer), _LONGEST_CORRECTION, True
         for count in range(_MOST_CORRECTIONS):
-            if count < 2:  # later changes of the steps would only be noise
+            if count == 0 or (stale and count < 3):  # later changes of the steps are only noise
                 shares = self.path(transfer)[:, TIME]
-            scales, (defects, cost) = self._scales(transfer.start), self._defects(transfer, shares)
-            nudged = (self._moved(transfer, step) for step in np.diag(_DIFFERENCE * scales))
-            slopes = np.transpose([self._defects(one, shares)[0] - defects for one in nudged])
-            if not np.isfinite(slopes).all():
+            defects, cost = self._defects(transfer, shares)
+            if fresh := stale:
+                scales = self._scales(transfer.start)
+                nudged = (self._moved(transfer, step) for step in np.diag(_DIFFERENCE * scales))
+                slopes = np.transpose([self._defects(one, shares)[0] - defects for one in nudged])
+                sizes = np.maximum(np.linalg.norm(slopes, axis=1), 1e-300)
+                slopes /= sizes[:, np.newaxis]
+            wanted = (goal - defects) / sizes
+            if not np.isfinite(slopes.sum() + wanted.sum()):
                 break
-            sizes = np.maximum(np.linalg.norm(slopes, axis=1), 1e-300)
-            slopes, wanted = slopes / sizes[:, None], (goal - defects) / sizes
             change = np.linalg.lstsq(slopes, wanted, _RANK)[0]
             if _DIFFERENCE * np.linalg.norm(slopes @ change - wanted) > _UNEXPLAINED:
                 break
             length = _DIFFERENCE * float(np.linalg.norm(change))
+            stale = length > _REUSED or (not fresh and length > 0.2 * longest)
+            if stale and not fresh:
+                continue
             if length > longest:  # it may have come down to the quadrature's own kinks
                 return (replace(transfer, cost=cost) if longest < _ON_THE_WAY else None), count
             transfer, longest = self._moved(transfer, _DIFFERENCE * scales * change), length
@@ -171,7 +181,10 @@ class Averaged:
     ) -> MeanOutcome:
         """`stage` gives the parameters, and the defects to aim at, on the way from 0 to 1."""
         here, found, slope = 0.0, first, np.zeros(len(first.start))
+        deadline = self._work + self.solver.effort * _BUDGET
         for _ in range(_MOST_STAGES):
+            if self._work > deadline:
+                break
             there = 1.0 if here + 1.2 * step > 1 else here + step
             parameters, goal = stage(there)
             guess = replace(

@@ -154,7 +154,12 @@ def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[M
     h, k = np.diff(averaged.path(first)[[0, -1], STATE + 4 : STATE + 6], axis=0)[0]
     size = min(_IMPERFECTION, 0.3 * rough.delta_v / np.cbrt(p["mu"] * rough.rate))
     along = size * np.exp(1j * np.arctan2(k, h))
-    eccentric = _finished(averaged, _first_solution(averaged, p, rough, along))
+    lopsided = _first_solution(averaged, p, rough, along)
+    if lopsided and not coasts:  # the bifurcation already shows about a point mass
+        perfect = averaged.drawn_to(replace(lopsided, imperfection=0j), lopsided.parameters, 0.3)
+        if not perfect or _settled_cost(first) <= _settled_cost(perfect):
+            return [plain]
+    eccentric = _finished(averaged, lopsided)
     if not eccentric or (plain and _settled_cost(plain) <= _settled_cost(eccentric)):
         return [plain]
     return [eccentric, _finished(averaged, _first_solution(averaged, p, rough, -along))]

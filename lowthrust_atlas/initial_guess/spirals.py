@@ -37,6 +37,7 @@ _MOST_COUNTS, _MOST_EXACT = 40, 5  # that are solved in the averaged and in the 
 #: that of single eclipses.
 _ERROR, _SHADOW_ERROR = 3.0, 0.05
 _WITHOUT_A_SOLUTION = (1, -1, 2, -2)  # revolutions more than the likeliest
+_TO_COMPARE = 0.15  # of the patience, for a count that could only improve on a solution
 _STIFFNESS = 0.4  # of a spring on a free longitude, over the thrust's part of H
 _LONGITUDES = ("free_angle", "free_departure_longitude")
 _STEP = 1e-30  # of a derivative by a complex step
@@ -135,7 +136,7 @@ def _exact(solver: Solver, count: _Count, free: bool, rough: Estimate, first: bo
         release = 1 / (1 + stiffness * rough.acceleration * primer)
         sprung = guess.changed(**{"free_angle": 0.0} | dict.fromkeys(springs, release))
         final = dict.fromkeys(springs if stiffness else (), 1.0)
-        found = found or minimum(settled(solver, sprung, float(first), final))
+        found = found or minimum(settled(solver, sprung, 1.0 if first else _TO_COMPARE, final))
     turns = guess.parameters["transfer_angle"] / TURN
     _log.debug("%.2f revolutions: %s", turns, f"{found.cost:.9g}" if found else found.reason)
     return found

@@ -42,7 +42,7 @@ def _vary(
     for i in range(flow.dimension):
         varied[i, lane] += delay * lanes.sides[0, i]
     multiplier = _change(lanes, flow, lane, MULTIPLIER, column)
-    for i in range(flow.states if sign else 0):  # the gradient depends on no costate
+    for i in range(flow.states):  # the gradient depends on no costate
         turning = _change(lanes, flow, lane, GRADIENT + i, column)
         jump = multiplier * found[GRADIENT + i, lane] + found[MULTIPLIER, lane] * turning
         varied[flow.states + i, lane] -= sign * jump
@@ -61,8 +61,9 @@ def _note_pass(lanes: Integrator, flow: Dynamics, lane: int) -> None:
         held = apart * abs(lanes.sides[0, max(flow.angle, 0)]) < _HELD_ANGLE
         lanes.parameters[flow.darkness, lane] = 0.0 if held else job.parameters[flow.darkness]
         job.entered, job.entered_angle = np.nan if held else time, angle
-    elif 0.25 * job.entered_rate * (job.entered - time) < job.least_depth:
-        depth = 0.25 * job.entered_rate * (job.entered - time)
+        return
+    depth = 0.25 * job.entered_rate * (job.entered - time)  # of a parabola
+    if depth < job.least_depth:
         job.least_depth, job.shallowest_time = depth, 0.5 * (time + job.entered)
         job.shallowest_angle = 0.5 * (angle + job.entered_angle)
 
@@ -87,12 +88,8 @@ def cross(lanes: Integrator, flow: Dynamics, lane: int, with_variations: bool) -
     _take_rates(lanes, flow, lane, 1)
     for i in range(flow.dimension):
         lanes.z[i, lane] -= delay * lanes.sides[1, i]
-    steepest = 0.0
-    for i in range(flow.states):
-        steepest = max(steepest, abs(found[GRADIENT + i, lane]))
-    held = abs(found[GRADIENT + max(flow.angle, 0), lane]) < lanes.shallow * steepest
     for position in range(lanes.column_count if with_variations else 0):
-        _vary(lanes, flow, lane, lanes.columns[position], 0.0 if held else sign, speed)
+        _vary(lanes, flow, lane, lanes.columns[position], sign, speed)
     lanes.clock[IGNITIONS, lane] += lanes.sides[0, flow.mass] == 0.0 != lanes.sides[1, flow.mass]
     if event == 0:
         job = lanes.jobs[lanes.job_in[lane]]

@@ -114,7 +114,6 @@ class Integrator:
     columns: Annotated[Ints, MAX_COLUMNS]  # of `transition`, that are integrated
     column_count: int
     keeps_transitions: bool  # in their log
-    shallow: float  # a crossing at a smaller slope than this has its jump held in the variations
     log_used: int
     transition_log_used: int
     rounds: Annotated[Ints, ROUGH + 1]  # so far, for each purpose

@@ -143,7 +143,7 @@ def _take_jacobian(work: Work, slot: int) -> bool:
     """Factor the Jacobian just integrated. False if it has to be integrated again more finely."""
     shot, path = work.shots[slot], work.shots[slot].path
     rough, error = shot.next == ROUGH, transition_error(work, slot)
-    if rough and error > _ROUGH_ERROR * (1 + 9 * shot.loose):
+    if rough and error > _ROUGH_ERROR * (1 + 9 * shot.loose) and not shot.trusting:
         shot.rough = False
         return False
     if not rough and error > _FINE_ERROR and path.jacobian_tolerance > 2.0 * TOLERANCE:
@@ -201,7 +201,7 @@ def begin(work: Work, shot: Shot) -> None:
     """Begin the iteration of a shot whose path holds a guess."""
     path = shot.path
     shot.active, shot.converged = work_done(work) < work.deadline, False
-    shot.iterations = shot.rounds = 0
+    shot.iterations, shot.rounds, shot.trusting = 0, 0, False
     shot.correction, shot.travelled, shot.slid, shot.stale = np.inf, 0.0, 0.0, np.inf
     path.tolerance = min(1.3 * path.tolerance, TOLERANCE)
     path.jacobian_tolerance = min(1.3 * path.jacobian_tolerance, JACOBIAN_TOLERANCE)

@@ -119,7 +119,7 @@ class Problem:
             longest = max(p.get("max_flight_time", p["flight_time"]) for p in corners)
             return float(1.5 * self.units.time * longest)
         rough = (estimate(self.model, Numeric(ends), p) for p in corners)
-        return float(self.units.time * max(4 * one.duration + 60 / one.rate for one in rough))
+        return float(self.units.time * max(12 * one.duration + 60 / one.rate for one in rough))
 
     def corners(self, lines: Sequence[Floats]) -> list[Parameters]:
         """At every combination of the least and the greatest of some values on each axis."""

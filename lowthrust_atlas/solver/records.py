@@ -154,6 +154,7 @@ class Shot:
     iterations: int
     rounds: int
     loose: bool  # it is only a step on the way, and is solved to fewer digits
+    trusting: bool  # a rough Jacobian is used whatever its error
     rough: bool  # rough Jacobians have served so far
     next: int  # the purpose of the propagation that it waits for
     residual_norm: float
