@@ -33,6 +33,7 @@ _ROUGH = 1e-3  # a correction, until which the integrator needs fewer digits
 _SMOOTHED, _REST = 0.2, 5  # a width of the shadow's edge, and the corrections with its Jacobian
 _DEEP, _SLIGHT = 0.1, 0.01  # depths: of no eclipse that is about to vanish, and of one that is
 _RELAPSE = 5.0  # times the shortest correction so far
+_MOST_MISTAKES = 3  # in the choice of passes to hold; the iteration is then in a cycle
 _CHANGES = 2  # times that an eclipse comes or goes before its pass is held
 _SHALLOWER = 0.7  # than the next in its segment; two alike may only have changed places
 
@@ -70,7 +71,7 @@ class _Iteration:
         self._unheld: tuple[float, Extremal] | None = None  # as before the last passes were held
         self._width, self._smoothed = solver.layout.index.get("shadow_width", -1), False
         self.work, self.shot, self.path = work, work.shots[0], work.shots[0].path
-        self.length, self._cautious = np.inf, 0
+        self.length, self._cautious, self._mistakes = np.inf, 0, 0
         self._eclipses: list[_Eclipse] = []
         self._changes: list[float] = []
         self._nearest = np.inf, self.nodes.copy()  # the shortest correction, and where it began
@@ -99,9 +100,11 @@ class _Iteration:
         if unheld and not self.length < max(
             _RELAPSE * unheld[0], 3 * _NEAR
         ):  # they were the wrong ones
-            unheld[1].load(self.work)
-            self.begin_again()
-            self.correct()
+            self.length, self._mistakes = np.inf, self._mistakes + 1
+            if self._mistakes < _MOST_MISTAKES:
+                unheld[1].load(self.work)
+                self.begin_again()
+                self.correct()
             return
         if self.length < self._nearest[0]:
             self._nearest = self.length, before

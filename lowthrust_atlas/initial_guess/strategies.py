@@ -44,6 +44,7 @@ _ONLY_AVERAGED, _AFTER_AVERAGING = (
     20.0,
 )  # revolutions up to which others get this budget
 MOST_REVOLUTIONS = 12_000  # by the estimate; the integrator's logs hold no more
+_AVERAGING_BUDGET = ((8.0, 70.0), (12.0, 25.0))  # at full thrust, and with coasts
 _NEARLY_OPEN = 0.95
 _TURNS_PER_BUDGET = 25.0  # a transfer gets its budget once more for each so many
 
@@ -170,12 +171,15 @@ def _is_trip(task: Task) -> bool:
     return bool(task.solver.model.interior)
 
 
-AVERAGING = Strategy(
-    "averaging",
-    lambda task: task.suits_averaging,
-    lambda task: [long_spirals(task.solver, task.parameters, task.rough)],
-    fallback=False,
-)
+def _averaged(task: Task) -> Iterator[Found]:
+    """Its budget grows less with the revolutions than others do, since it needs no scan."""
+    least, turns_per_unit = _AVERAGING_BUDGET[task.solver.model.phase.throttle.COASTS]
+    with task.solver.limited_to(least + task.turns / turns_per_unit):
+        found = long_spirals(task.solver, task.parameters, task.rough)
+    yield found
+
+
+AVERAGING = Strategy("averaging", lambda task: task.suits_averaging, _averaged, fallback=False)
 _CARTESIAN = "gravity-free solution in Cartesian coordinates"
 STRATEGIES = (
     Strategy(_CARTESIAN, lambda t: t.suits_cartesian, _cartesian_gravity_free, False, 3),

@@ -95,17 +95,17 @@ def strategies_for(task: Task) -> Sequence[Strategy]:
 
 
 class MultistartSearch(Search):
-    """`too_short` says that a node needs no start. Without a sweep, one is tried first."""
+    """`too_short` says which nodes need no start. Without a sweep, one is tried first."""
 
     def __init__(
         self,
         solver: Solver,
         base: Parameters,
         wanted: dict[str, Floats],
-        too_short: Callable[[Node], bool],
+        too_short: Callable[[Search], dict[Node, bool]],
     ):
         super().__init__(solver, base, wanted or {"mu": np.array([base["mu"]])})
-        self._too_short, self._doubting = too_short, bool(wanted)
+        self._find_too_short, self._doubting = too_short, bool(wanted)
         self._multi_phase = bool(solver.model.interior)
         self._beyond_ends = InfeasibleRegion(solver.model)
         self.cost_ratio_limit, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
@@ -115,6 +115,10 @@ class MultistartSearch(Search):
             for name, values in self.wanted.items()
         ]
         self._strides = list(map(self._stride, self.grid_axes))
+
+    @functools.cached_property
+    def _too_short(self) -> dict[Node, bool]:
+        return self._find_too_short(self)
 
     def _finest_spacing(self) -> float:
         """With the angle free, each revolution is another family, and none may be stepped over."""
@@ -133,7 +137,7 @@ class MultistartSearch(Search):
 
     def _is_infeasible(self, node: Node) -> bool:
         marked = self.region.marks and self.region.covers(self.parameters(node))
-        return bool(marked) or self._too_short(node)
+        return bool(marked) or self._too_short[node]
 
     def _doubts_least_time(self, node: Node) -> bool:
         """Whether a node gets the start of a lone solve, though it seems to have too little time.
@@ -161,7 +165,7 @@ class MultistartSearch(Search):
         if self._beyond_ends.marks and self._beyond_ends.covers(self.parameters(ahead)):
             return False
         return not (
-            self._doubting and self._is_infeasible(ahead) and not self._too_short(find.node)
+            self._doubting and self._is_infeasible(ahead) and not self._too_short[find.node]
         )
 
     def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:

@@ -1,6 +1,5 @@
 """Finds the families of transfers on a coarse grid, for the tiles to fill in from."""
 
-import functools
 from collections.abc import Sequence
 from operator import itemgetter
 
@@ -62,8 +61,7 @@ def survey(
     """
     quickest: SearchResult | None = None
 
-    @functools.cache
-    def too_short() -> dict[Node, bool]:
+    def too_short(search: Search) -> dict[Node, bool]:
         nonlocal quickest
         nodes = list(search.nodes())
         if not problem.model.has_least_time or all(
@@ -81,13 +79,13 @@ def survey(
     refuse_the_impossible(problem, solver, lines)
     search: Search
     if point is None and wanted and has_lone_cells(problem):
-        search = MultistartSearch(solver, base, wanted, lambda _: False)
+        search = MultistartSearch(solver, base, wanted, too_short)
         return result_of(
             search, survey(problem.least_time) if problem.model.has_least_time else None, True
         )
     if starts_from_high_thrust(solver, extremes):
         search = searched_from_high_thrust(solver, base, wanted, starts)
     else:
-        search = MultistartSearch(solver, base, wanted, lambda node: too_short()[node])
+        search = MultistartSearch(solver, base, wanted, too_short)
         search.run(starts)
     return result_of(search, quickest)

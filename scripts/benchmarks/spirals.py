@@ -7,7 +7,14 @@ from typing import Any
 from benchmarks.tools import atlas, one_core, saved, shipped, table
 from lowthrust_atlas import Status, open_atlas, solve
 
-_REAL_EARTH = {"forces": {"zonal": 2}, "eclipses": "penumbra", "departure_date": "2030-03-22"}
+_J2 = {"forces": {"zonal": 2}}
+_SURROUNDINGS = {
+    "J2": (_J2, (100, 1000, 5000, 11000)),
+    "J2 and shadow": (
+        _J2 | {"eclipses": "penumbra", "departure_date": "2030-03-22"},
+        (100, 1000, 2000),
+    ),
+}
 
 
 def leo_to_geo(revolutions: int) -> dict[str, Any]:
@@ -32,9 +39,9 @@ def growth(folder: Path) -> None:
             ]
 
     rows = []
-    for name, keys in (("point mass", {}), ("J2 and shadow", _REAL_EARTH)):
+    for name, (keys, counts) in _SURROUNDINGS.items():
         solve(leo_to_geo(30) | keys)
-        rows += [[name, *timed(leo_to_geo(count) | keys)] for count in (100, 1000, 5000)]
+        rows += [[name, *timed(leo_to_geo(count) | keys)] for count in counts]
     table(["LEO to GEO", "revolutions", "seconds", "peak MB"], rows)
 
 
