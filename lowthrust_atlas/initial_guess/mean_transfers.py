@@ -39,7 +39,7 @@ _DRIFTING = 1.0  # radians of precession, from which other windings are compared
 _DEFINED = 1e-3  # an eccentricity, or the tangent of half an inclination, that has a direction
 
 
-def _first_solution(
+def first_solution(
     averaged: Averaged, parameters: Parameters, rough: Estimate, imperfection: complex = 0j
 ) -> MeanOutcome:
     """About a point mass, with the angle free. The first spiral heads straight for the goal."""
@@ -146,7 +146,7 @@ def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[M
     Between circles, the path that stays circular is a saddle if it coasts or turns its plane far.
     The better ones are eccentric, either way along the line of nodes, and an imperfection finds them.
     """
-    first = _first_solution(averaged, p, rough)
+    first = first_solution(averaged, p, rough)
     plain, coasts = _finished(averaged, first), averaged.solver.model.phase.throttle.COASTS
     circles = max(rough.first_eccentricity, rough.last_eccentricity) < _CIRCULAR
     if not (first and circles and (coasts or rough.tilt > _FAR_TILT)):
@@ -154,7 +154,7 @@ def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[M
     h, k = np.diff(averaged.path(first)[[0, -1], STATE + 4 : STATE + 6], axis=0)[0]
     size = min(_IMPERFECTION, 0.3 * rough.delta_v / np.cbrt(p["mu"] * rough.rate))
     along = size * np.exp(1j * np.arctan2(k, h))
-    lopsided = _first_solution(averaged, p, rough, along)
+    lopsided = first_solution(averaged, p, rough, along)
     if lopsided and not coasts:  # the bifurcation already shows about a point mass
         perfect = averaged.drawn_to(replace(lopsided, imperfection=0j), lopsided.parameters, 0.3)
         if not perfect or _settled_cost(first) <= _settled_cost(perfect):
@@ -162,7 +162,7 @@ def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[M
     eccentric = _finished(averaged, lopsided)
     if not eccentric or (plain and _settled_cost(plain) <= _settled_cost(eccentric)):
         return [plain]
-    return [eccentric, _finished(averaged, _first_solution(averaged, p, rough, -along))]
+    return [eccentric, _finished(averaged, first_solution(averaged, p, rough, -along))]
 
 
 def _settled_cost(found: MeanTransfer) -> tuple[float, float]:

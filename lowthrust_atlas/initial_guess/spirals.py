@@ -17,7 +17,7 @@ from lowthrust_atlas.continuation.extremal import (
 from lowthrust_atlas.continuation.grazing import settled
 from lowthrust_atlas.initial_guess.averaged import Averaged, MeanOutcome, MeanTransfer
 from lowthrust_atlas.initial_guess.mean_rates import L
-from lowthrust_atlas.initial_guess.mean_transfers import mean_transfers
+from lowthrust_atlas.initial_guess.mean_transfers import first_solution, mean_transfers
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.initial_guess.spiral_guess import Spiral, best_phases, from_best_longitude
@@ -171,6 +171,13 @@ def _candidates(
         if wrapped
         else [_Count(spiral, angle, spiral.through(angle, False))]
     )
+
+
+def mean_revolutions(solver: Solver, parameters: Parameters, rough: Estimate) -> float:
+    """Of the averaged transfer about a point mass; NaN if that is not found."""
+    averaged = Averaged(solver.related(_in_elements(_anywhere(solver.model))))
+    mean = first_solution(averaged, parameters.in_layout(averaged.solver.layout), rough)
+    return float(np.ptp(averaged.path(mean)[:, STATE + L]) / TURN) if mean else np.nan
 
 
 def long_spirals(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:

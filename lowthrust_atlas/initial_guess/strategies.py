@@ -18,7 +18,7 @@ from lowthrust_atlas.initial_guess.minimum_fuel import from_neighbours, minimum_
 from lowthrust_atlas.initial_guess.minimum_time import maximum_radius, minimum_time
 from lowthrust_atlas.initial_guess.multi_phase import easy_trips
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
-from lowthrust_atlas.initial_guess.spirals import can_be_averaged, long_spirals
+from lowthrust_atlas.initial_guess.spirals import can_be_averaged, long_spirals, mean_revolutions
 from lowthrust_atlas.model.estimates import VERY_ECCENTRIC, Estimate, estimate
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
@@ -38,12 +38,12 @@ _TO_COMPARE = 0.5  # of its budget, for a strategy that could only improve on a 
 _FEW_COUNTS = 1.4  # as a `Task.size`
 _FEWEST = 3.0  # revolutions that can be averaged
 #: Revolutions, without and with a shadow: from which averaging competes, and is the usual start.
-_AVERAGED, _LONG = (20.0, _FEWEST), (40.0, 10.0)
+_AVERAGED, _LONG = (20.0, _FEWEST), (25.0, 10.0)
 _ONLY_AVERAGED, _AFTER_AVERAGING = (
     150.0,
     20.0,
 )  # revolutions up to which others get this budget
-MOST_REVOLUTIONS = 12_000  # by the estimate; the integrator's logs hold no more
+MOST_REVOLUTIONS = 12_000  # the integrator's logs hold no more
 _AVERAGING_BUDGET = ((8.0, 70.0), (12.0, 25.0))  # at full thrust, and with coasts
 _NEARLY_OPEN = 0.95
 _TURNS_PER_BUDGET = 25.0  # a transfer gets its budget once more for each so many
@@ -95,6 +95,15 @@ class Task:
     def turns(self) -> float:
         time = self.parameters.get("max_flight_time", self.parameters.get("flight_time", 0.0))
         return float(time * self.rough.rate / (2 * np.pi) or self.rough.turns)
+
+    @cached_property
+    def revolutions(self) -> float:
+        """The same, but past the limit by averaging, since the estimate may be off by a half."""
+        if not (self.turns > MOST_REVOLUTIONS and self.allows_averaging):
+            return self.turns
+        return float(
+            np.fmin(mean_revolutions(self.solver, self.parameters, self.rough), self.turns)
+        )
 
     @property
     def size(self) -> float:
@@ -263,7 +272,7 @@ def _attempts(task: Task, strategy: Strategy, share: float) -> Found:
 
 def _for_the_task(task: Task, strategies: Sequence[Strategy]) -> Sequence[Strategy]:
     """Averaging comes first. For a long spiral, the other usual strategies are only fallbacks."""
-    if task.turns > MOST_REVOLUTIONS:
+    if task.revolutions > MOST_REVOLUTIONS:
         return []
     if not task.is_long_spiral:
         return [AVERAGING, *strategies]

@@ -13,7 +13,13 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.solver.checks import inspect
 from lowthrust_atlas.solver.conjugate import NOT_FOR_THIS_ENGINE, test_conjugate
-from lowthrust_atlas.solver.equations import find_residual, linearise, pin_departure, solve_into
+from lowthrust_atlas.solver.equations import (
+    find_residual,
+    linearise,
+    pin_departure,
+    solve_into,
+    winds,
+)
 from lowthrust_atlas.solver.paths import (
     inner,
     job_index,
@@ -42,6 +48,7 @@ _HAMILTONIAN_DRIFT = 5e-10  # H is constant, so a path with more is propagated a
 _FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3  # a greater `transition_error` calls for a finer Jacobian
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9  # a correction this short is applied without propagating again
+_MANY_STEPS = 300
 _SMALL_SMOOTHING, _LOOSEST_RESIDUAL = 1e-3, 1e-7  # see `_attainable`
 
 
@@ -111,17 +118,21 @@ def _refine(work: Work, shot: Shot) -> None:
 
 
 @kernel
-def _attainable(work: Work, shot: Shot) -> float:
+def _attainable(work: Work, slot: int) -> float:
     """The residual tolerance, which is looser where a small smoothing parameter magnifies rounding.
 
-    That happens only in the course of the energy-to-fuel homotopy.
+    That happens only in the course of the energy-to-fuel homotopy. The integrator's error also
+    adds up over a segment of many revolutions.
     """
+    shot, steps = work.shots[slot], _MANY_STEPS
+    for k in range(shot.path.count if winds(work, shot.path) else 0):
+        steps = max(steps, work.lanes.jobs[job_index(slot, k)].steps)
     smoothing = smoothing_of(work, shot.path)
     if shot.loose:
         return LOOSE_RESIDUAL
     if 0.0 < smoothing < _SMALL_SMOOTHING:
         return min(RESIDUAL_TOLERANCE * (_SMALL_SMOOTHING / smoothing) ** 2, _LOOSEST_RESIDUAL)
-    return RESIDUAL_TOLERANCE
+    return RESIDUAL_TOLERANCE * min(steps / _MANY_STEPS, 25.0)
 
 
 @kernel
@@ -129,7 +140,7 @@ def _check_residual(work: Work, slot: int) -> None:
     """Find a propagated shot's residual. If converged, it is active until its Jacobian is near."""
     shot = work.shots[slot]
     shot.residual_norm = find_residual(work, slot)
-    shot.converged = shot.residual_norm < _attainable(work, shot)
+    shot.converged = shot.residual_norm < _attainable(work, slot)
     if shot.converged:
         inspect(work, slot)
         drifts = shot.report.hamiltonian > _HAMILTONIAN_DRIFT and not shot.loose

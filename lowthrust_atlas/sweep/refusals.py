@@ -39,8 +39,8 @@ def refuse_the_impossible(problem: Problem, solver: Solver, lines: Sequence[Floa
     corners, region = problem.corners(lines), InfeasibleRegion(problem.model)
     for parameters in corners:
         _require_power(problem, parameters)
-    if (fewest := min(Task(solver, p, region).turns for p in corners)) > MOST_REVOLUTIONS:
+    if (fewest := min(Task(solver, p, region).revolutions for p in corners)) > MOST_REVOLUTIONS:
         raise InputError(
-            f"this transfer takes about {float(f'{fewest:.2g}'):,.0f} revolutions, and the limit is"
+            f"this transfer takes about {float(f'{fewest:.3g}'):,.0f} revolutions, and the limit is"
             f" {MOST_REVOLUTIONS:,}. Give more thrust or less time, or solve it in parts"
         )

@@ -9,7 +9,7 @@ from lowthrust_atlas import Status, open_atlas, solve
 
 _J2 = {"forces": {"zonal": 2}}
 _SURROUNDINGS = {
-    "J2": (_J2, (100, 1000, 5000, 11000)),
+    "J2": (_J2, (120, 1200, 6000, 12000)),
     "J2 and shadow": (
         _J2 | {"eclipses": "penumbra", "departure_date": "2030-03-22"},
         (100, 1000, 2000),
@@ -40,7 +40,7 @@ def growth(folder: Path) -> None:
 
     rows = []
     for name, (keys, counts) in _SURROUNDINGS.items():
-        solve(leo_to_geo(30) | keys)
+        timed(leo_to_geo(counts[0]) | keys)  # compiles
         rows += [[name, *timed(leo_to_geo(count) | keys)] for count in counts]
     table(["LEO to GEO", "revolutions", "seconds", "peak MB"], rows)
 

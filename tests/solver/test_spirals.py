@@ -93,5 +93,5 @@ def test_each_cell_of_a_sweep_is_its_lone_solve(tmp_path):
 
 
 def test_too_many_revolutions_are_refused_with_their_estimate():
-    with pytest.raises(InputError, match="about 35,000 revolutions, and the limit is 12,000"):
+    with pytest.raises(InputError, match="about 34,700 revolutions, and the limit is 12,000"):
         solve(CIRCLES | {"spacecraft": {"acceleration": "0.01 mm/s^2"}})
