@@ -34,6 +34,7 @@ _SMOOTHED, _REST = 0.2, 5  # a width of the shadow's edge, and the corrections w
 _DEEP, _SLIGHT = 0.1, 0.01  # depths: of no eclipse that is about to vanish, and of one that is
 _RELAPSE = 5.0  # times the shortest correction so far
 _MOST_MISTAKES = 3  # in the choice of passes to hold; the iteration is then in a cycle
+_MOST_IDLE = 14  # corrections in a row that are not much shorter than the shortest
 _CHANGES = 2  # times that an eclipse comes or goes before its pass is held
 _SHALLOWER = 0.7  # than the next in its segment; two alike may only have changed places
 
@@ -71,7 +72,7 @@ class _Iteration:
         self._unheld: tuple[float, Extremal] | None = None  # as before the last passes were held
         self._width, self._smoothed = solver.layout.index.get("shadow_width", -1), False
         self.work, self.shot, self.path = work, work.shots[0], work.shots[0].path
-        self.length, self._cautious, self._mistakes = np.inf, 0, 0
+        self.length, self._cautious, self._mistakes, self.idle = np.inf, 0, 0, 0
         self._eclipses: list[_Eclipse] = []
         self._changes: list[float] = []
         self._nearest = np.inf, self.nodes.copy()  # the shortest correction, and where it began
@@ -106,6 +107,7 @@ class _Iteration:
                 self.begin_again()
                 self.correct()
             return
+        self.idle = 0 if self.length < 0.7 * self._nearest[0] else self.idle + 1
         if self.length < self._nearest[0]:
             self._nearest = self.length, before
         if self.length > (longest := min(_LONGEST, max(3 * self._nearest[0], _NEAR))):
@@ -174,7 +176,7 @@ def settled(
         state.correct()
         if state.length < np.inf and solver.model.phase.shadow and state.hold_passes():
             continue
-        if not state.length < _DIVERGING:
+        if not state.length < _DIVERGING or state.idle > _MOST_IDLE:
             break
         if state.length < _NEAR and final:
             for name, value in final.items():

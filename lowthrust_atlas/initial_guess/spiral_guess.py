@@ -108,7 +108,7 @@ class Spiral:
         layout, p, durations = self._solver.layout, self._parameters, np.diff(nodes[:, TIME])
         rate = np.sqrt(p["mu"]) * mean_longitude(nodes[1:, STATE:])[1]
         for _ in range(3):
-            nodes[1:, TIME] = np.cumsum(durations)
+            nodes[:, TIME] = np.append(0.0, np.cumsum(np.fmax(durations, 1e-3)))
             if "clock" in layout.states:
                 nodes[:, column(layout, "clock")] = (
                     nodes[0, column(layout, "clock")] + nodes[:, TIME]

@@ -48,7 +48,7 @@ _HAMILTONIAN_DRIFT = 5e-10  # H is constant, so a path with more is propagated a
 _FINE_ERROR, _ROUGH_ERROR = 2e-5, 1e-3  # a greater `transition_error` calls for a finer Jacobian
 _PASSED = int(Conjugate.PASSED)
 _NEGLIGIBLE = 1e-9  # a correction this short is applied without propagating again
-_MANY_STEPS = 300
+_MANY_STEPS, _AT_EDGES, _LOOSEST_FOR_SPIRALS = 300, 10.0, 1e-9  # see `_attainable`
 _SMALL_SMOOTHING, _LOOSEST_RESIDUAL = 1e-3, 1e-7  # see `_attainable`
 
 
@@ -122,7 +122,7 @@ def _attainable(work: Work, slot: int) -> float:
     """The residual tolerance, which is looser where a small smoothing parameter magnifies rounding.
 
     That happens only in the course of the energy-to-fuel homotopy. The integrator's error also
-    adds up over a segment of many revolutions.
+    adds up over a segment of many revolutions, and a shallow eclipse magnifies it.
     """
     shot, steps = work.shots[slot], _MANY_STEPS
     for k in range(shot.path.count if winds(work, shot.path) else 0):
@@ -132,7 +132,8 @@ def _attainable(work: Work, slot: int) -> float:
         return LOOSE_RESIDUAL
     if 0.0 < smoothing < _SMALL_SMOOTHING:
         return min(RESIDUAL_TOLERANCE * (_SMALL_SMOOTHING / smoothing) ** 2, _LOOSEST_RESIDUAL)
-    return RESIDUAL_TOLERANCE * min(steps / _MANY_STEPS, 25.0)
+    magnified = _AT_EDGES if work.model.grazing and steps > _MANY_STEPS else 1.0
+    return min(RESIDUAL_TOLERANCE * magnified * steps / _MANY_STEPS, _LOOSEST_FOR_SPIRALS)
 
 
 @kernel
