@@ -29,6 +29,7 @@ from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.coordinates import Equinoctial
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
+from lowthrust_atlas.units.dimensions import Dimension
 
 _POINTS, _POINTS_WITH_EDGES = 48, 128
 _TOLERANCE = 1e-6  # of a step
@@ -39,6 +40,7 @@ _LONGEST_CORRECTION, _MOST_CORRECTIONS = 0.7, 14
 _REUSED = 0.02  # a correction so short that the next needs no new Jacobian
 _BUDGET = 5e6  # points of the quadrature times steps, for one homotopy
 _MOST_STAGES, _SHORTEST_STAGE = 100, 3e-4
+_WIDEST_TURN = 2.0  # radians in one stage; a whole turn would come back to where it began
 
 
 @final
@@ -178,6 +180,7 @@ class Averaged:
         stage: Callable[[float], tuple[Parameters, Floats | float]],
         step: float,
         name: str,
+        longest: float = 1.0,
     ) -> MeanOutcome:
         """`stage` gives the parameters, and the defects to aim at, on the way from 0 to 1."""
         here, found, slope = 0.0, first, np.zeros(len(first.start))
@@ -185,6 +188,7 @@ class Averaged:
         for _ in range(_MOST_STAGES):
             if self._work > deadline:
                 break
+            step = min(step, longest)
             there = 1.0 if here + 1.2 * step > 1 else here + step
             parameters, goal = stage(there)
             guess = replace(
@@ -216,7 +220,10 @@ class Averaged:
             }
             return p.changed(**(values if share == 1 else between)), 0.0
 
-        return self._followed(found, stage, 1.0, next(iter(values)).replace("_", " "))
+        angles = (n for n in values if p.layout.parameter(n).dimension is Dimension.ANGLE)
+        turned = max((abs(values[n] - p[n]) for n in angles), default=0.0)
+        name = next(iter(values)).replace("_", " ")
+        return self._followed(found, stage, 1.0, name, _WIDEST_TURN / max(turned, _WIDEST_TURN))
 
     def drawn_to(
         self, guess: MeanOutcome, parameters: Parameters, step: float = 1.0

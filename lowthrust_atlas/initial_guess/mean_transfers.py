@@ -7,11 +7,13 @@ homotopies bring in the forces, the shadow, the true throttle and the best date.
 from __future__ import annotations
 
 import itertools
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.extremal import costate_columns
+from lowthrust_atlas.continuation.extremal import Failure, costate_columns
 from lowthrust_atlas.initial_guess.averaged import Averaged, MeanOutcome, MeanTransfer
 from lowthrust_atlas.initial_guess.mean_rates import (
     ELEMENTS,
@@ -91,28 +93,37 @@ def _precession(averaged: Averaged, found: MeanTransfer) -> dict[str, float]:
         "node": inclined * node * (1 - 2 * p["flipped"]),
         "argument_of_periapsis": eccentric * (apse - inclined * node),
     }
-    return {
-        f"arrival_{k}": a for k, a in angles.items() if k not in target.free and abs(a) > _DRIFTING
-    }
+    return {k: angle for k, angle in angles.items() if k not in target.free}
+
+
+def _aligned(averaged: Averaged, found: MeanTransfer, angles: Iterable[str]) -> MeanOutcome:
+    """With those of the arrival turned to the departure's, the short way."""
+    p, target = found.parameters, averaged.solver.model.departure.target
+    free = target.free if isinstance(target, Orbit) else angles
+    apart = {k: p[f"departure_{k}"] - p[f"arrival_{k}"] for k in angles if k not in free}
+    turned = {k: math.remainder(angle, TURN) for k, angle in apart.items()}
+    return averaged.moved(found, **{f"arrival_{k}": p[f"arrival_{k}"] + turned[k] for k in turned})
 
 
 def _perturbed(averaged: Averaged, found: MeanOutcome) -> MeanOutcome:
-    """The arrival precesses along as the forces come in, and is turned back by either way round."""
+    """Turning an angle is best left to precession. So the arrival starts out aligned with the
+    departure, precesses along as the forces come in, and is then turned back either way round."""
     if not found or "perturbations" not in found.parameters:
         return found
-    p, drifts = found.parameters, _precession(averaged, found)
-    along = averaged.moved(
-        found, perturbations=1.0, **{n: p[n] + drift for n, drift in drifts.items()}
-    )
-    windings = itertools.product(
-        *({np.floor(d / TURN), np.ceil(d / TURN)} for d in drifts.values())
-    )
-    outcomes = [
-        averaged.moved(along, **{n: p[n] + TURN * k for n, k in zip(drifts, turns, strict=True)})
-        for turns in windings
-    ]
-    best = min(outcomes, key=lambda one: one.cost if one else np.inf)
-    return best or (averaged.moved(found, perturbations=1.0) if drifts else best)
+    drifting = [k for k, drift in _precession(averaged, found).items() if abs(drift) > _DRIFTING]
+    best: MeanOutcome = Failure("")
+    if drifting:
+        aligned = _aligned(averaged, found, drifting) or found
+        p, drifts = aligned.parameters, _precession(averaged, aligned)
+        natural = {f"arrival_{k}": p[f"arrival_{k}"] + drifts[k] for k in drifting}
+        along = averaged.moved(aligned, perturbations=1.0, **natural)
+        behind = {n: a - (a - found.parameters[n]) % TURN for n, a in natural.items()}
+        outcomes = (
+            averaged.moved(along, **dict(zip(behind, angles, strict=True)))
+            for angles in itertools.product(*((a, a + TURN) for a in behind.values()))
+        )
+        best = min(outcomes, key=lambda one: one.cost if one else np.inf)
+    return best or averaged.moved(found, perturbations=1.0)
 
 
 def _on_best_date(averaged: Averaged, found: MeanOutcome) -> MeanOutcome:
@@ -144,7 +155,7 @@ def mean_transfers(averaged: Averaged, p: Parameters, rough: Estimate) -> list[M
     """With the true forces and engine, but with the edges of burns and shadows smoothed.
 
     Between circles, the path that stays circular is a saddle if it coasts or turns its plane far.
-    The better ones are eccentric, either way along the line of nodes, and an imperfection finds them.
+    An imperfection finds the better ones, which are eccentric either way along the line of nodes.
     """
     first = first_solution(averaged, p, rough)
     plain, coasts = _finished(averaged, first), averaged.solver.model.phase.throttle.COASTS

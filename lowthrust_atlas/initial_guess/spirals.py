@@ -40,6 +40,10 @@ _WITHOUT_A_SOLUTION = (1, -1, 2, -2)  # revolutions more than the likeliest
 _TO_COMPARE = 0.15  # of the patience, for a count that could only improve on a solution
 _STIFFNESS = 0.4  # of a spring on a free longitude, over the thrust's part of H
 _LONGITUDES = ("free_angle", "free_departure_longitude")
+_BELOW_THE_LIMIT = (
+    "the best spiral would sink below the lowest radius allowed, where it cannot be held for many "
+    "revolutions; if it does so to precess, free the arrival's node or argument of periapsis"
+)
 _STEP = 1e-30  # of a derivative by a complex step
 
 
@@ -173,6 +177,13 @@ def _candidates(
     )
 
 
+def _dives(averaged: Averaged, mean: MeanTransfer) -> bool:
+    """Whether the periapsis sinks below the limit between the two ends."""
+    size, _, f, g = averaged.path(mean)[:, STATE : STATE + 4].T
+    periapsis = size / (1 + np.hypot(f, g))
+    return bool(periapsis.min() < min(mean.parameters["min_radius"], *0.99 * periapsis[[0, -1]]))
+
+
 def mean_revolutions(solver: Solver, parameters: Parameters, rough: Estimate) -> float:
     """Of the averaged transfer about a point mass; NaN if that is not found."""
     averaged = Averaged(solver.related(_in_elements(_anywhere(solver.model))))
@@ -193,8 +204,12 @@ def long_spirals(solver: Solver, parameters: Parameters, rough: Estimate) -> Fou
     counts = [
         c for mean in means if mean for c in _candidates(averaged, mean, p, rough.angle, wrapped)
     ]
+    if dives := _dives(averaged, means[0]):  # a few touches may yet hold it, so the best is tried
+        counts = [min(counts, key=lambda one: one.cost)]
     with exact.seeding(False):
         found = _compared(exact, counts, bool(np.isnan(rough.angle)), rough)
+    if dives and not found:
+        return Found(reason=_BELOW_THE_LIMIT)
     if model.phase.throttle.COASTS and model.phase.engine.bounded:
         found = found.then(lambda one: bang_bang(exact, one), 2)
     return found.restated(parameters, 1)

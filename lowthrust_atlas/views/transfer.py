@@ -172,12 +172,6 @@ _DIVE = (
 )
 
 
-def _may_dive(study: Study) -> bool:
-    bounds = ("spacecraft.dry_mass", "limits.min_radius")
-    phase, bounded = study.model.phase, any(path in study.given for path in bounds)
-    return study.minimize == "time" and phase.power.varies and not (bounded or phase.limits_power)
-
-
 class Transfers(Results):
     """Answers in an array of some `shape`. Indexing gives a `Transfer`."""
 

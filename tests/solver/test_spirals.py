@@ -63,14 +63,23 @@ def test_a_point_of_arrival_costs_less_than_a_revolution():
     assert turns(point) == pytest.approx(round(turns(point)), abs=1e-9)
 
 
-def test_an_arrival_that_has_precessed_along_costs_no_change_of_plane():
-    study = CIRCLES | {
+def to_the_node(node):
+    """The quickest climb between these circles precesses by -38.3 deg."""
+    return CIRCLES | {
         "departure": {"radius": "6778 km", "inclination": "53 deg"},
-        "arrival": {"radius": "7578 km", "inclination": "53 deg", "node": "-38 deg"},
+        "arrival": {"radius": "7578 km", "inclination": "53 deg", "node": node},
         "spacecraft": {"acceleration": "0.5 mm/s^2"},
+        "forces": {"zonal": 4},
     }
-    found = solve(study | {"forces": {"zonal": 4}})
+
+
+def test_an_arrival_that_has_precessed_along_costs_no_change_of_plane():
+    found = solve(to_the_node("-39 deg"))
     assert 5e-4 * found.flight_time == pytest.approx(edelbaum(6778, 7578), rel=0.03)
+
+
+def test_a_node_that_precession_outruns_gets_the_reason():
+    assert "free the arrival's node" in solve(to_the_node("-30 deg"), strict=False).reason
 
 
 def test_the_least_propellant_burns_on_every_revolution_and_passes_verify(tmp_path):
