@@ -4,12 +4,12 @@ Gravitational parameters are those of JPL Horizons (gm_Horizons.pck, 2021) to te
 body alone without its moons; the Sun's is in `constants`. Radii of the Sun and the planets are
 equatorial (IAU: Archinal and others, 2018). Those of the moons are mean radii, from JPL's table of
 planetary satellite physical parameters. The planets' distances are the semi-major axes of
-Standish's approximate Keplerian elements (JPL), rounded: they serve only to recognise a planet.
+Standish's approximate Keplerian elements (JPL), rounded: they recognise a planet and size its sphere.
 """
 
 from typing import NamedTuple
 
-from lowthrust_atlas.constants import MU_SUN_M3_S2
+from lowthrust_atlas.constants import AU_M, MU_SUN_M3_S2
 
 
 class Body(NamedTuple):
@@ -52,6 +52,18 @@ PLANET_DISTANCES_AU = {
     "pluto": 39.48,
 }
 
+#: The moons' mean distances from their planets (JPL's mean elements of the satellites).
+_MOON_DISTANCES_KM = {
+    "moon": 384_400,
+    "io": 421_800,
+    "europa": 671_100,
+    "ganymede": 1_070_400,
+    "callisto": 1_882_700,
+    "enceladus": 238_400,
+    "titan": 1_221_900,
+    "triton": 354_800,
+}
+
 #: What orbits each body.
 SATELLITES = {
     "sun": tuple(PLANET_DISTANCES_AU),
@@ -90,6 +102,18 @@ _NAMES = {
 }
 #: Those, with the barycentres of the other planets' systems.
 BODY_CODES = NAIF_CODES | {name: code for code, name in _NAMES.items() if code}
+
+
+def sphere_of_influence(name: str) -> float:
+    """The radius of Laplace's, at the mean distance from what the body orbits."""
+    primary = next(centre for centre, satellites in SATELLITES.items() if name in satellites)
+    distance = PLANET_DISTANCES_AU.get(name, 0.0) * AU_M or _MOON_DISTANCES_KM[name] * 1e3
+    return float(distance * (BODIES[name].mu_m3_s2 / BODIES[primary].mu_m3_s2) ** 0.4)
+
+
+def known_body(code: int) -> Body | None:
+    """The one with a NAIF code, or the planet of a barycentre."""
+    return BODIES.get(body_name(100 * code + 99 if 0 < code < 10 else code))
 
 
 def body_name(code: int) -> str:

@@ -103,7 +103,9 @@ def solve_cell(problem: Problem, start: PathLike | None = None) -> tuple[Solutio
 def header_of(problem: Problem, shard: Shard | None = None, start: Start | None = None) -> Header:
     study, units = problem.study, problem.units
     tiling, digest = choose_tiling(study.shape), start.digest if start else ""
-    if study.model.phase.shadow:  # each cell takes seconds, and needs no other
+    if (
+        study.model.phase.shadow or study.model.centres
+    ):  # each cell takes seconds, and needs no other
         tiling = tiling.divided(max(1, math.prod(study.shape) // _MOST_SMALL_TILES))
     columns = tuple(problem.node_columns)
     return Header(

@@ -85,6 +85,7 @@ def _traits(study: Study) -> dict[str, str]:
         "journey": f"a round trip given its {traits['trip']} mass"
         if "trip" in traits
         else "one way",
+        "parking orbits": traits.get("parking", "absent"),
         "states": ", ".join(study.layout.states),
         "bodies": " and ".join(bodies).replace("central_body", "about") or "absent",
         "frame": frame_name(study.given) if study.bodies else "absent",

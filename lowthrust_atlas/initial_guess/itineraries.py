@@ -110,7 +110,7 @@ def _promising(
 ) -> dict[tuple[int, int], Itinerary]:
     """By departure and share. The likeliest come first, so that the others are given up early."""
     trip = Parameters(model.layout, np.array(terms))
-    outward, homeward = Solver(model.leg, tables), Solver(model.leg, tables[::-1])
+    outward, homeward = Solver(model.leg, tables), Solver(model.leg, tables[1::-1])
     outward.work.seeding = homeward.work.seeding = True
     p, first = trip.in_layout(model.leg.layout).changed(thrust_scale=1), model.departure.date(trip)
     total, stay, window = (

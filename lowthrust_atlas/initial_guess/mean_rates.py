@@ -128,7 +128,7 @@ def mean_path(
     """
     lanes, size, row, step = work.lanes, work.model.dimension, 0, 0.1
     for lane in range(LANES):
-        derive(work, parameters, lanes.parameters[:, lane])
+        derive(work, 0, parameters, lanes.parameters[:, lane])
     _mean_rates(work, orbit, path[0, STATE:], orbit.stages[0])
     while path[row, TIME] < 1.0 and row + 1 < len(path):
         if tolerance > 0.0:

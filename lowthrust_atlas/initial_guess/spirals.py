@@ -61,11 +61,6 @@ def can_be_averaged(model: Model) -> bool:
     return model.arrival.phasing is Phasing.ANGLE or not model.carried
 
 
-def _anywhere(model: Model) -> Model:
-    """The same problem with its arrival stated by the transfer angle."""
-    return replace(model, arrival=replace(model.arrival, phasing=Phasing.ANGLE))
-
-
 def _in_elements(model: Model) -> Model:
     phase, departure, arrival = model.phase, model.departure, model.arrival
     if phase.coordinates != Polar():
@@ -186,13 +181,13 @@ def _dives(averaged: Averaged, mean: MeanTransfer) -> bool:
 
 def mean_revolutions(solver: Solver, parameters: Parameters, rough: Estimate) -> float:
     """Of the averaged transfer about a point mass; NaN if that is not found."""
-    averaged = Averaged(solver.related(_in_elements(_anywhere(solver.model))))
+    averaged = Averaged(solver.related(_in_elements(solver.model.anywhere)))
     mean = first_solution(averaged, parameters.in_layout(averaged.solver.layout), rough)
     return float(np.ptp(averaged.path(mean)[:, STATE + L]) / TURN) if mean else np.nan
 
 
 def long_spirals(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:
-    model, exact = solver.model, solver.related(_anywhere(solver.model))
+    model, exact = solver.model, solver.related(solver.model.anywhere)
     averaged = Averaged(solver.related(_in_elements(exact.model)))
     p, wrapped = (
         parameters.in_layout(averaged.solver.layout),

@@ -94,7 +94,8 @@ class Task:
     @property
     def turns(self) -> float:
         time = self.parameters.get("max_flight_time", self.parameters.get("flight_time", 0.0))
-        return float(time * self.rough.rate / (2 * np.pi) or self.rough.turns)
+        cruising = time * self.rough.rate / (2 * np.pi) or self.rough.turns
+        return float(cruising + self.rough.spiral_turns)
 
     @cached_property
     def revolutions(self) -> float:
@@ -177,7 +178,7 @@ def _joined_legs(*shares: float) -> Callable[[Task], Iterator[Found]]:
 
 
 def _is_trip(task: Task) -> bool:
-    return bool(task.solver.model.interior)
+    return task.solver.model.is_round_trip
 
 
 def _averaged(task: Task) -> Iterator[Found]:

@@ -177,22 +177,24 @@ class Emitter:
             callee = module.globals.get("atan2") or ir.Function(module, shape, "atan2")
             return self.builder.call(callee, operands)
         if expression.func is Tabled:
-            number, _, row, order = expression.args
+            number, _, row, order, _ = expression.args
             require_room("ephemeris tables", int(number) + 1, MAX_TABLES)
-            return self._look_up(int(number), operands[1], int(row), int(order))
+            return self._look_up(int(number), operands[1], operands[4], int(row), int(order))
         if expression.func in (Step, Ramp):
             above = self.number(1) if expression.func is Step else operands[0]
             return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
 
-    def _look_up(self, number: int, time: Value, row: int, order: int) -> Value:
+    def _look_up(self, number: int, time: Value, block: Value, row: int, order: int) -> Value:
         def address() -> Value:
             return self.builder.load(self.builder.gep(self.tables, [INTEGER(number)]))
 
         if self.lanes == 1:
-            return emit_lookup(self.builder, address(), time, row, order)
+            return emit_lookup(self.builder, address(), time, block, row, order)
         piece = self._once(
-            f"table {number}", (time,), lambda: LaneLookup(self.builder, address(), time)
+            f"table {number}",
+            (time, block),
+            lambda: LaneLookup(self.builder, address(), time, block),
         )
         value = self.number(0)
         for power, term in reversed(list(enumerate(piece.terms(row)))[order:]):

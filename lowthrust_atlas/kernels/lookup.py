@@ -10,7 +10,7 @@ _DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
 _BYTES = 8
 
 
-def emit_lookup(builder: Any, address: Any, time: Any, row: int, order: int) -> Any:
+def emit_lookup(builder: Any, address: Any, time: Any, block: Any, row: int, order: int) -> Any:
     """The value of `program.Tabled`, for single numbers."""
     if row >= ROWS:
         raise ValueError(f"a table has no row {row}")
@@ -18,13 +18,15 @@ def emit_lookup(builder: Any, address: Any, time: Any, row: int, order: int) -> 
         raise ValueError(f"a table has no derivative of order {order}")
     module = builder.function.module
     reader = module.globals.get("lookup") or _emit_reader(module)
-    return builder.call(reader, [address, time, _INTEGER(HEAD + (row * ORDERS + order) * TERMS)])
+    offset = _INTEGER(HEAD + (row * ORDERS + order) * TERMS)
+    return builder.call(reader, [address, time, block, offset])
 
 
 def _emit_reader(module: ir.Module) -> ir.Function:
-    reader = ir.Function(module, ir.FunctionType(_DOUBLE, [_INTEGER, _DOUBLE, _INTEGER]), "lookup")
+    shape = ir.FunctionType(_DOUBLE, [_INTEGER, _DOUBLE, _DOUBLE, _INTEGER])
+    reader = ir.Function(module, shape, "lookup")
     reader.linkage = "internal"
-    (address, time, offset), code = reader.args, ir.IRBuilder(reader.append_basic_block())
+    (address, time, block, offset), code = reader.args, ir.IRBuilder(reader.append_basic_block())
     zero = _DOUBLE(0.0)
     table = code.inttoptr(address, _DOUBLE.as_pointer())
     start, density, last = (
@@ -34,6 +36,7 @@ def _emit_reader(module: ir.Module) -> ir.Function:
     inside = code.select(code.fcmp_ordered(">", place, zero), place, zero)  # NaN too
     piece = code.fptosi(code.select(code.fcmp_ordered("<", inside, last), inside, last), _INTEGER)
     u = code.fsub(code.fsub(place, code.sitofp(piece, _DOUBLE)), _DOUBLE(0.5))
+    piece = code.add(piece, code.fptosi(code.fmul(block, code.fadd(last, _DOUBLE(1.0))), _INTEGER))
     terms = code.gep(table, [code.add(offset, code.mul(piece, _INTEGER(ROWS * ORDERS * TERMS)))])
     value = zero
     for term in reversed(range(TERMS)):
@@ -45,7 +48,7 @@ def _emit_reader(module: ir.Module) -> ir.Function:
 class LaneLookup:
     """The piece of a table that each lane's time is in. `place` is from the piece's middle."""
 
-    def __init__(self, builder: Any, address: Any, time: Any) -> None:
+    def __init__(self, builder: Any, address: Any, time: Any, block: Any) -> None:
         self._builder, self._lanes, self._terms = builder, time.type.count, dict[int, list[Any]]()
         table, zero = builder.inttoptr(address, _DOUBLE.as_pointer()), self._all(_DOUBLE(0.0))
         start, self.density, last = (
@@ -59,6 +62,8 @@ class LaneLookup:
         piece = builder.fptosi(inside, narrow)
         middle = builder.fadd(builder.sitofp(piece, time.type), self._all(_DOUBLE(0.5)))
         self.place, size = builder.fsub(place, middle), _INTEGER(_BYTES * ROWS * ORDERS * TERMS)
+        earlier = builder.fmul(block, builder.fadd(last, self._all(_DOUBLE(1.0))))
+        piece = builder.add(piece, builder.fptosi(earlier, narrow))
         offset = builder.mul(builder.sext(piece, wide), self._all(size))
         self._addresses = builder.add(self._all(address), offset)
 

@@ -55,11 +55,11 @@ class Angle(sympy.Function):
 
 
 class Tabled(sympy.Function):
-    """(number, time, row, order): a row of one of the `tables.Table`s, or a derivative."""
+    """(number, time, row, order, block): a row of one of the `tables.Table`s, or a derivative."""
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        number, time, row, order = self.args
-        return Tabled(number, time, row, order + 1) if argindex == 2 else sympy.S.Zero
+        number, time, row, order, block = self.args
+        return Tabled(number, time, row, order + 1, block) if argindex == 2 else sympy.S.Zero
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from lowthrust_atlas.errors import AtlasError
 
 LANES = 8  # trajectories integrated side by side; one AVX-512 register, or two of AVX2
 MAX_SIZE = 28  # components of state and costate together
-MAX_PARAMETERS = 80
-MAX_CONSTANTS = 36  # numbers that a flow depends on; they are derived from the parameters
+MAX_PARAMETERS = 128
+MAX_CONSTANTS = 40  # numbers that a flow depends on; they are derived from the parameters
 MAX_VARIED = 12  # parameters whose sensitivities are carried at once
 MAX_COLUMNS = MAX_SIZE + MAX_VARIED  # of the state transition matrix with those sensitivities
-MAX_TABLES = 8  # bodies with an ephemeris
+MAX_TABLES = 16  # bodies with an ephemeris
+MAX_PHASES = 7
 MAX_EVENTS = 3
 MAX_CONSTRAINED = 2  # functions of the state whose extremes along a path are found
 

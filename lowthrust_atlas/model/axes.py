@@ -18,8 +18,8 @@ _TILT = ("inclination", "node", "equinoctial.h", "equinoctial.k")
 
 
 def orbit_ends(given: Given) -> list[str]:
-    """Those that are given by elements or vectors, and so refer to a plane."""
-    ends = ("departure", "arrival")
+    """Those about the central body that are given by elements or vectors, and so have a plane."""
+    ends = (end for end in ("departure", "arrival") if end not in given.parked)
     return [end for end in ends if given.under(end) and f"{end}.body" not in given]
 
 
@@ -72,13 +72,13 @@ def pole_date(given: Given) -> float:
     return min((given[path].low for path in given.under("departure_date")), default=0.0)
 
 
-def plane_axes(given: Given, plane: str) -> Floats:
+def plane_axes(given: Given, plane: str, body: str = "") -> Floats:
     """As rows, in the ICRF. An equator has its x axis at its ascending node on the Earth's."""
     if plane == ECLIPTIC:
         return to_ecliptic(np.eye(3)).T
-    if plane == EARTH_EQUATOR:
+    if plane == EARTH_EQUATOR or body == "earth":
         return np.eye(3)
-    ascension, declination = pole_angles(given.words["central_body"], pole_date(given))
+    ascension, declination = pole_angles(body or given.words["central_body"], pole_date(given))
     cos, sin = math.cos(ascension), math.sin(ascension)
     node = np.array([-sin, cos, 0.0])
     across = math.cos(declination)
@@ -89,6 +89,12 @@ def plane_axes(given: Given, plane: str) -> Floats:
 def study_axes(given: Given) -> Floats:
     """Those of its elements, vectors, forces and trajectories: as rows, in the ICRF."""
     return plane_axes(given, study_plane(given))
+
+
+def parking_axes(given: Given, end: str) -> Floats:
+    """Those of the phase about an end's own body: as rows, in the study's axes."""
+    own = plane_axes(given, given.words.get(f"{end}.plane", EQUATOR), given.parked[end])
+    return own @ study_axes(given).T
 
 
 def rotation_from(given: Given, plane: str) -> Floats:

@@ -28,6 +28,8 @@ class Estimate(NamedTuple):
     tilt: float  # between the two orbits' planes
     height: float  # the lesser cosine of their inclinations, in the solver's axes
     dominance: float  # the acceleration that the transfer will use, over the mean gravity
+    spiral_time: float = 0.0  # of any escape and capture, which the other figures leave out
+    spiral_turns: float = 0.0
 
     @property
     def top_rate(self) -> float:
@@ -45,14 +47,15 @@ class Estimate(NamedTuple):
 
 
 def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
-    """For a round trip, the orbits are those of its first leg."""
-    p, phase = dict(parameters), model.phase
+    """The orbits are those of a round trip's first leg, or of the ends of a cruise."""
+    parked = [_parking(model, m, parameters, end) for end in model.centres]
+    p, model = dict(parameters), model.cruise
+    phase, goal = model.phase, model.interior[0] if model.is_round_trip else model.arrival
+    p = {"phased": 1.0, "winding": 1.0, "revolutions": 0.0} | p
     mu, mass, date = p["mu"], p.get("mass", 1.0), model.departure.date(p)
     p["origin"], p["final_radius"] = model.origin(m, p), p.get("arrival_radius")
     later = date + p.get("flight_time", 0.0) * (1 - p.get("free_flight_time", 0.0))
-    start, end = (
-        j.target.state(m, p, t) for j, t in zip(model.junctions, (date, later), strict=False)
-    )
+    start, end = model.first_state(m, p), goal.target.state(m, p, later)
     (v0, e0, i0), (v1, e1, i1) = (
         _orbit(model.end_coordinates, mu, state) for state in (start, end)
     )
@@ -77,7 +80,19 @@ def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
         float(tilt),
         min(i0[2], i1[2]),
         float(dominance),
+        sum(speed for speed, _ in parked) / acceleration,
+        sum(gravity for _, gravity in parked) / (8 * np.pi * acceleration),
     )
+
+
+def _parking(model: Model, m: Functions, p: Parameters, end: str) -> tuple[float, float]:
+    """The mean speed and gravity on a parking orbit."""
+    mu, junction = (
+        p[model.centres[end].mu],
+        model.departure if end == "departure" else model.arrival,
+    )
+    speed = _orbit(model.end_coordinates, mu, junction.target.state(m, p, 0.0))[0]
+    return speed, speed**4 / mu
 
 
 def _orbit(coordinates: Coordinates, mu: float, state: Value) -> tuple[float, complex, Value]:

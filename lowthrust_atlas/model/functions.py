@@ -26,8 +26,8 @@ class Functions:
     step: Callable[[Value], Value]
     ramp: Callable[[Value], Value]
 
-    def ephemeris(self, body: int, date: Value) -> Sequence[Value]:
-        """The osculating equinoctial elements of one of the problem's bodies."""
+    def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:
+        """A row of one of the problem's tables; see `model.sky`."""
         raise NotImplementedError
 
     def reciprocal(self, x: Value) -> Value:
@@ -45,18 +45,18 @@ class Numeric(Functions):
     Each of `tables` gives a row of elements for each of some dates.
     """
 
-    def __init__(self, tables: Sequence[Callable[[Any], Any] | None] = ()) -> None:
+    def __init__(self, tables: Sequence[Callable[[Any, Any], Any] | None] = ()) -> None:
         self.pi, self.sqrt, self.sin, self.cos = np.pi, np.sqrt, np.sin, np.cos
         self.floor = lambda x: np.floor(np.real(x))
         self.step = lambda x: 1.0 * (np.real(x) > 0)
         self.ramp = lambda x: x * (np.real(x) > 0)
         self._tables = tables
 
-    def ephemeris(self, body: int, date: Value) -> Sequence[Value]:
+    def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:
         table = self._tables[body]
         if table is None:
             raise LookupError(f"the problem has no body number {body}")
-        rows = table(np.ravel(date))
+        rows = table(np.ravel(date), np.ravel(block))
         return tuple(rows.T.reshape(rows.shape[1], *np.shape(date)))
 
 

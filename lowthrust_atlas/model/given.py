@@ -62,6 +62,18 @@ class Given(dict[str, Span]):
     def is_free(self, path: str) -> bool:
         return self.words.get(path) == FREE
 
+    @property
+    def parked(self) -> dict[str, str]:
+        """For each end that is a parking orbit, the body that it is about."""
+        ends = ("departure", "arrival")
+        return {end: self.words[f"{end}.about"] for end in ends if f"{end}.about" in self.words}
+
+    @property
+    def flybys(self) -> list[int]:
+        """The NAIF codes of their bodies, in order."""
+        paths = sorted(path for path in self if path.startswith("flybys.") and "body" in path)
+        return [int(self[path].low) for path in paths]
+
     def vector(self, path: str) -> NDArray[np.float64]:
         return np.array([self[f"{path}.{axis}"].low for axis in "xyz"])
 

@@ -20,10 +20,14 @@ FREE = "free"
 
 @dataclass(frozen=True)
 class Section:
-    """A mapping of keys. `expand` gives the mapping that a single word stands for, if any."""
+    """A mapping of keys. `expand` gives the mapping that a single word stands for, if any.
+
+    One that is `numbered` is written as a list, whose items have the keys 1, 2 and so on.
+    """
 
     example: str
     expand: Callable[[str, bool], dict[str, Tree] | None] = lambda word, canonical: None
+    numbered: bool = False
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ class Layout:
         self.states: Columns = {
             **phase.coordinates.STATES,
             **{v.name: None if v.dimension is Dimension.NUMBER else v.dimension for v in carried},
+            **({"phase": None} if phase.numbered else {}),
             **({"clock": Dimension.DATE} if phase.has_clock else {}),
             **({"mass": Dimension.MASS} if phase.has_mass else {}),
         }

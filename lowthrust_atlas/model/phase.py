@@ -4,6 +4,7 @@ from collections import ChainMap
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, cast
 
+from lowthrust_atlas.model.centres import Centre
 from lowthrust_atlas.model.component import Component
 from lowthrust_atlas.model.coordinates import Coordinates
 from lowthrust_atlas.model.events import Event, Shadow
@@ -39,17 +40,27 @@ class Phase:
     limits: Limits
     bus: Bus = field(default_factory=Bus)
     shadow: Shadow | None = None
+    numbered: bool = False  # the phases have different centres, and a state says which this is
+    centre: Centre | None = None  # unless it is the central body
+    absent: tuple[int, ...] = ()  # places in the sky of bodies that are flown by, and do not pull
 
     @property
     def components(self) -> tuple[Component, ...]:
         propulsion = self.engine, self.throttle, self.power
-        return self.coordinates, *self.forces, *propulsion, self.limits, self.bus, *self.events
+        others = self.limits, self.bus, *self.events, *filter(None, [self.centre])
+        return self.coordinates, *self.forces, *propulsion, *others
 
     @property
-    def dynamics(self) -> tuple[Component, ...]:
+    def dynamics(self) -> tuple[object, ...]:
         """The components that shape the differential equations, given the constants."""
         table = [self.engine] * (self.power.varies and self.engine.has_power_range)
-        return self.coordinates, *self.forces, self.throttle, self.power, *self.events, *table
+        others = self.throttle, self.power, *self.events, *table, self.numbered
+        return self.coordinates, *self.forces, *others
+
+    def seen(self, p: Values) -> Values:
+        """The parameters, with the phase's centre in the place of the central body."""
+        own = self.centre.seen(p) if self.centre else {f"mu_{place}": 0 for place in self.absent}
+        return ChainMap(own, cast(Any, p)) if own else p
 
     @property
     def limits_power(self) -> bool:
@@ -105,7 +116,10 @@ class Phase:
 
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
         """The differential equations depend on the parameters only through these."""
+        p = self.seen(p)
         found = self.coordinates.constants(m, p)
+        if self.numbered:
+            found["block"] = self.centre.block if self.centre else 0
         found |= self.throttle.constants(m, p, self.rating(m, p)) | self.power.constants(p)
         if self.power.varies and self.limits_power:
             limits = self.power_limits(m, p)
@@ -121,6 +135,7 @@ class Phase:
         """`sides` says on which side of each event the point is taken to be; by default, it is."""
         surfaces = {event.NAME: event.surface(m, c, position, radius) for event in self.events}
         sides = sides or {name: m.step(surface) for name, surface in surfaces.items()}
+        radius = self.power.distance(m, c, position, radius)
         found = Supply(*[self.power.share(c, radius)] * 2)
         if PowerCap.NAME in sides:
             running, available = sides[PowerFloor.NAME], self.power.available(c, radius)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from lowthrust_atlas.model.centres import Centre
 from lowthrust_atlas.model.component import Component, Result
 from lowthrust_atlas.model.coordinates import Cartesian, Coordinates, Equinoctial
 from lowthrust_atlas.model.functions import Functions, Value, Values
@@ -13,17 +14,19 @@ from lowthrust_atlas.model.junctions import (
     Body,
     Departure,
     Duration,
+    Flyby,
     Junction,
     Orbit,
     Phasing,
     PlanarState,
+    Stay,
     Target,
     Variable,
 )
 from lowthrust_atlas.model.layout import Layout
 from lowthrust_atlas.model.objectives import GreatestRadius, LeastPropellant, LeastTime, Objective
 from lowthrust_atlas.model.phase import Phase
-from lowthrust_atlas.model.propulsion.throttle import MinimumFuel, MinimumTime
+from lowthrust_atlas.model.propulsion.throttle import MinimumFuel, MinimumTime, ThrottleLaw
 from lowthrust_atlas.units.dimensions import Dimension
 
 #: With time to spare, coasts at the two ends can be traded, so many transfer angles are optimal.
@@ -42,8 +45,10 @@ class Model:
     checks_dry_mass: bool = False  # the most mass arrives anyway, so it is no constraint
 
     def __post_init__(self) -> None:
-        if len(self.phases) != len(self.interior) + 1 or len(set(self.phases)) != 1:
-            raise ValueError("a model needs a phase between each two junctions, and all alike")
+        if len(self.phases) != len(self.interior) + 1 or any(
+            phase.dynamics != self.phase.dynamics for phase in self.phases
+        ):
+            raise ValueError("a model needs a phase between each two junctions, all of one form")
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -52,10 +57,30 @@ class Model:
     def key(self) -> str:
         return repr(self)
 
-    @property
+    @cached_property
     def phase(self) -> Phase:
-        """What all the phases share."""
-        return self.phases[0]
+        """What all the phases share, as it is about the central body."""
+        return replace(self.phases[0], centre=None, absent=())
+
+    @cached_property
+    def centres(self) -> dict[str, Centre]:
+        """The bodies of the parking orbits, by their ends."""
+        return {phase.centre.end: phase.centre for phase in self.phases if phase.centre}
+
+    @property
+    def flybys(self) -> list[Flyby]:
+        return [junction for junction in self.interior if isinstance(junction, Flyby)]
+
+    @property
+    def is_round_trip(self) -> bool:
+        return any(isinstance(junction, Stay) for junction in self.interior)
+
+    @property
+    def arrives_with_excess(self) -> bool:
+        return isinstance(self.arrival.target, Body) and self.arrival.target.has_excess
+
+    def _with_throttle(self, throttle: ThrottleLaw) -> tuple[Phase, ...]:
+        return tuple(replace(phase, throttle=throttle) for phase in self.phases)
 
     @property
     def end_coordinates(self) -> Coordinates:
@@ -69,7 +94,13 @@ class Model:
     @property
     def components(self) -> tuple[Component, ...]:
         targets = (junction.target for junction in self.junctions)
-        return *self.phase.components, *targets, *self.junctions, self.objective
+        return (
+            *self.phase.components,
+            *self.centres.values(),
+            *targets,
+            *self.junctions,
+            self.objective,
+        )
 
     @cached_property
     def carried(self) -> tuple[Variable, ...]:
@@ -77,9 +108,14 @@ class Model:
         return tuple(v for junction in self.junctions for v in junction.variables if not v.state)
 
     @property
+    def constant_states(self) -> int:
+        return len(self.carried) + self.phase.numbered
+
+    @property
     def has_newton_homotopy(self) -> bool:
         """Whether a search from the energy-optimal problem can start on this very model."""
-        return self.phase.throttle.SMOOTHED and not self.carried
+        plain = not (self.carried or self.centres or self.flybys or self.arrives_with_excess)
+        return self.phase.throttle.SMOOTHED and plain
 
     @cached_property
     def layout(self) -> Layout:
@@ -90,7 +126,7 @@ class Model:
     def _results(self) -> list[Result]:
         """Those that belong to no one component."""
         engine, coasts = self.phase.engine, self.phase.throttle.COASTS
-        saves_mass = isinstance(self.objective, LeastPropellant) and not self.interior
+        saves_mass = isinstance(self.objective, LeastPropellant) and not self.is_round_trip
         has_dry_mass = self.checks_dry_mass or self.arrival.mass == "bounded"
         candidates = (
             ("final_mass", Dimension.MASS, "mass at the arrival", engine.BURNS_MASS),
@@ -137,6 +173,7 @@ class Model:
         """
         elements = Equinoctial.STATES
         tied = any(v.state in elements for junction in self.junctions for v in junction.variables)
+        tied |= self.arrives_with_excess
         if self.phase.coordinates != Equinoctial() or self.interior or tied:
             return None
         return replace(self, phases=(replace(self.phase, coordinates=Cartesian()),))
@@ -146,20 +183,17 @@ class Model:
         """The problem at full thrust, if the dry mass is what makes this one coast."""
         if self.arrival.mass != "bounded":
             return self
-        phase, arrival = (
-            replace(self.phase, throttle=MinimumTime()),
-            replace(self.arrival, mass="free"),
-        )
+        phases, arrival = self._with_throttle(MinimumTime()), replace(self.arrival, mass="free")
         objective = (
             GreatestRadius() if isinstance(self.objective, GreatestRadius) else self.objective
         )
-        return replace(self, phases=(phase,), arrival=arrival, objective=objective)
+        return replace(self, phases=phases, arrival=arrival, objective=objective)
 
     @cached_property
     def held(self) -> Model:
         """The problem in which the free elements, date and flight time are given instead.
 
-        A round trip's dates belong to its own search, and stay free.
+        Between phases they belong to their own search, and stay free.
         """
         if self.interior:
             return self
@@ -175,20 +209,46 @@ class Model:
         target = self.arrival.target
         if isinstance(target, PlanarState):
             target = replace(target, free_radius=False)
-        arrival = Arrival(
-            target, self.arrival.phasing, Duration.FREE, "free", clock=self.arrival.clock
-        )
-        phase = replace(self.phase, throttle=MinimumTime())
-        return Model((phase,), self.departure, (), arrival, LeastTime())
+        arrival = Arrival(target, self.arrival.phasing, Duration.FREE, "free")
+        arrival = replace(arrival, clock=self.arrival.clock, numbered=self.arrival.numbered)
+        phases = self._with_throttle(MinimumTime())
+        return Model(phases, self.departure, self.interior, arrival, LeastTime())
 
     @cached_property
     def least_propellant(self) -> Model:
         """The least propellant between the same ends, in a given time."""
-        arrival = replace(
-            self.least_time.arrival, duration=Duration.FIXED, angle_anchor=ANGLE_ANCHOR
-        )
-        phase = replace(self.phase, throttle=MinimumFuel())
-        return Model((phase,), self.departure, (), arrival, LeastPropellant())
+        anchor = 0.0 if self.centres else ANGLE_ANCHOR
+        arrival = replace(self.least_time.arrival, duration=Duration.FIXED, angle_anchor=anchor)
+        phases = self._with_throttle(MinimumFuel())
+        return Model(phases, self.departure, self.interior, arrival, LeastPropellant())
+
+    @cached_property
+    def anywhere(self) -> Model:
+        """The same problem with its arrival stated by the transfer angle."""
+        return replace(self, arrival=replace(self.arrival, phasing=Phasing.ANGLE))
+
+    @cached_property
+    def rendezvous(self) -> Model:
+        """The same problem with no excess speed at the arrival's body."""
+        return replace(self, arrival=replace(self.arrival, target=Body("arrival")))
+
+    @cached_property
+    def cruise(self) -> Model:
+        """The part about the central body, as a point mass. A parking orbit is just its body."""
+        if not self.centres:
+            return self
+        power = replace(self.phase.power, off_centre=False)
+        phase = replace(self.phase, forces=(), shadow=None, power=power, numbered=False)
+        first = replace(self.departure, clock=False, numbered=False, slides=False)
+        last = replace(self.arrival, clock=False, numbered=False)
+        if "departure" in self.centres:
+            first = replace(first, target=Body("departure"))
+        if "arrival" in self.centres:
+            last = replace(last, target=Body("arrival"), phasing=Phasing.WRAPPED)
+        elif phase.throttle.COASTS and not last.target.has_point:
+            last = replace(last, angle_anchor=ANGLE_ANCHOR)
+        flybys = tuple(replace(one, kept=("mass",), next_phase=0) for one in self.flybys)
+        return Model((phase,) * (len(flybys) + 1), first, flybys, last, self.objective)
 
     @cached_property
     def leg(self) -> Model:

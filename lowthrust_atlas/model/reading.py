@@ -7,12 +7,15 @@ from lowthrust_atlas.model.coordinates import Coordinates, Equinoctial, Polar
 from lowthrust_atlas.model.events import Shadow
 from lowthrust_atlas.model.forces import FORCES, Force
 from lowthrust_atlas.model.given import Given
+from lowthrust_atlas.model.itinerary import itinerary
 from lowthrust_atlas.model.junctions import (
     TARGETS,
     Arrival,
     Body,
     Departure,
     Duration,
+    Flyby,
+    Orbit,
     Phasing,
     PlanarState,
     Stay,
@@ -42,6 +45,7 @@ def component_types() -> tuple[type[Component], ...]:
         *TARGETS[::-1],
         Departure,
         Stay,
+        Flyby,
         *ENGINES,
         Power,
         Bus,
@@ -70,9 +74,8 @@ def read_model(given: Given, goal: str) -> Model:
     if coordinates == Polar() and goal == "time" and not engine.BURNS_MASS:
         throttle = Unthrottled()
     limits = Limits() if "limits.min_radius" in given else Limits("central_body.radius")
-    phase = Phase(
-        coordinates, forces, engine, throttle, Power.read(given), limits, Bus.read(given), shadow
-    )
+    propulsion, numbered = (engine, throttle, Power.read(given)), bool(given.parked)
+    phase = Phase(coordinates, forces, *propulsion, limits, Bus.read(given), shadow, numbered)
 
     window = "departure_date.earliest" in given
     mass = "free" if from_the_end else "spacecraft.mass" if engine.BURNS_MASS else "unit"
@@ -83,6 +86,8 @@ def read_model(given: Given, goal: str) -> Model:
         window=window,
         delay_release="free_delay" if window else "",
         clock=phase.has_clock,
+        numbered=numbered,
+        slides=numbered and isinstance(origin, Orbit),
     )
     mass = "given" if from_the_end else "bounded" if has_dry_mass and not saves_mass else "free"
     checked = has_dry_mass and saves_mass
@@ -111,10 +116,13 @@ def read_model(given: Given, goal: str) -> Model:
         duration,
         mass if phase.has_mass else "",
         time_field,
-        angle_anchor=ANGLE_ANCHOR if saves_mass and not destination.has_point else 0.0,
+        angle_anchor=ANGLE_ANCHOR * (saves_mass and not (destination.has_point or numbered)),
         clock=phase.has_clock,
+        numbered=numbered,
     )
-    return without_redundancy(Model((phase,), departure, (), arrival, objective, checked), given)
+    phases, interior = itinerary(given, phase, origin, destination)
+    model = Model(phases, departure, interior, arrival, objective, checked)
+    return without_redundancy(model, given)
 
 
 def _ends(
@@ -122,7 +130,7 @@ def _ends(
 ) -> tuple[Coordinates, list[Target]]:
     """Polar coordinates serve where both ends are given by radius and no force leaves the plane."""
     planar: list[Target] = list(filter(None, (PlanarState.read(given, end) for end in ENDS)))
-    if len(planar) == len(ENDS):
+    if len(planar) == len(ENDS) and not (given.parked or given.flybys):
         if all(force.planar for force in forces) and not shadow:
             return Polar(), planar
         backwards = "transfer_angle" in given and given["transfer_angle"].low <= 0

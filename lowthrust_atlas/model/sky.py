@@ -1,4 +1,9 @@
-"""The bodies that act on a spacecraft from afar, and the ephemeris tables that hold them."""
+"""The bodies that act on a spacecraft from afar, and the ephemeris tables that hold them.
+
+The two ends and the flybys have tables of osculating elements. A body in the sky has a position and
+a velocity, in a block for each centre. In a parking orbit's block, its own body's place is taken by
+the central body.
+"""
 
 from collections.abc import Sequence
 
@@ -6,7 +11,8 @@ from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3
 from lowthrust_atlas.model.given import Given
 
 FIRST_TABLE = 2  # after those of the two ends; it is kept for the Sun
-MOST_BODIES = 5
+MOST_BODIES = 5  # besides those of the parking orbits
+FIRST_FLYBY_TABLE = FIRST_TABLE + 1 + MOST_BODIES + 2
 
 
 def sky_of(third_bodies: Sequence[str]) -> tuple[str, ...]:
@@ -15,9 +21,9 @@ def sky_of(third_bodies: Sequence[str]) -> tuple[str, ...]:
 
 
 def position_of(m: Functions, c: Values, place: int) -> Vector3:
-    """From the central body, in the study's axes. `place` is the body's in `sky_of`."""
+    """From the phase's centre, in its axes. `place` is the body's in `sky_of`."""
     date: Value = c["date"]
-    return tuple(m.ephemeris(FIRST_TABLE + place, date)[:3])
+    return tuple(m.ephemeris(FIRST_TABLE + place, date, c.get("block", 0))[:3])
 
 
 def require_date(given: Given, path: str) -> None:

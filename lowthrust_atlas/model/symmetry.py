@@ -49,6 +49,8 @@ def without_redundancy(model: Model, given: Given) -> Model:
     ]
     if model.arrival.phasing is Phasing.ANGLE:
         spanned.append(tangent(1))
+    if model.departure.slides and given.is_free("departure.true_anomaly"):
+        spanned.append(tangent(0))
     for end, target in reversed(list(enumerate(targets))):
         if isinstance(target, Orbit):
             held = []
@@ -85,6 +87,7 @@ def _typical_parameters(model: Model, given: Given) -> dict[str, Value]:
             span = given.get(parameter.field)
             value = span.low + random.uniform(0.3, 0.7) * (span.high - span.low) if span else 0.0
             p[parameter.name] = derived.get(parameter.name, value)
+        p[f"{target.end}_flipped"] = 0.0
         p |= {variable.name: random.uniform(0.2, 0.5) for variable in target.variables}
     return p
 

@@ -16,18 +16,19 @@ from lowthrust_atlas.kernels.dop853 import emit_step
 from lowthrust_atlas.kernels.flows import Flow, emit_evaluation
 from lowthrust_atlas.kernels.logs import emit_determinant, emit_trail, emit_watch
 from lowthrust_atlas.kernels.native import package
-from lowthrust_atlas.kernels.program import Program
+from lowthrust_atlas.kernels.program import Program, Step
 from lowthrust_atlas.kernels.sizes import (
     CONSTRAINED,
     CONSTRAINED_ROWS,
     MAX_CONSTANTS,
     MAX_EVENTS,
     MAX_PARAMETERS,
+    MAX_PHASES,
     MAX_SIZE,
     require_room,
 )
 from lowthrust_atlas.model.events.shadow import GRAZING_MARGIN
-from lowthrust_atlas.model.junctions import Body, Junction
+from lowthrust_atlas.model.junctions import Body
 from lowthrust_atlas.model.limits import Limit
 from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.model.problem import Model
@@ -131,18 +132,21 @@ def compile_nodes(prefix: str, model: Model) -> bytes:
 
 class _Nodes:
     def __init__(self, prefix: str, model: Model) -> None:
-        self.system = system = _system(model.phase, len(model.carried))
+        self.system = system = _system(model.phase, model.constant_states)
         self.conditions = conditions = Conditions(model, system)
         self.index, parameters = model.layout.index, tuple(conditions.given.values())
         require_room("parameters", len(parameters), MAX_PARAMETERS)
-        require_room("junctions between phases", len(model.interior), 1)
+        require_room("junctions between phases", len(model.interior), MAX_PHASES - 1)
         self.code = Assembly(prefix, (TIME, JUMP, *system.variables), parameters)
-        self.spelt_out = substitution(system.constants)
+        states = list(model.layout.states)
+        number = states.index("phase") if model.phase.numbered else -1
+        constants = _of_each_phase(conditions, system.states[number])
+        self.spelt_out = substitution(constants)
 
         pinned, start, end = conditions.pinned(), conditions.start(), conditions.end()
         at_departure = substitution(dict(zip(system.states, pinned, strict=False)))
         starting = map(at_departure, (*start.conditions, start.cost, start.multiplier))
-        moving = Program.of([*system.constants.values(), *pinned]).symbols
+        moving = Program.of([*constants.values(), *pinned]).symbols
         self.contents: Contents = {
             "steered": len(system.x) if _has_conjugate_test(model) else 0,
             "pinned": len(pinned),
@@ -151,10 +155,16 @@ class _Nodes:
             "limit_count": len(model.phase.limits.ENFORCED),
             "free_time": int(model.objective.time_multiplier),
             "smoothing": self.index.get("smoothing", -1),
-            "constants": self.at_node(list(system.constants.values())),
+            "constants": self.at_node(list(constants.values())),
             "start": self.at_node([*pinned, *starting]),
             "end": self.at_node([*end.conditions, end.cost, end.multiplier, end.angle]),
-            "arriving": 0,
+            "phase": number,
+            "junction_count": len(model.interior),
+            "junctions": [self.interior(n) for n in range(len(model.interior))],
+            "surfaces": [
+                self.index[f"{phase.centre.end}_surface"] if phase.centre else -1
+                for phase in model.phases
+            ],
             "moves": [int(parameter in moving) for parameter in parameters],
             "limits": [self.limit(limit) for limit in model.phase.limits.ENFORCED],
         }
@@ -162,8 +172,6 @@ class _Nodes:
             at_switch = (*system.variables, system.switching_function - 1, JUMP)
             self.contents["switch"] = self.at_node(at_switch)
         self.contents["grazing"] = self.at_node(self.grazing()) if model.phase.shadow else 0
-        for junction in model.interior:
-            self.contents |= self.interior(junction)
 
     def at_node(
         self,
@@ -173,15 +181,16 @@ class _Nodes:
     ) -> str:
         return self.code.at_node(list(map(self.spelt_out, formulas)), with_jacobian, neighbour)
 
-    def interior(self, junction: Junction) -> Contents:
+    def interior(self, number: int) -> Contents:
         """The second node's conditions are written twice, for their derivatives by each node."""
-        first, second, previous = self.conditions.interior(junction)
+        first, second, previous = self.conditions.interior(number)
         others = tuple(previous.values())
         exchanged = substitution({**previous, **{new: old for old, new in previous.items()}})
         return {
             "arriving": self.at_node(self.system.variables + first),
             "leaving": self.at_node(second, neighbour=(-1, others)),
             "left": self.at_node(list(map(exchanged, second)), neighbour=(1, others)),
+            "lasts": int(self.conditions.model.interior[number].LASTS),
         }
 
     def grazing(self) -> list[sympy.Expr]:
@@ -214,9 +223,24 @@ class _Nodes:
         }
 
 
+def _of_each_phase(conditions: Conditions, number: sympy.Symbol) -> dict[sympy.Symbol, sympy.Expr]:
+    """The constants, as the state that numbers the phases selects them."""
+    first, *others = map(conditions.constants, conditions.model.phases)
+    for k, constants in enumerate(others, 1):
+        reached = Step(number - k + 0.5)
+        first = {
+            symbol: value
+            if value == first[symbol]
+            else reached * value + (1 - reached) * first[symbol]
+            for symbol, value in constants.items()
+        }
+    return first
+
+
 def _has_conjugate_test(model: Model) -> bool:
-    """It holds where the mass is a known function of time, and the first velocity is no control."""
-    target = model.departure.target
-    launches = isinstance(target, Body) and target.launches
+    """It holds for one phase whose mass is a known function of time, and whose ends' velocities
+    are no controls."""
+    targets = (junction.target for junction in model.junctions)
+    launches = bool(model.interior) or any(isinstance(t, Body) and t.has_excess for t in targets)
     phase = model.phase
     return not (phase.throttle.COASTS or phase.power.varies or phase.events or launches)

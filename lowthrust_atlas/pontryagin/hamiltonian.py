@@ -25,6 +25,8 @@ _LEAST_PRIMER = 1e-11  # a launch with speed to spare leaves the primer vector a
 class System:
     """The states are the coordinates, then `carried` constants, then any clock and any mass.
 
+    Where the phases are numbered, that number is the last of the constants that are carried.
+
     `hamiltonian` is costates . rates without the multiplier of the cost, with the control still
     free, and `control_law` is the control that minimises it. It depends on the parameters only
     through `constants`. Where the `switch` is positive the last constant is 1, and elsewhere 0.

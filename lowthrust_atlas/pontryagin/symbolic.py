@@ -25,8 +25,8 @@ class Symbolic(Functions):
         self.pi, self.sqrt, self.sin, self.cos = sympy.pi, _sqrt, sympy.sin, sympy.cos
         self.floor, self.step, self.ramp = Floor, Step, Ramp
 
-    def ephemeris(self, body: int, date: Value) -> Sequence[Value]:
-        return [Tabled(body, date, row, 0) for row in range(ROWS)]
+    def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:
+        return [Tabled(body, date, row, 0, block) for row in range(ROWS)]
 
 
 SYMBOLIC = Symbolic()

@@ -15,13 +15,14 @@ from typing import NamedTuple
 
 import sympy
 
-from lowthrust_atlas.kernels.calculus import Formulas, Operator, along, substitution
+from lowthrust_atlas.kernels.calculus import Formulas, Operator, along, gradient, substitution
 from lowthrust_atlas.kernels.program import Angle, JacobianOnly, Ramp
 from lowthrust_atlas.model.coordinates import Frame
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.model.functions import Value, Values, dot
-from lowthrust_atlas.model.junctions import Duration, Junction, Variable
+from lowthrust_atlas.model.junctions import Duration, Junction, Passage, Variable
 from lowthrust_atlas.model.junctions.base import Ball, Interval, Side
+from lowthrust_atlas.model.phase import Phase
 from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.pontryagin.hamiltonian import JUMP, TIME, System
 from lowthrust_atlas.pontryagin.symbolic import SYMBOLIC, ParameterSymbols, real
@@ -106,6 +107,9 @@ class _Boundary:
         """Where a path ends they are the coordinates' own, along which a Newton homotopy runs."""
         found = {name: self.values[name] - value for name, value in self.required.items()}
         coordinates = self._problem.model.end_coordinates
+        if "x" in self.side.state:
+            length = self.side.length or self._problem.cruise_length
+            return found | {axis: found[axis] / length for axis in "xyz"}
         if self._frame:  # in the target's local axes, where the angle moves only one of them
             apart, axes = [found.pop(name) for name in CARTESIAN], self._frame.axes
             parts = (
@@ -152,7 +156,14 @@ class Conditions:
         self.p["origin"] = model.origin(SYMBOLIC, self.p)
         own = (v for junction in model.junctions for v in junction.variables if v.state)
         self.p |= {v.name: real(f"variable_{v.name}") for v in own}
+        self.cruise_length = self.p.get("departure_sphere", self.p.get("arrival_sphere", 1))
         self._costs = model.objective.cost(self.p | {"flight_time": TIME})
+
+    def constants(self, phase: Phase) -> dict[sympy.Symbol, sympy.Expr]:
+        """The system's, in terms of the parameters."""
+        stated = phase.constants(SYMBOLIC, ParameterSymbols())
+        own = {self.system.c[name]: sympy.sympify(value) for name, value in stated.items()}
+        return self.system.constants | own
 
     def _boundary(
         self,
@@ -168,18 +179,21 @@ class Conditions:
         angle = self.model.end_coordinates.FAST_ANGLE
         return angle if variable.state == "angle" else variable.state or variable.name
 
-    def _reading(self, junction: Junction, boundary: _Boundary) -> Operator:
+    def _reading(self, junction: Junction, boundary: _Boundary, late: bool = False) -> Operator:
         """Puts in the junction's variables, as the state on one side gives them."""
-        own = {self.p[v.name]: self._state_of(v) for v in junction.variables if v.state}
+        variables = (v for v in junction.variables if v.state and v.late == late)
+        own = {self.p[v.name]: self._state_of(v) for v in variables}
         without = substitution(dict.fromkeys(own, sympy.S.Zero))
         return substitution(
             {q: boundary.values[n] - without(boundary.required[n]) for q, n in own.items()}
         )
 
-    def _stationary(self, junction: Junction, gradients: Values) -> dict[str, sympy.Expr]:
-        """The condition on each of the junction's variables, by the state that holds it."""
+    def _stationary(
+        self, junction: Junction, gradients: Values, late: bool = False
+    ) -> dict[str, sympy.Expr]:
+        """The condition on each variable that one side gives, by the state that holds it."""
         p, steps, bounds = self.p, {}, junction.bounds(SYMBOLIC, self.p)
-        for name, _, _, release, anchor in junction.variables:
+        for name, _, _, release, anchor, _ in junction.variables:
             step = gradients[name] + anchor * JacobianOnly(p[name]) / (
                 1 + (p[name] / _LONG_SPIRAL) ** 4
             )
@@ -187,6 +201,7 @@ class Conditions:
         return {
             self._state_of(v): _projected(v.name, p, steps, bounds.get(v.name, Interval()))
             for v in junction.variables
+            if v.late == late
         }
 
     def _end(
@@ -265,41 +280,83 @@ class Conditions:
         angle = read(longitude - p["origin"]) if self.system.angle < 0 else 0
         return End(tuple(conditions), read(self._costs[1]), read(multiplier), angle)
 
-    def interior(self, junction: Junction) -> Interior:
-        """The first node's jump is the least duration's multiplier, or if negative its slack."""
-        p, node = self.p, (TIME, JUMP, *self.system.variables)
+    def interior(self, number: int) -> Interior:
+        """The conditions between a phase and the next."""
+        junction, node = self.model.interior[number], (TIME, JUMP, *self.system.variables)
         previous = {symbol: real(f"previous_{symbol}") for symbol in node}
-        rename, release = substitution(previous), p[self.model.arrival.time_release]
-        before = self._boundary(junction.before, -1, TIME, rename)
-        after, (then, jump) = self._boundary(junction.after, 1, TIME), map(rename, node[:2])
-
+        rename = substitution(previous)
+        early, late = (substitution(self.constants(self.model.phases[number + i])) for i in (0, 1))
+        before = self._boundary(junction.before, -1, TIME, lambda formula: rename(early(formula)))
+        after = self._boundary(junction.after, 1, TIME, late)
         gradients = {
-            v.name: before.gradient(p[v.name]) + after.gradient(p[v.name])
+            v.name: before.gradient(self.p[v.name]) + after.gradient(self.p[v.name])
             for v in junction.variables
         }
+        times = previous[TIME], previous[JUMP]
+        if isinstance(junction, Passage):
+            rows = self._passage(junction, before, after, gradients, *times)
+        else:
+            rows = self._stay(junction, before, after, gradients, *times)
+        pairs = (before.values, after.values), (before.costates, after.costates)
+        rows += [b[v.name] - a[v.name] for v in self.model.carried for a, b in pairs]
+        read_early, read_late = (
+            self._reading(junction, before),
+            self._reading(junction, after, True),
+        )
+        rows = [read_early(read_late(row)) for row in rows]
+        restore = substitution({new: old for old, new in previous.items()})
+        return Interior(tuple(map(restore, rows[:2])), tuple(rows[2:]), previous)
+
+    def _stay(
+        self,
+        junction: Junction,
+        before: _Boundary,
+        after: _Boundary,
+        gradients: Values,
+        then: sympy.Symbol,
+        jump: sympy.Symbol,
+    ) -> list[sympy.Expr]:
+        """The first node's jump is the least duration's multiplier, or if negative its slack."""
+        p, release = self.p, self.p[self.model.arrival.time_release]
         arriving = before.defects() | self._stationary(junction, gradients)
         carried = [v.name for v in self.model.carried]
-        pairs = (before.values, after.values), (before.costates, after.costates)
         costates = [value for name, value in before.costates.items() if name not in carried]
         least = junction.bounds(SYMBOLIC, p)["duration"]
         slack = Ramp(-jump) / sympy.sqrt(dot(costates, costates))
-        first = [
+        return [
             arriving.pop(self.model.phase.coordinates.FAST_ANGLE),
             _blend(release, before.time_condition(Ramp(jump), release), _HELD_MULTIPLIER - jump),
-        ]
-        second = [
             *arriving.values(),
             *after.defects().values(),
-            *(late[name] - early[name] for name in carried for early, late in pairs),
             JUMP - Ramp(jump),
             TIME - then - least[0] - slack,
             _blend(release, after.time_condition(JUMP, release), TIME - p["leaving_time"]),
         ]
-        read = self._reading(junction, before)
-        restore = substitution({new: old for old, new in previous.items()})
-        return Interior(
-            tuple(restore(read(row)) for row in first), tuple(map(read, second)), previous
-        )
+
+    def _passage(
+        self,
+        junction: Passage,
+        before: _Boundary,
+        after: _Boundary,
+        gradients: Values,
+        then: sympy.Symbol,
+        jump: sympy.Symbol,
+    ) -> list[sympy.Expr]:
+        """The first node's jump is the inequality's multiplier, and the second's the equality's."""
+        p, bound = self.p, junction.inequality(SYMBOLIC, self.p)
+        tied = junction.equality(SYMBOLIC, p)
+        constraints = JUMP * tied + (0 if bound is None else jump * bound)
+        names = [v.name for v in junction.variables]
+        slopes = gradient(constraints, tuple(p[name] for name in names))
+        gradients = {name: gradients[name] - s for name, s in zip(names, slopes, strict=True)}
+        arriving = before.defects() | self._stationary(junction, gradients)
+        leaving = after.defects() | self._stationary(junction, gradients, late=True)
+        later = after.time_condition(0) - before.time_condition(0)
+        if release := junction.time_release:
+            later = _blend(p[release], later, TIME - junction.held_time(p))
+        own = [tied, jump if bound is None else jump - Ramp(jump - bound)]
+        rows = [*arriving.values(), *own] if bound is not None else [*own, *arriving.values()]
+        return [*rows, *leaving.values(), TIME - then, later]
 
 
 def _blend(share: Value, at_one: Value, at_zero: Value) -> sympy.Expr:

@@ -5,20 +5,17 @@ is found among those, whose search compares the numbers of revolutions and of bu
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome, converged
 from lowthrust_atlas.continuation.homotopy import continued, crossings
+from lowthrust_atlas.initial_guess.missions.cruises import PointSearch
 from lowthrust_atlas.initial_guess.reachability import Mark
 from lowthrust_atlas.initial_guess.strategies import Task
 from lowthrust_atlas.model.junctions import Duration
-from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
-
-#: The local minima at a point; the flag allows the costly fallbacks.
-PointSearch = Callable[[Solver, Parameters, bool], Found]
 
 _LONGER = (1.1, 1.3, 1.6, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # times the least time
 _BEYOND_REACH = 3.0  # times what the last doubling of the time saved

@@ -15,7 +15,7 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search import from_least_time
+from lowthrust_atlas.search import from_least_time, missions
 from lowthrust_atlas.search.breadth_first import Find, Search
 from lowthrust_atlas.search.dry_mass import with_dry_mass
 from lowthrust_atlas.search.free_variables import with_free_variables
@@ -48,14 +48,15 @@ def _from_constant_power(task: Task) -> Iterator[Found]:
 
 
 _FIRST_FALLBACK = next(place for place, one in enumerate(STRATEGIES) if one.fallback)
+_DRY_MASS = Strategy(
+    "dry mass",
+    lambda task: task.solver.model.without_dry_mass != task.solver.model,
+    functools.partial(with_dry_mass, best_at),
+    fallback=False,
+)
 #: With those that solve related problems, and so need a search of their own.
 _ALL_STRATEGIES = (
-    Strategy(
-        "dry mass",
-        lambda task: task.solver.model.without_dry_mass != task.solver.model,
-        functools.partial(with_dry_mass, best_at),
-        fallback=False,
-    ),
+    _DRY_MASS,
     Strategy(
         "free variables",
         lambda task: (model := task.solver.model).without_dry_mass == model != model.held,
@@ -90,8 +91,32 @@ _SMOOTHED_SHADOW = Strategy(
 )
 
 
+_MATCHING = Strategy(
+    "matching the spirals to the cruise",
+    lambda task: bool(task.solver.model.centres),
+    functools.partial(missions.by_matching, best_at),
+    fallback=False,
+)
+_WITH_EXCESS = (
+    Strategy(
+        "a rendezvous",
+        lambda task: not task.solver.model.flybys,
+        functools.partial(missions.from_a_rendezvous, best_at),
+        fallback=False,
+    ),
+    Strategy("ballistic tours", lambda _: True, missions.by_tours, fallback=False),
+)
+
+
 def strategies_for(task: Task) -> Sequence[Strategy]:
-    return [_SMOOTHED_SHADOW] if task.has_sharp_shadow else _ALL_STRATEGIES
+    model = task.solver.model
+    if (model.centres or model.flybys or model.arrives_with_excess) and _DRY_MASS.applies(task):
+        return [_DRY_MASS]
+    if model.centres:
+        return [_MATCHING]
+    if task.has_sharp_shadow:
+        return [_SMOOTHED_SHADOW]
+    return _WITH_EXCESS if model.flybys or model.arrives_with_excess else _ALL_STRATEGIES
 
 
 class MultistartSearch(Search):
@@ -106,7 +131,7 @@ class MultistartSearch(Search):
     ):
         super().__init__(solver, base, wanted or {"mu": np.array([base["mu"]])})
         self._find_too_short, self._doubting = too_short, bool(wanted)
-        self._multi_phase = bool(solver.model.interior)
+        self._multi_phase = solver.model.is_round_trip
         self._beyond_ends = InfeasibleRegion(solver.model)
         self.cost_ratio_limit, self.rise = (1.25, np.inf) if self._multi_phase else (1.05, 1.5)
         self._spacing = self._finest_spacing()

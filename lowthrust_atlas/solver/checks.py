@@ -18,8 +18,9 @@ from lowthrust_atlas.kernels.sizes import (
     TURNING,
 )
 from lowthrust_atlas.solutions import ARRIVING, GRAZING, IGNITION, LEAVING
-from lowthrust_atlas.solver.paths import copy, job_index, junction_after
+from lowthrust_atlas.solver.paths import copy, job_index, junction_after, junction_number, phase_of
 from lowthrust_atlas.solver.records import (
+    COLLISION,
     FREE,
     MAX_TURNING_STEPS,
     NEGATIVE_JUMP,
@@ -64,15 +65,14 @@ def _signed(log: Floats, row: int, lane: int, side: float) -> Derivatives:
 
 
 @kernel
-def _check_extremes(work: Work, slot: int, constrained: int) -> None:
-    """Find a constrained function's extremes over the whole path, and note any violated limit.
-
-    Only the few steps that may hold an extremum are searched, and the two ends of each segment.
-    """
+def _list_turning_steps(work: Work, slot: int, constrained: int, surface: int) -> int:
+    """The few steps about one centre that may hold an extremum, and the ends of its segments."""
     shot, log = work.shots[slot], work.lanes.log
     path, turning_steps, count = shot.path, work.turning_steps, 0
     for k in range(path.count):
         job = work.lanes.jobs[job_index(slot, k)]
+        if work.model.surfaces[phase_of(work, job.start)] != surface:
+            continue
         for row in range(job.log.first, job.log.last, job.log.block):
             after = row + job.log.block
             if int(log[after + TURNING, job.lane]) >> constrained & 1 or after == job.log.last:
@@ -80,6 +80,23 @@ def _check_extremes(work: Work, slot: int, constrained: int) -> None:
                 count += count + 1 < MAX_TURNING_STEPS
     if count + 1 == MAX_TURNING_STEPS:
         shot.fault.kind = UNCHECKED
+    return count
+
+
+@kernel
+def _check_surface(work: Work, slot: int, surface: int) -> None:
+    """That the path stays outside the body of a parking orbit."""
+    count, shot = _list_turning_steps(work, slot, 0, surface), work.shots[slot]
+    least, segment, time = _least(work, slot, 0, 1.0, count)
+    if least - shot.path.parameters[surface] < -CLEARANCE_SLACK:
+        _note_fault(shot.fault, COLLISION, segment, NO_LIMIT, time, least)
+
+
+@kernel
+def _check_extremes(work: Work, slot: int, constrained: int) -> None:
+    """Find a constrained function's extremes about the central body, and any violated limit."""
+    shot, count = work.shots[slot], _list_turning_steps(work, slot, constrained, -1)
+    path = shot.path
     for side in (1.0, -1.0):
         least, segment, time = _least(work, slot, constrained, side, count)
         (shot.report.least if side > 0 else shot.report.greatest)[constrained] = side * least
@@ -157,7 +174,6 @@ def inspect(work: Work, slot: int) -> None:
     first = work.lanes.jobs[job_index(slot, 0)]
     last = work.lanes.jobs[job_index(slot, path.count - 1)]
     level = -log[first.log.first + LEAST_H, first.lane]
-    report.multiplier += level if work.model.free_time else 0.0
     if work.model.angle >= 0:
         report.final_angle = last.end[work.model.angle] - first.start[work.model.angle]
     copy(report.arrival, last.end, work.model.states)
@@ -172,7 +188,11 @@ def inspect(work: Work, slot: int) -> None:
             )
             continue
         if limit == LEAVING:
-            level, ignitions = -log[job.log.first + LEAST_H, job.lane], ignitions + job.thrusting
+            level = -log[job.log.first + LEAST_H, job.lane]
+            lasts = work.model.junctions[junction_number(work, path, k)].lasts
+            ignitions += job.thrusting and (
+                lasts or not work.lanes.jobs[job_index(slot, k - 1)].thrusting
+            )
         for row in (LEAST_H, GREATEST_H):
             drift = max(drift, abs(level + log[job.log.last + row, job.lane]))
         ignitions += job.ignitions + (limit == IGNITION)
@@ -191,7 +211,11 @@ def inspect(work: Work, slot: int) -> None:
         touch = NO_LIMIT < limit < ARRIVING and path.mode[k] == FREE and path.mode[k - 1] == FREE
         if (touch or limit == GRAZING) and path.nodes[k, JUMP] < -JUMP_SLACK:
             _note_fault(fault, NEGATIVE_JUMP, k, limit, time, path.nodes[k, JUMP])
+    report.multiplier += level if work.model.free_time else 0.0
     report.hamiltonian, report.stationarity = drift, stationarity
     report.burns = ignitions + first.thrusting if work.model.switching else 1
     for constrained in range(work.model.constrained_count):
         _check_extremes(work, slot, constrained)
+    for phase in range(work.model.junction_count + 1):
+        if work.model.surfaces[phase] >= 0:
+            _check_surface(work, slot, work.model.surfaces[phase])

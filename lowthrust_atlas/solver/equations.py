@@ -12,7 +12,14 @@ from lowthrust_atlas.kernels.linear import factor, substitute
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import BY_NODE, BY_PARAMETER, JUMP, STATE, TIME, VALUE
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
-from lowthrust_atlas.solver.paths import copy, evaluate, evaluate_junction, is_switch, job_index
+from lowthrust_atlas.solver.paths import (
+    copy,
+    evaluate,
+    evaluate_junction,
+    is_switch,
+    job_index,
+    junction_number,
+)
 from lowthrust_atlas.solver.records import (
     ANGLE_PART,
     COST,
@@ -23,6 +30,8 @@ from lowthrust_atlas.solver.records import (
     Shot,
     Work,
 )
+
+_LAST_TURN = 5.0  # radians
 
 
 @kernel
@@ -145,7 +154,20 @@ def winds(work: Work, path: Path) -> bool:
         - path.nodes[0, STATE + work.model.angle]
     )
     turning = work.model.drives[work.model.angle] != 0 or swept > 6.0 * np.pi
-    return turning and swept > 0.8 * path.count and not work.model.arriving
+    return turning and swept > 0.8 * path.count and not work.model.junction_count
+
+
+@kernel
+def _keeps_angle(work: Work, path: Path, node: int) -> bool:
+    """Whether a node is well down a spiral. Near a change of centre the path may be radial."""
+    angle, far = STATE + work.model.angle, work.model.phase >= 0
+    for sense in (-1, 1):
+        k = node
+        while 0 < k < path.count and path.limit[k] < ARRIVING:
+            k += sense
+        if far and 0 < k < path.count:
+            far = abs(path.nodes[k, angle] - path.nodes[node, angle]) > _LAST_TURN
+    return far
 
 
 @kernel
@@ -168,7 +190,8 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     shot, size = work.shots[slot], work.model.dimension
     path, width = shot.path, STATE + size
     if path.limit[k] == LEAVING:
-        evaluate(work, work.model.left, path.nodes[k - 1], path.parameters)
+        junction = work.model.junctions[junction_number(work, path, k)]
+        evaluate(work, junction.left, path.nodes[k - 1], path.parameters)
         for i in range(size + 2):
             _add_by_node(work, shot, row + i, i, k - 1)
     else:
@@ -186,6 +209,9 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
         shot.matrix[origin + i * shot.pitch + STATE + i] += 1.0
     origin += size * shot.pitch
     shot.matrix[origin + JUMP] = 1.0
+    if _keeps_angle(work, path, k):
+        shot.matrix[origin + shot.pitch + STATE + work.model.angle] = 1.0
+        return
     if k + 1 < path.count and winds(work, path):
         shot.matrix[origin + shot.pitch + STATE + work.model.angle] = 1.0
         if k > 1 or not work.model.pinned:

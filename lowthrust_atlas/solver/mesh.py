@@ -2,7 +2,7 @@
 
 A path in continuation gets many: they widen Newton's region of convergence, and its segments fill
 the lanes. A path on the grid has good guesses and neighbours to share the lanes with, so it keeps
-as few as it can.
+as few as it can. A path with several centres keeps the nodes that its search gave it.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from lowthrust_atlas.kernels.jit import call, kernel, routine
 from lowthrust_atlas.kernels.sizes import LANES, STATE, TIME
 from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.equations import winds
-from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, remove_node
+from lowthrust_atlas.solver.paths import copy, derive, insert_node, job_index, phase_of, remove_node
 from lowthrust_atlas.solver.records import JACOBIAN_TOLERANCE, MAX_NODES, NO_LIMIT, Path, Work
 
 _GREATEST_GROWTH = 300.0  # of an error over one segment; more would make shooting ill-conditioned
@@ -25,7 +25,7 @@ def _fastest_rate(work: Work, path: Path, node: int) -> float:
     """The fastest relative rate at a node."""
     lanes, flow, fastest = work.lanes, work.model.flows[path.mode[node]], 0.0
     copy(lanes.z[:, 0], path.nodes[node, STATE:], flow.dimension)
-    derive(work, path.parameters, lanes.parameters[:, 0])
+    derive(work, phase_of(work, path.nodes[node, STATE:]), path.parameters, lanes.parameters[:, 0])
     call(flow.rates, (lanes.z, lanes.parameters, lanes.rates))
     for i in range(flow.states):
         fastest = max(fastest, abs(lanes.rates[i, 0]) / (1.0 + abs(lanes.z[i, 0])))
@@ -35,6 +35,8 @@ def _fastest_rate(work: Work, path: Path, node: int) -> float:
 @routine
 def spread_nodes(work: Work) -> bool:
     """Even out the steps among the first shot's segments. True if any node changed."""
+    if work.model.phase >= 0:
+        return False
     shot = work.shots[0]
     path, steps, mesh, total = shot.path, shot.steps, shot.path.mesh, 0
     for k in range(path.count):
@@ -79,6 +81,8 @@ def spread_nodes(work: Work) -> bool:
 @routine
 def thin_nodes(work: Work) -> bool:
     """Remove the first shot's plain nodes that it can do without. True if there were any."""
+    if work.model.phase >= 0:
+        return False
     shot, size = work.shots[0], work.model.dimension
     path, whole, longer = shot.path, work.squares[0], work.squares[1]
     count, start, node, steps = path.count, 0, 0, 0

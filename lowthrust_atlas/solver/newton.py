@@ -130,6 +130,8 @@ def _attainable(work: Work, slot: int) -> float:
     smoothing = smoothing_of(work, shot.path)
     if shot.loose:
         return LOOSE_RESIDUAL
+    if work.model.phase >= 0:  # a date's rounding shows in a planet's place on its sphere
+        return _LOOSEST_FOR_SPIRALS
     if 0.0 < smoothing < _SMALL_SMOOTHING:
         return min(RESIDUAL_TOLERANCE * (_SMALL_SMOOTHING / smoothing) ** 2, _LOOSEST_RESIDUAL)
     magnified = _AT_EDGES if work.model.grazing and steps > _MANY_STEPS else 1.0

@@ -80,9 +80,17 @@ def smoothing_of(work: Work, path: Path) -> float:
 
 
 @kernel
-def derive(work: Work, parameters: Floats, constants: Floats) -> None:
+def phase_of(work: Work, point: Floats) -> int:
+    """The number of the phase that a state is in, or 0 if they all have one centre."""
+    number = point[work.model.phase] if work.model.phase >= 0 else 0.0
+    return int(min(number + 0.5, work.model.junction_count)) if number > 0.0 else 0
+
+
+@kernel
+def derive(work: Work, phase: int, parameters: Floats, constants: Floats) -> None:
     """The flow's constants. Their derivatives by the parameters are left in `work.constants`."""
-    call(work.model.constants, (work.node, parameters, work.model.tables, work.constants))
+    work.numbered[STATE + work.model.phase] = phase
+    call(work.model.constants, (work.numbered, parameters, work.model.tables, work.constants))
     for i in range(work.model.flows[FREE].parameters):
         constants[i] = work.constants[i, VALUE]
 
@@ -113,7 +121,7 @@ def enqueue(work: Work, path: Path, segment: int, index: int, tolerance: float) 
     job.grazes_first = path.limit[segment] == GRAZING
     job.grazes_last = segment + 1 < path.count and path.limit[segment + 1] == GRAZING
     copy(job.start, path.nodes[segment, STATE:], work.model.dimension)
-    derive(work, path.parameters, job.parameters)
+    derive(work, phase_of(work, job.start), path.parameters, job.parameters)
     if work.model.switching:
         job.parameters[work.model.threshold] = _threshold(path, segment)
     work.lanes.queue[work.lanes.queued] = index
@@ -173,11 +181,21 @@ def junction_after(path: Path, node: int) -> int:
 
 
 @kernel
+def junction_number(work: Work, path: Path, node: int) -> int:
+    """Of the junction between phases that a node belongs to."""
+    passed = 0
+    for k in range(1, node + 1):
+        passed += path.limit[k] == ARRIVING
+    return min(max(passed, 1), work.model.junction_count) - 1
+
+
+@kernel
 def evaluate_junction(work: Work, path: Path, node: int) -> None:
     """Fill `work.results` with the point before this node's jump, and the node's conditions."""
     if path.limit[node] >= ARRIVING:
-        stay = work.model.arriving if path.limit[node] == ARRIVING else work.model.leaving
-        evaluate(work, stay, path.nodes[node], path.parameters)
+        between = work.model.junctions[junction_number(work, path, node)]
+        function = between.arriving if path.limit[node] == ARRIVING else between.leaving
+        evaluate(work, function, path.nodes[node], path.parameters)
         return
     if path.limit[node] < NO_LIMIT:
         function = work.model.switch if is_switch(path, node) else work.model.grazing

@@ -8,20 +8,23 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lowthrust_atlas.bodies import BODIES
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.kernels.tables import Table
 from lowthrust_atlas.model.component import Parameter
 from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.functions import Numeric, Value, Values
-from lowthrust_atlas.model.junctions import Duration
+from lowthrust_atlas.model.junctions import Body, Duration
 from lowthrust_atlas.model.junctions.base import ENDS
+from lowthrust_atlas.model.junctions.flyby import MOST_FLYBYS
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.model.problem import Model
+from lowthrust_atlas.model.sky import FIRST_FLYBY_TABLE, FIRST_TABLE
 from lowthrust_atlas.solutions import CARTESIAN_MODE, NODE_HEAD, Floats, Solutions
 from lowthrust_atlas.solver.budget import checked_effort
 from lowthrust_atlas.solver.cartesian_paths import as_elements
 from lowthrust_atlas.solver.ephemeris_tables import Planets, sky_table
-from lowthrust_atlas.solver.solver import Solver
+from lowthrust_atlas.solver.solver import Cruise, Solver
 from lowthrust_atlas.study import Dimension, Study
 
 _SIZES = ("radius", "semi_major_axis", "periapsis", "equinoctial.p")
@@ -72,25 +75,37 @@ class Problem:
         self.layout = self.model.layout
         self.node_columns = self.layout.node_columns
         free_time = self.model.arrival.duration is Duration.FREE
-        self._planets = Planets(study, free_time) if study.bodies.keys() & set(ENDS) else None
-
-        sizes = [self._typical(path) for key in _SIZES if self.has(path := f"departure.{key}")]
-        if self._planets and "departure" in study.bodies:
-            sizes = [self._planets.size("departure")]
-        length = (
-            sizes[0] if sizes else float(np.linalg.norm(study.given.vector("departure.position")))
-        )
+        meets_bodies = len(study.bodies) > 1 or study.given.parked
+        self._planets = Planets(study, free_time) if meets_bodies else None
         mass = self._typical(self.model.mass_field) if self.model.mass_field else 1.0
-        self.units = Units(
-            length, float(np.sqrt(length**3 / self._typical("central_body.mu"))), mass
-        )
+        self.units = min((self._units(end, mass) for end in ENDS), key=lambda units: units.time)
 
         by_field = {parameter.field: parameter for parameter in self.layout.parameters}
         #: Each axis's parameter; None for one that leaves the path alone.
         self.swept = tuple(by_field.get(axis.field) for axis in study.axes)
 
+    def _units(self, end: str, mass: float) -> Units:
+        """Those of the departure, or of a parking orbit."""
+        centre = self.model.centres.get(end)
+        if end == "arrival" and not centre:
+            return Units(np.inf, np.inf)
+        sizes = [self._typical(path) for key in _SIZES if self.has(path := f"{end}.{key}")]
+        if self._planets and end in self._planets.codes and not centre:
+            sizes = [self._planets.size(end)]
+        length = sizes[0] if sizes else np.linalg.norm(self.study.given.vector(f"{end}.position"))
+        mu = BODIES[centre.body].mu_m3_s2 if centre else self._typical("central_body.mu")
+        return Units(float(length), float(np.sqrt(length**3 / mu)), mass)
+
     def solver(self) -> Solver:
-        return Solver(self.model, self.tables, self.effort)
+        if not self.model.centres:
+            return Solver(self.model, self.tables, self.effort)
+        scales = {d: self.units.of(d) / self.cruise.units.of(d) for d in Dimension}
+        return Solver(self.model, self.tables, self.effort, Cruise(self.cruise.tables, scales))
+
+    @cached_property
+    def cruise(self) -> "Problem":
+        """The part about the central body, in units of its own."""
+        return Problem(self.study, self.model.cruise, self.effort)
 
     @cached_property
     def least_time(self) -> "Problem":
@@ -99,18 +114,17 @@ class Problem:
 
     @cached_property
     def tables(self) -> tuple[Table | None, ...]:
-        """For each end that is a body, its elements over time. Then the positions in the sky."""
+        """As `model.sky` numbers them."""
         planets, units = self._planets, self.units
-        ends = [
-            planets.table(end, units.length, units.time, self.flipped)
-            if planets and end in planets.ends
-            else None
-            for end in ENDS
-        ]
-        sky = self.model.phase.sky
-        return *ends, *(
-            sky_table(self.study, b, self._longest(ends), units.length, units.time) for b in sky
-        )
+        tables: list[Table | None] = [None] * (FIRST_FLYBY_TABLE + MOST_FLYBYS)
+        if planets:
+            for end in planets.codes:
+                tables[Body(end).table] = planets.table(end, units.length, units.time, self.flipped)
+        for number, body in enumerate(self.model.phase.sky, FIRST_TABLE):
+            tables[number] = sky_table(
+                self.study, body, self._longest(tables), units.length, units.time
+            )
+        return tuple(tables)
 
     def _longest(self, ends: list[Table | None]) -> float:
         """A flight time that no transfer should exceed: the study's, or a few times an estimate."""
@@ -118,7 +132,10 @@ class Problem:
         if self.model.arrival.duration is not Duration.FREE:
             longest = max(p.get("max_flight_time", p["flight_time"]) for p in corners)
             return float(1.5 * self.units.time * longest)
-        rough = (estimate(self.model, Numeric(ends), p) for p in corners)
+        rough = [estimate(self.model, Numeric(ends), p) for p in corners]
+        if self.model.centres:
+            longest = max(4 * (one.duration + one.spiral_time) + 20 / one.rate for one in rough)
+            return float(self.units.time * longest * (1 + len(self.model.flybys)))
         return float(self.units.time * max(12 * one.duration + 60 / one.rate for one in rough))
 
     def corners(self, lines: Sequence[Floats]) -> list[Parameters]:
@@ -136,7 +153,7 @@ class Problem:
         """Whether the elements refer to axes that are turned half round the x axis."""
         targets = {junction.target.end: junction.target for junction in self.model.junctions}
         heights = [target.pole_height(self.study.given) for target in targets.values()]
-        heights += map(self._planets.pole_height, self._planets.ends) if self._planets else ()
+        heights += map(self._planets.pole_height, self._planets.codes) if self._planets else ()
         return sum(heights) < -1e-9
 
     def has(self, path: str) -> bool:

@@ -11,6 +11,7 @@ from lowthrust_atlas.kernels.sizes import (
     MAX_CONSTANTS,
     MAX_CONSTRAINED,
     MAX_PARAMETERS,
+    MAX_PHASES,
     MAX_RESULTS,
     MAX_SIZE,
     MAX_TABLES,
@@ -48,10 +49,19 @@ STIFFNESS, SNAP, PUSH = 4, 5, 6
 
 # Why a converged path is not yet a solution, in the order in which faults are corrected: junctions
 # have passed each other; plain nodes have; a touch point's jump is negative; a boundary arc's
-# multiplier is; a limit is violated; or the log had no room for the path.
-NO_FAULT, REVERSED, OUT_OF_ORDER, NEGATIVE_JUMP, NEGATIVE_MULTIPLIER, VIOLATION, UNCHECKED = range(
-    7
-)
+# multiplier is; a limit is violated; a parking orbit's body is hit; or the log had no room.
+NO_FAULT, REVERSED, OUT_OF_ORDER, NEGATIVE_JUMP, NEGATIVE_MULTIPLIER = range(5)
+VIOLATION, COLLISION, UNCHECKED = range(5, 8)
+
+
+@record
+class JunctionCode:
+    """Between two phases. There is a node on each side."""
+
+    arriving: int  # the conditions at the first node
+    leaving: int  # those at the second
+    left: int  # the same, for their derivatives by the first
+    lasts: bool  # it takes time, so that a burn after it is a new one
 
 
 @record
@@ -73,6 +83,7 @@ class Code:
     states: int
     angle: int  # the state that is the unwrapped fast angle, or -1
     mass: int  # the state that is the mass, or -1
+    phase: int  # the state that numbers the phases, or -1 if they all have one centre
     smoothing: int  # the smoothing parameter, or -1
     threshold: int  # the constant that the switching function must pass for a burn, or -1
     steered: int  # the leading states that the conjugate-point test spans; 0 for no test
@@ -82,6 +93,7 @@ class Code:
     constrained_count: int
     limit_count: int
     mode_count: int
+    junction_count: int  # between phases
     free_time: bool
     switching: bool
     constants: int
@@ -89,9 +101,6 @@ class Code:
     end: int
     switch: int  # the conditions at an ignition or a cut-off
     grazing: int  # those of a pass that touches the shadow
-    arriving: int  # the first node of a junction between phases; 0 if there is none
-    leaving: int  # the conditions at its second node
-    left: int  # the same, for their derivatives by the first
     describe: int
     audit: int
     determinant: int
@@ -100,6 +109,9 @@ class Code:
     moves: Annotated[Ints, MAX_PARAMETERS]  # whether the rates or the departure depend on it
     flows: Annotated[list[Dynamics], MAX_MODES]
     limits: Annotated[list[LimitCode], MAX_LIMITS]
+    junctions: Annotated[list[JunctionCode], MAX_PHASES - 1]
+    #: For each phase, the parameter with the radius of its centre; -1 about the central body.
+    surfaces: Annotated[Ints, MAX_PHASES]
 
 
 @record
@@ -201,6 +213,7 @@ class Work:
     results: Annotated[Floats, MAX_RESULTS, RESULT_WIDTH]
     constants: Annotated[Floats, MAX_CONSTANTS, RESULT_WIDTH]
     node: Annotated[Floats, NODE_WIDTH]
+    numbered: Annotated[Floats, NODE_WIDTH]  # a node with nothing but the number of its phase
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
     damping: Annotated[Floats, 4, MAX_NODES, NODE_WIDTH]  # the iterates of damped Newton

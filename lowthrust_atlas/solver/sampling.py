@@ -26,7 +26,7 @@ from lowthrust_atlas.solutions import (
     NODE_HEAD,
     Solutions,
 )
-from lowthrust_atlas.solver.paths import copy, derive
+from lowthrust_atlas.solver.paths import copy, derive, phase_of
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import (
     FREE,
@@ -64,7 +64,7 @@ def _sample(work: Work, segments: _Segments, stops: Vector, samples: Matrix) -> 
                 )
                 job.grazes_first = job.grazes_last = False
                 copy(job.start, segments.start[k], work.model.dimension)
-                derive(work, segments.parameters[k], job.parameters)
+                derive(work, phase_of(work, job.start), segments.parameters[k], job.parameters)
                 if work.model.switching:
                     job.parameters[work.model.threshold] = segments.threshold[k]
                 lanes.queue[lanes.queued] = lanes.queued
@@ -118,13 +118,17 @@ def scaled_samples(problem: Problem, solver: Solver, solutions: Solutions, times
 def evaluate_at(work: Work, function: int, samples: Block, parameters: Matrix, out: Block) -> None:
     """Call a generated function of some variables and the constants at each solution's samples."""
     given, results, count = work.matrices, work.lanes.transition, samples.shape[1]
+    constants = work.lanes.jobs[0].parameters
     for s in range(len(samples)):
-        derive(work, parameters[s], work.lanes.parameters[:, 0])
-        for i in range(work.model.flows[FREE].parameters):
-            for lane in range(1, LANES):
-                work.lanes.parameters[i, lane] = work.lanes.parameters[i, 0]
+        derived = -1
         for first in range(0, count, LANES):
             for lane in range(min(LANES, count - first)):
+                phase = phase_of(work, samples[s, first + lane])
+                if phase != derived:
+                    derive(work, phase, parameters[s], constants)
+                    derived = phase
+                for i in range(work.model.flows[FREE].parameters):
+                    work.lanes.parameters[i, lane] = constants[i]
                 for i in range(samples.shape[2]):
                     given[i // MAX_SIZE, i % MAX_SIZE, lane] = samples[s, first + lane, i]
             call(function, (given, work.lanes.parameters, results))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import functools
 import hashlib
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from lowthrust_atlas.kernels import cache
 from lowthrust_atlas.kernels.jit import prepare
@@ -20,6 +20,7 @@ from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.model.propulsion.throttle import Unthrottled
 from lowthrust_atlas.solver.budget import Budget
 from lowthrust_atlas.solver.records import Work
+from lowthrust_atlas.units.dimensions import Dimension
 
 Record = TypeVar("Record")
 Tables = Sequence[Table | None]
@@ -39,7 +40,7 @@ def _unit(maker: str, shape: object, arguments: tuple[Any, ...], effort: int) ->
 @functools.cache
 def code_of(model: Model) -> Contents:
     """The generated code, from the cache or newly compiled. See `pontryagin.generate`."""
-    carried = len(model.carried)
+    carried = model.constant_states
     phase, nodes = prepare(
         _unit("phase", (model.phase.dynamics, carried), (model.phase, carried), _PHASE_EFFORT),
         _unit("nodes", model, (model,), _NODES_EFFORT),
@@ -71,15 +72,30 @@ class _Memory:
             self._idle.append(self)
 
 
+class Cruise(NamedTuple):
+    """The part of a problem about the central body has units of its own, and tables in those.
+
+    `scales` has the problem's unit of each dimension in them.
+    """
+
+    tables: Tables
+    scales: Mapping[Dimension, float]
+
+
 class Solver:
-    """One thread may use it at a time. `tables` has the ephemeris of each end that is a body, and
-    then of the bodies in the sky.
+    """One thread may use it at a time. `model.sky` says what its `tables` are.
 
     `effort` multiplies every budget of work.
     """
 
-    def __init__(self, model: Model, tables: Tables = (None, None), effort: float = 1.0) -> None:
-        self.effort, self.budget = effort, Budget()
+    def __init__(
+        self,
+        model: Model,
+        tables: Tables = (None, None),
+        effort: float = 1.0,
+        cruise: Cruise | None = None,
+    ) -> None:
+        self.effort, self.budget, self.cruise = effort, Budget(), cruise
         self.model, self.layout, self.tables = model, model.layout, tables
         self._memory = _Memory.take(model)
         self.code, self.work = code_of(model), self.record(Work)
@@ -119,7 +135,7 @@ class Solver:
 
     def related(self, model: Model, tables: Tables | None = None) -> Solver:
         """The solver of another model in the same units, by default between the same bodies."""
-        solver = Solver(model, self.tables if tables is None else tables, self.effort)
+        solver = Solver(model, self.tables if tables is None else tables, self.effort, self.cruise)
         solver.work.seeding, solver.budget = self.work.seeding, self.budget
         return solver
 

@@ -123,15 +123,17 @@ def _tabulate_junctions(
         zip(layout.states, arrival.T, strict=False), time=rows["flight_time"] / problem.units.time
     )
     arriving = np.flatnonzero(found.nodes[:, NODE_HEAD.index("limit")] == ARRIVING)
-    sides = [({}, first), *[(at(arriving), at(arriving + 1))] * len(model.interior), (last, {})]
+    arriving = arriving.reshape(len(rows), len(model.interior))
+    sides = [({}, first), *((at(nodes), at(nodes + 1)) for nodes in arriving.T), (last, {})]
     p, angle = problem.chosen(parameters, first), model.end_coordinates.FAST_ANGLE
     if (cartesian := found.cartesian).any():  # no junction reads their other final coordinates
         last[angle] = np.where(cartesian, model.origin(m, p) + rows["swept_angle"], last[angle])
     for junction, (before, after) in zip(model.junctions, sides, strict=True):
         side = before or after
         side["date"] = model.departure.date(p) + side["time"]
-        values = junction.tabulate(p, before, after)
-        values |= junction.target.tabulate(m, p, side["date"], side, model.phase.coordinates)
+        values = junction.tabulate(m, p, before, after)
+        if not (before and after):
+            values |= junction.target.tabulate(m, p, side["date"], side, model.phase.coordinates)
         for field in values.keys() & layout.results.keys():
             rows[field] = values[field] * problem.units.of(layout.results[field].dimension)
     needed = problem.tables[ENDS.index(model.arrival.target.end)], *problem.tables[len(ENDS) :]
@@ -152,7 +154,7 @@ def costs(problem: Problem, found: Solutions) -> Floats:
 def nothing_to_fly(model: Model, m: Functions, p: Parameters) -> NDArray[np.bool_]:
     """Where the least time is zero, because the departure is at the arrival or on its orbit."""
     arrival, coordinates = model.arrival, model.end_coordinates
-    if arrival.duration is not Duration.FREE:
+    if arrival.duration is not Duration.FREE or model.interior:
         return np.zeros(p.array.shape[:-1], bool)
     date = model.departure.date(p)
     angle = arrival.angle(m, {**p, "origin": model.origin(m, p)}, date)

@@ -1,6 +1,7 @@
 """From a study's tree to a `Study`: the keys, then the sweep, then the rules."""
 
 import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,7 @@ from lowthrust_atlas.study.model import FixedValues, Study
 from lowthrust_atlas.study.rules.checks import check_study
 from lowthrust_atlas.study.rules.dated import check_dates, check_trip, named_bodies
 from lowthrust_atlas.study.rules.ends import end_defaults
+from lowthrust_atlas.study.rules.itinerary import check_flybys, check_parking
 from lowthrust_atlas.study.schema import KEYS, VECTORS
 from lowthrust_atlas.study.sweep import read_sweep
 from lowthrust_atlas.units.spelling import as_key
@@ -41,6 +43,9 @@ def assemble(
     values, words = _numbers_and_words(fields)
     if isinstance(centre := tree.get("central_body"), str) and "central_body.mu" in values:
         words["central_body"] = as_key(centre)
+    for end in ("departure", "arrival"):
+        if f"{end}.about" in words and words[f"{end}.about"] == words.get("central_body"):
+            del words[f"{end}.about"]
     axes = read_sweep(fields["sweep"], canonical, [*values, *words]) if "sweep" in fields else {}
     if "minimize" in fields and "maximize" in fields:
         raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
@@ -50,7 +55,9 @@ def assemble(
             raise StudyError("the final mass is given. Write 'minimize: propellant'", ("maximize",))
         objective = "propellant"
     swept = {axis.path: Span(np.sort(axis.values), place) for place, axis in axes.items()}
-    given = with_radii(Given(values, swept, words, canonical))
+    given = Given(values, swept, words, canonical)
+    check_flybys(given, [path[:-1] for path in fields if re.fullmatch(r"flybys\.\d\.", path)])
+    check_parking(with_radii(given))
     bodies = named_bodies(given)
     check_trip(given, "round_trip." in fields, objective)
     check_dates(given, bool(ephemeris))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.study.model import Study
 
 
@@ -14,7 +15,10 @@ def description(study: Study) -> dict[str, Any]:
         "power_model": model.phase.power.name,
         "objective": model.objective.NAME,
         "launched": "departure.excess_speed" in given,
-        "trip": model.interior and ("final" if "spacecraft.final_mass" in given else "initial"),
+        "trip": model.is_round_trip
+        and ("final" if "spacecraft.final_mass" in given else "initial"),
+        "parking": " ".join(given.parked.values()),
+        "flybys": " ".join(map(body_name, given.flybys)),
         "forces": " ".join(dict.fromkeys(path.split(".")[1] for path in given.under("forces"))),
         "free": " ".join(filter(given.is_free, given.words)),
     }

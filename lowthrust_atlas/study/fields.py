@@ -60,6 +60,9 @@ def _section(
 
 
 def _entries(section: Any, tree: Tree, canonical: bool) -> dict[str, Tree]:
+    if section.numbered and tree and not (isinstance(tree, dict) and "1" in tree):
+        items = tree if isinstance(tree, list) else [tree]
+        return {str(number): item for number, item in enumerate(items, 1)}
     if isinstance(tree, list):
         raise InputError(f"this is a list, but keys are needed. Write it like {section.example}")
     entries = tree if isinstance(tree, dict) else section.expand(tree, canonical) if tree else {}
@@ -76,6 +79,8 @@ def _keys_under(keys: Keys, prefix: str) -> list[str]:
 def _wrong_key(name: str, keys: Keys, prefix: str) -> str:
     if ":" in name:
         return "this reads as one word. Put a space after the colon"
+    if name.isdigit() and (known := _keys_under(keys, prefix))[-1].isdigit():
+        return f"there may be at most {known[-1]}. Remove this one"
     if name in _INSTEAD:
         return f"unknown key. {_INSTEAD[name]}"
     if prefix in ("departure_date.", "flight_time.") and name in RANGE:
@@ -87,7 +92,7 @@ def _wrong_key(name: str, keys: Keys, prefix: str) -> str:
     homes = [
         f"under '{section[:-1]}'" if section else "at the top level"
         for section, key in KEYS.items()
-        if isinstance(key, Section)
+        if isinstance(key, Section) and not section[-2:-1].isdigit()
         for known in _keys_under(KEYS, section)
         if name in (known, section + known)
     ]

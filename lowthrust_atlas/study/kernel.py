@@ -9,7 +9,7 @@ from lowthrust_atlas.bodies import NAIF_CODES, body_name, primary_of
 from lowthrust_atlas.ephemeris import Kernel, date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.model.axes import ECLIPTIC, has_body_end, rotation_from
+from lowthrust_atlas.model.axes import ECLIPTIC, parking_axes, rotation_from
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study.model import Study
 from lowthrust_atlas.study.rules.dated import depends_on_the_date
@@ -33,8 +33,11 @@ class RotatedKernel:
         return position @ np.transpose(self.rotation), velocity @ np.transpose(self.rotation)
 
 
-def in_study_axes(study: Study, kernel: Kernel) -> RotatedKernel:
-    return RotatedKernel(kernel, tuple(map(tuple, rotation_from(study.given, ECLIPTIC).tolist())))
+def in_study_axes(study: Study, kernel: Kernel, end: str = "") -> RotatedKernel:
+    """With an `end`, they are those of the phase about its parking orbit's body."""
+    rotation = rotation_from(study.given, ECLIPTIC)
+    rotation = parking_axes(study.given, end) @ rotation if end else rotation
+    return RotatedKernel(kernel, tuple(map(tuple, rotation.tolist())))
 
 
 def kernel_of(study: Study) -> Kernel:
@@ -46,8 +49,8 @@ def kernel_of(study: Study) -> Kernel:
     )
     longest = max(_extent(study, "flight_time", "round_trip.max_total_time"), default=0.0)
     first, last = min(departures), max(departures)
-    for end in ("departure", "arrival"):
-        if (body := study.bodies.get(end)) is not None:
+    for role, body in study.bodies.items():
+        if role != "central_body":
             kernel.require(body, centre, first, last, "The departure date")
             kernel.require(body, centre, first, last + longest, "The flight")
             if primary_of(body) is None:
@@ -67,7 +70,7 @@ def find_kernel(study: Study) -> Kernel:
 def record_kernel(study: Study) -> RecordedKernel:
     """A study whose date only places its axes may go about a body that the kernel lacks."""
     kernel, codes = kernel_of(study), dict(study.bodies)
-    if has_body_end(study.given) or depends_on_the_date(study.given):
+    if len(codes) > 1 or depends_on_the_date(study.given):
         codes = {role: kernel.resolve(code) for role, code in codes.items()}
     return RecordedKernel(
         kernel.name, str(kernel.path), kernel.sha256, codes, str(kernel.path.parent)

@@ -11,11 +11,15 @@ from lowthrust_atlas.study.schema import QUANTITIES
 # An end takes these keys only in one form, so the forms can tell which end is meant.
 _SHAPES = {*FORMS["apsides"], *FORMS["ellipse"]}
 _SHAPES |= {altitude for altitude, radius in RADIUS_KEYS.items() if radius in _SHAPES}
+#: A bare min or max is the isp's, an excess speed the departure's and a min_radius the limit's.
+_NO_BARE_NAME = ("flight_time.", "arrival.excess_speed", "flybys.")
 
 
 def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
     """The fields that a key may mean, in a study that has the `known` paths."""
     paths = [path for path in QUANTITIES if key in _spellings(path)]
+    if key == "min_altitude":
+        return [p for p in paths if p.replace(key, "body") in known] or paths
     if key in _SHAPES:
         fitting = [p for p in paths if _fits(p, known)]
         return fitting or paths
@@ -29,6 +33,8 @@ def _fits(path: str, known: Collection[str]) -> bool:
 
 def axis_name(path: str, known: Collection[str] = ()) -> str:
     """The last part of the path where that is unambiguous, and otherwise all of it."""
+    if path.startswith("flybys."):
+        return _of_a_flyby(path)
     joined = path.removeprefix("spacecraft.").replace("isp.", "isp_")
     joined = joined.replace("date.", "date_").replace("time.", "time_")
     last = joined.rpartition(".")[2]
@@ -48,7 +54,7 @@ def field_path(key: str, known: Collection[str]) -> str:
             "a position or a velocity cannot be swept. Give the end by its orbital elements,"
             " and sweep one of those"
         )
-    if parts & {"body", "ephemeris", "plane"}:
+    if parts & {"body", "about", "ephemeris", "plane"}:
         raise InputError("only numbers and dates can be swept. Write one study for each")
     names = (
         path if path.startswith(("departure", "arrival")) else axis_name(path)
@@ -60,5 +66,10 @@ def field_path(key: str, known: Collection[str]) -> str:
 def _spellings(path: str) -> set[str]:
     """The path and each of its tails, with dots or with underscores."""
     parts = path.split(".")
-    tails = len(parts) - path.startswith("flight_time.")  # a bare min or max is the isp's
-    return {joint.join(parts[first:]) for first in range(tails) for joint in "._"}
+    tails = len(parts) - path.startswith(_NO_BARE_NAME) + path.endswith("min_altitude")
+    own = {_of_a_flyby(path)} if parts[0] == "flybys" else set()
+    return own | {joint.join(parts[first:]) for first in range(tails) for joint in "._"}
+
+
+def _of_a_flyby(path: str) -> str:
+    return path.replace("flybys.", "flyby_").replace(".", "_")

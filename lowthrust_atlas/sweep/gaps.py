@@ -40,7 +40,7 @@ def fill_gaps(
     region: InfeasibleRegion,
 ) -> None:
     """Start afresh while that keeps working. A round trip is first continued from the survey."""
-    tried, failures, multi_phase = np.zeros(len(pools.reason), bool), 0, bool(solver.model.interior)
+    tried, failures, multi_phase = np.zeros(len(pools.reason), bool), 0, solver.model.is_round_trip
     while (searched.alone or failures < _MOST_FAILURES) and not pools.full:
         gaps = np.flatnonzero(pools.gaps & ~tried)
         if not len(gaps):

@@ -62,7 +62,7 @@ class _Starts(NamedTuple):
 def _load(work: Work, starts: _Starts, start: int, path: Path) -> None:
     """The counts and codes come from a file, so each is clipped to what the solver can index."""
     path.count = min(starts.node_count[start], MAX_NODES - 1)
-    last_limit = LEAVING if work.model.arriving else work.model.limit_count - 1
+    last_limit = LEAVING if work.model.junction_count else work.model.limit_count - 1
     path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
     copy(path.parameters, starts.origin[start], starts.origin.shape[1])
     for k in range(path.count):

@@ -14,11 +14,11 @@ from lowthrust_atlas.units.dimensions import Dimension
 
 def _require_power(problem: Problem, p: Parameters) -> None:
     """At the departure, and somewhere on the arrival orbit."""
-    model, m, coordinates = problem.model, problem.functions, problem.model.end_coordinates
+    model, m, coordinates = problem.model.cruise, problem.functions, problem.model.end_coordinates
     if not model.phase.limits_power:
         return
     radii = {"at the departure": coordinates.outputs(m, p, model.first_state(m, p))["radius"]}
-    if not model.arrival.target.variables:
+    if not (model.arrival.target.variables or model.arrives_with_excess):
         last = model.arrival.target.state(m, p, model.departure.date(p))
         size, shape, *_ = coordinates.conic(p["mu"], list(map(float, last)))
         radii["anywhere on the arrival's orbit"] = size / (1 + abs(shape))

@@ -38,7 +38,7 @@ def _corners(problem: Problem, lines: Sequence[Floats]) -> list[Parameters]:
 
 def has_lone_cells(problem: Problem) -> bool:
     """Whether the counts of revolutions or eclipses change too often to follow a family."""
-    if problem.model.phase.shadow:
+    if problem.model.phase.shadow or problem.model.centres:
         return True
     solver, region = problem.solver(), InfeasibleRegion(problem.model)
     corners = problem.corners([axis.values for axis in problem.study.axes])

@@ -30,7 +30,7 @@ class Sky(Numeric):
     def _on(self, body: int, date: float) -> tuple[list[float], list[float]]:
         return self._splines[body](date).tolist(), self._splines[body](date, 1).tolist()
 
-    def ephemeris(self, body: int, date: Any) -> Any:
+    def ephemeris(self, body: int, date: Any, block: Any = 0) -> Any:
         """The rates ask for one date many times over."""
         dates = np.ravel(np.real(date)).tolist()
         if min(dates) != max(dates):

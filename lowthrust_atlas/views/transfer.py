@@ -165,13 +165,6 @@ class Transfer(Results):
         return start_path
 
 
-_DIVE = (
-    "the search found no transfer. On solar power the quickest path may dive at the Sun and burn"
-    " the whole ship, and there is then no best one; give spacecraft.dry_mass, spacecraft.max_power"
-    " or limits.min_radius"
-)
-
-
 class Transfers(Results):
     """Answers in an array of some `shape`. Indexing gives a `Transfer`."""
 

@@ -29,7 +29,7 @@ def results(count):
 
 
 def tables(count):
-    at_node([Tabled(count - 1, X, 0, 0)])
+    at_node([Tabled(count - 1, X, 0, 0, 0)])
 
 
 def constrained_functions(count):
@@ -51,9 +51,9 @@ def test_code_is_generated_up_to_a_capacity_and_refused_beyond_it(generate, capa
 
 
 def test_a_row_that_no_table_has_is_refused():
-    at_node([Tabled(0, X, ROWS - 1, 0)])
+    at_node([Tabled(0, X, ROWS - 1, 0, 0)])
     with pytest.raises(ValueError, match="no row"):
-        at_node([Tabled(0, X, ROWS, 0)])
+        at_node([Tabled(0, X, ROWS, 0, 0)])
 
 
 def test_the_solver_refuses_too_many_nodes_or_varied_parameters(single_study):

@@ -60,11 +60,11 @@ STEP = 1e-30
 class Circling(Numeric):
     """Every body of the sky is on one circle."""
 
-    def ephemeris(self, body, date):
+    def ephemeris(self, body, date, block=0):
         return [tabled(body, date, row, 0) for row in range(3)]
 
 
-def tabled(body, date, row, order):
+def tabled(body, date, row, order, block=0):
     return 400 * 0.1**order * np.cos(0.1 * date + 3 + row + order * np.pi / 2)
 
 

@@ -39,7 +39,7 @@ class Symbolic(Functions):
         self.ramp = lambda x: casadi.fmax(x, 0)
         self._tables = tables
 
-    def ephemeris(self, body: int, date: Value) -> Sequence[Value]:
+    def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:
         table = self._tables[body]
         if table is None:
             raise LookupError(f"the problem has no body number {body}")

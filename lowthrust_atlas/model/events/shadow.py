@@ -1,4 +1,4 @@
-"""The shadow of the central body, in which there is no thrust. Both it and the Sun are spheres."""
+"""The shadow of a phase's centre, in which there is no thrust. Both it and the Sun are spheres."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Shadow(Event):
     def read(cls, given: Given) -> Self | None:
         if "eclipses" not in given.words:
             return None
-        if given.words.get("central_body") == "sun":
+        if given.words.get("central_body") == "sun" and not given.parked:
             given.refuse("eclipses", "the Sun casts no shadow. Remove it, or go about a planet")
         require_date(given, "eclipses")
         return cls()
@@ -51,12 +51,18 @@ class Shadow(Event):
         )
 
     def derived(self, given: Given, flipped: bool) -> dict[str, float]:
-        cone = _CONES[given.words["eclipses"]]
+        """About the Sun, a reversed parallax puts the light behind the spacecraft."""
+        cone, about_sun = _CONES[given.words["eclipses"]], given.words["central_body"] == "sun"
         return {
             "shadow_radius": given["central_body.radius"].low,
             "sun_radius": cone * BODIES["sun"].radius_m,
-            "parallax": abs(cone),
+            "parallax": -1.0 if about_sun else abs(cone),
         }
+
+    def of_centre(self, given: Given, body: str) -> dict[str, float]:
+        """The parameters that differ between centres."""
+        parallax = abs(_CONES[given.words["eclipses"]])
+        return {"shadow_radius": BODIES[body].radius_m, "parallax": parallax}
 
     def constants(self, p: Values) -> dict[str, Value]:
         return {parameter.name: p[parameter.name] for parameter in self.parameters}

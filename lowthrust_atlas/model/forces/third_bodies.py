@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 from lowthrust_atlas.bodies import BODIES, NAIF_CODES, barycenter_of
@@ -38,25 +38,28 @@ def _names(tree: Tree) -> str:
 class ThirdBodies(Force):
     KEYS: ClassVar[Keys] = {_PATH: Custom(_names)}
 
-    bodies: tuple[str, ...]
+    bodies: tuple[str, ...] = field(repr=False)
+    places: tuple[int, ...]  # in the sky. Only these shape the code, which any bodies then share.
 
     @classmethod
     def read(cls, given: Given) -> Self | None:
-        if _PATH not in given.words:
+        """The bodies of the parking orbits are among them, whether listed or not."""
+        listed, parked = given.words.get(_PATH, "").split(), given.parked.values()
+        if not (listed or parked):
             return None
         require_date(given, _PATH)
-        bodies = tuple(given.words[_PATH].split())
+        bodies = tuple(dict.fromkeys((*parked, *listed)))
         if (centre := given.words.get("central_body")) in bodies:
             given.refuse(_PATH, f"{centre} is the central body. Remove it from the list")
         ends = {int(given[path].low) for path in given if path.endswith(".body")}
-        for name in bodies:
-            if ends & {NAIF_CODES[name], barycenter_of(NAIF_CODES[name])}:
+        for name in listed:
+            if name not in parked and ends & {NAIF_CODES[name], barycenter_of(NAIF_CODES[name])}:
                 given.refuse(
                     _PATH,
-                    f"the transfer begins or ends at the centre of {name}, where its pull is"
+                    f"the transfer meets the centre of {name}, where its pull is"
                     " infinite. Remove it from the list",
                 )
-        return cls(bodies)
+        return cls(bodies, tuple(map(sky_of(bodies).index, bodies)))
 
     @property
     def sky(self) -> tuple[str, ...]:
@@ -64,24 +67,25 @@ class ThirdBodies(Force):
 
     @property
     def parameters(self) -> Iterable[Parameter]:
-        yield from (Parameter(f"mu_{n}", Dimension.GRAVITATIONAL_PARAMETER) for n in self.bodies)
+        yield from (Parameter(f"mu_{n}", Dimension.GRAVITATIONAL_PARAMETER) for n in self.places)
         yield Parameter("perturbations", default=1.0)
 
     def derived(self, given: Given, flipped: bool) -> dict[str, float]:
-        return {f"mu_{name}": BODIES[name].mu_m3_s2 for name in self.bodies}
+        pairs = zip(self.places, self.bodies, strict=True)
+        return {f"mu_{place}": BODIES[name].mu_m3_s2 for place, name in pairs}
 
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
-        return {f"mu_{name}": p["perturbations"] * p[f"mu_{name}"] for name in self.bodies}
+        return {f"mu_{n}": p["perturbations"] * p[f"mu_{n}"] for n in self.places}
 
     def acceleration(
         self, m: Functions, c: Values, position: Vector3, velocity: Vector3, mass: Value
     ) -> Vector3:
         """Each body's pull on the spacecraft, less that on the centre (Simha 2018, eq. 3.11)."""
         weights, vectors = [], []
-        for name in self.bodies:
-            body = position_of(m, c, sky_of(self.bodies).index(name))
+        for place in self.places:
+            body = position_of(m, c, place)
             apart = tuple(b - x for b, x in zip(body, position, strict=True))
             for sign, vector in ((1, apart), (-1, body)):
-                weights.append(sign * c[f"mu_{name}"] / m.sqrt(dot(vector, vector)) ** 3)
+                weights.append(sign * c[f"mu_{place}"] / m.sqrt(dot(vector, vector)) ** 3)
                 vectors.append(vector)
         return combination(weights, vectors)

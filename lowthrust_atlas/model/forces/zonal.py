@@ -15,6 +15,7 @@ from lowthrust_atlas.units.dimensions import Dimension
 
 _DEGREES = (2, 3, 4)
 _Z = (0.0, 0.0, 1.0)
+_POLE = ("pole_x", "pole_y", "pole_z")
 _EXAMPLE = "{j2: 1.08263e-3}"
 
 
@@ -24,8 +25,11 @@ class _Field(NamedTuple):
 
 
 #: The Earth's are Vallado's. The others are those of JPL's satellite ephemerides (MAR097, JUP310
-#: and SAT425) and, for the last two, of its table of the outer planets' gravity fields.
+#: and SAT425), of its fields of Venus (MGNP180U) and the Moon (GRAIL), and for the last two of
+#: its table of the outer planets' gravity fields.
 _FIELDS = {
+    "venus": _Field(6051e3, (4.404e-6, -2.108e-6, -2.147e-6)),
+    "moon": _Field(1738e3, (2.0322e-4, 8.460e-6, -9.704e-6)),
     "earth": _Field(6378.1366e3, (1.08263e-3, -2.5327e-6, -1.6196e-6)),
     "mars": _Field(3396e3, (1.95660864e-3, 3.147496e-5, -1.538684e-5)),
     "jupiter": _Field(71_492e3, (1.469562e-2, 0.0, -5.9131e-4)),
@@ -51,12 +55,14 @@ class Zonal(Force):
     }
 
     degrees: tuple[int, ...]
-    pole: tuple[float, ...] = _Z
+    pole: tuple[float, ...] = _Z  # empty where each centre has its own
 
     @classmethod
     def read(cls, given: Given) -> Self | None:
         if not given.under("forces.zonal"):
             return None
+        if given.parked:
+            return cls(_degrees_of_centres(given), ())
         given.require(
             "central_body.radius", "'central_body: {radius: 0.9}', which zonal terms refer to"
         )
@@ -95,15 +101,19 @@ class Zonal(Force):
         yield Parameter("reference_radius", Dimension.LENGTH)
         yield Parameter("perturbations", default=1.0)
         yield from (self.parameter(f"forces.zonal.j{n}") for n in self.degrees)
+        yield from map(Parameter, () if self.pole else _POLE)
+
+    def of_centre(self, body: str, pole: Iterable[float]) -> dict[str, float]:
+        """The parameters that differ between centres. A body with no known field is a sphere."""
+        radius, known = _FIELDS.get(body, _Field(0.0, (0.0, 0.0, 0.0)))
+        terms = {f"j{n}": j for n, j in zip(_DEGREES, known, strict=True) if n in self.degrees}
+        return {"reference_radius": radius, **terms, **dict(zip(_POLE, pole, strict=True))}
 
     def derived(self, given: Given, flipped: bool) -> dict[str, float]:
         if "forces.zonal" not in given:
             return {"reference_radius": given["central_body.radius"].low}
-        radius, known = _FIELDS[given.words["central_body"]]
-        return {
-            "reference_radius": radius,
-            **{f"j{n}": j for n, j in zip(_DEGREES, known, strict=True)},
-        }
+        centre = given.words["central_body"]
+        return self.of_centre(centre, _pole(given) if centre in _FIELDS else _Z)
 
     def constants(self, m: Functions, p: Values) -> dict[str, Value]:
         """Each term comes in gradually below its degree, so that a sweep can be continued."""
@@ -113,14 +123,14 @@ class Zonal(Force):
             * p[f"j{n}"]
             * p["reference_radius"] ** n
             for n in self.degrees
-        }
+        } | {name: p[name] for name in (() if self.pole else _POLE)}
 
     def acceleration(
         self, m: Functions, c: Values, position: Vector3, velocity: Vector3, mass: Value
     ) -> Vector3:
         """The gradient of -mu J_n R^n P_n(s) / r^(n+1), with s the sine of the latitude."""
-        r = m.sqrt(dot(position, position))
-        s = dot(position, self.pole) / r
+        r, pole = m.sqrt(dot(position, position)), self.pole or tuple(c[name] for name in _POLE)
+        s = dot(position, pole) / r
         slopes = {  # of Legendre's polynomials
             2: 3 * s,
             3: (15 * s**2 - 3) / 2,
@@ -130,7 +140,22 @@ class Zonal(Force):
         sizes = {n: c["mu"] * c[f"zonal_{n}"] / r ** (n + 2) for n in self.degrees}
         outward = sum(size * slopes[n + 1] for n, size in sizes.items())
         northward = sum(-size * slopes[n] for n, size in sizes.items())
-        return combination((outward / r, northward), (position, self.pole))
+        return combination((outward / r, northward), (position, pole))
+
+
+def _degrees_of_centres(given: Given) -> tuple[int, ...]:
+    if "forces.zonal" not in given:
+        given.refuse(
+            "forces.zonal",
+            "each centre has its own coefficients. Give a degree, such as 'zonal: 2'",
+        )
+    if not _FIELDS.keys() & {given.words.get("central_body"), *given.parked.values()}:
+        given.refuse(
+            "forces.zonal",
+            f"zonal terms are known only for {', '.join(_FIELDS)}, and no orbit is about one of"
+            " those. Remove it",
+        )
+    return tuple(n for n in _DEGREES if n <= given["forces.zonal"].high)
 
 
 def _pole(given: Given) -> tuple[float, ...]:

@@ -3,8 +3,11 @@
 from lowthrust_atlas.model.junctions.arrival import Arrival, Duration, Phasing
 from lowthrust_atlas.model.junctions.base import Junction, Target, Variable
 from lowthrust_atlas.model.junctions.body import Body
+from lowthrust_atlas.model.junctions.crossing import Crossing
 from lowthrust_atlas.model.junctions.departure import Departure
+from lowthrust_atlas.model.junctions.flyby import Flyby
 from lowthrust_atlas.model.junctions.orbit import Orbit
+from lowthrust_atlas.model.junctions.passage import Passage
 from lowthrust_atlas.model.junctions.planar_state import PlanarState
 from lowthrust_atlas.model.junctions.state_vector import StateVector
 from lowthrust_atlas.model.junctions.stay import Stay
@@ -16,10 +19,13 @@ __all__ = [
     "TARGETS",
     "Arrival",
     "Body",
+    "Crossing",
     "Departure",
     "Duration",
+    "Flyby",
     "Junction",
     "Orbit",
+    "Passage",
     "Phasing",
     "PlanarState",
     "StateVector",

@@ -62,6 +62,7 @@ class Arrival(Junction):
     ends_with_burn: bool = False
     angle_anchor: float = 0.0
     clock: bool = False  # the date is a state
+    numbered: bool = False  # so is the number of the phase
 
     @property
     def parameters(self) -> Iterable[Parameter]:
@@ -107,6 +108,7 @@ class Arrival(Junction):
         return [
             *self.target.variables,
             *[angle] * (self.phasing is Phasing.ANGLE),
+            *[Variable("final_phase", "phase")] * self.numbered,
             *[Variable("final_clock", "clock")] * self.clock,
             *[Variable("final_mass", "mass")] * (self.mass in ("free", "bounded")),
         ]
@@ -125,12 +127,15 @@ class Arrival(Junction):
 
     def before(self, m: Functions, p: Values, date: Value, coordinates: Coordinates) -> Side:
         state = self.target.requires(m, p, date, coordinates)
-        state[coordinates.FAST_ANGLE] = p["origin"] + self.angle(m, p, date)
+        if on_an_orbit := coordinates.FAST_ANGLE in state:
+            state[coordinates.FAST_ANGLE] = p["origin"] + self.angle(m, p, date)
+        if self.numbered:
+            state["phase"] = p["final_phase"]
         if self.clock:
             state["clock"] = p["final_clock"]
         if self.mass:
             state["mass"] = p["mass" if self.mass == "given" else "final_mass"]
-        wrapped = p["winding"] if self.phasing is Phasing.WRAPPED else 0
+        wrapped = p["winding"] if on_an_orbit and self.phasing is Phasing.WRAPPED else 0
         return Side(state, wrapped, barred=int(self.ends_with_burn))
 
     def bounds(self, m: Functions, p: Values) -> Mapping[str, Interval | Ball]:
@@ -140,5 +145,5 @@ class Arrival(Junction):
             "final_mass": Interval(low=p.get("dry_mass")),
         }
 
-    def tabulate(self, p: Values, before: Values, after: Values) -> dict[str, Value]:
+    def tabulate(self, m: Functions, p: Values, before: Values, after: Values) -> dict[str, Value]:
         return {"final_mass": before.get("mass")}

@@ -4,7 +4,7 @@ That is the primal problem alone. `pontryagin.transversality` derives the costat
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from lowthrust_atlas.model.component import Component, Parameter
 from lowthrust_atlas.model.coordinates import Coordinates
@@ -24,7 +24,8 @@ class Variable(NamedTuple):
 
     `release` names a homotopy parameter. At 1 the variable is free, and at 0 it is held at the
     parameter of its own name. An `anchor` adds to the curvature that Newton's method sees and moves
-    no solution: it keeps the equations regular where many values are equally good.
+    no solution: it keeps the equations regular where many values are equally good. Between two
+    phases, it is read from the state before the junction unless it is `late`.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Variable(NamedTuple):
     dimension: Dimension = Dimension.NUMBER
     release: str = ""
     anchor: float = 0.0
+    late: bool = False
 
 
 class Interval(NamedTuple):
@@ -52,12 +54,13 @@ class Side(NamedTuple):
     """The states that a junction requires on one side. Any others may have any value.
 
     Whole turns of the fast angle count for nothing where `wrapped` is 1. `barred` is 1 where the
-    side has no coast, and 0 where it may.
+    side has no coast, and 0 where it may. Cartesian positions are compared in units of `length`.
     """
 
     state: Mapping[str, Value]
     wrapped: Value = 0
     barred: Value = 0
+    length: Value = None
 
 
 class Target(Component):
@@ -109,6 +112,7 @@ class Junction(Component):
     """
 
     target: Target
+    LASTS: ClassVar[bool] = False  # whether time passes between its two sides
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -124,7 +128,7 @@ class Junction(Component):
         """The inequalities, by variable."""
         return self.target.bounds(m, p)
 
-    def tabulate(self, p: Values, before: Values, after: Values) -> dict[str, Value]:
+    def tabulate(self, m: Functions, p: Values, before: Values, after: Values) -> dict[str, Value]:
         """The `results`, from the states, the `time` and the `date` on each side."""
         return {}
 

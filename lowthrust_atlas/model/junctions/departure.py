@@ -7,6 +7,7 @@ from typing import ClassVar
 from lowthrust_atlas.model.component import Parameter, Result
 from lowthrust_atlas.model.coordinates import Coordinates
 from lowthrust_atlas.model.functions import Functions, Value, Values
+from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import (
     Ball,
     Interval,
@@ -42,6 +43,8 @@ class Departure(Junction):
     delay_release: str = ""  # empty unless the delay is a variable
     begins_with_burn: bool = False
     clock: bool = False  # the date is a state
+    numbered: bool = False  # so is the number of the phase
+    slides: bool = False  # a `lead` along the orbit is a variable, at least for the search
 
     @property
     def parameters(self) -> Iterable[Parameter]:
@@ -52,6 +55,8 @@ class Departure(Junction):
             yield self.parameter("departure_date")
         if self.window or self.delay_release:
             yield Parameter("delay", Dimension.TIME)
+        if self.slides:
+            yield Parameter("lead", Dimension.ANGLE)
         if self.mass == "unit":
             yield Parameter("mass", default=1.0)
         elif self.mass in self.KEYS:
@@ -64,6 +69,7 @@ class Departure(Junction):
         return [
             *self.target.variables,
             *[delay] * bool(self.delay_release),
+            *[Variable("lead", "angle", Dimension.ANGLE, "free_lead")] * self.slides,
             *[Variable("initial_mass", "mass")] * (self.mass == "free"),
         ]
 
@@ -71,6 +77,9 @@ class Departure(Junction):
     def results(self) -> Iterable[Result]:
         date = Result("departure_date", Dimension.DATE, "departure, in TDB", "launch_date")
         return [date] * bool(self.delay_release)
+
+    def derived(self, given: Given, flipped: bool) -> dict[str, float]:
+        return {"free_lead": float(given.is_free("departure.true_anomaly"))}
 
     def date(self, p: Values) -> Value:
         return p.get("earliest_date", p.get("departure_date", 0)) + p.get("delay", 0)
@@ -81,6 +90,10 @@ class Departure(Junction):
     def after(self, m: Functions, p: Values, date: Value, coordinates: Coordinates) -> Side:
         """After a launch with some excess speed, a coast takes the spacecraft somewhere."""
         state = self.target.requires(m, p, date, coordinates)
+        if self.slides:
+            state[coordinates.FAST_ANGLE] += p["lead"]
+        if self.numbered:
+            state["phase"] = 0
         if self.clock:
             state["clock"] = date
         if self.mass:
@@ -91,5 +104,5 @@ class Departure(Junction):
     def bounds(self, m: Functions, p: Values) -> Mapping[str, Interval | Ball]:
         return {**self.target.bounds(m, p), "delay": Interval(0, self.longest_delay(p))}
 
-    def tabulate(self, p: Values, before: Values, after: Values) -> dict[str, Value]:
+    def tabulate(self, m: Functions, p: Values, before: Values, after: Values) -> dict[str, Value]:
         return {"departure_date": after["date"], "initial_mass": after.get("mass")}

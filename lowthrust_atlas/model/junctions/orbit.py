@@ -16,6 +16,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from lowthrust_atlas.bodies import BODIES
 from lowthrust_atlas.model.axes import PLANES, is_restated, restated_tilt
 from lowthrust_atlas.model.component import Parameter, Result
 from lowthrust_atlas.model.coordinates import Coordinates
@@ -62,6 +63,7 @@ class Orbit(Target):
                 otherwise="is out of range. Give 0 to 180 deg, and turn the plane with 'node'",
             ),
             "plane": Choice(PLANES),
+            "about": Choice(tuple(BODIES)),
         }
     )
 
@@ -72,6 +74,7 @@ class Orbit(Target):
     unknowns: tuple[str, ...] = ()  # what stands for those in the formulas
     held: tuple[str, ...] = ()  # those of the unknowns that are no variables, but parameters
     restated: bool = False
+    parked: bool = False  # about a body of its own, in the axes of the phase there
 
     @classmethod
     def read(cls, given: Given, end: str) -> Self | None:
@@ -96,7 +99,11 @@ class Orbit(Target):
         ):
             if allowed and set(pair) <= set(unknowns):
                 unknowns = [*(key for key in unknowns if key not in pair), *regular]
-        return cls(end, size, anywhere, free, tuple(unknowns), restated=is_restated(given, end))
+        restated, parked = is_restated(given, end), end in given.parked
+        return cls(end, size, anywhere, free, tuple(unknowns), restated=restated, parked=parked)
+
+    def flipped(self, p: Values) -> Value:
+        return p[f"{self.end}_flipped" if self.parked else "flipped"]
 
     @property
     def parameters(self) -> Iterable[Parameter]:
@@ -140,7 +147,7 @@ class Orbit(Target):
 
     def state(self, m: Functions, p: Values, date: Value) -> Sequence[Value]:
         q = self._own(p)
-        inclination, node, periapsis = self._angles(m, q, p["flipped"])
+        inclination, node, periapsis = self._angles(m, q, self.flipped(p))
         if self.size == "apsides":
             size = (q["periapsis"] + q["apoapsis"]) / 2
             e = (q["apoapsis"] - q["periapsis"]) / (2 * size)
@@ -187,6 +194,8 @@ class Orbit(Target):
 
     def pole_height(self, given: Given) -> float:
         """A free inclination follows the other end."""
+        if self.parked:
+            return 0.0
         if self.restated:
             return math.cos(self.derived(given, False)[f"{self.end}_inclination"])
         inclination = given.get(f"{self.end}.inclination")
@@ -202,7 +211,7 @@ class Orbit(Target):
             return {}
         q = self._own(p)
         flipped, q = (
-            p["flipped"],
+            self.flipped(p),
             q | {key: state.get(f"{self.end}_{key}", q[key]) for key in self.unknowns},
         )
         if "h" in self.unknowns:

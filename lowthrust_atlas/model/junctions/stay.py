@@ -26,6 +26,8 @@ class Stay(Junction):
         "round_trip.pick_up": not_negative(Dimension.MASS, spacing=0.3),
     }
 
+    LASTS = True
+
     target: Target
 
     @property
@@ -59,7 +61,7 @@ class Stay(Junction):
     def bounds(self, m: Functions, p: Values) -> Mapping[str, Interval]:
         return {"duration": Interval(low=p["min_stay"])}
 
-    def tabulate(self, p: Values, before: Values, after: Values) -> dict[str, Value]:
+    def tabulate(self, m: Functions, p: Values, before: Values, after: Values) -> dict[str, Value]:
         return {
             "outbound_time": before["time"],
             "stay_time": after["time"] - before["time"],

@@ -1,15 +1,16 @@
 """The share of the rated power that reaches the engine. It scales both thrust and mass flow."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from lowthrust_atlas.constants import AU_M, MU_SUN_M3_S2
 from lowthrust_atlas.model.component import Component, Parameter
 from lowthrust_atlas.model.events import Event
-from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3
+from lowthrust_atlas.model.functions import Functions, Value, Values, Vector3, dot
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.keys import Choice, Keys
+from lowthrust_atlas.model.sky import position_of
 from lowthrust_atlas.units.dimensions import Dimension
 
 _SUN_TOLERANCE = 0.01  # Published values of the Sun's mu are often rounded.
@@ -34,6 +35,7 @@ class Power(Component):
     KEYS: ClassVar[Keys] = {"spacecraft.power_model": Choice(tuple(POWER_MODELS))}
 
     name: str = "constant"
+    off_centre: bool = False  # the Sun is not the centre of every phase
 
     @classmethod
     def read(cls, given: Given) -> Self:
@@ -46,7 +48,7 @@ class Power(Component):
                     f"'{power.name}' follows the distance from the Sun, which is not the central"
                     " body. Use 'constant', or 'central_body: sun'",
                 )
-        return power
+        return replace(power, off_centre=power.varies and bool(given.parked))
 
     @property
     def varies(self) -> bool:
@@ -63,6 +65,13 @@ class Power(Component):
 
     def constants(self, p: Values) -> dict[str, Value]:
         return {parameter.name: p[parameter.name] for parameter in self.parameters}
+
+    def distance(self, m: Functions, c: Values, position: Vector3, radius: Value) -> Value:
+        """From the Sun."""
+        if not self.off_centre:
+            return radius
+        apart = [x - sun for x, sun in zip(position, position_of(m, c, 0), strict=True)]
+        return m.sqrt(dot(apart, apart))
 
     def share(self, c: Values, radius: Value) -> Value:
         if not self.varies:
@@ -81,7 +90,8 @@ class PowerCap(Event):
     power: Power
 
     def surface(self, m: Functions, c: Values, position: Vector3, radius: Value) -> Value:
-        return self.power.available(c, radius) / c["power_most"] - 1
+        distance = self.power.distance(m, c, position, radius)
+        return self.power.available(c, distance) / c["power_most"] - 1
 
 
 @dataclass(frozen=True)
@@ -91,4 +101,5 @@ class PowerFloor(Event):
     power: Power
 
     def surface(self, m: Functions, c: Values, position: Vector3, radius: Value) -> Value:
-        return self.power.available(c, radius) - c["power_least"]
+        distance = self.power.distance(m, c, position, radius)
+        return self.power.available(c, distance) - c["power_least"]

@@ -2,6 +2,7 @@
 
 from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.flaws import StudyError
+from lowthrust_atlas.model.axes import orbit_ends
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.propulsion import read_engine
@@ -26,7 +27,7 @@ def check_study(given: Given, objective: str | None) -> None:
     check_planes(given)
     check_pairing(given)
     mu = 1.0 if canonical else given["central_body.mu"].high
-    reaches = {end: reach(given, end, mu) for end in ends if f"{end}.body" not in given}
+    reaches = {end: reach(given, end, mu) for end in orbit_ends(given) if end in ends}
     _check_radii(given, reaches, canonical)
     _check_speeds(given, reaches, canonical)
 

@@ -8,8 +8,10 @@ from lowthrust_atlas.model.junctions.departure import WINDOW
 
 
 def named_bodies(given: Given) -> dict[str, int]:
-    """The NAIF code of each end that is a body and, with dates, of the central body."""
+    """The NAIF code of each end that is a body, of each flyby and, with dates, of the central body."""
     bodies = {end: int(given[f"{end}.body"].low) for end in ENDS if f"{end}.body" in given}
+    ends, flybys = len(bodies), {f"flybys.{n}": code for n, code in enumerate(given.flybys, 1)}
+    same, bodies = len(set(bodies.values())) < ends and not flybys, bodies | flybys
     if not (bodies or given.under("departure_date")):
         return {}
     centre = given.words.get("central_body", "")
@@ -28,7 +30,7 @@ def named_bodies(given: Given) -> dict[str, int]:
     for end, code in bodies.items():
         if flaw := _misplaced(code, NAIF_CODES[centre]):
             given.refuse(f"{end}.body", flaw)
-    if len(set(bodies.values())) < len(bodies):
+    if same:
         given.refuse(
             "arrival.body",
             "it is the departure's body too, so there is nothing to fly. Give another; a"
@@ -54,17 +56,21 @@ def _misplaced(body: int, centre: int) -> str:
 
 
 def depends_on_the_date(given: Given) -> bool:
-    return bool(given.under("forces.third_bodies") or given.under("eclipses"))
+    moving = given.under("forces.third_bodies") or given.parked or given.flybys
+    return bool(moving or given.under("eclipses"))
 
 
 def check_dates(given: Given, ephemeris: bool) -> None:
     """That dates and bodies come together, and a launch with its body."""
-    if "departure.body" not in given:
+    for end in (end for end in ENDS if f"{end}.body" not in given):
         given.refuse(
-            "departure.excess_speed",
-            "it is a speed relative to a body, and the departure is none."
-            " Write the departure like {body: earth, excess_speed: 2 km/s}",
+            f"{end}.excess_speed",
+            f"it is a speed relative to a body, and the {end} is none."
+            f" Write the {end} like {{body: earth, excess_speed: 2 km/s}}",
         )
+    if given.under("arrival.excess_speed"):
+        given.refuse("revolutions", "an arrival with excess speed chooses its own. Remove this key")
+        given.refuse("round_trip", "it stays at its target. Remove arrival.excess_speed")
     if not (given.under("departure_date") or any(f"{end}.body" in given for end in ENDS)):
         if ephemeris:
             raise StudyError(

@@ -39,6 +39,7 @@ def check_objective(given: Given, objective: str | None, engine: Engine) -> None
             (key,),
         )
     if objective == "radius":
+        given.refuse("flybys", "'maximize: radius' is planar, and has no dates. Remove them")
         given.refuse("arrival", "'maximize: radius' ends on the largest circle. Remove the arrival")
         for path in ("transfer_angle", "revolutions"):
             given.refuse(path, "'maximize: radius' leaves the angle free. Remove this key")

@@ -151,7 +151,7 @@ def _normal_equations(work: Work, sketch: Sketch, path: Path) -> int:
         for i in range(LANES):
             sketch.normal[lane * LANES + i] = 0.0
             basis[i % _N, lane] = i % _N == lane
-        derive(work, path.parameters, work.lanes.parameters[:, lane])
+        derive(work, 0, path.parameters, work.lanes.parameters[:, lane])
     for k in range(path.count):
         if path.mode[k] != FREE or (path.limit[k] != NO_LIMIT and count == LANES):
             return 0
