@@ -1,7 +1,7 @@
 """Solves seeded random problems from their studies alone, and judges the results.
 
-`random_draw/draw.py` and `spirals.py` say what is drawn, and `relations.py` what must hold. Times
-are those of this process, and so leave out compiling.
+`random_draw/draw.py`, `spirals.py` and `missions.py` say what is drawn, and `relations.py` what
+must hold. Times are those of this process, and so leave out compiling.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import numpy as np
 import yaml
 from random_draw import relations
 from random_draw.draw import Problem, Study, problem
+from random_draw.missions import mission
 from random_draw.spirals import spiral
 
 import lowthrust_atlas
@@ -69,12 +70,17 @@ def main() -> None:
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
     choices = ("relations", "verify", "collocation")
     parser.add_argument("--checks", nargs="*", choices=choices, default=choices)
-    parser.add_argument("--spirals", action="store_true", help="draw long spirals about the Earth")
+    for draw, what in ((spiral, "long spirals about the Earth"), (mission, "parking orbits")):
+        flag = f"--{draw.__name__}s"
+        parser.add_argument(flag, dest="draw", action="store_const", const=draw, help=f"draw {what}")
+    parser.set_defaults(draw=problem)
     arguments, verdicts = parser.parse_args(), []
     for seed in range(arguments.first, arguments.first + arguments.count):
-        verdicts.append(
-            one := judged(seed, tuple(arguments.checks), spiral if arguments.spirals else problem)
-        )
+        try:
+            verdicts.append(one := judged(seed, tuple(arguments.checks), arguments.draw))
+        except lowthrust_atlas.InputError as error:
+            print(f"{seed:5} refused: {error}", flush=True)
+            continue
         turns = one.transfer.solution.rows["swept_angle"][0] / (2 * np.pi)
         status = f"{one.transfer.status.label:14} {turns:6.2f} turns {one.seconds:5.1f} s"
         print(f"{seed:5} {status}  {one.problem.kind}", *one.flaws, sep="; ", flush=True)
@@ -83,7 +89,7 @@ def main() -> None:
     right = [one for one in verdicts if one.has_right_status]
     seconds = [one.seconds for one in verdicts]
     print(
-        f"Of {len(verdicts)}, {len(right)} have the right status,"
+        f"Of {len(verdicts)} that were not refused, {len(right)} have the right status,"
         f" {sum(one.seconds <= TIME_LIMIT_S for one in right)} of those within {TIME_LIMIT_S:g} s;"
         f" median {np.median(seconds):.2f} s, longest {max(seconds):.1f} s;"
         f" {sum(bool(one.flaws) for one in verdicts)} break a relation or a check."

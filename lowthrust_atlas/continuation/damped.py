@@ -152,6 +152,18 @@ def stepped_along(
     return Failure(f"the path was lost {here:.0%} of the way in {name}")
 
 
+def sharpened(solver: Solver, start: Outcome, name: str) -> Outcome:
+    """With a smoothing parameter brought to zero, by ever smaller steps."""
+    if not start:
+        return start
+    first = start.parameters[name]
+
+    def guess(found: Extremal, _: float, share: float) -> Extremal:
+        return found.changed(**{name: first * (1 - share) ** 3})
+
+    return stepped_along(solver, start, guess, name.replace("_", " "), 0.25)
+
+
 def moved(solver: Solver, start: Outcome, name: str, **values: float) -> Outcome:
     """To other values of some parameters."""
     if not start:

@@ -7,8 +7,8 @@ cannot climb to a saddle as Newton's method may.
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import CLOSE, moved, solved, stepped_along
-from lowthrust_atlas.continuation.extremal import Extremal, Outcome
+from lowthrust_atlas.continuation.damped import CLOSE, solved, stepped_along
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
 from lowthrust_atlas.continuation.phase_mesh import L
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.model.junctions import Duration, Flyby
@@ -79,7 +79,11 @@ def released(solver: Solver, start: Outcome, names: set[str]) -> Outcome:
             stiffness *= 5
             continue
         before, after = (free_values(solver, one) for one in (found, lower))
-        move = max(abs(after[name] - value) for name, value in before.items() if "time" not in name)
+        move = max(
+            abs(after[name] - value)
+            for name, value in before.items()
+            if "time" not in name and name != "delay"
+        )
         gain, found = 1 - lower.cost / found.cost, lower
         if gain < _GAIN and stiffness < 0.01 * _FIRST:
             free = solved(solver, sprung(found, 0.0), CLOSE, 3)
@@ -90,13 +94,16 @@ def released(solver: Solver, start: Outcome, names: set[str]) -> Outcome:
 
 
 def held_at(
-    solver: Solver, free: Extremal, release: str, name: str, goal: float, pull: float
+    solver: Solver, free: Extremal, names: tuple[str, str], goal: float, pull: float, most: float
 ) -> Outcome:
     """With a free variable at a goal, to which a spring first draws it with the force `pull`.
+
+    `names` are its release's and its own. The attempt ends where the cost is above the `most`.
 
     The revolutions of a spiral hardly change until that force nearly idles the engine at its foot,
     and then they change easily. So the force is the better parameter at first.
     """
+    release, name = names
     apart = goal - free_values(solver, free)[name]
 
     def tighter(found: Extremal, _: float, share: float) -> Extremal:
@@ -104,10 +111,18 @@ def held_at(
         return found.changed(**{name: goal, release: 1 / (1 + stiffness)})
 
     def has_given(found: Extremal) -> bool:
-        return abs(goal - free_values(solver, found)[name]) < 0.7 * abs(apart) + 1e-3
+        return (
+            found.cost > most
+            or abs(goal - free_values(solver, found)[name]) < 0.7 * abs(apart) + 1e-3
+        )
+
+    def nearer(found: Extremal, here: float, there: float) -> Extremal:
+        value = free_values(solver, found)[name]
+        return found.changed(
+            **{name: goal - (goal - value) * (1 - there) / (1 - here), release: 0.0}
+        )
 
     words = f"holding the {name.replace('_', ' ')}"
     found = stepped_along(solver, free, tighter, words, 0.08, has_given)
-    if found:
-        found = found.changed(**{name: free_values(solver, found)[name], release: 0.0})
-    return moved(solver, found, words, **{name: goal})
+    found = stepped_along(solver, found, nearer, words, 1.0, lambda one: one.cost > most)
+    return found if not found or found.cost <= most else Failure(f"{words} costs too much")

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import sympy
 
 from lowthrust_atlas.kernels.calculus import Formulas, Operator, along, gradient, substitution
-from lowthrust_atlas.kernels.program import Angle, JacobianOnly, Ramp
+from lowthrust_atlas.kernels.program import Angle, JacobianOnly, Ramp, Step
 from lowthrust_atlas.model.coordinates import Frame
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
 from lowthrust_atlas.model.functions import Value, Values, dot
@@ -156,7 +156,11 @@ class Conditions:
         self.p["origin"] = model.origin(SYMBOLIC, self.p)
         own = (v for junction in model.junctions for v in junction.variables if v.state)
         self.p |= {v.name: real(f"variable_{v.name}") for v in own}
-        self.cruise_length = self.p.get("departure_sphere", self.p.get("arrival_sphere", 1))
+        #: Beside a parking orbit's units, a cruise's distances and times are huge. These are not.
+        self.cruise_length = self.cruise_time = sympy.S.One
+        for centre in model.centres.values():
+            self.cruise_length = sphere = self.p[f"{centre.end}_sphere"]
+            self.cruise_time = sympy.sqrt(sphere**3 / self.p[centre.mu])
         self._costs = model.objective.cost(self.p | {"flight_time": TIME})
 
     def constants(self, phase: Phase) -> dict[sympy.Symbol, sympy.Expr]:
@@ -193,13 +197,14 @@ class Conditions:
     ) -> dict[str, sympy.Expr]:
         """The condition on each variable that one side gives, by the state that holds it."""
         p, steps, bounds = self.p, {}, junction.bounds(SYMBOLIC, self.p)
+        units = {"delay": self.cruise_time}
         for name, _, _, release, anchor, _ in junction.variables:
-            step = gradients[name] + anchor * JacobianOnly(p[name]) / (
-                1 + (p[name] / _LONG_SPIRAL) ** 4
-            )
+            step = gradients[name] * units.get(name, 1) ** 2
+            step += anchor * JacobianOnly(p[name]) / (1 + (p[name] / _LONG_SPIRAL) ** 4)
             steps[name] = _blend(p[release], step, p[name] - self.given[name]) if release else step
         return {
             self._state_of(v): _projected(v.name, p, steps, bounds.get(v.name, Interval()))
+            / units.get(v.name, 1)
             for v in junction.variables
             if v.late == late
         }
@@ -263,8 +268,9 @@ class Conditions:
             rows["delay"] = _blend(release, rows["delay"], _HELD_MULTIPLIER - overdue)
             rows["time"] = _projected("time", {"time": TIME}, {"time": -saving}, bounds)
         elif junction.duration is Duration.BOUNDED:
-            step = _blend(release, -saving, TIME - held)
-            rows["time"] = _projected("time", {"time": TIME}, {"time": step}, bounds)
+            unit = self.cruise_time
+            step = _blend(release, -saving * unit**2, TIME - held)
+            rows["time"] = _projected("time", {"time": TIME}, {"time": step}, bounds) / unit
         elif junction.duration is Duration.FIXED:
             rows["time"] = TIME - held
         elif junction.time_release:  # while the time is held, the mass has the cost's part
@@ -352,9 +358,10 @@ class Conditions:
         arriving = before.defects() | self._stationary(junction, gradients)
         leaving = after.defects() | self._stationary(junction, gradients, late=True)
         later = after.time_condition(0) - before.time_condition(0)
-        if release := junction.time_release:
-            later = _blend(p[release], later, TIME - junction.held_time(p))
         own = [tied, jump if bound is None else jump - Ramp(jump - bound)]
+        if release := junction.time_release:  # variables that are held need no constraints
+            later = _blend(p[release], later, TIME - junction.held_time(p))
+            own = [_blend(Step(p[release]), *pair) for pair in zip(own, (JUMP, jump), strict=True)]
         rows = [*arriving.values(), *own] if bound is not None else [*own, *arriving.values()]
         return [*rows, *leaving.values(), TIME - then, later]
 

@@ -187,7 +187,7 @@ def points_at(
 
 def outputs_of(solver: Solver, parameters: Parameters, points: Floats) -> dict[str, Floats]:
     """The system's outputs at rows of state and costate."""
-    outputs = sampled_outputs(solver, points[np.newaxis], parameters.rows(np.newaxis))
+    outputs = sampled_outputs(solver, points[np.newaxis].copy(), parameters.rows(np.newaxis))
     return {name: values[0] for name, values in outputs.items()}
 
 

@@ -189,7 +189,7 @@ def _fill(target: Any, contents: Contents) -> None:
         elif value and isinstance(value[0], dict):
             for index, item in enumerate(value):
                 _fill(getattr(target, name)[index], item)
-        else:
+        elif value:
             getattr(target, name)[:] = 0
             getattr(target, name)[: len(value)] = [
                 address(v) if isinstance(v, str) else v for v in value

@@ -12,6 +12,8 @@ from lowthrust_atlas.continuation.phase_mesh import L, with_arrival
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.coordinates import Equinoctial
+from lowthrust_atlas.model.estimates import Estimate
+from lowthrust_atlas.model.junctions import Body, Orbit
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.cartesian_paths import as_elements
 from lowthrust_atlas.solver.records import FREE, NO_LIMIT
@@ -23,6 +25,7 @@ from lowthrust_atlas.units.dimensions import Dimension
 PointSearch = Callable[[Solver, Parameters, bool], Found]
 
 _SMOOTHINGS = 0.05, 0.3  # the least and the greatest
+_STRIDE, _MOST_DATES = 0.7, 40  # radians of a body between two dates of a window
 _SAMPLES = 24  # of a Cartesian path
 
 
@@ -38,12 +41,33 @@ class Cruises:
     def __init__(self, mission: Solver) -> None:
         assert mission.cruise
         self._mission, self._scales = mission, mission.cruise.scales
-        self.solver = mission.related(mission.model.cruise, mission.cruise.tables)
+        model = mission.model.cruise
+        held = model if model.arrives_with_excess else model.held
+        self.solver = mission.related(held, mission.cruise.tables)
 
-    def solutions(self, search: PointSearch, p: Parameters) -> Found:
-        own = p.in_layout(self.solver.layout)
-        scales = [self._scales[parameter.dimension] for parameter in own.layout.parameters]
-        return search(self.solver, Parameters(own.layout, own.array * scales), True)
+    def solutions(self, search: PointSearch, p: Parameters, rough: Estimate) -> Found:
+        """What is free is held at likely values, and a window is sampled, for the mission to free."""
+        model, solver = self._mission.model.cruise, self.solver
+        if "max_flight_time" in p:
+            p = p.changed(flight_time=p["max_flight_time"])
+        ends = model.departure.target, model.arrival.target
+        for target, other in (ends, ends[::-1]):
+            if isinstance(target, Orbit) and target.variables:
+                like = other.state(self._mission.functions, p, model.departure.date(p))
+                p = p.changed(**target.unknowns_like(like, p["flipped"]))
+        rates = zip(ends, (rough.first_rate, rough.last_rate), strict=True)
+        window = model.departure.longest_delay(p) * (solver.model != model)
+        angle = window * max(rate for end, rate in rates if isinstance(end, Body))
+        found, delays = (
+            Found(),
+            np.linspace(0, window, 1 + min(int(np.ceil(angle / _STRIDE)), _MOST_DATES)),
+        )
+        scales = [self._scales[parameter.dimension] for parameter in solver.layout.parameters]
+        for delay in delays:
+            own = p.changed_if_present(delay=delay).in_layout(solver.layout).array * scales
+            more = search(solver, Parameters(solver.layout, own), not window)
+            found = Found([*found, *more[: 1 if window else None]], found.reason or more.reason)
+        return found
 
     def _in_elements(self, path: Extremal) -> Extremal:
         """With plain nodes at its switches."""
@@ -58,7 +82,7 @@ class Cruises:
         origin = self.solver.model.origin(self.solver.functions, p)
         nodes[:, L] = np.unwrap(np.append(origin, nodes[:, L]))[1:]
         return Extremal(
-            p, nodes, np.full(len(nodes), NO_LIMIT), np.full(len(nodes), FREE), arrival=points[-1]
+            p, nodes, np.full(len(nodes), NO_LIMIT), np.full(len(nodes), FREE), arrival=nodes[-1, STATE:]
         )
 
     def _outputs(self, path: Extremal) -> dict[str, Floats]:
@@ -82,8 +106,23 @@ class Cruises:
             columns[name] = nodes[:, STATE + number] / scale
             columns[f"costate_{name}"] = nodes[:, STATE + len(own.states) + number] * scale
         head = nodes[:, TIME] / scales[Dimension.TIME], nodes[:, JUMP] * scales[Dimension.SPEED]
-        rows = [columns.get(name, np.zeros(len(nodes))) for name in layout.variables]
-        p = p.changed(smoothing=path.parameters["smoothing"])
+        free = {
+            "delay",
+            *(
+                v.name
+                for end in (0, -1)
+                for v in self._mission.model.cruise.junctions[end].target.variables
+            ),
+        }
+        held = {
+            name: path.parameters[name] / scales[own.parameter(name).dimension]
+            for name in (*free, "smoothing", "flight_time")
+            if name in own.index
+        }
+        rows = [
+            columns.get(name, np.full(len(nodes), held.get(name, 0.0))) for name in layout.variables
+        ]
+        p = p.changed(**held)
         restated = Extremal(p, np.column_stack([*head, *rows]), path.limit, path.mode)
         primers = []
         for node in restated.nodes[[0, -1], STATE:]:

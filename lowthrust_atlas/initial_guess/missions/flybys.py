@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from lowthrust_atlas.continuation.damped import moved, solved
+from lowthrust_atlas.continuation.damped import sharpened, solved
 from lowthrust_atlas.continuation.extremal import (
     Extremal,
     Failure,
@@ -24,14 +24,13 @@ from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.continuation.phase_mesh import L, P
 from lowthrust_atlas.continuation.springs import free_values, released, releases
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, unbounded
-from lowthrust_atlas.initial_guess.missions.tours import Arc, Meetings, Tour, best_tours
+from lowthrust_atlas.initial_guess.missions.tours import Meetings, Tour, allowed_excess, best_tours
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.model.coordinates.elements import equinoctial_elements
 from lowthrust_atlas.model.estimates import Estimate
-from lowthrust_atlas.model.junctions import Duration, Flyby, Orbit
-from lowthrust_atlas.model.junctions.flyby import RELEASE
+from lowthrust_atlas.model.junctions import Duration, Flyby, Junction, Orbit
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
 from lowthrust_atlas.solver.cartesian_paths import nearest_turn
@@ -44,9 +43,10 @@ _log = logging.getLogger(__name__)
 _TOURS, _FINISHED, _MARGIN = 14, 4, 1.35  # that are solved; the best few, and their cost's ratio
 _BUDGETS = 1.5, 4.0  # of each
 _SEGMENT_ANGLE, _FEWEST_SEGMENTS = 0.9, 6
-_FAINT, _STIFF = 1e-4, 0.02  # a costate of a coast; the release of a flyby that is all but held
+_FAINT = 1e-4  # a costate of a coast
 _SLOWEST = 0.05  # an excess speed, over the body's own
-_LIGHT = 0.15  # the share of its mass that the engine for a first solution burns
+_FARTHEST = 0.05  # the semilatus rectum over the radius, on a guess
+_LIGHT = 0.05  # the share of its mass that the engine for a first solution burns
 _NEARLY_FULL = 0.9  # a mean throttle
 
 
@@ -56,20 +56,36 @@ def _elements(mu: float, position: Floats, velocity: Floats, near: float) -> Flo
     return np.array([found[name] for name in "pLfghk"])
 
 
-def _along(mu: float, arc: Arc, origin: Meetings, goal: Meetings, near: float) -> Floats:
-    """The times and the elements of a leg's nodes, and of its end."""
-    first = _elements(mu, origin.position, arc.leaving, near)
-    angle = (
-        _elements(mu, goal.position, arc.arriving, near)[1] - first[1]
-    ) % TURN + TURN * arc.turns
-    count = max(_FEWEST_SEGMENTS, int(angle / _SEGMENT_ANGLE))
-    angles = first[1] + np.linspace(0, angle, 40 * count + 1)
-    slowness = (1 + first[2] * np.cos(angles) + first[3] * np.sin(angles)) ** -2
-    times = cumulative_trapezoid(slowness, angles, initial=0.0)
-    nodes = np.tile(np.append([0.0, 0.0], first), (count + 1, 1))
-    nodes[:, TIME] = origin.time + (goal.time - origin.time) * times[::40] / times[-1]
-    nodes[:, L] = angles[::40]
-    return nodes
+def _leg(first: Floats, last: Floats, times: Floats) -> Floats:
+    """The times and the elements of nodes, where the elements change evenly with the longitude."""
+    count = max(_FEWEST_SEGMENTS, int((last[1] - first[1]) / _SEGMENT_ANGLE))
+    size, angle, f, g, *_ = rows = np.linspace(first, last, 40 * count + 1).T
+    slowness = size**1.5 / np.maximum(1 + f * np.cos(angle) + g * np.sin(angle), _FARTHEST) ** 2
+    elapsed = cumulative_trapezoid(slowness, angle, initial=0.0)
+    since = times[0] + np.ptp(times) * elapsed / elapsed[-1]
+    return np.column_stack([since, 0 * since, *rows])[::40]
+
+
+def _legs(solver: Solver, p: Parameters, tour: Tour) -> list[Floats]:
+    """Each has the turns of its arc, and ends as its junctions allow."""
+    model, meetings, arcs, mu = solver.model, tour.meetings, tour.arcs, p["mu"]
+    velocities = [_allowed(model.departure, p, meetings[0], arcs[0].leaving)]
+    for n, flyby in enumerate(model.flybys):
+        velocities += _unpowered(flyby, p, meetings[n + 1], arcs[n].arriving, arcs[n + 1].leaving)
+    velocities.append(_allowed(model.arrival, p, meetings[-1], arcs[-1].arriving))
+    legs, near = [], float(model.origin(solver.functions, p))
+    for n, arc in enumerate(arcs):
+        first = _elements(mu, meetings[n].position, velocities[2 * n], near)
+        last = _elements(mu, meetings[n + 1].position, velocities[2 * n + 1], near)
+        near = last[1] = first[1] + (last[1] - first[1]) % TURN + TURN * arc.turns
+        legs.append(_leg(first, last, tour.times[n : n + 2]))
+    return legs
+
+
+def _allowed(end: Junction, p: Parameters, at: Meetings, velocity: Floats) -> Floats:
+    """The nearest velocity that an end may have."""
+    excess = velocity - at.velocity
+    return np.asarray(at.velocity + excess * min(allowed_excess(end, p) / np.linalg.norm(excess), 1))
 
 
 def _unpowered(
@@ -88,17 +104,9 @@ def _unpowered(
 
 def _ballistic(solver: Solver, p: Parameters, tour: Tour) -> Extremal:
     """The tour as a guess that holds all that could be free."""
-    model, layout, mu, delay = solver.model, solver.layout, p["mu"], tour.times[0]
+    model, layout, delay = solver.model, solver.layout, tour.times[0]
     p = p.changed_if_present(delay=delay, flight_time=np.ptp(tour.times))
-    legs, near = [], float(model.origin(solver.functions, p))
-    for arc, origin, goal in zip(tour.arcs, tour.meetings, tour.meetings[1:], strict=False):
-        legs.append(_along(mu, arc, origin, goal, near))
-        near = legs[-1][-1, L]
-    for n, flyby in enumerate(model.flybys):
-        at = tour.meetings[n + 1]
-        sides = _unpowered(flyby, p, at, tour.arcs[n].arriving, tour.arcs[n + 1].leaving)
-        for node, velocity in zip((legs[n][-1], legs[n + 1][0]), sides, strict=True):
-            node[STATE:] = _elements(mu, at.position, velocity, node[L])
+    legs = _legs(solver, p, tour)
     limit = np.concatenate([[LEAVING, *[NO_LIMIT] * (len(leg) - 2), ARRIVING] for leg in legs])
     limit[[0, -1]] = NO_LIMIT
     nodes = np.zeros((len(limit), STATE + len(layout.variables)))
@@ -112,9 +120,7 @@ def _ballistic(solver: Solver, p: Parameters, tour: Tour) -> Extremal:
     guess = Extremal(p, nodes, limit, np.full(len(limit), FREE), arrival=nodes[-1, STATE:])
     own = {v.name for j in (model.departure, model.arrival) for v in j.target.variables}
     held = {name: value for name, value in free_values(solver, guess).items() if name not in own}
-    return guess.restated(
-        p.changed_if_present(**held, **dict.fromkeys(releases(model), 0.0) | {RELEASE: _STIFF})
-    )
+    return guess.restated(p.changed_if_present(**held, **dict.fromkeys(releases(model), 0.0)))
 
 
 def _energy_optimal(solver: Solver, p: Parameters, rough: Estimate, tour: Tour) -> Outcome:
@@ -124,6 +130,7 @@ def _energy_optimal(solver: Solver, p: Parameters, rough: Estimate, tour: Tour) 
     strong = p.changed(smoothing=1, thrust_scale=p["thrust_scale"] * max(needed / _LIGHT, 1.0))
     with solver.limited_to(_BUDGETS[0]):
         found = solved(solver, _ballistic(solver, unbounded(solver, strong), tour))
+        _log.debug("held %s", found and _effort(found))
         found = released(solver, found, {name for name in releases(solver.model) if p[name]})
     days = np.array2string(tour.times, precision=2)
     _log.debug("A tour at %s costs %.3g: %s", days, tour.cost, found and _effort(found))
@@ -168,9 +175,7 @@ def without_smoothing(solver: Solver, found: Outcome) -> Outcome:
     """A bang-bang solution with all its checks, by damped steps or else by continuation."""
     if not (found and found.parameters["smoothing"]):
         return minimum(converged(solver, found))
-    exact = minimum(
-        converged(solver, solved(solver, moved(solver, found, "smoothing", smoothing=0.0), 1e-7))
-    )
+    exact = minimum(converged(solver, solved(solver, sharpened(solver, found, "smoothing"), 1e-7)))
     return exact or bang_bang(solver, converged(solver, found))
 
 

@@ -188,4 +188,5 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
         return _rejoined(solver, similar.restated(p), pieces)
 
     light = solved(solver, _assembled(solver, cruise, pieces, first_scale), most=60)
+    import logging; logging.getLogger(__name__).debug("light %s scale %.3f tilts %s", bool(light), first_scale, [round(float(np.degrees(np.arcsin(abs(np.array(Equinoctial().frame(solver.functions, q.centre.seen(cruise.parameters), q.climb.orbit.state(solver.functions, cruise.parameters, 0.0)).axes[2]) @ q.primer) / np.linalg.norm(q.primer))))) for q in pieces])  # DEBUG
     return stepped_along(solver, light, guess, "the masses of the bodies", 0.25)

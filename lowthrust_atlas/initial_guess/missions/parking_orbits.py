@@ -35,6 +35,7 @@ from lowthrust_atlas.kernels.sizes import STATE
 from lowthrust_atlas.model.coordinates import Equinoctial
 from lowthrust_atlas.model.estimates import Estimate
 from lowthrust_atlas.model.junctions import Duration, Orbit
+from lowthrust_atlas.model.junctions.flyby import RELEASE
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.sampling import outputs_of
 from lowthrust_atlas.solver.solver import Solver
@@ -42,7 +43,8 @@ from lowthrust_atlas.solver.solver import Solver
 _log = logging.getLogger(__name__)
 
 _SHADOW_WIDTH = 0.2
-_CRUISES, _MARGIN = 3, 1.08  # that are matched, and their cost over the best
+_CRUISES, _MARGIN = 6, 1.12  # that are matched, and their cost over the best
+_FINISHED, _SAME, _ALIKE = 3, 2e-5, 4e-3  # the most that are lowered; differences of their costs
 _LONGER = (1.0, 1.12)  # cruises, where the first is too short
 _LIGHT, _GREATEST_SCALE = 0.03, 0.2  # an escape's unit of time over the cruise's
 _FULL = 0.8  # a throttle that will be 1 further down a spiral
@@ -152,9 +154,8 @@ def _matched(solver: Solver, leg: Leg, plan: _Plan, rough: Estimate) -> Iterator
         _GREATEST_SCALE,
         *(_LIGHT * min(shortest, 1 / n) / t for t, n in zip(times, rates, strict=True)),
     )
-    own = {v.release for one in pieces for v in one.climb.orbit.variables}
-    central = {"free_lead"} - {"free_lead" * ("departure" in model.centres)}
-    held = (own | central) & releases(model)
+    natural = {"free_angle", "free_lead" * ("departure" in model.centres), RELEASE}
+    held = {name for name in releases(model) - natural if p[name]}
     for choice in itertools.product(*(_orientations(solver, p, piece) for piece in pieces)):
         values, nodes = (
             {name: value for one in choice for name, value in one.items()},
@@ -185,7 +186,7 @@ def _between_raised_orbits(
         spare = (longer - 1) * p.get("max_flight_time", p["flight_time"])
         inner = shortened(inner, 0.0, -spare, inner["mass"])
         if is_timed or inner.get("max_flight_time", inner["flight_time"]) > 0:
-            found = cruises.solutions(search, inner)
+            found = cruises.solutions(search, inner, rough)
         if found:
             break
     outcomes: list[Outcome] = (
@@ -270,10 +271,12 @@ def _at_the_point(solver: Solver, found: Outcome, index: int, longitude: float) 
     more, here = (sense * (longitude - node[L])) % TURN, free_values(solver, found)[name]
     is_short = np.ptp(with_arrival(found)[phase_spans(found)[index], L]) < _SHORT_SPIRAL
     ways = [more, more - TURN][: 1 + (more > TURN - _EITHER_WAY or (is_short and more > 2))]
-    outcomes = Found(
-        held_at(solver, found, release, name, here + sense * way, 0.3 * idling) for way in ways
-    )
-    return outcomes[0] if outcomes else Failure(outcomes.reason)
+    best: Outcome = Failure("")
+    for way in ways:
+        goal, most = here + sense * way, best.cost if best else np.inf
+        other = held_at(solver, found, (release, name), goal, 0.3 * idling, most)
+        best = other if not best or (other and other.cost < most) else best
+    return best
 
 
 def _finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameters) -> Outcome:
@@ -313,11 +316,21 @@ def between_parking_orbits(
         free_lead=1, free_angle=1, shadow_width=_SHADOW_WIDTH
     )
     plan, starts = _between_raised_orbits(search, free, p, rough)
-    outcomes = []
+    outcomes: list[Outcome] = []
+    costs = [-np.inf]
     for start in starts:
-        outcomes.append(
-            _finished(solver, free, _down_to_the_orbits(free, start, p, plan), parameters)
+        # Idling to a given point costs up to a revolution at the foot of a spiral.
+        idling = (
+            max(2 * np.pi * c.at(0.0).size / c.at(0.0).speed for c in plan.climbs)
+            / start.flight_time
         )
-        if outcomes[-1]:
+        if any(outcomes) and (
+            start.cost > starts[0].cost * (1 + _ALIKE + idling) or len(outcomes) >= _FINISHED
+        ):
             break
+        if start.cost > costs[-1] * (1 + _SAME):
+            costs.append(start.cost)
+            outcomes.append(
+                _finished(solver, free, _down_to_the_orbits(free, start, p, plan), parameters)
+            )
     return Found(outcomes, "" if starts else starts.reason)

@@ -100,10 +100,13 @@ def _impulses(flyby: Flyby, p: Parameters, early: Floats, late: Floats) -> Float
     return np.asarray(np.sqrt((a - b) ** 2 + 4 * a * b * np.sin(lacking / 2) ** 2))
 
 
-def _at_an_end(junction: Junction, p: Parameters, excess: Floats) -> Floats:
-    target = junction.target
-    allowed = p[target.bound] if isinstance(target, Body) and target.has_excess else 0.0
-    return np.asarray(np.maximum(np.linalg.norm(excess, axis=1) - allowed, 0.0))
+def allowed_excess(end: Junction, p: Parameters) -> float:
+    target = end.target
+    return float(p[target.bound]) if isinstance(target, Body) and target.has_excess else 0.0
+
+
+def _at_an_end(end: Junction, p: Parameters, excess: Floats) -> Floats:
+    return np.asarray(np.maximum(np.linalg.norm(excess, axis=1) - allowed_excess(end, p), 0.0))
 
 
 def _time_spans(solver: Solver, p: Parameters, rough: Estimate) -> list[tuple[float, float]]:
