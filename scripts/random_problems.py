@@ -72,7 +72,9 @@ def main() -> None:
     parser.add_argument("--checks", nargs="*", choices=choices, default=choices)
     for draw, what in ((spiral, "long spirals about the Earth"), (mission, "parking orbits")):
         flag = f"--{draw.__name__}s"
-        parser.add_argument(flag, dest="draw", action="store_const", const=draw, help=f"draw {what}")
+        parser.add_argument(
+            flag, dest="draw", action="store_const", const=draw, help=f"draw {what}"
+        )
     parser.set_defaults(draw=problem)
     arguments, verdicts = parser.parse_args(), []
     for seed in range(arguments.first, arguments.first + arguments.count):

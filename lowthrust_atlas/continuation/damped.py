@@ -152,14 +152,14 @@ def stepped_along(
     return Failure(f"the path was lost {here:.0%} of the way in {name}")
 
 
-def sharpened(solver: Solver, start: Outcome, name: str) -> Outcome:
-    """With a smoothing parameter brought to zero, by ever smaller steps."""
-    if not start:
+def sharpened(solver: Solver, start: Outcome, name: str, goal: float = 0.0) -> Outcome:
+    """With a smoothing parameter brought down, by ever smaller steps."""
+    if not start or start.parameters[name] <= goal:
         return start
     first = start.parameters[name]
 
     def guess(found: Extremal, _: float, share: float) -> Extremal:
-        return found.changed(**{name: first * (1 - share) ** 3})
+        return found.changed(**{name: goal + (first - goal) * (1 - share) ** 3})
 
     return stepped_along(solver, start, guess, name.replace("_", " "), 0.25)
 

@@ -5,6 +5,9 @@ those values to where the spring lets the variables settle is the proximal point
 cannot climb to a saddle as Newton's method may.
 """
 
+import logging
+from collections.abc import Iterable
+
 import numpy as np
 
 from lowthrust_atlas.continuation.damped import CLOSE, solved, stepped_along
@@ -16,8 +19,11 @@ from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.solutions import ARRIVING
 from lowthrust_atlas.solver.solver import Solver
 
+_log = logging.getLogger(__name__)
+
+_DETAIL = logging.DEBUG - 4
 _FIRST, _WEAKEST, _STIFFEST = 3.0, 1e-5, 1e4  # stiffnesses
-_MOST_STEPS, _STEPS_OF_NEWTON = 40, 8
+_MOST_STEPS, _MOST_FAILURES, _STEPS_OF_NEWTON = 50, 8, 8
 _SHORT, _LONG = 0.05, 0.3  # of a move
 _GAIN, _ROUNDING = 2e-5, 1e-5  # of the cost
 _TIGHTENING = 1e4  # of a spring that pulls a variable to its goal
@@ -60,37 +66,54 @@ def free_values(solver: Solver, path: Extremal) -> dict[str, float]:
     return values
 
 
+def anchored(solver: Solver, path: Extremal, names: Iterable[str] | None = None) -> Extremal:
+    """With whatever it holds, or some of that, held where its nodes have it."""
+    values = free_values(solver, path)
+    return path.changed(
+        **{n: values[n] for n in (values if names is None else names) if n in values}
+    )
+
+
+def _sprung(solver: Solver, path: Extremal, names: set[str], stiffness: float) -> Extremal:
+    return anchored(solver, path).changed(**dict.fromkeys(names, 1 / (1 + stiffness)))
+
+
+def _descended(solver: Solver, start: Extremal, names: set[str]) -> Outcome:
+    """With the variables free if the bottom was reached, and otherwise still on a spring."""
+    found, stiffness, failures = solved(solver, start, CLOSE), _FIRST, 0
+    for _ in range(_MOST_STEPS):
+        if not (found and _WEAKEST < stiffness < _STIFFEST and failures < _MOST_FAILURES):
+            break
+        lower = solved(solver, _sprung(solver, found, names, stiffness), CLOSE, _STEPS_OF_NEWTON)
+        _log.log(_DETAIL, "A spring of %.1e: %s", stiffness, lower and lower.cost)
+        if not (lower and lower.cost < found.cost * (1 + _ROUNDING)):
+            stiffness, failures = 5 * stiffness, failures + 1
+            continue
+        before, after = (free_values(solver, one) for one in (found, lower))
+        move = max(abs(after[n] - v) for n, v in before.items() if "time" not in n and n != "delay")
+        gain, found = 1 - lower.cost / found.cost, lower
+        if gain < _GAIN and stiffness < 0.01 * _FIRST:
+            free = solved(solver, _sprung(solver, found, names, 0.0), CLOSE, 3)
+            if free and free.cost < found.cost * (1 + _ROUNDING):
+                return free
+        stiffness /= 6 if move < _SHORT else 2 if move < _LONG else 1
+    return found
+
+
+def downhill(solver: Solver, start: Outcome, names: set[str]) -> Outcome:
+    """As far as the variables of some release parameters go. They are then held there."""
+    if not (start and names):
+        return start
+    lower = _descended(solver, start, names)
+    return _sprung(solver, lower, names, np.inf) if lower else start
+
+
 def released(solver: Solver, start: Outcome, names: set[str]) -> Outcome:
     """The local minimum downhill from a solution, with these release parameters at 1."""
     if not (start and names):
         return start
-
-    def sprung(path: Extremal, stiffness: float) -> Extremal:
-        return path.changed(
-            **free_values(solver, path), **dict.fromkeys(names, 1 / (1 + stiffness))
-        )
-
-    found, stiffness = solved(solver, start, CLOSE), _FIRST
-    for _ in range(_MOST_STEPS):
-        if not found or not _WEAKEST < stiffness < _STIFFEST:
-            break
-        lower = solved(solver, sprung(found, stiffness), CLOSE, _STEPS_OF_NEWTON)
-        if not (lower and lower.cost < found.cost * (1 + _ROUNDING)):
-            stiffness *= 5
-            continue
-        before, after = (free_values(solver, one) for one in (found, lower))
-        move = max(
-            abs(after[name] - value)
-            for name, value in before.items()
-            if "time" not in name and name != "delay"
-        )
-        gain, found = 1 - lower.cost / found.cost, lower
-        if gain < _GAIN and stiffness < 0.01 * _FIRST:
-            free = solved(solver, sprung(found, 0.0), CLOSE, 3)
-            if free and free.cost < found.cost * (1 + _ROUNDING):
-                return free
-        stiffness /= 6 if move < _SHORT else 2 if move < _LONG else 1
-    return found and solved(solver, sprung(found, 0.0), CLOSE)
+    lower = _descended(solver, start, names)
+    return lower and solved(solver, _sprung(solver, lower, names, 0.0), CLOSE, 2 * _STEPS_OF_NEWTON)
 
 
 def held_at(
@@ -123,6 +146,6 @@ def held_at(
         )
 
     words = f"holding the {name.replace('_', ' ')}"
-    found = stepped_along(solver, free, tighter, words, 0.08, has_given)
+    found = stepped_along(solver, free, tighter, words, 0.08, has_given) if pull else free
     found = stepped_along(solver, found, nearer, words, 1.0, lambda one: one.cost > most)
     return found if not found or found.cost <= most else Failure(f"{words} costs too much")

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from lowthrust_atlas.continuation.damped import moved
 from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
 from lowthrust_atlas.initial_guess.missions.cruises import PointSearch
+from lowthrust_atlas.initial_guess.missions.finishing import with_time_to_spare
 from lowthrust_atlas.initial_guess.missions.flybys import from_ballistic_tours, without_smoothing
 from lowthrust_atlas.initial_guess.missions.parking_orbits import between_parking_orbits
 from lowthrust_atlas.initial_guess.strategies import Task
+from lowthrust_atlas.model.junctions import Orbit
 
 _BUDGET, _TURNS_PER_UNIT = 60.0, 8.0
 _SMOOTHING = 0.3
@@ -17,6 +19,24 @@ _AMPLE = 3.0  # an excess speed that no optimum needs, in scaled units
 def by_matching(search: PointSearch, task: Task) -> Iterator[Found]:
     with task.solver.limited_to(_BUDGET + task.turns / _TURNS_PER_UNIT):
         found = between_parking_orbits(search, task.solver, task.parameters, task.rough)
+    yield found
+
+
+def begins_with_the_least_time(task: Task) -> bool:
+    """A spiral about the central body is at full thrust only if time is short."""
+    model = task.solver.model
+    is_central = isinstance(model.cruise.departure.target, Orbit) or isinstance(
+        model.cruise.arrival.target, Orbit
+    )
+    return model.has_least_time and is_central
+
+
+def from_the_least_time(search: PointSearch, task: Task) -> Iterator[Found]:
+    solver, p = task.solver, task.parameters
+    quickest = solver.related(solver.model.least_time)
+    found = search(quickest, p.in_layout(quickest.layout), False)
+    with solver.limited_to(_BUDGET + task.turns / _TURNS_PER_UNIT):
+        found = found.then(lambda one: with_time_to_spare(solver, one, p), 2)
     yield found
 
 

@@ -97,6 +97,11 @@ _MATCHING = Strategy(
     functools.partial(missions.by_matching, best_at),
     fallback=False,
 )
+_LENGTHENING = Strategy(
+    "the quickest mission",
+    lambda task: task.solver.model.has_least_time,
+    functools.partial(missions.from_the_least_time, best_at),
+)
 _WITH_EXCESS = (
     Strategy(
         "a rendezvous",
@@ -113,7 +118,9 @@ def strategies_for(task: Task) -> Sequence[Strategy]:
     if (model.centres or model.flybys or model.arrives_with_excess) and _DRY_MASS.applies(task):
         return [_DRY_MASS]
     if model.centres:
-        return [_MATCHING]
+        if missions.begins_with_the_least_time(task):
+            return [_LENGTHENING._replace(fallback=False), _MATCHING._replace(fallback=True)]
+        return [_MATCHING, _LENGTHENING]
     if task.has_sharp_shadow:
         return [_SMOOTHED_SHADOW]
     return _WITH_EXCESS if model.flybys or model.arrives_with_excess else _ALL_STRATEGIES

@@ -139,4 +139,8 @@ class Climb:
         }
         found = {f"{end}_{key}": value for key, value in shape.items()}
         found |= {name: p.get(name, 0.0) + change for name, change in self.turning(level).items()}
-        return {name: value if height else p[name] for name, value in found.items() if name in p}
+        return {
+            name: value if height * self.rise else p[name]
+            for name, value in found.items()
+            if name in p
+        }

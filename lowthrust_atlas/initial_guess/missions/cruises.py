@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import moved
-from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
+from lowthrust_atlas.continuation.damped import moved, solved
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome
 from lowthrust_atlas.continuation.phase_mesh import L, with_arrival
+from lowthrust_atlas.continuation.springs import downhill
+from lowthrust_atlas.initial_guess.missions.finishing import SMOOTHING
+from lowthrust_atlas.initial_guess.missions.plans import schedule, shortened
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.coordinates import Equinoctial
@@ -24,16 +27,18 @@ from lowthrust_atlas.units.dimensions import Dimension
 #: The local minima at a point; the flag allows the costly fallbacks.
 PointSearch = Callable[[Solver, Parameters, bool], Found]
 
-_SMOOTHINGS = 0.05, 0.3  # the least and the greatest
-_STRIDE, _MOST_DATES = 0.7, 40  # radians of a body between two dates of a window
+_TRIMMED, _MOST_TRIMS = 0.03, 60  # of the flight time, in one step
+_SPARE = 0.2  # of the switching function
+_STRIDE, _MOST_DATES = 0.95, 40  # radians of a body between two dates of a window
 _SAMPLES = 24  # of a Cartesian path
 
 
 class Leg(NamedTuple):
-    """A cruise in the mission's layout and units, with the primer and the throttle at its ends."""
+    """A cruise in the mission's layout and units, with vectors and throttles at its two ends."""
 
     path: Extremal
     primers: Floats
+    poles: Floats
     throttles: Floats
 
 
@@ -43,11 +48,16 @@ class Cruises:
         self._mission, self._scales = mission, mission.cruise.scales
         model = mission.model.cruise
         held = model if model.arrives_with_excess else model.held
-        self.solver = mission.related(held, mission.cruise.tables)
+        self._searched = mission.related(held, mission.cruise.tables)
+        departure = replace(
+            held.departure,
+            slides=mission.model.departure.slides and "departure" not in mission.model.centres,
+        )
+        self.solver = self._searched.related(replace(held, departure=departure))
 
     def solutions(self, search: PointSearch, p: Parameters, rough: Estimate) -> Found:
         """What is free is held at likely values, and a window is sampled, for the mission to free."""
-        model, solver = self._mission.model.cruise, self.solver
+        model, solver = self._mission.model.cruise, self._searched
         if "max_flight_time" in p:
             p = p.changed(flight_time=p["max_flight_time"])
         ends = model.departure.target, model.arrival.target
@@ -62,19 +72,33 @@ class Cruises:
             Found(),
             np.linspace(0, window, 1 + min(int(np.ceil(angle / _STRIDE)), _MOST_DATES)),
         )
-        scales = [self._scales[parameter.dimension] for parameter in solver.layout.parameters]
         for delay in delays:
-            own = p.changed_if_present(delay=delay).in_layout(solver.layout).array * scales
-            more = search(solver, Parameters(solver.layout, own), not window)
+            more = search(
+                solver,
+                self._own(p.changed_if_present(delay=delay)).in_layout(solver.layout),
+                not window,
+            )
             found = Found([*found, *more[: 1 if window else None]], found.reason or more.reason)
         return found
+
+    def _own(self, p: Parameters) -> Parameters:
+        layout = self.solver.layout
+        scales = [self._scales[parameter.dimension] for parameter in layout.parameters]
+        return Parameters(layout, p.in_layout(layout).array * scales)
+
+    def retimed(self, path: Extremal, p: Parameters) -> Outcome:
+        """On the dates that the mission's parameters give it."""
+        own = self._own(p.changed(flight_time=p.get("max_flight_time", p["flight_time"])))
+        if own["flight_time"] <= 0:
+            return Failure("the spirals leave no time for the cruise")
+        return solved(self.solver, path.changed(**schedule(own)), most=8)
 
     def _in_elements(self, path: Extremal) -> Extremal:
         """With plain nodes at its switches."""
         if not path.cartesian:
             return replace(path, limit=np.maximum(path.limit, NO_LIMIT))
         p, times = path.parameters, np.linspace(0, path.flight_time, _SAMPLES + 1)
-        sampler, before_the_end = self.solver.in_coordinates(True), times * (1 - 1e-12)
+        sampler, before_the_end = self._searched.in_coordinates(True), times * (1 - 1e-12)
         points = as_elements(
             points_of(sampler, p, path.nodes, path.mode, before_the_end), p["mu"], p["flipped"]
         )
@@ -82,20 +106,43 @@ class Cruises:
         origin = self.solver.model.origin(self.solver.functions, p)
         nodes[:, L] = np.unwrap(np.append(origin, nodes[:, L]))[1:]
         return Extremal(
-            p, nodes, np.full(len(nodes), NO_LIMIT), np.full(len(nodes), FREE), arrival=nodes[-1, STATE:]
+            p,
+            nodes,
+            np.full(len(nodes), NO_LIMIT),
+            np.full(len(nodes), FREE),
+            arrival=nodes[-1, STATE:],
         )
 
     def _outputs(self, path: Extremal) -> dict[str, Floats]:
         return outputs_of(self.solver, path.parameters, with_arrival(path)[[0, -1], STATE:])
 
-    def smoothed(self, path: Extremal) -> Outcome:
-        """Not so much that the engine is throttled at the ends, if it runs well there."""
+    def with_free_foot(self, path: Extremal) -> Outcome:
+        """A departure on an orbit is freed along it, since the foot of its spiral does any phasing."""
         path = self._in_elements(path)
-        if not self.solver.model.phase.throttle.COASTS or path.parameters["smoothing"]:
+        p = path.parameters.in_layout(self.solver.layout).changed_if_present(free_lead=0)
+        at_full_thrust = "lead" in p and not self.solver.model.phase.throttle.COASTS
+        return downhill(self.solver, path.restated(p), {"free_lead"} if at_full_thrust else set())
+
+    def smoothed(self, path: Outcome) -> Outcome:
+        """Cut short at each end until the engine runs well there, as it will on the spirals."""
+        if not (path and self.solver.model.phase.throttle.COASTS) or path.parameters["smoothing"]:
             return path
-        spare = self._outputs(path)["switching_function"].min() - 1
-        smoothing = float(np.clip(0.6 * spare, *_SMOOTHINGS)) if spare > 0.02 else _SMOOTHINGS[1]
-        return moved(self.solver, path, "smoothing", smoothing=smoothing)
+        found, share = moved(self.solver, path, "smoothing", smoothing=SMOOTHING), _TRIMMED
+        is_orbit = [isinstance(self._mission.model.junctions[i].target, Orbit) for i in (0, -1)]
+        for _ in range(_MOST_TRIMS):
+            if not found:
+                break
+            idle = is_orbit & (self._outputs(found)["switching_function"] < 1 + SMOOTHING + _SPARE)
+            if not idle.any():
+                break
+            later, sooner = share * found.flight_time * idle
+            nodes = found.nodes.copy()
+            nodes[1:, TIME] -= later
+            nodes[-1, TIME] -= sooner
+            p = shortened(found.parameters, later, sooner, found.parameters["mass"])
+            shorter = solved(self.solver, replace(found, parameters=p, nodes=nodes), most=12)
+            found, share = (shorter, min(1.3 * share, _TRIMMED)) if shorter else (found, share / 3)
+        return found
 
     def restated(self, path: Extremal, p: Parameters) -> Leg:
         """`p` has the mission's parameters for the same dates and mass."""
@@ -116,7 +163,7 @@ class Cruises:
         }
         held = {
             name: path.parameters[name] / scales[own.parameter(name).dimension]
-            for name in (*free, "smoothing", "flight_time")
+            for name in (*free, "smoothing", *schedule(path.parameters))
             if name in own.index
         }
         rows = [
@@ -124,13 +171,11 @@ class Cruises:
         ]
         p = p.changed(**held)
         restated = Extremal(p, np.column_stack([*head, *rows]), path.limit, path.mode)
-        primers = []
+        primers, poles = [], []
         for node in restated.nodes[[0, -1], STATE:]:
             x, costates = node[:6], node[len(layout.states) :][:6]
             gauss = np.array(Equinoctial().gauss_matrix(self._mission.functions, p, x))
-            primers.append(
-                -gauss
-                @ costates
-                @ np.array(Equinoctial().frame(self._mission.functions, p, x).axes)
-            )
-        return Leg(restated, np.array(primers), self._outputs(path)["throttle"])
+            axes = np.array(Equinoctial().frame(self._mission.functions, p, x).axes)
+            primers.append(-gauss @ costates @ axes)
+            poles.append(axes[2])
+        return Leg(restated, np.array(primers), np.array(poles), self._outputs(path)["throttle"])

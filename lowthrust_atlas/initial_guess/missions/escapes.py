@@ -42,10 +42,10 @@ class Escape(NamedTuple):
         return np.column_stack([np.unwrap(found[n]) if n == "L" else found[n] for n in "pLfghk"])
 
 
-def escape_from(climb: Climb, mu: float, sphere: float) -> Escape:
+def escape_from(climb: Climb, mu: float) -> Escape:
     level, (thrust, flow) = climb.at(1.0), climb.engine
     mass, low = float(level.mass), float(level.size * (1 - level.eccentricity))
-    far = max(sphere, _FAR * np.sqrt(mu * mass / thrust), _FAR * float(level.size))
+    far = _FAR * max(np.sqrt(mu * mass / thrust), float(level.size))
 
     def push(time: float) -> float:
         return thrust / max(mass - climb.sense * flow * time, 0.2 * mass)

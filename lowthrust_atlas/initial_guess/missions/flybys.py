@@ -21,7 +21,7 @@ from lowthrust_atlas.continuation.extremal import (
     minimum,
 )
 from lowthrust_atlas.continuation.homotopy import continued, crossings
-from lowthrust_atlas.continuation.phase_mesh import L, P
+from lowthrust_atlas.continuation.phase_mesh import P
 from lowthrust_atlas.continuation.springs import free_values, released, releases
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, unbounded
 from lowthrust_atlas.initial_guess.missions.tours import Meetings, Tour, allowed_excess, best_tours
@@ -85,7 +85,9 @@ def _legs(solver: Solver, p: Parameters, tour: Tour) -> list[Floats]:
 def _allowed(end: Junction, p: Parameters, at: Meetings, velocity: Floats) -> Floats:
     """The nearest velocity that an end may have."""
     excess = velocity - at.velocity
-    return np.asarray(at.velocity + excess * min(allowed_excess(end, p) / np.linalg.norm(excess), 1))
+    return np.asarray(
+        at.velocity + excess * min(allowed_excess(end, p) / np.linalg.norm(excess), 1)
+    )
 
 
 def _unpowered(

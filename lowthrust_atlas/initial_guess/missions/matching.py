@@ -22,11 +22,13 @@ from lowthrust_atlas.continuation.phase_mesh import (
     phase_spans,
     with_arrival,
 )
+from lowthrust_atlas.continuation.springs import anchored
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.escapes import Escape
-from lowthrust_atlas.initial_guess.missions.spiral_ends import shortened, with_clock
+from lowthrust_atlas.initial_guess.missions.extension import with_clock
+from lowthrust_atlas.initial_guess.missions.plans import shortened
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import JUMP, TIME
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.model.centres import Centre
 from lowthrust_atlas.model.coordinates import Equinoctial
 from lowthrust_atlas.model.coordinates.elements import equinoctial_elements, mirror
@@ -38,35 +40,42 @@ from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 from lowthrust_atlas.solver.solver import Solver
 
 _LENGTHS = ("surface", "reference_radius", "shadow_radius")
+_FEET = ("lead", "transfer_angle")
 _SIZES = ("radius", "semi_major_axis", "periapsis", "apoapsis")
 
 
 class Piece(NamedTuple):
-    """An escape or a capture. `primer` is the cruise's there, in the axes of its phase."""
+    """An escape or a capture, in the plane through the cruise's `primer` that is nearest a `pole`.
+
+    `body_pole` is that of the body's own orbit. All are in the axes of its phase.
+    """
 
     centre: Centre
     climb: Climb
     escape: Escape
     primer: Floats
+    body_pole: Floats
+    pole: Floats = np.array([0.0, 0.0, 1.0])
 
     @property
-    def index(self) -> int:
+    def index(self) -> int:  # type: ignore[override]
         return 0 if self.climb.sense > 0 else -1
 
-    def elements(self, solver: Solver, p: Parameters) -> Floats:
+    @property
+    def acceleration(self) -> float:
+        return float(self.climb.engine.thrust / self.climb.at(1.0).mass)
+
+    def elements(self, p: Parameters) -> Floats:
         """Outwards, for the true mass of the body."""
-        orbit, way = self.climb.orbit, self.primer / np.linalg.norm(self.primer)
-        c = {"mu": p[self.centre.mu], "flipped": orbit.flipped(p)}
-        pole = (
-            Equinoctial().frame(solver.functions, c, orbit.state(solver.functions, p, 0.0)).axes[2]
-        )
-        return self.escape.elements(c["mu"], c["flipped"], self.climb.sense, way, np.array(pole))
+        mu, flipped = p[self.centre.mu], self.climb.orbit.flipped(p)
+        way = self.primer / np.linalg.norm(self.primer)
+        return self.escape.elements(mu, flipped, self.climb.sense, way, self.pole)
 
 
 def _scaled(cruise: Parameters, pieces: list[Piece], scale: float, share: float) -> Parameters:
     """The spheres begin far out, and have their true size when the `share` is 1."""
     p = cruise
-    for centre, climb, escape, _ in pieces:
+    for centre, climb, escape, *_ in pieces:
         lag, end = scale * escape.lag, centre.end
         sizes = {
             f"{end}_{key}": scale**2 * p.get(f"{end}_{key}", 0.0) for key in (*_LENGTHS, *_SIZES)
@@ -113,7 +122,7 @@ def _inner_nodes(
     """Outwards, from the cruise's node at the body. The costates are the gradient of the energy."""
     escape, sense, n = piece.escape, piece.climb.sense, len(solver.layout.states)
     nodes, mass = np.tile(cruising, (len(escape.times), 1)), column(solver.layout, "mass")
-    nodes[:, P : K + 1], nodes[:, P + n : K + n + 1] = piece.elements(solver, p), 0.0
+    nodes[:, P : K + 1], nodes[:, P + n : K + n + 1] = piece.elements(p), 0.0
     since = sense * scale * (escape.times - escape.lag)
     nodes[:, TIME] += since
     nodes[:, mass] -= piece.climb.engine.flow * since
@@ -147,7 +156,13 @@ def _assembled(solver: Solver, cruise: Extremal, pieces: list[Piece], scale: flo
     nodes[:, TIME] -= nodes[0, TIME]
     nodes[:, column(solver.layout, "phase")] = np.cumsum(limit == LEAVING)
     nodes[-1, JUMP] = 0.0
-    guess = Extremal(_scaled(p, pieces, scale, 0.0), nodes, limit, np.full(len(limit), FREE))
+    guess = Extremal(
+        _scaled(p, pieces, scale, 0.0),
+        nodes,
+        limit,
+        np.full(len(limit), FREE),
+        arrival=nodes[-1, STATE:],
+    )
     return _rejoined(solver, guess, pieces)
 
 
@@ -173,7 +188,7 @@ def _similar(
         inner[:, P + n] /= ratio**2
         inner[:, P + n : K + n + 1] *= ratio
     nodes[:, TIME] -= nodes[0, TIME]
-    return replace(path, nodes=nodes)
+    return replace(path, nodes=nodes, arrival=nodes[-1, STATE:])
 
 
 def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: float) -> Outcome:
@@ -183,10 +198,19 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
         return float(first_scale + (1 - first_scale) * share**1.5)
 
     def guess(found: Extremal, here: float, there: float) -> Extremal:
-        p = _scaled(cruise.parameters, pieces, scale_at(there), there)
         similar = _similar(solver, found, pieces, (scale_at(here), scale_at(there)))
-        return _rejoined(solver, similar.restated(p), pieces)
+        return anchored(
+            solver,
+            _rejoined(solver, similar.restated(_scaled(p, pieces, scale_at(there), there)), pieces),
+            _FEET,
+        )
 
-    light = solved(solver, _assembled(solver, cruise, pieces, first_scale), most=60)
-    import logging; logging.getLogger(__name__).debug("light %s scale %.3f tilts %s", bool(light), first_scale, [round(float(np.degrees(np.arcsin(abs(np.array(Equinoctial().frame(solver.functions, q.centre.seen(cruise.parameters), q.climb.orbit.state(solver.functions, cruise.parameters, 0.0)).axes[2]) @ q.primer) / np.linalg.norm(q.primer))))) for q in pieces])  # DEBUG
-    return stepped_along(solver, light, guess, "the masses of the bodies", 0.25)
+    p, nodes = cruise.parameters, cruise.nodes.copy()
+    for piece in pieces:
+        orbit, first = piece.climb.orbit, piece.elements(p)[0]
+        p = p.changed(**orbit.unknowns_like(first, orbit.flipped(p)) | orbit.turned_like(p, first))
+        for name in {v.name for v in orbit.variables} & solver.layout.states.keys():
+            nodes[:, column(solver.layout, name)] = p[name]
+    light = _assembled(solver, replace(cruise, parameters=p, nodes=nodes), pieces, first_scale)
+    found = solved(solver, anchored(solver, light, _FEET), most=60)
+    return stepped_along(solver, found, guess, "the masses of the bodies", 0.25)

@@ -178,6 +178,18 @@ class Orbit(Target):
         q |= {"periapsis_longitude": np.arctan2(g, f), **_plane(h, k, flipped)}
         return {f"{self.end}_{key}": float(q[key]) for key in self.unknowns}
 
+    def turned_like(self, p: Values, elements: Sequence[float]) -> dict[str, float]:
+        """The parameters that would give it another orbit's plane and line of apsides.
+
+        Its node is the nearest such to the one in `p`.
+        """
+        _, _, f, g, h, k = elements
+        flipped, apse = self.flipped(p), math.atan2(g, f)
+        q = {"h": h, "k": k, "periapsis_longitude": apse, **_plane(h, k, flipped)}
+        q["node"] += math.tau * round((p[f"{self.end}_node"] - q["node"]) / math.tau)
+        q["argument_of_periapsis"] = apse - math.atan2(k, h) + flipped * math.pi
+        return {f"{self.end}_{key}": float(q[key]) for key in q if f"{self.end}_{key}" in p}
+
     def _angles(self, m: Functions, q: Values, flipped: Value) -> tuple[Value, Value, Value]:
         """The inclination, the node and the longitude of periapsis, in the solver's axes."""
         inclination, node = (q[key] + flipped * (m.pi - 2 * q[key]) for key in _TILT)

@@ -1,0 +1,149 @@
+"""From a smoothed mission between the true orbits to the true one.
+
+At full thrust a spiral's revolutions follow from its ends, so its foot is best left free. Where the
+throttle may vary they do not, and each revolution has a local minimum of its own. The count is then
+held, and is that of the quicker mission with which the search began.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lowthrust_atlas.continuation.damped import sharpened, solved, stepped_along
+from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, column, minimum
+from lowthrust_atlas.continuation.grazing import settled
+from lowthrust_atlas.continuation.phase_mesh import L, P, phase_spans, with_arrival
+from lowthrust_atlas.continuation.springs import anchored, free_values, held_at, released, releases
+from lowthrust_atlas.initial_guess.missions.flybys import without_smoothing
+from lowthrust_atlas.initial_guess.missions.plans import schedule
+from lowthrust_atlas.initial_guess.revolutions import TURN
+from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.kernels.sizes import STATE
+from lowthrust_atlas.model.junctions import Orbit
+from lowthrust_atlas.model.junctions.flyby import RELEASE
+from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.solver.sampling import outputs_of, points_at
+from lowthrust_atlas.solver.solver import Solver
+
+FEET = frozenset({"free_lead", "free_angle"})
+SHADOW_WIDTH, SMOOTHING = 0.2, 0.1  # until the very end
+_SPARE = 0.04  # of the switching function beyond the smoothing, at a foot that is left free
+_EITHER_WAY = 0.6  # radians by which a spiral may be shortened as well as lengthened
+_SHORT_SPIRAL = 40 * TURN
+
+
+def free_solver(solver: Solver) -> Solver:
+    """That of the same mission, with an arrival that may be anywhere on its orbit."""
+    target = solver.model.arrival.target
+    has_point = isinstance(target, Orbit) and target.has_point
+    return solver.related(solver.model.anywhere) if has_point else solver
+
+
+def _switching(solver: Solver, path: Extremal) -> Floats:
+    """Its function at the two ends; infinite for an engine that never rests."""
+    if not solver.model.phase.throttle.COASTS:
+        return np.full(2, np.inf)
+    ends = with_arrival(path)[[0, -1], STATE:]
+    return outputs_of(solver, path.parameters, ends)["switching_function"]
+
+
+def _rescheduled(solver: Solver, start: Outcome, p: Parameters, while_stiff: bool) -> Outcome:
+    """On the true dates and with the true mass, or as near as full thrust at the feet allows."""
+    if not start:
+        return start
+    first, last = schedule(start.parameters), schedule(p)
+    feet = [i for i in (0, -1) if isinstance(solver.model.junctions[i].target, Orbit)]
+
+    def guess(found: Extremal, _: float, share: float) -> Extremal:
+        return found.changed(**{n: last[n] + (1 - share) * (first[n] - last[n]) for n in last})
+
+    def is_soft(found: Extremal) -> bool:
+        return while_stiff and _switching(solver, found)[feet].min() < 1 + SMOOTHING + _SPARE
+
+    longer = abs(last["flight_time"] - first["flight_time"]) / start.flight_time
+    return stepped_along(solver, start, guess, "the dates", 0.03 / max(longer, 0.03), is_soft)
+
+
+def _at_the_point(solver: Solver, found: Extremal, index: int, longitude: float) -> Outcome:
+    """A spiral gains a part of a turn almost for nothing, by idling at its foot."""
+    p, node, sense = found.parameters, with_arrival(found)[index], 1 if index else -1
+    release, name = ("free_angle", "transfer_angle") if index else ("free_lead", "lead")
+    c = solver.model.phases[index].constants(solver.functions, p)
+    # The longitude's costate at which its term of the Hamiltonian would take all of the engine's.
+    idling = 2 * abs(node[P + len(solver.layout.states)]) * node[P] ** 3 / c["mu"]
+    idling *= c["thrust"] / node[column(solver.layout, "mass")]
+    idling *= max(1 - 1 / _switching(solver, found)[index], 0.05)
+    more, here = (sense * (longitude - node[L])) % TURN, free_values(solver, found)[name]
+    is_short = np.ptp(with_arrival(found)[phase_spans(found)[index], L]) < _SHORT_SPIRAL
+    best: Outcome = Failure("")
+    for way in (more, more - TURN):
+        if not best or more > TURN - _EITHER_WAY or (is_short and more > 2):
+            goal, most = here + sense * way, best.cost if best else np.inf
+            best = (
+                held_at(solver, found, (release, name), goal, 0.3 * idling * p[release], most)
+                or best
+            )
+    return best or Failure("the given point of a parking orbit could not be reached")
+
+
+def _at_the_points(solver: Solver, found: Outcome, given: tuple[bool, bool]) -> Outcome:
+    """A free node moves its orbit's point, so it is held meanwhile."""
+    for index in (-1, 0):
+        if found and given[index]:
+            p = {**found.parameters, **free_values(solver, found)}
+            longitude = solver.model.junctions[index].target.state(solver.functions, p, 0.0)[1]
+            found = _at_the_point(solver, anchored(solver, found), index, longitude)
+    return found
+
+
+def finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameters) -> Outcome:
+    """`found` belongs to the `free_solver`, and holds its free elements and dates."""
+    model, p = solver.model, parameters.in_layout(free.layout)
+    p = p.changed(flight_time=p.get("max_flight_time", p["flight_time"]))
+    given = model.departure.slides and not p["free_lead"], free is not solver
+    wanted = {name for name in releases(model) if parameters[name]} - {RELEASE}
+    if found and found.parameters["smoothing"] != p["smoothing"]:
+        found = sharpened(free, found, "smoothing", SMOOTHING)
+    found = _rescheduled(free, found, p, True)
+    if found and schedule(found.parameters) != schedule(p):
+        found = anchored(free, found).changed(**dict.fromkeys(FEET & p.keys(), 0.0))
+    found = _at_the_points(free, _rescheduled(free, found, p, False), given)
+    if not found:
+        return found
+
+    nodes, held = found.nodes.copy(), free_values(free, found)
+    if model.departure.slides:
+        nodes[phase_spans(found)[0], L] -= TURN * round(held["lead"] / TURN)
+    kept = {name: found.parameters.get(name) for name in ("smoothing", "shadow_width", *wanted)}
+    guess = replace(found, nodes=nodes).restated(parameters.changed_if_present(**kept))
+    found = anchored(solver, guess, [name for name in held if name != "lead" or not given[0]])
+    found = released(solver, found, {name for name in wanted if not kept[name]})
+    if found and found.parameters["smoothing"] != p["smoothing"]:
+        found = without_smoothing(solver, found)
+    return minimum(settled(solver, found and found.restated(parameters)))
+
+
+def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameters) -> Outcome:
+    """The least propellant, from the least time. Propellant first costs so much that it idles."""
+    free, mass_costate = free_solver(solver), column(solver.layout, "costate_mass")
+    p = parameters.in_layout(free.layout).changed_if_present(
+        smoothing=3 * SMOOTHING,
+        shadow_width=SHADOW_WIDTH,
+        **dict.fromkeys(releases(free.model) - {RELEASE}, 0.0),
+    )
+    spare = p.get("max_flight_time", p["flight_time"]) / quickest.flight_time
+    if spare <= 1:
+        return Failure("the flight time is below the least that was found")
+    nodes = quickest.nodes.copy()
+    nodes[:, mass_costate] -= nodes[0, mass_costate] + 1e-9
+    points = points_at(free, p.changed(smoothing=0), nodes, quickest.mode, 512)[1]
+    # Those with which each point would just begin to be throttled.
+    costates = points[:, mass_costate - STATE]
+    shifts = costates * (
+        outputs_of(free, p, points)["switching_function"] / (1 + p["smoothing"]) - 1
+    )
+    nodes[:, mass_costate] += np.quantile(shifts, 0.9)
+    plain = np.where(quickest.limit < 0, -1, quickest.limit)
+    guess = anchored(free, replace(quickest, parameters=p, nodes=nodes, limit=plain))
+    start = solved(free, guess.changed(flight_time=min(spare, 1.003) * quickest.flight_time))
+    return finished(solver, free, start, parameters)
