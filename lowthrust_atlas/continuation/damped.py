@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, column, normalised
+from lowthrust_atlas.continuation.held_values import FEET, anchored, idling_costate
 from lowthrust_atlas.continuation.phase_mesh import (
     F,
     G,
@@ -22,10 +23,11 @@ from lowthrust_atlas.continuation.phase_mesh import (
     in_order,
     phase_spans,
     remeshed,
+    with_arrival,
 )
 from lowthrust_atlas.kernels.lanes import PLAIN, ROUGH
 from lowthrust_atlas.kernels.records import Floats
-from lowthrust_atlas.kernels.sizes import JUMP, TIME
+from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solver.corrections import correct
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
@@ -36,6 +38,8 @@ ON_THE_WAY, CLOSE = 2e-3, 1e-6  # lengths of a last correction
 _DETAIL = logging.DEBUG - 5
 _TOLERANCE = 1e-10  # of the integrator
 _LONGEST, _LEAST_SHARE = 0.5, 4e-3  # of a step, and of a correction
+_STEADYING = 0.25  # the force of that spring over a radian, as a share of what idles the engine
+_LAYERS = 6.0  # of such a layer would fill a cruise
 _CHORD = 0.35  # corrections that shrink so quickly need no new Jacobian
 _STEPS_IN_A_STAGE, _EASY_STAGE = 12, 3
 _MOST_STAGES, _SHORTEST_STAGE = 60, 4e-3
@@ -64,6 +68,12 @@ def _weights(solver: Solver, path: Extremal) -> Floats:
         )
         sizes, own[:, mass + n] = np.maximum(sizes, least), 1 / np.abs(nodes[:, mass + n]).max()
     own[:, P + n : K + n + 1] = factors / np.maximum(sizes, 0.2 * np.median(sizes))[:, np.newaxis]
+    spans, phases = phase_spans(path), solver.model.phases
+    for index in (0, -1):  # beside a light body, the cruise's have a boundary layer
+        if phases[index].centre:
+            span, edge = spans[1 if index == 0 else -2], path.nodes[spans[index], TIME][~index]
+            since = np.abs(path.nodes[span, TIME] - edge) / np.ptp(path.nodes[span, TIME])
+            weights[span, P + n : K + n + 1] *= np.minimum(_LAYERS * since, 1.0)[:, np.newaxis]
     weights[:, TIME] = 1 / path.flight_time
     return np.asarray(weights / np.sqrt(len(nodes)))
 
@@ -88,13 +98,23 @@ def _corrected(solver: Solver, path: Extremal, purpose: int) -> tuple[Extremal, 
     return (Extremal.read(solver), change) if np.isfinite(change).all() else None
 
 
+def _steadied(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
+    """The cost has a ripple in each turn at a spiral's free foot. A spring there outweighs that."""
+    springs = {FEET[i][0]: 1 / (1 + _STEADYING * idling_costate(solver, path, i)) for i in feet}
+    return anchored(solver, path, [FEET[i][1] for i in feet]).changed(**springs) if feet else path
+
+
 @np.errstate(all="ignore")
-def _iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> tuple[Outcome, int]:
+def _iterated(
+    solver: Solver, guess: Extremal, tolerance: float, most: int, steady: bool = True
+) -> tuple[Outcome, int]:
     """With the count of its Jacobians."""
-    path, reach = in_order(guess), _LONGEST
+    path, reach, steady = in_order(guess), _LONGEST, steady and bool(solver.model.centres)
+    feet = [i for i, (release, _) in FEET.items() if steady and guess.parameters.get(release) == 1]
     for count in range(1, most + 1):
-        nodes = normalised(solver.layout, path.nodes)
-        if not (here := _corrected(solver, replace(path, nodes=nodes), ROUGH)):
+        nodes = normalised(solver.layout, with_arrival(path))
+        scaled = replace(path, nodes=nodes, arrival=nodes[-1, STATE:])
+        if not (here := _corrected(solver, _steadied(solver, scaled, feet), ROUGH)):
             break
         (path, change), weights = here, _weights(solver, here[0])
         length = float(np.linalg.norm(weights * change))
@@ -116,16 +136,23 @@ def _iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> t
                 break
             there, length, left = again, float(left), np.linalg.norm(weights * again[1])
         if left <= tolerance:
-            return remeshed(solver, there[0]), count
+            return remeshed(solver, there[0]).changed(**{FEET[i][0]: 1.0 for i in feet}), count
         path, reach = remeshed(solver, there[0]), max(reach, 0.5 * share * length)
     return Failure("Newton's method did not converge"), most
 
 
 def solved(
-    solver: Solver, guess: Outcome, tolerance: float = ON_THE_WAY, most: int = 40
+    solver: Solver,
+    guess: Outcome,
+    tolerance: float = ON_THE_WAY,
+    most: int = 40,
+    steady: bool = True,
 ) -> Outcome:
-    """Roughly, and without any check but that of the equations."""
-    return guess and _iterated(solver, guess, tolerance, most)[0]
+    """Roughly, and without any check but that of the equations.
+
+    While it is `steady`, the free foot of a spiral ends only near its best place.
+    """
+    return guess and _iterated(solver, guess, tolerance, most, steady)[0]
 
 
 def stepped_along(

@@ -6,17 +6,12 @@ cannot climb to a saddle as Newton's method may.
 """
 
 import logging
-from collections.abc import Iterable
 
 import numpy as np
 
 from lowthrust_atlas.continuation.damped import CLOSE, solved, stepped_along
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
-from lowthrust_atlas.continuation.phase_mesh import L
-from lowthrust_atlas.kernels.sizes import STATE, TIME
-from lowthrust_atlas.model.junctions import Duration, Flyby
-from lowthrust_atlas.model.problem import Model
-from lowthrust_atlas.solutions import ARRIVING
+from lowthrust_atlas.continuation.held_values import FEET, anchored, free_values, idling_costate
 from lowthrust_atlas.solver.solver import Solver
 
 _log = logging.getLogger(__name__)
@@ -27,51 +22,6 @@ _MOST_STEPS, _MOST_FAILURES, _STEPS_OF_NEWTON = 50, 8, 8
 _SHORT, _LONG = 0.05, 0.3  # of a move
 _GAIN, _ROUNDING = 2e-5, 1e-5  # of the cost
 _TIGHTENING = 1e4  # of a spring that pulls a variable to its goal
-
-
-def releases(model: Model) -> set[str]:
-    """The parameters that hold or free something."""
-    names = {v.release for junction in model.junctions for v in junction.variables}
-    return (names | {model.arrival.time_release * (model.arrival.duration is Duration.BOUNDED)}) - {
-        ""
-    }
-
-
-def free_values(solver: Solver, path: Extremal) -> dict[str, float]:
-    """What the variables that can be held are on a path, by the parameters that would hold them."""
-    model, m, layout = solver.model, solver.functions, solver.layout
-    values = {v.name: path.first(v.name) for v in model.carried}
-    p = {**path.parameters, **values}
-    origin = model.origin(m, p)
-    for junction, at in ((model.departure, path.first), (model.arrival, path.last)):
-        values |= {v.name: at(v.state) for v in junction.target.variables if v.state and v.release}
-    if model.departure.slides:
-        values["lead"] = path.nodes[0, L] - origin
-    if "free_angle" in p:
-        values["transfer_angle"] = path.arrival[L - STATE] - origin
-    if model.arrival.duration is Duration.BOUNDED:
-        values["flight_time"] = path.flight_time
-    for junction, node in zip(model.interior, np.flatnonzero(path.limit == ARRIVING), strict=True):
-        if isinstance(junction, Flyby):
-            time = values[f"{junction.name}_time"] = path.nodes[node, TIME]
-            sides = (
-                dict(
-                    zip(layout.variables, row[STATE:], strict=True),
-                    date=model.departure.date(p) + time,
-                )
-                for row in path.nodes[node : node + 2]
-            )
-            for late, excess in enumerate(junction.excess_velocities(m, p, *sides)):
-                values |= zip(junction.excess_names(bool(late)), excess, strict=True)
-    return values
-
-
-def anchored(solver: Solver, path: Extremal, names: Iterable[str] | None = None) -> Extremal:
-    """With whatever it holds, or some of that, held where its nodes have it."""
-    values = free_values(solver, path)
-    return path.changed(
-        **{n: values[n] for n in (values if names is None else names) if n in values}
-    )
 
 
 def _sprung(solver: Solver, path: Extremal, names: set[str], stiffness: float) -> Extremal:
@@ -114,6 +64,32 @@ def released(solver: Solver, start: Outcome, names: set[str]) -> Outcome:
         return start
     lower = _descended(solver, start, names)
     return lower and solved(solver, _sprung(solver, lower, names, 0.0), CLOSE, 2 * _STEPS_OF_NEWTON)
+
+
+def with_best_feet(solver: Solver, found: Outcome) -> Outcome:
+    """From steady iterations: each free foot goes down into the nearest trough of its ripple."""
+    feet = [i for i, (release, _) in FEET.items() if found and found.parameters.get(release) == 1]
+    if not (found and feet):
+        return found
+    forces, share = {FEET[i][0]: idling_costate(solver, found, i) for i in feet}, 0.1
+    for _ in range(_MOST_STEPS):
+        springs = {name: 1 / (1 + share * force) for name, force in forces.items()}
+        held = anchored(solver, found, [FEET[i][1] for i in feet])
+        lower = solved(solver, held.changed(**springs), CLOSE, _STEPS_OF_NEWTON)
+        move = lower and max(
+            abs(free_values(solver, lower)[n] - held.parameters[n]) for _, n in map(FEET.get, feet)
+        )
+        _log.log(
+            _DETAIL, "A spring of %.1e at the feet: %s, moved %s", share, lower and lower.cost, move
+        )
+        if not (lower and lower.cost < found.cost * (1 + _ROUNDING)):
+            if (share := 4 * share) > _FIRST:
+                break
+            continue
+        found, share = lower, share / (5 if move < _LONG else 1)
+        if share < _WEAKEST or move < 1e-3 * _SHORT:
+            break
+    return found.changed(**dict.fromkeys(forces, 1.0))
 
 
 def held_at(

@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from lowthrust_atlas.continuation.damped import moved
 from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
 from lowthrust_atlas.initial_guess.missions.cruises import PointSearch
-from lowthrust_atlas.initial_guess.missions.finishing import with_time_to_spare
+from lowthrust_atlas.initial_guess.missions.finishing import (
+    FREE_FEET,
+    SHADOW_WIDTH,
+    free_solver,
+    with_time_to_spare,
+)
 from lowthrust_atlas.initial_guess.missions.flybys import from_ballistic_tours, without_smoothing
 from lowthrust_atlas.initial_guess.missions.parking_orbits import between_parking_orbits
 from lowthrust_atlas.initial_guess.strategies import Task
@@ -33,8 +38,9 @@ def begins_with_the_least_time(task: Task) -> bool:
 
 def from_the_least_time(search: PointSearch, task: Task) -> Iterator[Found]:
     solver, p = task.solver, task.parameters
-    quickest = solver.related(solver.model.least_time)
-    found = search(quickest, p.in_layout(quickest.layout), False)
+    quickest = solver.related(free_solver(solver).model.least_time)
+    rough = p.in_layout(quickest.layout).changed_if_present(**FREE_FEET, shadow_width=SHADOW_WIDTH)
+    found = search(quickest, rough, False)
     with solver.limited_to(_BUDGET + task.turns / _TURNS_PER_UNIT):
         found = found.then(lambda one: with_time_to_spare(solver, one, p), 2)
     yield found

@@ -138,6 +138,7 @@ class Climb:
             **{"periapsis": size * (1 - e), "apoapsis": size * (1 + e), "eccentricity": e},
         }
         found = {f"{end}_{key}": value for key, value in shape.items()}
+        found[f"{end}_inclination"] = p[f"{end}_inclination"]
         found |= {name: p.get(name, 0.0) + change for name, change in self.turning(level).items()}
         return {
             name: value if height * self.rise else p[name]

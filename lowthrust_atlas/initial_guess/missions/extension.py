@@ -7,8 +7,8 @@ import numpy as np
 
 from lowthrust_atlas.continuation.damped import stepped_along
 from lowthrust_atlas.continuation.extremal import Extremal, Outcome, column
+from lowthrust_atlas.continuation.held_values import anchored
 from lowthrust_atlas.continuation.phase_mesh import F, G, H, K, L, P, with_arrival
-from lowthrust_atlas.continuation.springs import anchored
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.plans import shortened
 from lowthrust_atlas.initial_guess.revolutions import TURN
@@ -156,8 +156,6 @@ def turned(
         nodes = found.nodes.copy()
         for name in angles.keys() & solver.layout.states.keys():
             nodes[:, column(solver.layout, name)] = p[name]
-        return anchored(
-            solver, replace(found, nodes=nodes, parameters=p), ("lead", "transfer_angle")
-        )
+        return replace(found, nodes=nodes, parameters=p)
 
     return stepped_along(solver, start, guess, "the planes of the parking orbits", 0.3)

@@ -1,8 +1,6 @@
 """From a smoothed mission between the true orbits to the true one.
 
-At full thrust a spiral's revolutions follow from its ends, so its foot is best left free. Where the
-throttle may vary they do not, and each revolution has a local minimum of its own. The count is then
-held, and is that of the quicker mission with which the search began.
+The feet of the spirals stay free for as long as may be, so that their revolutions follow.
 """
 
 from dataclasses import replace
@@ -12,22 +10,28 @@ import numpy as np
 from lowthrust_atlas.continuation.damped import sharpened, solved, stepped_along
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, column, minimum
 from lowthrust_atlas.continuation.grazing import settled
-from lowthrust_atlas.continuation.phase_mesh import L, P, phase_spans, with_arrival
-from lowthrust_atlas.continuation.springs import anchored, free_values, held_at, released, releases
-from lowthrust_atlas.initial_guess.missions.flybys import without_smoothing
+from lowthrust_atlas.continuation.held_values import (
+    FEET,
+    anchored,
+    free_values,
+    idling_costate,
+    releases,
+)
+from lowthrust_atlas.continuation.phase_mesh import L, phase_spans, with_arrival
+from lowthrust_atlas.continuation.springs import held_at, released, with_best_feet
 from lowthrust_atlas.initial_guess.missions.plans import schedule
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import STATE
-from lowthrust_atlas.model.junctions import Orbit
+from lowthrust_atlas.model.junctions import Duration, Orbit
 from lowthrust_atlas.model.junctions.flyby import RELEASE
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.sampling import outputs_of, points_at
 from lowthrust_atlas.solver.solver import Solver
 
-FEET = frozenset({"free_lead", "free_angle"})
+FREE_FEET = {release: 1.0 for release, _ in FEET.values()}
 SHADOW_WIDTH, SMOOTHING = 0.2, 0.1  # until the very end
-_SPARE = 0.04  # of the switching function beyond the smoothing, at a foot that is left free
+_FIRST_DELAY = 0.005  # of the flight time
 _EITHER_WAY = 0.6  # radians by which a spiral may be shortened as well as lengthened
 _SHORT_SPIRAL = 40 * TURN
 
@@ -47,32 +51,29 @@ def _switching(solver: Solver, path: Extremal) -> Floats:
     return outputs_of(solver, path.parameters, ends)["switching_function"]
 
 
-def _rescheduled(solver: Solver, start: Outcome, p: Parameters, while_stiff: bool) -> Outcome:
-    """On the true dates and with the true mass, or as near as full thrust at the feet allows."""
+def _rescheduled(solver: Solver, start: Outcome, p: Parameters) -> Outcome:
+    """On the true dates and with the true mass. Near the least time, a little more does much."""
     if not start:
         return start
     first, last = schedule(start.parameters), schedule(p)
-    feet = [i for i in (0, -1) if isinstance(solver.model.junctions[i].target, Orbit)]
 
     def guess(found: Extremal, _: float, share: float) -> Extremal:
-        return found.changed(**{n: last[n] + (1 - share) * (first[n] - last[n]) for n in last})
-
-    def is_soft(found: Extremal) -> bool:
-        return while_stiff and _switching(solver, found)[feet].min() < 1 + SMOOTHING + _SPARE
+        return found.changed(**{n: last[n] + (1 - share**2) * (first[n] - last[n]) for n in last})
 
     longer = abs(last["flight_time"] - first["flight_time"]) / start.flight_time
-    return stepped_along(solver, start, guess, "the dates", 0.03 / max(longer, 0.03), is_soft)
+    longer *= solver.model.arrival.duration is not Duration.FREE
+    return stepped_along(
+        solver, start, guess, "the dates", np.sqrt(_FIRST_DELAY / max(longer, _FIRST_DELAY))
+    )
 
 
 def _at_the_point(solver: Solver, found: Extremal, index: int, longitude: float) -> Outcome:
     """A spiral gains a part of a turn almost for nothing, by idling at its foot."""
     p, node, sense = found.parameters, with_arrival(found)[index], 1 if index else -1
-    release, name = ("free_angle", "transfer_angle") if index else ("free_lead", "lead")
-    c = solver.model.phases[index].constants(solver.functions, p)
-    # The longitude's costate at which its term of the Hamiltonian would take all of the engine's.
-    idling = 2 * abs(node[P + len(solver.layout.states)]) * node[P] ** 3 / c["mu"]
-    idling *= c["thrust"] / node[column(solver.layout, "mass")]
-    idling *= max(1 - 1 / _switching(solver, found)[index], 0.05)
+    release, name = FEET[index]
+    idling = idling_costate(solver, found, index) * max(
+        1 - 1 / _switching(solver, found)[index], 0.05
+    )
     more, here = (sense * (longitude - node[L])) % TURN, free_values(solver, found)[name]
     is_short = np.ptp(with_arrival(found)[phase_spans(found)[index], L]) < _SHORT_SPIRAL
     best: Outcome = Failure("")
@@ -104,10 +105,7 @@ def finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameter
     wanted = {name for name in releases(model) if parameters[name]} - {RELEASE}
     if found and found.parameters["smoothing"] != p["smoothing"]:
         found = sharpened(free, found, "smoothing", SMOOTHING)
-    found = _rescheduled(free, found, p, True)
-    if found and schedule(found.parameters) != schedule(p):
-        found = anchored(free, found).changed(**dict.fromkeys(FEET & p.keys(), 0.0))
-    found = _at_the_points(free, _rescheduled(free, found, p, False), given)
+    found = _at_the_points(free, _rescheduled(free, found, p), given)
     if not found:
         return found
 
@@ -117,19 +115,23 @@ def finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameter
     kept = {name: found.parameters.get(name) for name in ("smoothing", "shadow_width", *wanted)}
     guess = replace(found, nodes=nodes).restated(parameters.changed_if_present(**kept))
     found = anchored(solver, guess, [name for name in held if name != "lead" or not given[0]])
-    found = released(solver, found, {name for name in wanted if not kept[name]})
+    found = released(
+        solver,
+        found,
+        {name for name in wanted if not kept[name]},
+    )
     if found and found.parameters["smoothing"] != p["smoothing"]:
-        found = without_smoothing(solver, found)
+        found = sharpened(solver, found, "smoothing")
+    found = with_best_feet(solver, found)
     return minimum(settled(solver, found and found.restated(parameters)))
 
 
 def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameters) -> Outcome:
     """The least propellant, from the least time. Propellant first costs so much that it idles."""
     free, mass_costate = free_solver(solver), column(solver.layout, "costate_mass")
+    held = dict.fromkeys(releases(free.model) - {RELEASE}, 0.0) | FREE_FEET
     p = parameters.in_layout(free.layout).changed_if_present(
-        smoothing=3 * SMOOTHING,
-        shadow_width=SHADOW_WIDTH,
-        **dict.fromkeys(releases(free.model) - {RELEASE}, 0.0),
+        **held, smoothing=SMOOTHING, shadow_width=SHADOW_WIDTH
     )
     spare = p.get("max_flight_time", p["flight_time"]) / quickest.flight_time
     if spare <= 1:
@@ -142,8 +144,8 @@ def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameter
     shifts = costates * (
         outputs_of(free, p, points)["switching_function"] / (1 + p["smoothing"]) - 1
     )
-    nodes[:, mass_costate] += np.quantile(shifts, 0.9)
+    nodes[:, mass_costate] += np.quantile(shifts, 0.93)
     plain = np.where(quickest.limit < 0, -1, quickest.limit)
     guess = anchored(free, replace(quickest, parameters=p, nodes=nodes, limit=plain))
-    start = solved(free, guess.changed(flight_time=min(spare, 1.003) * quickest.flight_time))
+    start = solved(free, guess.changed(flight_time=min(spare, 1.002) * quickest.flight_time))
     return finished(solver, free, start, parameters)

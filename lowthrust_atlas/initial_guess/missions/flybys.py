@@ -20,9 +20,10 @@ from lowthrust_atlas.continuation.extremal import (
     converged,
     minimum,
 )
+from lowthrust_atlas.continuation.held_values import free_values, releases
 from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.continuation.phase_mesh import P
-from lowthrust_atlas.continuation.springs import free_values, released, releases
+from lowthrust_atlas.continuation.springs import released
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, unbounded
 from lowthrust_atlas.initial_guess.missions.tours import Meetings, Tour, allowed_excess, best_tours
 from lowthrust_atlas.initial_guess.revolutions import TURN

@@ -22,7 +22,6 @@ from lowthrust_atlas.continuation.phase_mesh import (
     phase_spans,
     with_arrival,
 )
-from lowthrust_atlas.continuation.springs import anchored
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.escapes import Escape
 from lowthrust_atlas.initial_guess.missions.extension import with_clock
@@ -40,7 +39,6 @@ from lowthrust_atlas.solver.records import FREE, NO_LIMIT
 from lowthrust_atlas.solver.solver import Solver
 
 _LENGTHS = ("surface", "reference_radius", "shadow_radius")
-_FEET = ("lead", "transfer_angle")
 _SIZES = ("radius", "semi_major_axis", "periapsis", "apoapsis")
 
 
@@ -199,11 +197,8 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
 
     def guess(found: Extremal, here: float, there: float) -> Extremal:
         similar = _similar(solver, found, pieces, (scale_at(here), scale_at(there)))
-        return anchored(
-            solver,
-            _rejoined(solver, similar.restated(_scaled(p, pieces, scale_at(there), there)), pieces),
-            _FEET,
-        )
+        scaled = _scaled(p, pieces, scale_at(there), there)
+        return _rejoined(solver, similar.restated(scaled), pieces)
 
     p, nodes = cruise.parameters, cruise.nodes.copy()
     for piece in pieces:
@@ -212,5 +207,5 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
         for name in {v.name for v in orbit.variables} & solver.layout.states.keys():
             nodes[:, column(solver.layout, name)] = p[name]
     light = _assembled(solver, replace(cruise, parameters=p, nodes=nodes), pieces, first_scale)
-    found = solved(solver, anchored(solver, light, _FEET), most=60)
+    found = solved(solver, light, most=60)
     return stepped_along(solver, found, guess, "the masses of the bodies", 0.25)

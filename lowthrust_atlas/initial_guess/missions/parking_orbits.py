@@ -14,13 +14,14 @@ import numpy as np
 
 from lowthrust_atlas.continuation.damped import moved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome
+from lowthrust_atlas.continuation.held_values import anchored, free_values, releases
 from lowthrust_atlas.continuation.phase_mesh import phase_spans, with_arrival
-from lowthrust_atlas.continuation.springs import anchored, downhill, free_values, releases
+from lowthrust_atlas.continuation.springs import downhill
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.cruises import Cruises, Leg, PointSearch
 from lowthrust_atlas.initial_guess.missions.extension import extended, turned
 from lowthrust_atlas.initial_guess.missions.finishing import (
-    FEET,
+    FREE_FEET,
     SHADOW_WIDTH,
     finished,
     free_solver,
@@ -98,11 +99,10 @@ def _to_halfway(
     for piece in pieces:
         cruising = min(shortest, 1 / (rough.last_rate if piece.index else rough.first_rate))
         scale = min(scale, _LIGHT * cruising / (p[piece.centre.mu] / piece.acceleration**3) ** 0.25)
-    free = {name for name in releases(model) - FEET if plan.parameters[name]} - {RELEASE}
-    is_soft = model.phase.throttle.COASTS and not model.phase.engine.constant_isp
-    cruise = leg.path.restated(
-        p.changed_if_present(**dict.fromkeys(free | FEET if is_soft else free, 0.0))
-    )
+    free = {name for name in releases(model) - FREE_FEET.keys() if plan.parameters[name]} - {
+        RELEASE
+    }
+    cruise = leg.path.restated(p.changed(**dict.fromkeys(free, 0.0)))
     for choice in itertools.product(*(_choices(solver, p, piece) for piece in pieces)):
         found = matched(solver, cruise, [piece for piece, _ in choice], scale)
         own = (
@@ -180,9 +180,7 @@ def between_parking_orbits(
     search: PointSearch, solver: Solver, parameters: Parameters, rough: Estimate
 ) -> Found:
     free = free_solver(solver)
-    p = parameters.in_layout(free.layout).changed_if_present(
-        **dict.fromkeys(FEET, 1.0), shadow_width=SHADOW_WIDTH
-    )
+    p = parameters.in_layout(free.layout).changed_if_present(**FREE_FEET, shadow_width=SHADOW_WIDTH)
     halfway = _halfway_down(search, Plan.first(free, p, rough), rough)
     starts, outcomes = [one for one, _ in halfway], list[Outcome]()
     for number in _distinct(starts):
