@@ -105,11 +105,9 @@ def _steadied(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
 
 
 @np.errstate(all="ignore")
-def _iterated(
-    solver: Solver, guess: Extremal, tolerance: float, most: int, steady: bool = True
-) -> tuple[Outcome, int]:
+def _iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> tuple[Outcome, int]:
     """With the count of its Jacobians."""
-    path, reach, steady = in_order(guess), _LONGEST, steady and bool(solver.model.centres)
+    path, reach, steady = in_order(guess), _LONGEST, bool(solver.model.centres)
     feet = [i for i, (release, _) in FEET.items() if steady and guess.parameters.get(release) == 1]
     for count in range(1, most + 1):
         nodes = normalised(solver.layout, with_arrival(path))
@@ -142,17 +140,13 @@ def _iterated(
 
 
 def solved(
-    solver: Solver,
-    guess: Outcome,
-    tolerance: float = ON_THE_WAY,
-    most: int = 40,
-    steady: bool = True,
+    solver: Solver, guess: Outcome, tolerance: float = ON_THE_WAY, most: int = 40
 ) -> Outcome:
     """Roughly, and without any check but that of the equations.
 
-    While it is `steady`, the free foot of a spiral ends only near its best place.
+    The free foot of a spiral ends only near its best place.
     """
-    return guess and _iterated(solver, guess, tolerance, most, steady)[0]
+    return guess and _iterated(solver, guess, tolerance, most)[0]
 
 
 def stepped_along(

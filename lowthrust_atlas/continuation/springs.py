@@ -72,10 +72,10 @@ def with_best_feet(solver: Solver, found: Outcome) -> Outcome:
     if not (found and feet):
         return found
     forces, share = {FEET[i][0]: idling_costate(solver, found, i) for i in feet}, 0.1
-    for _ in range(_MOST_STEPS):
+    for _ in range(3 * _MOST_STEPS):
         springs = {name: 1 / (1 + share * force) for name, force in forces.items()}
         held = anchored(solver, found, [FEET[i][1] for i in feet])
-        lower = solved(solver, held.changed(**springs), CLOSE, _STEPS_OF_NEWTON)
+        lower = solved(solver, held.changed(**springs), 10 * CLOSE, 2 * _STEPS_OF_NEWTON)
         move = lower and max(
             abs(free_values(solver, lower)[n] - held.parameters[n]) for _, n in map(FEET.get, feet)
         )
@@ -86,7 +86,7 @@ def with_best_feet(solver: Solver, found: Outcome) -> Outcome:
             if (share := 4 * share) > _FIRST:
                 break
             continue
-        found, share = lower, share / (5 if move < _LONG else 1)
+        found, share = lower, share / (5 if move < _LONG else 1.7 if move < np.pi else 1)
         if share < _WEAKEST or move < 1e-3 * _SHORT:
             break
     return found.changed(**dict.fromkeys(forces, 1.0))

@@ -43,7 +43,7 @@ _CRUISES, _MARGIN = 3, 1.1  # that are matched, and their cost over the best
 _FINISHED, _SAME, _ALIKE = 3, 3e-5, 4e-3  # the most that are lowered; differences of their costs
 _LONGER = (1.0, 1.12)  # cruises, where the first is too short
 _LIGHT, _GREATEST_SCALE = 0.02, 0.1  # an escape's unit of time over the cruise's
-_HALFWAY = 1.1  # from the top of a climb, in the logarithm of the size
+_HALFWAY = 0.85  # from the top of a climb, in the logarithm of the size
 _TIDAL = 0.9  # of the sphere: a wider escape is shaped by the central body
 _NODES = np.linspace(-np.pi, np.pi, 72, endpoint=False)
 _MOST_PACES, _SAME_PACE = 10, 0.06

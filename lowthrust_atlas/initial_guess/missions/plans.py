@@ -17,9 +17,9 @@ from lowthrust_atlas.model.junctions import Orbit
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solver.solver import Solver
 
-#: The size of a raised orbit: over the distance where gravity equals the thrust, which leaves three
+#: The size of a raised orbit: over the distance where gravity equals the thrust, which leaves five
 #: revolutions; and at most over a sphere's radius, or over the other end's.
-_RAISED, _IN_THE_SPHERE, _BELOW_THE_GOAL = 0.115, 0.25, 0.3
+_RAISED, _IN_THE_SPHERE, _BELOW_THE_GOAL = 0.085, 0.25, 0.3
 _WORTH_RAISING = 1.2
 _DATES = ("departure_date", "earliest_date", "latest_date")
 _TIMES = ("flight_time", "min_flight_time", "max_flight_time")
