@@ -8,7 +8,7 @@ import numpy as np
 
 from lowthrust_atlas.continuation.damped import moved, solved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome
-from lowthrust_atlas.continuation.phase_mesh import L, with_arrival
+from lowthrust_atlas.continuation.phase_mesh import L, phase_spans, with_arrival
 from lowthrust_atlas.continuation.springs import downhill
 from lowthrust_atlas.initial_guess.missions.finishing import SMOOTHING
 from lowthrust_atlas.initial_guess.missions.plans import schedule, shortened
@@ -30,6 +30,7 @@ PointSearch = Callable[[Solver, Parameters, bool], Found]
 _TRIMMED, _MOST_TRIMS = 0.03, 60  # of the flight time, in one step
 _SPARE = 0.2  # of the switching function
 _STRIDE, _MOST_DATES = 0.95, 40  # radians of a body between two dates of a window
+_NEAR_THE_ENDS = np.geomspace(2e-3, 0.11, 6)  # shares of a phase
 _SAMPLES = 24  # of a Cartesian path
 
 
@@ -144,9 +145,22 @@ class Cruises:
             found, share = (shorter, min(1.3 * share, _TRIMMED)) if shorter else (found, share / 3)
         return found
 
+    def _with_nodes_near_its_ends(self, path: Extremal) -> Extremal:
+        """The cruise's costates are wrong next to a body, and must not be propagated far."""
+        spans, times = phase_spans(path), path.nodes[:, TIME]
+        first, last = (np.ptp(times[spans[i]]) * _NEAR_THE_ENDS for i in (0, -1))
+        added = np.concatenate([first, path.flight_time - last[::-1]])
+        points = points_of(self.solver, path.parameters, path.nodes, path.mode, added)
+        places, rows = np.searchsorted(times, added), np.column_stack([added, 0 * added, points])
+        marks = np.insert(path.limit, places, NO_LIMIT), np.insert(path.mode, places, FREE)
+        return replace(
+            path, nodes=np.insert(path.nodes, places, rows, 0), limit=marks[0], mode=marks[1]
+        )
+
     def restated(self, path: Extremal, p: Parameters) -> Leg:
         """`p` has the mission's parameters for the same dates and mass."""
         own, layout, scales = self.solver.layout, self._mission.layout, self._scales
+        path = self._with_nodes_near_its_ends(path)
         nodes, columns = with_arrival(path), {}
         for number, (name, dimension) in enumerate(own.states.items()):
             scale = scales[dimension or Dimension.NUMBER]

@@ -70,7 +70,7 @@ def escape_from(climb: Climb, mu: float) -> Escape:
     )
     fine = np.linspace(0, path.t[-1], 2000)
     load = path.sol(fine)[1] / _SEGMENT_ANGLE + _OVER_THE_TIME * fine / fine[-1]
-    times = np.interp(np.linspace(0, load[-1], min(int(load[-1]), 34) + 1), load, fine)
+    times = np.interp(np.linspace(0, load[-1], min(int(load[-1]), 26) + 1), load, fine)
     r, angle, outward, forward = path.sol(times)
     turned = np.exp(1j * (angle - angle[-1] - np.arctan2(forward[-1], outward[-1])))
     velocities = (outward + 1j * forward) * turned

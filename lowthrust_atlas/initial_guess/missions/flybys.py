@@ -133,7 +133,6 @@ def _energy_optimal(solver: Solver, p: Parameters, rough: Estimate, tour: Tour) 
     strong = p.changed(smoothing=1, thrust_scale=p["thrust_scale"] * max(needed / _LIGHT, 1.0))
     with solver.limited_to(_BUDGETS[0]):
         found = solved(solver, _ballistic(solver, unbounded(solver, strong), tour))
-        _log.debug("held %s", found and _effort(found))
         found = released(solver, found, {name for name in releases(solver.model) if p[name]})
     days = np.array2string(tour.times, precision=2)
     _log.debug("A tour at %s costs %.3g: %s", days, tour.cost, found and _effort(found))
