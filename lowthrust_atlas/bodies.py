@@ -4,7 +4,8 @@ Gravitational parameters are those of JPL Horizons (gm_Horizons.pck, 2021) to te
 body alone without its moons; the Sun's is in `constants`. Radii of the Sun and the planets are
 equatorial (IAU: Archinal and others, 2018). Those of the moons are mean radii, from JPL's table of
 planetary satellite physical parameters. The planets' distances are the semi-major axes of
-Standish's approximate Keplerian elements (JPL), rounded: they recognise a planet and size its sphere.
+Standish's approximate Keplerian elements (JPL), rounded: they recognise a planet and size its
+sphere of influence.
 """
 
 from typing import NamedTuple

@@ -30,8 +30,8 @@ def free_values(solver: Solver, path: Extremal) -> dict[str, float]:
     values = {v.name: path.first(v.name) for v in model.carried}
     p = {**path.parameters, **values}
     origin = model.origin(m, p)
-    for junction, at in ((model.departure, path.first), (model.arrival, path.last)):
-        values |= {v.name: at(v.state) for v in junction.target.variables if v.state and v.release}
+    for end, at in ((model.departure, path.first), (model.arrival, path.last)):
+        values |= {v.name: at(v.state) for v in end.target.variables if v.state and v.release}
     if model.departure.slides:
         values["lead"] = path.nodes[0, L] - origin
     if "free_angle" in p:

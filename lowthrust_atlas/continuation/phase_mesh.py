@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lowthrust_atlas.continuation.extremal import Extremal
-from lowthrust_atlas.kernels.records import Floats
+from lowthrust_atlas.kernels.records import Floats, Ints
 from lowthrust_atlas.kernels.sizes import STATE, TIME
 from lowthrust_atlas.model.coordinates import Equinoctial
 from lowthrust_atlas.solutions import ARRIVING, LEAVING
@@ -36,7 +37,7 @@ def with_arrival(path: Extremal) -> Floats:
     return nodes
 
 
-def keeping(path: Extremal, kept: Floats) -> Extremal:
+def keeping(path: Extremal, kept: NDArray[np.bool_]) -> Extremal:
     return replace(path, nodes=path.nodes[kept], limit=path.limit[kept], mode=path.mode[kept])
 
 
@@ -75,7 +76,7 @@ def _loads(solver: Solver, path: Extremal) -> Floats:
     return np.asarray(loads / max(1.0, loads.sum() / _USUAL))
 
 
-def _halved(solver: Solver, path: Extremal, segments: Floats) -> Extremal:
+def _halved(solver: Solver, path: Extremal, segments: Ints) -> Extremal:
     nodes, starts = with_arrival(path), path.nodes[segments, TIME]
     times = starts[:, None] + np.diff(nodes[:, TIME])[segments, None] * _TRIED
     points = points_of(solver, path.parameters, path.nodes, path.mode, times.ravel(), 1e-10)

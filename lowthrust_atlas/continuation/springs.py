@@ -76,16 +76,13 @@ def with_best_feet(solver: Solver, found: Outcome) -> Outcome:
         springs = {name: 1 / (1 + share * force) for name, force in forces.items()}
         held = anchored(solver, found, [FEET[i][1] for i in feet])
         lower = solved(solver, held.changed(**springs), 10 * CLOSE, 2 * _STEPS_OF_NEWTON)
-        move = lower and max(
-            abs(free_values(solver, lower)[n] - held.parameters[n]) for _, n in map(FEET.get, feet)
-        )
-        _log.log(
-            _DETAIL, "A spring of %.1e at the feet: %s, moved %s", share, lower and lower.cost, move
-        )
+        _log.log(_DETAIL, "A spring of %.1e at the feet: %s", share, lower and lower.cost)
         if not (lower and lower.cost < found.cost * (1 + _ROUNDING)):
             if (share := 4 * share) > _FIRST:
                 break
             continue
+        reached = free_values(solver, lower)
+        move = max(abs(reached[FEET[i][1]] - held.parameters[FEET[i][1]]) for i in feet)
         found, share = lower, share / (5 if move < _LONG else 1.7 if move < np.pi else 1)
         if share < _WEAKEST or move < 1e-3 * _SHORT:
             break

@@ -68,8 +68,8 @@ class Planets:
         )
         if table.error > _WORST:
             raise InputError(
-                f"the orbit of {body_name(body)} is too irregular over these dates to be fitted within "
-                f"{_WORST * units[3] / 1e3:.2g} km; give a shorter range of dates or times"
+                f"the orbit of {body_name(body)} is too irregular over these dates to be fitted "
+                f"within {_WORST * units[3] / 1e3:.2g} km; give a shorter range of dates or times"
             )
         return table
 

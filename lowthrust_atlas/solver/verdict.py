@@ -123,8 +123,8 @@ def _tabulate_junctions(
         zip(layout.states, arrival.T, strict=False), time=rows["flight_time"] / problem.units.time
     )
     arriving = np.flatnonzero(found.nodes[:, NODE_HEAD.index("limit")] == ARRIVING)
-    arriving = arriving.reshape(len(rows), len(model.interior))
-    sides = [({}, first), *((at(nodes), at(nodes + 1)) for nodes in arriving.T), (last, {})]
+    by_junction: list[Ints] = list(arriving.reshape(len(rows), len(model.interior)).T)
+    sides = [({}, first), *((at(nodes), at(nodes + 1)) for nodes in by_junction), (last, {})]
     p, angle = problem.chosen(parameters, first), model.end_coordinates.FAST_ANGLE
     if (cartesian := found.cartesian).any():  # no junction reads their other final coordinates
         last[angle] = np.where(cartesian, model.origin(m, p) + rows["swept_angle"], last[angle])

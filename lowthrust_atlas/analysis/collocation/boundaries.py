@@ -115,7 +115,7 @@ def read(statement: Statement, path: Path) -> Reading:
     time, states = path.time / statement.units.time, statement.states_of(path)
     columns = [column for phase in path.phases for column in (phase.start, phase.stop - 1)]
     times, p = time[columns], dict(statement.nominal)
-    for name, _, dimension, _, _ in form.model.carried:
+    for name, _, dimension, *_ in form.model.carried:
         p[name] = path.initial.get(name, 0.0) / statement.units.of(dimension)
 
     fast, junctions = form.coordinates.FAST_ANGLE, junctions_at_ends(form)

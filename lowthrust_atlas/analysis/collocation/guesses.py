@@ -91,7 +91,7 @@ def _free_variables(statement: Statement, choices: Iterator[float]) -> Values:
             like = target.unknowns_like(elements, p["flipped"])
             p |= {name: value for name, value in like.items() if name in form.variables}
     for name, (low, high) in boundaries.variable_bounds(statement).items():
-        _, state, dimension, _, _ = form.variables[name]
+        _, state, dimension, *_ = form.variables[name]
         if dimension is Dimension.TIME:
             p[name] = low + next(choices) * (high - low)
         elif dimension is Dimension.ANGLE and not state and math.isinf(high):

@@ -110,7 +110,7 @@ class Climb:
 
     def at(self, height: Floats | float) -> Level:
         first, *others = (np.interp(height, np.linspace(0, 1, _LEVELS), c) for c in self._rows.T)
-        return Level(np.exp(first), *others)
+        return Level._make([np.exp(first), *others])
 
     def elements(self, level: Level) -> Floats:
         """The equinoctial ones, but for the longitude."""
@@ -135,7 +135,9 @@ class Climb:
         size, e = float(level.size), float(level.eccentricity)
         shape = {
             **dict.fromkeys(("radius", "semi_major_axis"), size),
-            **{"periapsis": size * (1 - e), "apoapsis": size * (1 + e), "eccentricity": e},
+            "periapsis": size * (1 - e),
+            "apoapsis": size * (1 + e),
+            "eccentricity": e,
         }
         found = {f"{end}_{key}": value for key, value in shape.items()}
         found[f"{end}_inclination"] = p[f"{end}_inclination"]

@@ -57,7 +57,7 @@ class Cruises:
         self.solver = self._searched.related(replace(held, departure=departure))
 
     def solutions(self, search: PointSearch, p: Parameters, rough: Estimate) -> Found:
-        """What is free is held at likely values, and a window is sampled, for the mission to free."""
+        """What is free is held at likely values and a window is sampled; the mission frees them."""
         model, solver = self._mission.model.cruise, self._searched
         if "max_flight_time" in p:
             p = p.changed(flight_time=p["max_flight_time"])
@@ -118,7 +118,7 @@ class Cruises:
         return outputs_of(self.solver, path.parameters, with_arrival(path)[[0, -1], STATE:])
 
     def with_free_foot(self, path: Extremal) -> Outcome:
-        """A departure on an orbit is freed along it, since the foot of its spiral does any phasing."""
+        """A departure on an orbit is freed along it: the foot of its spiral does any phasing."""
         path = self._in_elements(path)
         p = path.parameters.in_layout(self.solver.layout).changed_if_present(free_lead=0)
         at_full_thrust = "lead" in p and not self.solver.model.phase.throttle.COASTS
@@ -188,8 +188,8 @@ class Cruises:
         primers, poles = [], []
         for node in restated.nodes[[0, -1], STATE:]:
             x, costates = node[:6], node[len(layout.states) :][:6]
-            gauss = np.array(Equinoctial().gauss_matrix(self._mission.functions, p, x))
-            axes = np.array(Equinoctial().frame(self._mission.functions, p, x).axes)
+            gauss: Floats = np.array(Equinoctial().gauss_matrix(self._mission.functions, p, x))
+            axes: Floats = np.array(Equinoctial().frame(self._mission.functions, p, x).axes)
             primers.append(-gauss @ costates @ axes)
             poles.append(axes[2])
         return Leg(restated, np.array(primers), np.array(poles), self._outputs(path)["throttle"])

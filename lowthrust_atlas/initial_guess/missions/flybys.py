@@ -182,7 +182,7 @@ def without_smoothing(solver: Solver, found: Outcome) -> Outcome:
 
 
 def _least_time(fuel: Solver, solver: Solver, found: Extremal, p: Parameters) -> Outcome:
-    """The engine is weakened until it hardly rests. That path is the quickest for such an engine."""
+    """The engine is weakened until it hardly rests. That path is the quickest for that engine."""
     if not (full := _capped(fuel, found)):
         return full
     top = fuel.model.phase.constants(fuel.functions, full.parameters)["greatest_throttle"]

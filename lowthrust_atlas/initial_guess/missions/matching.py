@@ -108,7 +108,8 @@ def _rejoined(solver: Solver, path: Extremal, pieces: list[Piece]) -> Extremal:
         frame = Equinoctial().frame(m, centre.seen(p), node[P : K + 1])
         body = m.ephemeris(FIRST_TABLE + centre.place, node[column(solver.layout, "clock")])
         vectors = np.reshape(body, (2, 3)) + np.array(frame[:2]) @ np.array(centre.axes(p))
-        found = equinoctial_elements(*(mirror(p["flipped"]) * vectors), p["mu"])
+        position, velocity = mirror(p["flipped"]) * vectors
+        found = equinoctial_elements(position, velocity, p["mu"])
         found["L"] = nearest_turn(found["L"], path.nodes[outer, L])
         path.nodes[outer, P : K + 1] = [found[name] for name in "pLfghk"]
     return in_order(path)

@@ -32,6 +32,7 @@ from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import TIME
 from lowthrust_atlas.model.coordinates import Equinoctial
 from lowthrust_atlas.model.estimates import Estimate
+from lowthrust_atlas.model.functions import Values
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.junctions.flyby import RELEASE
 from lowthrust_atlas.model.layout import Parameters
@@ -50,7 +51,7 @@ _MOST_PACES, _SAME_PACE = 10, 0.06
 _SHAPES = ("inclination", "_h", "_k", "eccentricity")
 
 
-def _pole(solver: Solver, p: dict[str, Floats], piece: Piece) -> Floats:
+def _pole(solver: Solver, p: Values, piece: Piece) -> Floats:
     state = np.broadcast_arrays(*piece.climb.orbit.state(solver.functions, p, 0.0))
     return np.array(Equinoctial().frame(solver.functions, piece.centre.seen(p), state).axes[2])
 
@@ -67,7 +68,9 @@ def _choices(
     free, nodes = {v.name for v in orbit.variables}, [p[f"{end}_node"]]
     upright = {f"{end}_inclination": 1.0} if {f"{end}_inclination", f"{end}_node"} <= free else {}
     if f"{end}_node" in free:
-        apart = np.abs(piece.primer @ _pole(solver, {**p, **upright, f"{end}_node": _NODES}, piece))
+        apart = np.abs(
+            np.dot(piece.primer, _pole(solver, {**p, **upright, f"{end}_node": _NODES}, piece))
+        )
         nodes = list(_NODES[(apart < np.roll(apart, 1)) & (apart <= np.roll(apart, -1))]) or nodes
     poles = [_pole(solver, {**p, **upright, f"{end}_node": node}, piece) for node in nodes]
     is_slow = np.sqrt(p[piece.centre.mu] / piece.acceleration) > _TIDAL * p[f"{end}_sphere"]
@@ -90,7 +93,8 @@ def _to_halfway(
     model, p, pieces = solver.model, leg.path.parameters, []
     for index, climb, escape in plan.ends:
         if escape and (centre := model.phases[index].centre):
-            p, axes = p.changed(**climb.parameters(1.0)), np.array(centre.axes(p))
+            axes: Floats = np.array(centre.axes(p))
+            p = p.changed(**climb.parameters(1.0))
             pieces.append(
                 Piece(centre, climb, escape, axes @ leg.primers[index], axes @ leg.poles[index])
             )
@@ -120,7 +124,7 @@ def _to_halfway(
 
 
 def _paced(cruises: Cruises, path: Extremal, plan: Plan) -> tuple[Leg, Plan]:
-    """A throttled engine runs on a spiral as at that end of the cruise, which gets the time left."""
+    """A throttled engine runs on a spiral as at that end of the cruise, which gets the rest."""
     model, leg, share = plan.solver.model, cruises.restated(path, plan.of_the_cruise), 0.4
     if model.phase.engine.constant_isp or not model.phase.throttle.COASTS:
         return leg, plan.again(leg.path, plan.throttles)

@@ -74,7 +74,7 @@ def _top(solver: Solver, p: Parameters, index: int, date: float, acceleration: f
 
 @dataclass(frozen=True)
 class Plan:
-    """`parameters` are the true ones. The `throttles` are those at the departure and the arrival."""
+    """`parameters` are the true ones. The `throttles` are those at the two ends."""
 
     solver: Solver
     parameters: Parameters

@@ -4,6 +4,7 @@ Lambert arcs join the bodies on a grid of dates. A tour costs the impulses that 
 those that its flybys cannot give. Dynamic programming finds the cheapest tour through every arc.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Arc(NamedTuple):
     arriving: Floats
 
     def take(self, which: Ints) -> "Arc":
-        return Arc(*(part[which] for part in self))
+        return Arc._make(part[which] for part in self)
 
 
 class Tour(NamedTuple):
@@ -130,10 +131,7 @@ def best_tours(solver: Solver, p: Parameters, rough: Estimate, count: int) -> li
         0, spans[0][1], int(np.ceil(spans[0][1] * rough.first_rate / (2 * _STRIDE))) + 1
     )
     least, most = spans[-1][0], spans[-1][1] - spans[0][1]
-    inner = [
-        _arcs(p["mu"], a, b, 0.02 * most, most)
-        for a, b in zip(later[:-2], later[1:-1], strict=True)
-    ]
+    inner = [_arcs(p["mu"], a, b, 0.02 * most, most) for a, b in pairwise(later[:-1])]
     tours = []
     for delay in delays:
         first = _meetings(solver, p, model.departure, delay, delay)

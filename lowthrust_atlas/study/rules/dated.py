@@ -8,7 +8,7 @@ from lowthrust_atlas.model.junctions.departure import WINDOW
 
 
 def named_bodies(given: Given) -> dict[str, int]:
-    """The NAIF code of each end that is a body, of each flyby and, with dates, of the central body."""
+    """The NAIF code of each end that is a body, each flyby and, with dates, the central body."""
     bodies = {end: int(given[f"{end}.body"].low) for end in ENDS if f"{end}.body" in given}
     ends, flybys = len(bodies), {f"flybys.{n}": code for n, code in enumerate(given.flybys, 1)}
     same, bodies = len(set(bodies.values())) < ends and not flybys, bodies | flybys

@@ -93,7 +93,8 @@ def check_parking(given: Given) -> None:
         ):
             given.refuse(
                 f"departure.{key}",
-                "on this circle it would only move the point of departure. Free 'true_anomaly' instead",
+                "on this circle it would only move the point of departure. Free"
+                " 'true_anomaly' instead",
             )
     bodies = [NAIF_CODES[name] for name in given.parked.values()]
     bodies += [int(given[p].low) for p in ("departure.body", "arrival.body") if p in given]
