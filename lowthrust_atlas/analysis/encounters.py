@@ -11,6 +11,7 @@ import numpy as np
 from lowthrust_atlas.analysis import spirals
 from lowthrust_atlas.analysis.parking import Parking, ParkingOrbit, parking_orbit
 from lowthrust_atlas.analysis.quantities import mean_acceleration
+from lowthrust_atlas.analysis.scope import require_no_passages
 from lowthrust_atlas.analysis.spans import phase_spans
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.errors import InputError
@@ -96,6 +97,9 @@ def encounters(
 
     A variable engine keeps the specific impulse that it has there, unless `isp` states another.
     """
+    require_no_passages(
+        problem.study, "an estimate of the spirals", "'about' at an end solves its spiral exactly"
+    )
     model, units, p = problem.model, problem.units, problem.parameters(solution.points).rows(0)
     history = trajectories(problem, solution, phase_spans(problem, solution).ravel())
     ends = np.repeat([junction.target.end for junction in model.junctions], 2)[1:-1].tolist()

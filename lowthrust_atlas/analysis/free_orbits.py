@@ -77,6 +77,11 @@ class FreeOrbits:
 
 def free_orbits(problem: Problem, solution: Solutions, fractions: ArrayLike) -> FreeOrbits:
     """For one optimal transfer, cut off at fractions of its flight time, in any order."""
+    if problem.model.centres:
+        raise InputError(
+            "a cut-off is not for transfers with parking orbits, whose centre changes; the"
+            " elements in --trajectory are those of the orbit that would follow"
+        )
     wanted = np.asarray(fractions, float).ravel()
     if not len(wanted) or not ((wanted >= 0) & (wanted <= 1)).all():
         raise InputError("give one or more fractions of the flight time, each from 0 to 1")

@@ -21,7 +21,7 @@ from lowthrust_atlas.analysis.quantities import (
     sunlit_time,
 )
 from lowthrust_atlas.analysis.scope import is_campbells_problem
-from lowthrust_atlas.builder.legs import legs_of
+from lowthrust_atlas.builder.legs import legs_of, passages_of
 from lowthrust_atlas.builder.masses import initial_mass
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store.schema import BOUNDS, residuals
@@ -45,7 +45,7 @@ class Reported(NamedTuple):
 def reported(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, Reported]:
     """By name, in the order of an export. Residuals and `BOUNDS` are not among them."""
     events = {name: Reported(Dimension.DATE, d) for name, d in dates(study, points, rows).items()}
-    elsewhere = {*events, *BOUNDS, *residuals(study)}
+    elsewhere = {*events, *BOUNDS, *residuals(study), *(p.time_result for p in passages_of(study))}
     stored = {
         result.stored_as or field: Reported(result.dimension, rows[field])
         for field, result in study.layout.results.items()

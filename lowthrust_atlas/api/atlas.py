@@ -23,10 +23,11 @@ from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.files import PathLike, require_distinct, same_file
 from lowthrust_atlas.store.reader import AtlasFile
+from lowthrust_atlas.store.schema import require_sample_count
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.views.tables import atlas_table, envelope_table, write_table
 from lowthrust_atlas.views.text import info_record
-from lowthrust_atlas.views.transfer import Transfer, answers, require_sample_count
+from lowthrust_atlas.views.transfer import Transfer, answers
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.ceiling import Ceilings

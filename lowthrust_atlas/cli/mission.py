@@ -44,11 +44,10 @@ def cutoff(
     from lowthrust_atlas.analysis.free_orbits import free_orbits
     from lowthrust_atlas.api import open_atlas
     from lowthrust_atlas.store.files import require_distinct
-    from lowthrust_atlas.store.schema import sample_fractions
+    from lowthrust_atlas.store.schema import require_sample_count, sample_fractions
     from lowthrust_atlas.views import tables, text
     from lowthrust_atlas.views.columns import moment_columns
     from lowthrust_atlas.views.cutoffs import cutoff_columns, cutoff_text
-    from lowthrust_atlas.views.transfer import require_sample_count
 
     if samples is not None:
         require_sample_count(samples)

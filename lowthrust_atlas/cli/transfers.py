@@ -36,7 +36,8 @@ class TransferOutput:
         frame: str | None,
     ):
         from lowthrust_atlas.store.files import require_distinct
-        from lowthrust_atlas.views.transfer import require_sample_count, require_trajectory_name
+        from lowthrust_atlas.store.schema import require_sample_count
+        from lowthrust_atlas.views.transfer import require_trajectory_name
 
         if samples is not None:
             require_sample_count(samples)

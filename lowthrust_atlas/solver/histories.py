@@ -37,7 +37,7 @@ Flags = NDArray[np.bool_]
 def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: Floats) -> Flags:
     """Put the ship on its target during a stay, and unwrap the fast angle. Says where that is."""
     model, layout, staying = problem.model, problem.layout, np.zeros(times.shape, bool)
-    arriving = np.flatnonzero(solutions.nodes[:, _LIMIT] == ARRIVING)
+    arriving = np.flatnonzero((solutions.nodes[:, _LIMIT] == ARRIVING) & model.is_round_trip)
     owners = solutions.node_starts.searchsorted(arriving, "right") - 1
     angle = layout.place(model.phase.coordinates.FAST_ANGLE)
     for row, node in zip(owners, arriving, strict=True):
@@ -59,10 +59,25 @@ def _fill_stays(problem: Problem, solutions: Solutions, times: Floats, samples: 
     return staying
 
 
+def _longitude_jumps(problem: Problem, solutions: Solutions, times: Floats) -> Floats:
+    """Those at the passages before each time. They are no part of the angle that is swept."""
+    jumps, nodes = np.zeros(times.shape), solutions.nodes
+    longitude = nodes[
+        :, problem.layout.node_columns.index(problem.model.end_coordinates.FAST_ANGLE)
+    ]
+    for node in np.flatnonzero((nodes[:, _LIMIT] == ARRIVING) & (not problem.model.is_round_trip)):
+        row = solutions.node_starts.searchsorted(node, "right") - 1
+        jumps[row, times[row] >= nodes[node, 0]] += longitude[node + 1] - longitude[node]
+    return jumps
+
+
 def _origins(problem: Problem, solutions: Solutions, parameters: Parameters) -> Floats:
     """The fast angle from which each solution's angle counts."""
     first = np.vstack([solutions.nodes, np.zeros(len(problem.node_columns))])[solutions.node_starts]
-    p = problem.chosen(parameters, dict(zip(problem.node_columns, first.T, strict=True)))
+    columns = dict(zip(problem.node_columns, first.T, strict=True))
+    if problem.model.departure.slides:
+        return np.asarray(columns[problem.model.end_coordinates.FAST_ANGLE])
+    p = problem.chosen(parameters, columns)
     return np.asarray(problem.model.origin(problem.functions, p) + np.zeros(len(solutions)))
 
 
@@ -101,6 +116,7 @@ def _columns(problem: Problem, solutions: Solutions, times: Floats) -> dict[str,
     _hold_throttle(solver, solutions, times, samples, scaled, parameters)
     scaled["throttle"][staying] = scaled["thrust_acceleration"][staying] = 0.0
     scaled["angle"] -= _origins(problem, solutions, parameters)[:, np.newaxis]
+    scaled["angle"] -= _longitude_jumps(problem, solutions, times)
     return scaled
 
 

@@ -12,6 +12,7 @@ from lowthrust_atlas.kernels.records import (
     Vector,
 )
 from lowthrust_atlas.kernels.sizes import STATE, TIME, VALUE
+from lowthrust_atlas.model.junctions.passage import Passage
 from lowthrust_atlas.solutions import (
     Solutions,
     Trajectories,
@@ -61,6 +62,17 @@ def _find_defects(
             out[s] = _worst(out[s], work.results[i, VALUE] - samples[s, 0, i])
 
 
+def _first_in_phase(
+    problem: Problem, solutions: Solutions, times: Floats, values: Floats
+) -> Floats:
+    """For each sample, the value at the first one of its phase."""
+    fields = [j.time_result for j in problem.model.interior if isinstance(j, Passage)]
+    phases = np.sum([times >= solutions.rows[name][:, None] for name in fields], axis=0)
+    begins = np.diff(phases, prepend=-1) > 0
+    firsts = np.maximum.accumulate(begins * np.arange(times.shape[1]), axis=1)
+    return np.take_along_axis(values, firsts, axis=1)
+
+
 def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -> Residuals:
     """The residuals of samples as they are given: the thrust is not derived from the costates.
 
@@ -90,10 +102,12 @@ def residuals(problem: Problem, solutions: Solutions, histories: Trajectories) -
     evaluate_at(work, work.model.audit, samples, parameters, out)
     pursuit = np.zeros(len(solutions))
     _find_defects(work, samples, scaled["time"][:, -1].copy(), parameters, defects, pursuit)
-    if problem.model.interior:
+    if problem.model.is_round_trip:
         since = histories.time - solutions.rows["outbound_time"][:, None]
         out[0] -= np.where(since > 0, out[0, :, -1:], out[0, :, :1])
         out[:, (since > -_MOMENT) & (since < solutions.rows["stay_time"][:, None] + _MOMENT)] = 0.0
+    elif problem.model.interior:
+        out[0] -= _first_in_phase(problem, solutions, histories.time, out[0])
     elif work.model.free_time:
         out[0] += (solutions.rows["cost_multiplier"] - pursuit)[:, None]
     else:

@@ -61,7 +61,7 @@ def as_built(study: Study, attributes: Mapping[str, Any], file: h5py.File, folde
 
 
 def _body_key(role: str) -> str:
-    return f"{role.removesuffix('_body')}_body"
+    return f"{role.removesuffix('_body').replace('flybys.', 'flyby_')}_body"
 
 
 def _date_keys(study: Study) -> dict[str, str]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.model.layout import Layout
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Conjugate, Status
@@ -20,6 +21,7 @@ from lowthrust_atlas.study.kernel import find_kernel
 
 FORMAT = "lowthrust-atlas"
 FORMAT_VERSION = 2
+_MOST_SAMPLES = 1_000_000
 
 
 class Variable(NamedTuple):
@@ -167,6 +169,11 @@ def kilometre_twins(study: Study) -> dict[str, str]:
 def label_name(scheme: str) -> str:
     """The name of the variable with the labels of one scheme of classes."""
     return f"{scheme}_class"
+
+
+def require_sample_count(samples: int) -> None:
+    if not 2 <= samples <= _MOST_SAMPLES:
+        raise InputError(f"the number of samples must be 2 to {_MOST_SAMPLES:,}, not {samples}")
 
 
 def sample_fractions(samples: int) -> Floats:

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.solutions import GRAZING, Floats
 from lowthrust_atlas.verification import inequalities, timing, transversality
-from lowthrust_atlas.verification.cartesian import Node, Orbit, PlanarState
+from lowthrust_atlas.verification.cartesian import Orbit, PlanarState
 from lowthrust_atlas.verification.dynamics import (
     ANGLE,
     CRAFT_MASS,
     CRAFT_POSITION,
     CRAFT_STATE,
-    CRAFT_VELOCITY,
     DATE,
     DATE_COSTATE,
     EXTREMAL,
@@ -26,11 +25,12 @@ from lowthrust_atlas.verification.dynamics import (
     POSITION,
     POSITION_COSTATE,
     PRIMER,
+    STATE,
     VELOCITY,
 )
 from lowthrust_atlas.verification.ephemerides import Body
-from lowthrust_atlas.verification.legs import Leg, propagate_legs, segments_of
-from lowthrust_atlas.verification.propagation import PropagationError, Segment
+from lowthrust_atlas.verification.legs import Leg, passages_between, propagate_legs
+from lowthrust_atlas.verification.propagation import PropagationError
 from lowthrust_atlas.verification.statement import Statement
 from lowthrust_atlas.verification.stored import StoredSolution
 from lowthrust_atlas.verification.stored_values import sample_errors, value_errors
@@ -66,24 +66,21 @@ def audit(statement: Statement, stored: StoredSolution) -> Residuals:
 
 
 def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) -> Residuals:
-    starts, trip = np.column_stack([leg.start for leg in legs]), statement.trip
-    joints = (joint for leg in legs for joint in zip(leg.segments, leg.nodes[1:], strict=False))
-    defects = np.reshape([_defect(statement, *joint) for joint in joints], (-1, EXTREMAL.stop)).T
-    pairs = (pair for leg in legs for pair in itertools.pairwise(leg.segments))
-    restarts = [b.values[CRAFT_STATE, 0] - a.values[CRAFT_STATE, -1] for a, b in pairs]
-    radii = np.hstack([inequalities.radii_of(segment) for _, segment in segments_of(legs)])
-    gaps = np.column_stack([_gap_to_body(leg) for leg in legs])
+    trip, passages = statement.trip, list(passages_between(statement, legs))
+    defects = np.vstack([np.reshape(list(_defects(leg)), (-1, EXTREMAL.stop)) for leg in legs]).T
+    radii = [np.hstack([inequalities.radii_of(part) for part in leg.segments]) for leg in legs]
+    central = np.hstack([r for r, leg in zip(radii, legs, strict=True) if not leg.dynamics.surface])
+    gaps = np.column_stack([_gap_to_body(statement, leg) for leg in (legs if trip else legs[-1:])])
     distance, speed = largest(norm(gaps[POSITION])), largest(norm(gaps[VELOCITY]))
     return Residuals(
-        arrival=largest(distance, speed, _arrival_errors(statement, stored, legs[-1])),
+        arrival=largest(distance, speed, _arrival_errors(statement, stored, legs)),
         nodes=largest(
-            norm(starts[POSITION] - starts[CRAFT_POSITION]),
-            norm(starts[VELOCITY] - starts[CRAFT_VELOCITY]),
-            starts[MASS] - starts[CRAFT_MASS],
+            *(list(_craft_errors(leg)) for leg in legs),
             norm(defects[POSITION]),
             norm(defects[VELOCITY]),
             defects[[MASS, DATE]],
-            restarts,
+            *(passage.gaps(*sides) for passage, *sides in passages),
+            *((after - before)[[MASS, DATE]] for _, _, before, after in passages),
             _date_error(statement, legs[0]),
         ),
         costates=largest(
@@ -97,30 +94,55 @@ def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) 
         hamiltonian=largest(*(_hamiltonian_errors(statement, stored, leg) for leg in legs)),
         limits=inequalities.violation(statement, stored, legs, radii),
         signs=largest(np.minimum(list(inequalities.multipliers(statement, stored, legs)), 0.0)),
-        stored=largest(value_errors(statement, stored, legs, radii), sample_errors(stored, legs)),
+        stored=largest(
+            value_errors(statement, stored, legs, central), sample_errors(statement, stored, legs)
+        ),
         corners=largest(timing.corner_residuals(statement, trip, stored, legs)) if trip else 0.0,
         distance=distance,
         speed=speed,
     )
 
 
+def _apart(leg: Leg, first: Floats, second: Floats) -> list[float]:
+    """Two states' differences in position and in velocity."""
+    (length, speed), gap = leg.dynamics.units(first), first[STATE] - second[STATE]
+    return [norm(gap[POSITION]) / length, norm(gap[VELOCITY]) / speed]
+
+
+def _craft_errors(leg: Leg) -> Iterator[float]:
+    """At the leg's start, where the craft begins again on a node, and at any node that ends it."""
+    yield from _apart(leg, leg.start, leg.start[CRAFT_STATE])
+    yield leg.start[MASS] - leg.start[CRAFT_MASS]
+    for early, late in itertools.pairwise(leg.segments):
+        yield from _apart(leg, late.values[CRAFT_STATE, 0], early.values[CRAFT_STATE, -1])
+    for node in leg.nodes[len(leg.segments) :]:
+        yield from _apart(leg, node.extremal, leg.end[CRAFT_STATE])
+
+
 def _date_error(statement: Statement, first: Leg) -> float:
     return first.start[DATE] - statement.date if statement.dynamics.sky else 0.0
 
 
-def _gap_to_body(leg: Leg) -> Floats:
+def _gap_to_body(statement: Statement, leg: Leg) -> Floats:
+    """Less any excess speed that is allowed."""
     if not isinstance(leg.target, Body):
         return np.zeros(6)
-    return leg.end[CRAFT_STATE] - leg.target.state(leg.span[1])
+    gap = leg.end[CRAFT_STATE] - leg.target.state(leg.span[1])
+    if statement.arrival_speed:
+        gap[VELOCITY] *= max(1 - statement.arrival_speed / norm(gap[VELOCITY]), 0.0)
+    return gap
 
 
-def _arrival_errors(statement: Statement, stored: StoredSolution, last: Leg) -> list[float]:
+def _arrival_errors(
+    statement: Statement, stored: StoredSolution, legs: Sequence[Leg]
+) -> list[float]:
     """All but the gap to a body."""
-    end, mu = last.end, statement.dynamics.mu
+    last = legs[-1]
+    end, mu = last.end, last.dynamics.mu
     if statement.trip:
         return [end[CRAFT_MASS] - statement.mass] if statement.trip.given == "final" else []
     late = 0.0 if math.isnan(statement.flight_time) else stored.flight_time - statement.flight_time
-    swept = end[ANGLE] + (_launch_shift(mu, last) if statement.dynamics.pole is None else 0.0)
+    swept = end[ANGLE] + (_longitude_jumps(legs) if statement.dynamics.pole is None else 0.0)
     if isinstance(last.target, Body):
         if math.isnan(statement.revolutions):
             return [late]
@@ -131,39 +153,54 @@ def _arrival_errors(statement: Statement, stored: StoredSolution, last: Leg) -> 
         angle += math.tau * np.rint((swept - angle) / math.tau)
     radius = norm(end[CRAFT_POSITION])
     arrival = last.target or PlanarState(radius, 0.0, math.sqrt(mu / radius))
-    gap = end[CRAFT_STATE] - arrival.at(statement.longitude + angle)
-    return [norm(gap[POSITION]), norm(gap[VELOCITY]), swept - angle, late]
+    return [
+        *_apart(last, end[CRAFT_STATE], arrival.at(statement.longitude + angle)),
+        swept - angle,
+        late,
+    ]
 
 
-def _launch_shift(mu: float, leg: Leg) -> float:
-    """A launch tilts the orbit, which moves the origin of longitude."""
-    if not leg.excess_velocity.any():
-        return 0.0
-    position = leg.origin_state[POSITION]
-    before, after = (
-        Orbit.through(mu, position, velocity).longitude_of(position)
-        for velocity in (leg.origin_state[VELOCITY], leg.start[CRAFT_VELOCITY])
-    )
-    return math.remainder(after - before, math.tau)
+def _longitude_jumps(legs: Sequence[Leg]) -> float:
+    """A launch or a passage changes the orbit, which moves the origin of longitude."""
+
+    def longitude(leg: Leg, state: Floats) -> float:
+        orbit = Orbit.through(leg.dynamics.mu, state[POSITION], state[VELOCITY])
+        return orbit.longitude_of(state[POSITION])
+
+    first, jumps = legs[0], []
+    if first.excess_velocity.any():
+        jumps.append(
+            longitude(first, first.start[CRAFT_STATE]) - longitude(first, first.origin_state)
+        )
+    for early, late in itertools.pairwise(legs):
+        jumps.append(longitude(late, late.start) - longitude(early, early.end))
+    return sum(math.remainder(jump, math.tau) for jump in jumps)
 
 
 def _hamiltonian_errors(statement: Statement, stored: StoredSolution, leg: Leg) -> Floats:
     """It is constant on a leg. The least time to an end that stands still also fixes its value."""
-    values = np.hstack([statement.dynamics.hamiltonian(s.values) for s in leg.segments])
-    known = statement.time_is_the_cost and not isinstance(leg.target, Body)
-    return np.asarray(values - (-stored.cost_multiplier if known else values[0]))
+    values = np.hstack([leg.dynamics.hamiltonian(s.values) for s in leg.segments])
+    is_last = leg.span[1] == stored.flight_time
+    known = statement.time_is_the_cost and is_last and not isinstance(leg.target, Body)
+    return np.asarray(values - (-stored.cost_multiplier if known else values[0])) / leg.gravity
 
 
-def _defect(statement: Statement, segment: Segment, node: Node) -> Floats:
-    """The step in the extremal at a node, less the node's jump; relative, for large costates."""
-    expected = node.extremal.copy()
-    outward = expected[POSITION] / norm(expected[POSITION])
-    jump = inequalities.JUMP_SIGN.get(int(node.limit), 0.0) * node.jump
-    expected[POSITION_COSTATE] -= jump * outward
-    if node.limit == GRAZING and (shadow := statement.dynamics.shadow):
-        expected -= node.jump * statement.dynamics.normal(shadow.surface, expected)
-    defect: Floats = segment.values[EXTREMAL, -1] - expected
-    size = max(1.0, norm(expected[PRIMER]), norm(expected[POSITION_COSTATE]))
-    for part in (PRIMER, POSITION_COSTATE, MASS_COSTATE):
-        defect[part] /= size
-    return defect
+def _defects(leg: Leg) -> Iterator[Floats]:
+    """The step in the extremal at each node, less its jump; relative, for large costates."""
+    for segment, node in zip(leg.segments, leg.nodes[1:], strict=False):
+        expected, dynamics = node.extremal.copy(), leg.dynamics
+        outward = expected[POSITION] / norm(expected[POSITION])
+        jump = inequalities.JUMP_SIGN.get(int(node.limit), 0.0) * node.jump
+        expected[POSITION_COSTATE] -= jump * outward
+        if node.limit == GRAZING and dynamics.shadow:
+            expected -= node.jump * dynamics.normal(dynamics.shadow.surface, expected)
+        length, speed = dynamics.units(expected)
+        defect: Floats = segment.values[EXTREMAL, -1] - expected
+        size = max(1.0, norm(expected[PRIMER]), norm(expected[POSITION_COSTATE]) * length / speed)
+        defect[POSITION] /= length
+        defect[VELOCITY] /= speed
+        defect[POSITION_COSTATE] *= length / speed
+        defect[DATE_COSTATE] /= leg.gravity
+        for part in (PRIMER, POSITION_COSTATE, MASS_COSTATE):
+            defect[part] /= size
+        yield defect

@@ -5,7 +5,7 @@ velocity costate. With the position costate q, gravity g and the perturbing acce
 
     p' = q - d(p . a)/dv        q' = d(p . (g + a))/dr
 
-and q' has a further outward term where the power depends on the radius. Without a force that
+and q' has a further term where the power depends on the distance from the Sun. Without a force that
 depends on the velocity, this is Lawden's equation p'' = G p.
 
 Two paths are integrated side by side. The *extremal* carries the costates and restarts at every
@@ -87,6 +87,18 @@ class Dynamics(NamedTuple):
     pole: Floats | None = None
     sky: Sky | None = None
     shadow: Shadow | None = None
+    surface: float = 0.0  # of the centre, if that is the body of a parking orbit
+
+    def units(self, y: Floats) -> tuple[float, float]:
+        """The length and the speed against which errors count.
+
+        The study's would hide any error about a parking orbit, so there they are local ones.
+        """
+        radius = float(norm(y[POSITION]))
+        return (radius, math.sqrt(self.mu / radius)) if self.surface else (1.0, 1.0)
+
+    def _shares(self, y: Any) -> tuple[Any, Any]:
+        return self.supply.shares(float(norm(self.supply.from_the_sun(y[POSITION], y[DATE]))))
 
     @property
     def edges(self) -> list[Edge]:
@@ -101,7 +113,7 @@ class Dynamics(NamedTuple):
 
     def regime(self, y: Any) -> int:
         """If the engine can run."""
-        thrust, flow = self.supply.shares(float(norm(y[POSITION])))
+        thrust, flow = self._shares(y)
         primer = float(norm(y[PRIMER])) * (thrust / flow if self.supply.curves else 1.0)
         return self.engine.regime(primer, float(y[MASS]), float(y[MASS_COSTATE]))
 
@@ -153,8 +165,10 @@ class Dynamics(NamedTuple):
         x, p, mass, craft = y[POSITION], y[PRIMER], y[MASS], y[CRAFT_POSITION]
         r, size, craft_r = norm(x), max(norm(p), _LEAST_PRIMER), norm(craft)
         thrust, flow = self.engine.setting(regime, size, mass, y[MASS_COSTATE])
-        pushes, flows = self.supply.shares(complex(r, COMPLEX_STEP)) if regime else (0j, 0j)
-        craft_pushes, craft_flows = self.supply.shares(craft_r) if regime else (0.0, 0.0)
+        ray, craft_ray = (self.supply.from_the_sun(at, y[DATE]) for at in (x, craft))
+        far = norm(ray)
+        pushes, flows = self.supply.shares(complex(far, COMPLEX_STEP)) if regime else (0j, 0j)
+        craft_pushes, craft_flows = self.supply.shares(norm(craft_ray)) if regime else (0.0, 0.0)
         push, craft_push = pushes.real * thrust / mass, craft_pushes * thrust / y[CRAFT_MASS]
         pull = self.mu / r**3
         outward = (
@@ -169,7 +183,7 @@ class Dynamics(NamedTuple):
                 *y[VELOCITY],
                 *_sum(push / size, p, -pull, x),
                 *y[POSITION_COSTATE],
-                *_sum(3 * pull * dot(x, p) / r**2 + outward / r, x, -pull, p),
+                *_sum(3 * pull * dot(x, p) / r**2, x, -pull, p),
                 -flows.real * flow,
                 -size * push / mass,
                 self.sky is not None,
@@ -181,6 +195,10 @@ class Dynamics(NamedTuple):
                 craft_push,
             ]
         )
+        if outward:
+            later = self.supply.from_the_sun(x, complex(y[DATE], COMPLEX_STEP))
+            rates[POSITION_COSTATE] += np.multiply(outward / far, ray)
+            rates[DATE_COSTATE] += outward * np.imag(norm(later)) / COMPLEX_STEP
         if self.forces:
             perturbation, by_position, by_velocity, by_mass, by_date = self.linearized(values)
             rates[VELOCITY] += perturbation
@@ -208,7 +226,7 @@ class Dynamics(NamedTuple):
     def _thrust_term(self, y: Floats) -> float:
         size, mass, mass_costate = norm(y[PRIMER]), y[MASS], y[MASS_COSTATE]
         thrust, flow = self.engine.setting(max(self.regime(y), 1), size, mass, mass_costate)
-        pushes, flows = self.supply.shares(float(norm(y[POSITION])))
+        pushes, flows = self._shares(y)
         return float(pushes * size * thrust / mass + flows * mass_costate * flow)
 
     def hamiltonian(self, values: Floats) -> Floats:

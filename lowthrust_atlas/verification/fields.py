@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 
+from lowthrust_atlas.bodies import BODIES
 from lowthrust_atlas.constants import G0_M_S2
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.store.schema import Header
@@ -35,6 +36,12 @@ class Fields:
 
     def is_free(self, path: str) -> bool:
         return self.study.given.is_free(path)
+
+    def mu_about(self, end: str) -> float:
+        """That of the body of an end's parking orbit, or else of the central body."""
+        if (body := self.study.given.parked.get(end)) is None:
+            return self.mu
+        return BODIES[body].mu_m3_s2 / (self.length * self.speed**2)
 
     def is_stored(self, result: str) -> bool:
         return result in self.study.layout.results

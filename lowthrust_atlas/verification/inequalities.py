@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from lowthrust_atlas.model.events.shadow import GRAZING_MARGIN
-from lowthrust_atlas.solutions import GRAZING, Floats
+from lowthrust_atlas.solutions import GRAZING, LEAVING, Floats
 from lowthrust_atlas.verification import timing, transversality
 from lowthrust_atlas.verification.boundary_arcs import arc_multiplier
 from lowthrust_atlas.verification.dynamics import (
@@ -49,22 +50,27 @@ def _speeds_of(dynamics: Dynamics, segment: Segment) -> Floats:
 
 
 def violation(
-    statement: Statement, stored: StoredSolution, legs: Sequence[Leg], radii: Floats
+    statement: Statement, stored: StoredSolution, legs: Sequence[Leg], radii: Sequence[Floats]
 ) -> float:
     """By how much a bound is broken, or a touch point or a boundary arc is off its limit."""
-    inner, outer = statement.radius_limits
-    margins = list(_margins(statement, stored, legs))
-    errors = [radii - np.clip(radii, inner, outer), np.minimum(margins, 0.0)]
-    for node, segment in segments_of(legs):
-        if math.isfinite(statement.max_speed):
-            speeds = _speeds_of(statement.dynamics, segment)
+    margins = np.minimum(list(_margins(statement, stored, legs)), 0.0)
+    return largest(margins, *map(partial(_on_the_way, statement), legs, radii))
+
+
+def _on_the_way(statement: Statement, leg: Leg, radii: Floats) -> float:
+    """The study's limits hold about the central body. Any other centre has just its surface."""
+    (inner, outer), surface = statement.radius_limits, leg.dynamics.surface
+    errors = [np.minimum(radii / surface - 1, 0) if surface else radii - radii.clip(inner, outer)]
+    for node, segment in segments_of([leg]):
+        if math.isfinite(statement.max_speed) and not surface:
+            speeds = _speeds_of(leg.dynamics, segment)
             errors.append(np.maximum(speeds - statement.max_speed, 0.0))
         if node.limit in (_INNER, _OUTER):
             position, limit = node.extremal[POSITION], inner if node.limit == _INNER else outer
             radial_velocity = dot(position, node.extremal[VELOCITY]) / norm(position)
             errors.append(np.array([norm(position) - limit, radial_velocity]))
         if node.limit == GRAZING:
-            shadow, y = statement.dynamics.shadow, node.extremal
+            shadow, y = leg.dynamics.shadow, node.extremal
             errors.append(
                 shadow.surface(y[POSITION], y[DATE]) - GRAZING_MARGIN if shadow else math.inf
             )
@@ -93,7 +99,8 @@ def multipliers(
     """Those that must not be negative."""
     yield stored.cost_multiplier
     for node, segment in segments_of(legs):
-        yield node.jump
+        if statement.trip or node.limit != LEAVING:  # a passage has an equality's there
+            yield node.jump
         if node.mode > 0:
             sign = JUMP_SIGN.get(int(node.mode) - 1, math.nan)
             yield from (sign * arc_multiplier(statement.dynamics, y) for y in segment.values.T)

@@ -23,17 +23,29 @@ def stated_plane(study: Study, end: str) -> str:
 
 
 def into_study_axes(study: Study, end: str) -> Floats:
-    """The matrix that takes an end's vectors to the axes of the stored solution."""
+    """The matrix that takes an end's vectors to the axes of the stored nodes beside it."""
     own, common = stated_plane(study, end), study_plane(study.given)
-    return np.eye(3) if own == common else _from_icrf(study, common) @ _from_icrf(study, own).T
+    same = own == common or end in study.given.parked
+    return np.eye(3) if same else _from_icrf(study, common) @ _from_icrf(study, own).T
 
 
-def _from_icrf(study: Study, plane: str) -> Floats:
+def from_the_ecliptic(study: Study, end: str = "") -> Floats:
+    """The same for a kernel's vectors. With a parked `end`, to the axes of the phase there."""
+    plane, body = study_plane(study.given), study.given.parked.get(end, "")
+    if body:
+        plane = study.words.get(f"{end}.plane", "equator")
+    elif plane == "ecliptic":
+        return np.eye(3)
+    return _from_icrf(study, plane, body) @ _from_icrf(study, "ecliptic").T
+
+
+def _from_icrf(study: Study, plane: str, body: str = "") -> Floats:
     """A turn about z to the plane's ascending node, and then about x by its inclination."""
     node, tilt = 0.0, _OBLIQUITY if plane == "ecliptic" else 0.0
-    if plane == "equator":
+    if plane == "equator" and body != "earth":
         dates = [span.low for path, span in study.given.items() if "departure_date" in path]
-        ascension, declination = pole_angles(study.words["central_body"], min(dates, default=0.0))
+        body = body or study.words["central_body"]
+        ascension, declination = pole_angles(body, min(dates, default=0.0))
         node, tilt = math.pi / 2 + ascension, math.pi / 2 - declination
     cos, sin = math.cos(node), math.sin(node)
     about_z = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])

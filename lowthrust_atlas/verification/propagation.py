@@ -61,7 +61,7 @@ def propagate(
     while steps[-1] < span[1]:
         regime, switch = regime_at(y), None
         rates = partial(_rates, dynamics, max(regime, 0), on_arc)
-        solver = DOP853(rates, steps[-1], y, span[1], rtol=3e-14, atol=1e-15)
+        solver = DOP853(rates, steps[-1], y, span[1], rtol=3e-14, atol=1e-15 * dynamics.units(y)[0])
         while solver.status == "running" and switch is None:
             solver.step()
             if solver.status == "failed" or len(steps) > _MOST_STEPS:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.study import kernel_of
 from lowthrust_atlas.verification.cartesian import Orbit, PlanarState, is_polar
 from lowthrust_atlas.verification.dynamics import Dynamics
 from lowthrust_atlas.verification.elements import Elements
 from lowthrust_atlas.verification.environment import dynamics_of
 from lowthrust_atlas.verification.ephemerides import Body
 from lowthrust_atlas.verification.fields import Fields
+from lowthrust_atlas.verification.itinerary import body_of, parking_signs, passages_of, phases_of
+from lowthrust_atlas.verification.passages import Passage
 from lowthrust_atlas.verification.planes import into_study_axes
 
 End = PlanarState | Orbit | Body
@@ -59,6 +60,9 @@ class Statement(NamedTuple):
     excess_speed: float = 0.0  # the most that is allowed
     trip: Trip | None = None
     date: float = math.nan  # of the departure
+    arrival_speed: float = 0.0  # the most excess speed that is allowed there
+    phases: tuple[Dynamics, ...] = ()  # if there are passages; `dynamics` is a central one
+    passages: tuple[Passage, ...] = ()
 
     @property
     def time_is_the_cost(self) -> bool:
@@ -92,8 +96,9 @@ def statement_of(field: Fields, axes: Floats) -> Statement:
         isinstance(first.end, Body) or free_longitude
     )
     window = field("departure_date.latest", 0.0) - field("departure_date.earliest", 0.0)
+    passages = passages_of(field, axes)
     return Statement(
-        dynamics_of(field, axes),
+        dynamics_of(field, axes, study.model.phase),
         first.end,
         last.end if last else None,
         angle,
@@ -117,7 +122,15 @@ def statement_of(field: Fields, axes: Floats) -> Statement:
         revolutions=field("revolutions"),
         excess_speed=field("departure.excess_speed", 0.0) / field.speed,
         trip=_trip(field) if field.has("round_trip.max_total_time") else None,
+        arrival_speed=_arrival_speed(field),
+        phases=phases_of(field, axes) if passages else (),
+        passages=passages,
     )
+
+
+def _arrival_speed(field: Fields) -> float:
+    path = "arrival.excess_speed"
+    return math.inf if field.is_free(path) else field(path, 0.0) / field.speed
 
 
 def axes_are_flipped(field: Fields) -> bool:
@@ -125,7 +138,7 @@ def axes_are_flipped(field: Fields) -> bool:
     study = field.study
     heights = [junction.target.pole_height(study.given) for junction in study.model.junctions]
     for end in study.bodies.keys() - {"central_body"}:
-        body = cast(Body, _body(field, end, np.ones(3)).end)
+        body = body_of(field, study.bodies[end], np.ones(3))
         heights.append(Orbit.through(field.mu, *body.state(0.0).reshape(2, 3)).pole[2])
     return bool(sum(heights) < -1e-9)
 
@@ -144,7 +157,9 @@ def _place(field: Fields, end: str, axes: Floats) -> _Place:
     unstated = math.nan if end == "arrival" else 0.0
     if is_polar(field.study.layout.states):
         return _Place(_planar_state(field, end), unstated)
-    if end in field.study.bodies:
+    if end in field.study.given.parked:
+        axes = parking_signs(field, end)
+    elif end in field.study.bodies:
         return _body(field, end, axes)
     if field.has(f"{end}.equinoctial.p"):
         return _equinoctial(field, end, field(f"{end}.equinoctial.l", unstated))
@@ -176,10 +191,7 @@ def _planar_state(field: Fields, end: str) -> PlanarState:
 
 
 def _body(field: Fields, end: str, axes: Floats) -> _Place:
-    study = field.study
-    codes = study.bodies[end], study.bodies["central_body"]
-    scales, turn = (field.length, field.time), into_study_axes(study, end)
-    body = Body(kernel_of(study), *codes, field.departure_date, *scales, axes, turn)
+    body = body_of(field, field.study.bodies[end], axes)
     if end == "arrival":
         return _Place(body, math.nan)
     position, velocity = body.state(0.0).reshape(2, 3)
@@ -198,7 +210,7 @@ def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
     elements = Elements(e, inclination, node, argument, anomaly, free, axes, math.isnan(axis))
     elements = elements._replace(rotation=into_study_axes(field.study, end))
     _, apse, pole = elements.directions()
-    orbit = Orbit(field.mu, p / field.length, pole, e * apse)
+    orbit = Orbit(field.mu_about(end), p / field.length, pole, e * apse)
     # The angles as they are stated give the whole turns, which an arrival's L counts from.
     stated = node + argument
     periapsis = stated + math.remainder(orbit.longitude_of(apse) - stated, math.tau)

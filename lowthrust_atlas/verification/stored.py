@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,8 @@ class StoredSolution(NamedTuple):
     corner_residual: float | None = None
     eclipses: float | None = None
     shadow_time: float | None = None
+    arrival_speed: float | None = None
+    of_passages: Mapping[str, float] = {}  # their results, by name
 
 
 def stored_solution(field: Fields, nodes: Sequence[Node]) -> StoredSolution:
@@ -70,6 +72,12 @@ def stored_solution(field: Fields, nodes: Sequence[Node]) -> StoredSolution:
         corner_residual=stored("corner_residual"),
         eclipses=stored("eclipses"),
         shadow_time=stored("shadow_time", time),
+        arrival_speed=stored("arrival_excess_speed", field.speed),
+        of_passages={
+            name: float(row[name]) / field.unit(result.dimension)
+            for name, result in field.study.layout.results.items()
+            if name.startswith(("sphere_", "flyby_"))
+        },
     )
 
 

@@ -1,4 +1,4 @@
-"""What reaches the engine where: the power that is left for it, and the central body's shadow."""
+"""What reaches the engine where: the power that is left for it, and the centre's shadow."""
 
 import functools
 from collections.abc import Callable, Mapping
@@ -27,6 +27,14 @@ class Sky(Numeric):
         super().__init__()
         self._splines, self._state = splines, functools.lru_cache(len(splines))(self._on)
 
+    @property
+    def has_the_sun(self) -> bool:
+        """Whether that is not the centre."""
+        return FIRST_TABLE in self._splines
+
+    def sun(self, axes: Any, date: Any) -> list[Any]:
+        return [sign * x for sign, x in zip(axes, self.ephemeris(FIRST_TABLE, date), strict=True)]
+
     def _on(self, body: int, date: float) -> tuple[list[float], list[float]]:
         return self._splines[body](date).tolist(), self._splines[body](date, 1).tolist()
 
@@ -49,6 +57,12 @@ class Supply(NamedTuple):
     least: float = 0.0
     most: float = np.inf
     curves: tuple[PPoly, PPoly] | None = None  # of the thrust and of the specific impulse
+    sun: Callable[[Any], list[Any]] | None = None  # its position on a date, unless it is the centre
+
+    def from_the_sun(self, position: Any, date: Any) -> Any:
+        if self.sun is None or self.model == "constant":
+            return position
+        return [x - s for x, s in zip(position, self.sun(date), strict=True)]
 
     def available(self, radius: Any) -> Any:
         return self.array * POWER_MODELS[self.model](radius / self.au) - self.housekeeping
@@ -62,8 +76,8 @@ class Supply(NamedTuple):
         thrust, isp = (_stepped(curve, power).item() for curve in self.curves)
         return thrust, thrust / isp
 
-    def spare_power(self, position: Any, _: Any) -> Any:
-        return self.available(norm(position)) - self.least
+    def spare_power(self, position: Any, date: Any) -> Any:
+        return self.available(norm(self.from_the_sun(position, date))) - self.least
 
 
 class Shadow(NamedTuple):
@@ -80,7 +94,7 @@ class Shadow(NamedTuple):
 
         It is scaled as the multiplier of a grazing pass is stored.
         """
-        sun = [s * x for s, x in zip(self.axes, self.sky.ephemeris(FIRST_TABLE, date), strict=True)]
+        sun = self.sky.sun(self.axes, date)
         sun = [s - abs(self.cone) * x for s, x in zip(sun, position, strict=True)]
         r, distance = norm(position), norm(sun)
         limbs = np.arcsin(self.radius / r) + self.cone * np.arcsin(self.sun_radius / distance)

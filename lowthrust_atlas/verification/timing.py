@@ -42,12 +42,12 @@ class Saving(NamedTuple):
         return self.thrust_term - max(multiplier - self.drift_term, 0.0)
 
 
-def at_start(dynamics: Dynamics, leg: Leg) -> Saving:
-    return _saving(dynamics, leg.origin, leg.span[0], leg.start)
+def at_start(leg: Leg) -> Saving:
+    return _saving(leg.dynamics, leg.origin, leg.span[0], leg.start)
 
 
-def at_end(dynamics: Dynamics, leg: Leg) -> Saving:
-    return _saving(dynamics, leg.target, leg.span[1], leg.end)
+def at_end(leg: Leg) -> Saving:
+    return _saving(leg.dynamics, leg.target, leg.span[1], leg.end)
 
 
 def _saving(dynamics: Dynamics, end: End | None, time: float, y: Floats) -> Saving:
@@ -84,15 +84,15 @@ def corner_residuals(
     statement: Statement, trip: Trip, stored: StoredSolution, legs: Sequence[Leg]
 ) -> list[float]:
     """Equations 44 to 49, and that a bound with slack has no multiplier."""
-    (out, back), (stay, total), dynamics = legs, trip_multipliers(legs), statement.dynamics
-    first = at_start(dynamics, out)
+    (out, back), (stay, total) = legs, trip_multipliers(legs)
+    first = at_start(out)
     # After a launch with some excess speed, a coast takes the craft somewhere and is allowed.
     by_delay = first.total - total if statement.excess_speed > 0 else first.without_coast(total)
     return [
         out.end[MASS_COSTATE] - back.start[MASS_COSTATE],
-        at_end(dynamics, out).without_coast(stay),
-        at_start(dynamics, back).without_coast(stay),
-        at_end(dynamics, back).without_coast(total),
+        at_end(out).without_coast(stay),
+        at_start(back).without_coast(stay),
+        at_end(back).without_coast(total),
         projected(by_delay, stored.delay, statement.window - stored.delay),
         *np.minimum((stay, total), _slacks(trip, legs)),
         max(out.nodes[-1].jump, 0.0) - stay,

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from lowthrust_atlas.verification import timing
 from lowthrust_atlas.verification.cartesian import Orbit
 from lowthrust_atlas.verification.dynamics import (
     CRAFT_MASS,
+    DATE_COSTATE,
     MASS_COSTATE,
     POSITION,
     PRIMER,
@@ -26,7 +28,7 @@ from lowthrust_atlas.verification.dynamics import (
 )
 from lowthrust_atlas.verification.elements import Variation, along_orbit
 from lowthrust_atlas.verification.ephemerides import Body
-from lowthrust_atlas.verification.legs import Leg
+from lowthrust_atlas.verification.legs import Leg, passages_between
 from lowthrust_atlas.verification.statement import Statement
 from lowthrust_atlas.verification.stored import StoredSolution
 from lowthrust_atlas.verification.timing import projected
@@ -38,19 +40,33 @@ def residuals(statement: Statement, stored: StoredSolution, legs: Sequence[Leg])
     first, last = legs[0], legs[-1]
     if not math.isnan(statement.mass):
         yield _mass_residual(statement, stored, legs)
-    if allowed := statement.excess_speed:  # all of it goes along the primer, unless that is zero
-        primer = first.start[PRIMER]
-        size = norm(primer)
-        yield norm(size * first.excess_velocity - allowed * primer) / (size + allowed)
+    if statement.excess_speed:
+        yield _along_the_primer(first.excess_velocity, statement.excess_speed, first.start[PRIMER])
+    if statement.arrival_speed and isinstance(last.target, Body):
+        approach = (last.target.state(last.span[1]) - last.end[STATE])[VELOCITY]
+        yield _along_the_primer(approach, statement.arrival_speed, last.end[PRIMER])
     if statement.trip:
         return
     if statement.objective == "radius" and not statement.time_is_the_cost:  # the cost is 1 / r
         yield radius_multiplier(last.end) - stored.cost_multiplier / norm(last.end[POSITION])
     if math.isnan(statement.transfer_angle):
         yield _by_arrival_longitude(statement, last)
-    for gradient, variation in element_gradients(statement, last):
+    for gradient, variation in element_gradients(statement, first, last):
         yield projected(gradient, variation.below, variation.above)
-    yield from _time_residuals(statement, stored, last)
+    yield from _time_residuals(statement, stored, first, last)
+    for passage, time, before, after in passages_between(statement, legs):
+        yield from passage.stationarity(time, before, after)
+        yield from (after - before)[[MASS_COSTATE, DATE_COSTATE]]
+    for early, late in pairwise(legs):  # the date of each passage is free
+        yield timing.at_end(early).total - timing.at_start(late).total
+
+
+def _along_the_primer(velocity: Floats, allowed: float, primer: Floats) -> float:
+    """All the excess speed that is allowed goes along the primer vector, unless that is zero."""
+    size = float(norm(primer))
+    return (
+        size if math.isinf(allowed) else norm(size * velocity - allowed * primer) / (size + allowed)
+    )
 
 
 def _mass_residual(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) -> float:
@@ -76,9 +92,7 @@ def _by_arrival_longitude(statement: Statement, leg: Leg) -> float:
     if isinstance(leg.target, Body):
         return 0.0
     if isinstance(leg.target, Orbit):
-        return float(
-            -costates_along(leg.end, along_orbit(statement.dynamics.mu, leg.end[STATE]).state)
-        )
+        return float(-costates_along(leg.end, along_orbit(leg.dynamics.mu, leg.end[STATE]).state))
     # In the plane it is a turn about the z axis, whose costate is constant.
     turn = np.cross((0.0, 0.0, 1.0), leg.start[STATE].reshape(2, 3)).ravel()
     return float(-costates_along(leg.start, turn))
@@ -90,36 +104,41 @@ def _by_transfer_angle(statement: Statement, leg: Leg) -> float:
     return _by_arrival_longitude(statement, leg) if given else 0.0
 
 
-def element_gradients(statement: Statement, leg: Leg) -> Iterator[tuple[float, Variation]]:
+def element_gradients(
+    statement: Statement, first: Leg, last: Leg
+) -> Iterator[tuple[float, Variation]]:
     """The gradient of the cost along each variation of the free elements, the departure's first."""
     departure, arrival = statement.departure_elements, statement.arrival_elements
-    by_angle, start, end = _by_transfer_angle(statement, leg), leg.start, leg.end
-    if departure and isinstance(leg.origin, Orbit):
-        variations = list(departure.variations(leg.origin, start[STATE]))
+    by_angle, start, end = _by_transfer_angle(statement, last), first.start, last.end
+    if departure and isinstance(first.origin, Orbit):
+        variations = list(departure.variations(first.origin, start[STATE]))
         if "true_anomaly" in departure.free:
-            variations.append(along_orbit(statement.dynamics.mu, start[STATE]))
+            variations.append(along_orbit(first.dynamics.mu, start[STATE]))
         for one in variations:
             yield costates_along(start, one.state) + by_angle * one.longitude, one
-    if arrival and isinstance(leg.target, Orbit):
-        for one in arrival.variations(leg.target, end[STATE]):
+    if arrival and isinstance(last.target, Orbit):
+        for one in arrival.variations(last.target, end[STATE]):
             yield -costates_along(end, one.state) - by_angle * one.longitude, one
 
 
-def _time_residuals(statement: Statement, stored: StoredSolution, leg: Leg) -> Iterator[float]:
+def _time_residuals(
+    statement: Statement, stored: StoredSolution, first: Leg, last: Leg
+) -> Iterator[float]:
     """The conditions on the Hamiltonian, for a flight time and a departure date that are free."""
-    dynamics, time, delay = statement.dynamics, stored.flight_time, stored.delay
+    time, delay = stored.flight_time, stored.delay
     free_time = math.isnan(statement.flight_time)
     if not (free_time or statement.window):
         return
-    later_arrival = timing.at_end(dynamics, leg).total
+    later_arrival = timing.at_end(last).total
     if free_time:
         shortest, longest = statement.flight_time_bounds
         by_time = stored.cost_multiplier * statement.time_is_the_cost - later_arrival
-        yield projected(by_time, time - shortest, longest - time)
+        yield projected(by_time / last.gravity, time - shortest, longest - time)
     if statement.window:  # a delay moves both dates
-        by_delay = timing.at_start(dynamics, leg).total - later_arrival
-        if isinstance(leg.origin, Body):
-            position, velocity = leg.origin_state.reshape(2, 3)
-            rate = longitude_rate(position, velocity, leg.origin.acceleration(0.0))
-            by_delay += _by_transfer_angle(statement, leg) * rate
+        by_delay = timing.at_start(first).total - later_arrival
+        if isinstance(first.origin, Body):
+            position, velocity = first.origin_state.reshape(2, 3)
+            rate = longitude_rate(position, velocity, first.origin.acceleration(0.0))
+            by_delay += _by_transfer_angle(statement, last) * rate
+        by_delay /= max(first.gravity, last.gravity)
         yield projected(by_delay, delay, statement.window - delay)

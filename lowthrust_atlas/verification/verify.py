@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,17 +13,25 @@ from lowthrust_atlas.analysis.sampling import draw_cells
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES
 from lowthrust_atlas.builder.workers import progress_bar
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import Solutions, Trajectories
+from lowthrust_atlas.solutions import LEAVING, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, is_best
 from lowthrust_atlas.verification.audit import Residuals, audit
 from lowthrust_atlas.verification.cartesian import FLIP, Node, cartesian_node, is_polar
-from lowthrust_atlas.verification.dynamics import STATE
+from lowthrust_atlas.verification.dynamics import (
+    DATE_COSTATE,
+    EXTREMAL,
+    MASS_COSTATE,
+    POSITION_COSTATE,
+    PRIMER,
+    STATE,
+)
 from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.legs import departure_state
 from lowthrust_atlas.verification.statement import Statement, axes_are_flipped, statement_of
 from lowthrust_atlas.verification.stored import StoredSolution, samples_of, stored_solution
+from lowthrust_atlas.verification.vectors import norm
 
 
 class Failure(NamedTuple):
@@ -90,7 +99,7 @@ def _named(header: Header, residuals: Residuals) -> tuple[dict[str, float], dict
     if "corner_residual" not in header.study.layout.results:
         del scaled["corners"]
     at_body = {"distance_km": distance / 1e3, "speed_m_s": speed / header.time_scale}
-    return scaled, at_body if "arrival" in header.study.bodies else {}
+    return scaled, at_body if "arrival.body" in header.study.given else {}
 
 
 def case_of(
@@ -105,13 +114,15 @@ def case_of(
         )
     with np.errstate(all="ignore"):
         rows = (dict(zip(columns, row, strict=True)) for row in solution.nodes.tolist())
-        nodes = [cartesian_node(row, fields.mu) for row in rows]
+        nodes = [cartesian_node(row, _mu_at(fields, row)) for row in rows]
         statement, stored = statement_of(fields, np.ones(3)), stored_solution(fields, nodes)
         if nodes and nodes[0].cartesian:
             statement, stored = _for_cartesian_path(fields, stored)
         elif nodes and not is_polar(columns):
             candidates = statement, statement_of(fields, FLIP)
-            statement = min(candidates, key=lambda one: _departure_gap(one, nodes[0]))
+            statement = min(candidates, key=lambda one: _first_gap(one, nodes))
+        if fields.study.model.centres:
+            stored = _normalised(stored)
     if histories is not None:
         stored = stored._replace(samples=samples_of(fields, histories, statement.dynamics.axes))
     return statement, stored
@@ -128,6 +139,27 @@ def _for_cartesian_path(fields: Fields, stored: StoredSolution) -> tuple[Stateme
     return statement._replace(dynamics=dynamics), stored._replace(nodes=nodes)
 
 
-def _departure_gap(statement: Statement, first: Node) -> float:
-    gap = departure_state(statement.departure, statement.longitude, 0.0) - first.extremal[STATE]
+def _mu_at(fields: Fields, row: Mapping[str, float]) -> float:
+    phases = dict(enumerate(fields.study.model.phases))
+    centre = phases.get(int(np.nan_to_num(np.rint(row.get("phase", 0)))), phases[0]).centre
+    return fields.mu_about(centre.end if centre else "")
+
+
+def _normalised(stored: StoredSolution) -> StoredSolution:
+    """The costate of a parking orbit's size dwarfs the others, whose errors would not show."""
+    primer = max((norm(node.extremal[PRIMER]) for node in stored.nodes), default=0.0)
+    gain, gains = 1 / np.hypot(primer, stored.cost_multiplier), np.ones(EXTREMAL.stop)
+    for part in (PRIMER, POSITION_COSTATE, MASS_COSTATE, DATE_COSTATE):
+        gains[part] = gain
+    nodes = [n._replace(extremal=gains * n.extremal, jump=gain * n.jump) for n in stored.nodes]
+    return stored._replace(nodes=nodes, cost_multiplier=gain * stored.cost_multiplier)
+
+
+def _first_gap(statement: Statement, nodes: Sequence[Node]) -> float:
+    """Of the first node about the central body, from what it leaves."""
+    origin, first = statement.departure, nodes[0]
+    if statement.phases and statement.phases[0].surface:
+        origin = statement.passages[0].body
+        first = next((node for node in nodes if node.limit == LEAVING), first)
+    gap = departure_state(origin, statement.longitude, first.time) - first.extremal[STATE]
     return float(np.nan_to_num(np.linalg.norm(gap), nan=math.inf))

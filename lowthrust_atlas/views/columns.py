@@ -31,10 +31,15 @@ def exported(study: Study, name: str, dimension: Dimension | None, values: Any) 
     return dimension.column(name), dimension.exported(values)
 
 
-def kilometre_columns(study: Study, figures: Iterable[Figure]) -> Columns:
-    """About a planet or moon, the lengths among some figures once more. They end a table."""
-    lengths = (figure for figure in figures if figure[1] is Dimension.LENGTH)
-    return {f"{name}_km": _kilometres(values) for name, _, values in lengths if study.in_kilometres}
+def kilometre_columns(study: Study, figures: Iterable[Figure], everywhere: bool = False) -> Columns:
+    """About or past a planet or moon, the lengths among some figures once more, to end a table."""
+    near = ("flyby_", *study.given.parked)
+    return {
+        f"{name}_km": _kilometres(values)
+        for name, dimension, values in figures
+        if dimension is Dimension.LENGTH
+        and (study.in_kilometres or everywhere or name.startswith(near))
+    }
 
 
 def date_columns(name: str, seconds: Floats) -> Columns:
@@ -88,7 +93,7 @@ def history_columns(study: Study, solution: Solutions, history: Trajectories) ->
     """A row for each sample of one transfer. The costates stay in scaled units."""
     figures = [(name, d, history[name].ravel()) for name, d in study.layout.history.items()]
     columns = dict(exported(study, *figure) for figure in figures)
-    columns |= kilometre_columns(study, figures)
+    columns |= kilometre_columns(study, figures, everywhere=bool(study.given.parked))
     return moment_columns(study, solution, history.time.ravel()) | columns
 
 
@@ -101,6 +106,9 @@ def moment_columns(study: Study, solution: Solutions, times: Floats) -> Columns:
     columns = date_columns("date", departure + times)
     if len(legs := legs_of(study, rows)) > 1:
         columns["leg"] = np.array([leg.name for leg in legs])[leg_numbers(legs, times)]
+    if parked := study.given.parked:
+        centres = [parked.get(leg.parked, study.words["central_body"]) for leg in legs]
+        columns["center"] = np.array(centres)[leg_numbers(legs, times)]
     return columns
 
 

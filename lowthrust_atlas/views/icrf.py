@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
-from lowthrust_atlas.analysis.geometry import Track, track_of
+from lowthrust_atlas.analysis.centres import track_in_study_axes
+from lowthrust_atlas.analysis.geometry import Track
 from lowthrust_atlas.analysis.quantities import mass_ratio_log, mean_acceleration
-from lowthrust_atlas.bodies import body_name
-from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote
@@ -17,9 +16,7 @@ from lowthrust_atlas.model.axes import study_axes
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.columns import Columns
-
-#: Of a time. A junction's row is sampled so far inside its phase, to be on that side of any jump.
-_INSIDE = 8 * np.finfo(float).eps
+from lowthrust_atlas.views.phases import Phase
 
 
 def require_frame(frame: str) -> None:
@@ -42,28 +39,25 @@ def require_dated(study: Study, what: str, otherwise: str) -> None:
 def icrf_track(study: Study, history: Trajectories) -> Track:
     """The vectors of a history of any shape, turned from the study's axes to the ICRF's."""
     axes = study_axes(study.given)
-    return Track(*(np.tensordot(axes.T, vectors, 1) for vectors in track_of(history)))
+    return Track(
+        *(np.tensordot(axes.T, vectors, 1) for vectors in track_in_study_axes(study, history))
+    )
 
 
 def icrf_columns(
-    study: Study, solution: Solutions, history_at: Callable[[Floats], Trajectories], samples: int
+    study: Study, solution: Solutions, phases: Sequence[Phase], samples: int
 ) -> Columns:
-    """`samples` rows for each phase. `history_at` takes fractions of the flight time.
+    """`samples` rows for each phase, about its centre.
 
     An engine that is given by its acceleration may have no mass, so that is added as well.
     """
-    phases = [leg for leg in legs_of(study, solution.rows) if not leg.is_stay]
-    times = np.array([np.linspace(leg.start.item(), leg.end.item(), samples) for leg in phases])
-    sampled = times.copy()
-    sampled[:-1, -1] *= 1 - _INSIDE
-    sampled[1:, 0] *= 1 + _INSIDE
-    found = history_at(sampled.ravel() / solution.rows["flight_time"][0])
-    history = Trajectories({name: values[0] for name, values in found.items()})
+    parts = [phase.trajectory(samples) for phase in phases]
+    history = Trajectories({name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
     track, (mass, size) = icrf_track(study, history), _engine(study, solution.points, history)
     acceleration = np.where(size > 0, size * track.thrust, 0.0)
     columns = {
-        "time_days": times.ravel() / DAY_S,
-        "center": np.full(times.size, body_name(study.bodies["central_body"])),
+        "time_days": history.time / DAY_S,
+        "center": np.repeat([str(phase.center) for phase in phases], samples),
         **_components("{}_km", track.position / 1e3),
         **_components("v{}_km_s", track.velocity / 1e3),
         "mass_kg": mass,

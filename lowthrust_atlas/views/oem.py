@@ -12,6 +12,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -22,8 +23,6 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis.itinerary import dates
-from lowthrust_atlas.bodies import body_name
-from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.ephemeris import TIME_SCALE
 from lowthrust_atlas.ephemeris.dates import J2000
 from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
@@ -33,6 +32,7 @@ from lowthrust_atlas.store.files import PathLike, replacing
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
 from lowthrust_atlas.views.icrf import icrf_track
+from lowthrust_atlas.views.phases import Phase, phases_of
 
 Epochs = NDArray[np.int64]  # whole microseconds of TDB past J2000
 
@@ -89,7 +89,7 @@ def write_oem(
     samples: int | None,
     gmat: bool,
 ) -> None:
-    """One segment for each leg and stay. `history_at` takes fractions of the flight time."""
+    """One segment for each phase and stay, about its centre. `history_at` takes fractions of the flight time."""
     events = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
     if gmat and events[0] < (datetime(FIRST_UTC_YEAR, 1, 2) - J2000).total_seconds():
         raise InputError("GMAT needs UTC, which began in 1960; leave out --gmat for earlier dates")
@@ -97,25 +97,21 @@ def write_oem(
     edges = [round(Fraction(date) * _MICRO) for date in events]
     rounding = float(Fraction(edges[0], _MICRO) - Fraction(events[0]))
 
-    def states(epochs: Epochs) -> Floats:
-        times = (epochs - edges[0]) / _MICRO + rounding
-        history = history_at(np.clip(times / solution.rows["flight_time"][0], 0.0, 1.0))
-        position, velocity, _ = icrf_track(study, history)
-        return np.vstack([position[:, 0], velocity[:, 0]]).T / 1e3
+    def states(phase: Phase, epochs: Epochs) -> Floats:
+        position, velocity, _ = icrf_track(study, phase.at((epochs - edges[0]) / _MICRO + rounding))
+        return np.vstack([position, velocity]).T / 1e3
 
-    legs = legs_of(study, solution.rows)
-    titles = [leg.name.capitalize() + " leg" * (len(legs) > 1 and not leg.is_stay) for leg in legs]
-    for n in reversed(range(len(legs) - 1)):
-        if legs[n].is_stay and edges[n + 1] - edges[n] < _SHORTEST_SEGMENT:
-            del edges[n + 1], titles[n]
+    phases = phases_of(study, solution, history_at, stays=True)
+    for n in reversed(range(len(phases) - 1)):
+        if phases[n].name == "stay" and edges[n + 1] - edges[n] < _SHORTEST_SEGMENT:
+            del edges[n + 1], phases[n]
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as stream:
         stream.writelines(f"{line}\n" for line in _header(study, dialect))
-        for title, (first, last) in zip(titles, pairwise(edges), strict=True):
-            count = samples or _steps_needed(states, first, last) + 1
+        for phase, (first, last) in zip(phases, pairwise(edges), strict=True):
+            count = samples or _steps_needed(partial(states, phase), first, last) + 1
             epochs = _even_epochs(first, last, count)
-            stream.writelines(
-                f"{line}\n" for line in _segment(study, dialect, title, epochs, states(epochs))
-            )
+            lines = _segment(study, dialect, phase, epochs, states(phase, epochs))
+            stream.writelines(f"{line}\n" for line in lines)
 
 
 def _header(study: Study, dialect: _Dialect) -> Iterator[str]:
@@ -129,13 +125,13 @@ def _header(study: Study, dialect: _Dialect) -> Iterator[str]:
 
 
 def _segment(
-    study: Study, dialect: _Dialect, title: str, epochs: Epochs, states: Floats
+    study: Study, dialect: _Dialect, phase: Phase, epochs: Epochs, states: Floats
 ) -> Iterator[str]:
     texts = dialect.texts(epochs)
     metadata = {
         "OBJECT_NAME": _plain(study.name).upper() or "SPACECRAFT",
         "OBJECT_ID": "UNKNOWN",
-        "CENTER_NAME": body_name(study.bodies["central_body"]).upper(),
+        "CENTER_NAME": str(phase.center).upper(),
         "REF_FRAME": dialect.frame,
         "TIME_SYSTEM": dialect.time_system,
         "START_TIME": texts[0],
@@ -145,7 +141,8 @@ def _segment(
     }
     yield from ("", "META_START")
     if dialect.titles_in_metadata:
-        yield f"COMMENT {title}"
+        leg = " leg" * (phase.name in ("outbound", "return"))
+        yield f"COMMENT {phase.name.capitalize().replace('_', ' ')}{leg}"
     yield from (f"{key} = {value}" for key, value in metadata.items())
     yield from ("META_STOP", "")
     for text, state in zip(texts, states.tolist(), strict=True):

@@ -28,7 +28,14 @@ if TYPE_CHECKING:
 
 _FAILURES_LISTED = 10
 #: The study's fields that `atlas info` repeats where they are fixed, by the start of their paths.
-_TERMS = ("round_trip.", "departure.excess_speed", "flight_time.", "spacecraft.dry_mass", "forces.")
+_TERMS = (
+    "round_trip.",
+    "departure.excess_speed",
+    "arrival.excess_speed",
+    "flight_time.",
+    "spacecraft.dry_mass",
+    "forces.",
+)
 
 
 def as_json(record: Mapping[str, Any]) -> str:
@@ -202,7 +209,8 @@ def _dated_record(file: AtlasFile) -> dict[str, Any]:
     codes = study.recorded_kernel.codes
     fixed = {path: date for path, date in study.values.items() if path.startswith("departure_date")}
     return {
-        **{role: body_name(code) for role, code in codes.items()},
+        **{role.replace("flybys.", "flyby_"): body_name(code) for role, code in codes.items()},
+        **{f"{end}_about": body for end, body in study.given.parked.items()},
         **{path.replace(".", "_"): date_text(date) for path, date in fixed.items()},
         **{
             name: file.attributes[name]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,17 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.itinerary import dates
+from lowthrust_atlas.analysis.scope import require_no_passages
 from lowthrust_atlas.builder.legs import has_stay
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import PathLike
-from lowthrust_atlas.store.schema import BOUNDS, sample_fractions
+from lowthrust_atlas.store.schema import BOUNDS, require_sample_count, sample_fractions
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.views.columns import history_columns, solution_columns
 from lowthrust_atlas.views.icrf import icrf_columns, require_dated, require_frame
 from lowthrust_atlas.views.infeasibility import bound_advice, general_advice
 from lowthrust_atlas.views.oem import is_oem, write_oem
+from lowthrust_atlas.views.phases import Phase, phases_of
 from lowthrust_atlas.views.results import Results
 from lowthrust_atlas.views.tables import records, require_table_name, write_table
 
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from lowthrust_atlas.solver.problem import Problem
 
 _SAMPLES = 101
-_MOST_SAMPLES = 1_000_000
 
 _DIVE = (
     "the search found no transfer. On solar power the quickest path may dive at the Sun and burn"
@@ -93,10 +93,22 @@ class Transfer(Results):
     def trajectory(self, samples: int | None = None) -> Trajectories:
         """State, thrust angle and costates at even times, as arrays of length `samples`.
 
-        The default is the study's `trajectory_samples`, or 101 where that is 0.
+        The default is the study's `trajectory_samples`, or 101 where that is 0. With a parking
+        orbit, each sample is about the centre of its `phase`, in that phase's axes.
         """
         self.require_optimal()
         return _histories(self.study, self.solution, self._problem, (), samples)
+
+    @property
+    def phases(self) -> list[Phase]:
+        """In order: an escape, each cruise and a capture, or the two ways of a round trip."""
+        self.require_optimal()
+        return phases_of(self.study, self.solution, self._history_at)
+
+    def _history_at(self, fractions: Floats) -> Trajectories:
+        from lowthrust_atlas.solver.histories import trajectories
+
+        return trajectories(self._problem(), self.solution, fractions)
 
     def export_trajectory(
         self,
@@ -112,17 +124,14 @@ class Transfer(Results):
         With `gmat` it is in the version, frame and time scale that GMAT reads. With the `frame`
         "icrf" a CSV has the state, the mass and the thrust in those axes, `samples` to a phase.
         """
-        from lowthrust_atlas.solver.histories import trajectories
-
         require_trajectory_name(path, gmat, frame)
         require_exportable(self.study, path, frame)
         self.require_optimal()
         study, count = self.study, _sample_count(self.study, samples)
-        history_at = partial(trajectories, self._problem(), self.solution)
         if is_oem(path):
-            write_oem(path, study, self.solution, history_at, samples, gmat)
+            write_oem(path, study, self.solution, self._history_at, samples, gmat)
         elif frame:
-            write_table(path, [icrf_columns(study, self.solution, history_at, count)])
+            write_table(path, [icrf_columns(study, self.solution, self.phases, count)])
         else:
             write_table(path, [history_columns(study, self.solution, self.trajectory(count))])
 
@@ -151,6 +160,7 @@ class Transfer(Results):
         """
         from lowthrust_atlas.analysis.subarcs import subarc, write_subarc
 
+        require_no_passages(self.study, "a sub-arc", "take its end states from --trajectory")
         self.require_optimal()
         study_path = Path(path).expanduser()
         if study_path.suffix.lower() not in (".yaml", ".yml"):
@@ -258,8 +268,3 @@ def require_trajectory_name(path: PathLike | None, gmat: bool, frame: str | None
         raise InputError("--gmat is for an OEM file; give --trajectory a name that ends in .oem")
     if path is not None and not is_oem(path):
         require_table_name(path, ".csv or .oem")
-
-
-def require_sample_count(samples: int) -> None:
-    if not 2 <= samples <= _MOST_SAMPLES:
-        raise InputError(f"the number of samples must be 2 to {_MOST_SAMPLES:,}, not {samples}")

@@ -137,7 +137,7 @@ def test_the_gradients_by_the_elements_are_those_of_the_flight_time(solved, tilt
     (leg,), change = propagate_legs(statement, stored), 0.0
     for end, step in zip(ENDS, steps, strict=True):
         for key, size in step.items():
-            ((gradient, _),) = element_gradients(freed(statement, end, key), leg)
+            ((gradient, _),) = element_gradients(freed(statement, end, key), leg, leg)
             change += gradient * size / stored.cost_multiplier
             assert abs(gradient) > 1e-4
     assert change == pytest.approx((after.flight_time - before.flight_time) / 2, rel=1e-5)

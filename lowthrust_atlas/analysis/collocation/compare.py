@@ -95,10 +95,11 @@ def compare_atlas(
         require_positive("the number of cells", cells)
     if starts < 0:
         raise InputError(f"the number of cold starts must be 0 or more, not {starts}")
-    if (phase := file.study.model.phase).events or phase.has_clock:
+    model = file.study.model
+    if model.phase.events or model.phase.has_clock or model.flybys or model.arrives_with_excess:
         raise InputError(
-            "collocation knows no eclipses, third bodies or limits on a varying power; check this"
-            " atlas with 'atlas verify' alone"
+            "collocation knows no eclipses, third bodies, limits on a varying power, parking orbits,"
+            " flybys or excess speed at the arrival; check this atlas with 'atlas verify' alone"
         )
     if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
         raise InputError(

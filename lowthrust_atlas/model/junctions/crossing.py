@@ -34,13 +34,13 @@ class Crossing(Passage):
         return [*map(Variable, _OFFSETS, CARTESIAN), *super().variables]
 
     @property
-    def _result(self) -> str:
+    def time_result(self) -> str:
         return "sphere_exit_time" if self.leaves else "sphere_entry_time"
 
     @property
     def results(self) -> Iterable[Result]:
         when = f"time until the sphere of influence of the {self.centre.end}"
-        return [Result(self._result, Dimension.TIME, when)]
+        return [Result(self.time_result, Dimension.TIME, when)]
 
     def _side(self, m: Functions, p: Values, date: Value, late: bool) -> Side:
         offsets = [p[name] for name in _OFFSETS]
@@ -67,4 +67,4 @@ class Crossing(Passage):
         return m.sqrt(dot(position, position)) / p[f"{self.centre.end}_sphere"] - 1
 
     def tabulate(self, m: Functions, p: Values, before: Values, after: Values) -> dict[str, Value]:
-        return {self._result: before["time"]}
+        return {self.time_result: before["time"]}

@@ -71,6 +71,10 @@ class Flyby(Passage):
     def time_release(self) -> str:
         return RELEASE
 
+    @property
+    def time_result(self) -> str:
+        return f"{self.name}_time"
+
     def held_time(self, p: Values) -> Value:
         return p[f"{self.name}_time"]
 

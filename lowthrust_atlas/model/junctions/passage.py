@@ -21,6 +21,11 @@ class Passage(Junction):
         """The homotopy parameter that holds its time at `held_time`, if it can be held."""
         return ""
 
+    @property
+    def time_result(self) -> str:
+        """The name under which its time is stored."""
+        raise NotImplementedError
+
     def held_time(self, p: Values) -> Value:
         return 0
 

@@ -45,6 +45,8 @@ def draw_costates(figure: Figure, queries: Queries, transfer: Transfer, at: At) 
     for chart, names in zip(charts[0], pairs, strict=True):
         locus = np.column_stack([history[f"costate_{name}"] for name in names])
         locus[staying(transfer, history.time)] = np.nan  # they jump across a stay
+        for phase in transfer.phases[1:]:
+            locus[np.searchsorted(history.time, phase.start)] = np.nan
         pieces = list(np.stack([locus[:-1], locus[1:]], axis=1))
         line = LineCollection(pieces, cmap=canvas.TIME_COLOURS, lw=line_width(history))
         line.set(array=time(history.time[1:]), capstyle="round", rasterized=True)

@@ -17,6 +17,7 @@ from lowthrust_atlas.views.plots.flight_time import draw_time
 from lowthrust_atlas.views.plots.free_orbits import draw_free_orbits
 from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
 from lowthrust_atlas.views.plots.path import draw_path
+from lowthrust_atlas.views.plots.phases import draw_elements_by_phase, draw_phases
 from lowthrust_atlas.views.plots.porkchop import draw_porkchop
 from lowthrust_atlas.views.plots.radial import draw_radial
 from lowthrust_atlas.views.plots.residuals import draw_residuals
@@ -63,6 +64,10 @@ def plot(
                 draw_time(figure, queries, at, envelope, variable)
             case "radial":
                 draw_radial(figure, queries, at, variable or VARIABLES[0])
+            case "trajectory" if queries.study.model.centres:
+                draw_phases(figure, chosen_transfer(queries, at, envelope))
+            case "elements" if queries.study.model.centres:
+                draw_elements_by_phase(figure, chosen_transfer(queries, at, envelope))
             case "trajectory":
                 draw_trajectory(figure, chosen_transfer(queries, at, envelope))
             case "path":

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from lowthrust_atlas.analysis.centres import about_the_central_body
 from lowthrust_atlas.analysis.geometry import track_of
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
@@ -19,7 +20,10 @@ _FLATTEST = 0.35  # of the box's width: a lower box is stretched to this height
 
 
 def draw_path(figure: Figure, transfer: Transfer) -> None:
-    study, history = transfer.study, smooth_history(transfer)
+    study, history = (
+        transfer.study,
+        about_the_central_body(transfer.study, smooth_history(transfer)),
+    )
     length = scale_of(study, "radius", Dimension.LENGTH, history.radius)
     layout = figure.add_gridspec(2, 2, width_ratios=(1.9, 1))
     space: Any = figure.add_subplot(layout[:, 0], projection="3d")

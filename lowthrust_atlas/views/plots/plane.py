@@ -17,7 +17,13 @@ from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Dimension
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
-from lowthrust_atlas.views.plots.planets import draw_body, draw_dates, leg_samples, staying
+from lowthrust_atlas.views.plots.planets import (
+    bodies_met,
+    draw_body,
+    draw_dates,
+    leg_samples,
+    staying,
+)
 from lowthrust_atlas.views.plots.scales import Scale, point_text, scale_of
 from lowthrust_atlas.views.transfer import Transfer
 
@@ -60,8 +66,8 @@ def caption_of(transfer: Transfer) -> str:
     parts = [point_text(study, values), f"flight time {time.text(transfer.flight_time)}"]
     if not is_campbells_problem(study):
         measures = measures_of(study, transfer.solution.rows, transfer.solution.points)
-        one_phase = len(study.model.phases) == 1
-        last = "revolutions" if one_phase else study.model.objective.variable.replace("_", "-")
+        last = study.model.objective.variable.replace("_", "-")
+        last = last if study.model.is_round_trip else "revolutions"
         for name in dict.fromkeys([OBJECTIVES[study.minimize][0], "propellant", last]):
             if name in measures and name != "flight-time":
                 scale, (value,), _ = measures[name]
@@ -82,7 +88,13 @@ def draw_track(axes: Axes, transfer: Transfer, history: Trajectories, places: Fl
             part, colour, weight, label = within, canvas.STAY, 2.5 * width, leg.name
         else:
             part, colour, weight = within & thrusting, next(colours), width
-            label = f"{leg.name} burn" if legs[1:] else "path" if thrusting.all() else "burn"
+            label = (
+                f"{leg.name.replace('_', ' ')} burn"
+                if legs[1:]
+                else "path"
+                if thrusting.all()
+                else "burn"
+            )
         if part.any():
             axes.plot(*np.where(part, places, np.nan), color=colour, lw=weight, label=label)
     if (idle := ~thrusting & ~staying(transfer, history.time)).any():
@@ -96,10 +108,9 @@ def draw_ends(
 ) -> None:
     """Each end and its orbit, in the Cartesian components `shown`. A plane state has no orbit."""
     track, mu = track_of(history), field_of(transfer, "central_body.mu")
-    for index, name, colour in _ENDS:
-        if name in transfer.study.bodies:
-            draw_body(axes, transfer, name, length, shown)
-            continue
+    for place in (met := bodies_met(transfer.study)):
+        draw_body(axes, transfer, place, length, shown)
+    for index, name, colour in (end for end in _ENDS if end[1] not in met):
         position, velocity = track.position[:, index], track.velocity[:, index]
         if np.isnan(field_of(transfer, f"{name}.tangential_velocity")):
             orbit = orbit_through(mu, position, velocity, 2 * history.radius.max())

@@ -9,10 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.centres import body_at
 from lowthrust_atlas.analysis.geometry import orbit_through
 from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.builder.legs import Leg, leg_numbers, legs_of
+from lowthrust_atlas.model.junctions import Crossing
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel, in_study_axes
@@ -27,7 +29,7 @@ _REACH = 20  # of a body's distance, beyond which its orbit is not drawn
 
 
 class Event(NamedTuple):
-    """The spacecraft leaves or reaches an end, `departure` or `arrival`, during the flight."""
+    """The spacecraft leaves or reaches an end, `departure` or `arrival`, or makes a flyby."""
 
     end: str
     leaving: bool
@@ -39,8 +41,22 @@ def events_of(transfer: Transfer) -> list[Event]:
     """In order. There are none without dates."""
     study, solution = transfer.study, transfer.solution
     found = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
-    ends = [j.target.end for pair in pairwise(study.model.junctions) for j in pair]
-    return [Event(ends[n], n % 2 == 0, date, date - found[0]) for n, date in enumerate(found)]
+    junctions = study.model.junctions
+    if study.model.is_round_trip:
+        ends = [junction.target.end for pair in pairwise(junctions) for junction in pair]
+    else:
+        ends = ["" if isinstance(one, Crossing) else one.target.end for one in junctions]
+    return [
+        Event(end, n == 0 or end == ends[n - 1], date, date - found[0])
+        for n, (end, date) in enumerate(zip(ends, found, strict=False))
+        if end
+    ]
+
+
+def bodies_met(study: Study) -> list[str]:
+    """The ends that are at or about a body, and the flybys."""
+    flybys = (flyby.target.end for flyby in study.model.flybys)
+    return [place for place in ("departure", *flybys, "arrival") if body_at(study, place)]
 
 
 def leg_samples(transfer: Transfer, times: Floats) -> list[tuple[Leg, Flags]]:
@@ -56,12 +72,12 @@ def staying(transfer: Transfer, times: Floats) -> Flags:
 
 
 def name_of(study: Study, end: str) -> str:
-    return body_name(study.bodies[end]).replace("_", " ").title()
+    return body_name(body_at(study, end) or 0).replace("_", " ").title()
 
 
 def orbit_of(study: Study, end: str, date: float) -> Floats:
     """The osculating orbit of an end's body, as (3, points). It starts where the body is."""
-    codes = study.bodies[end], study.bodies["central_body"]
+    codes = body_at(study, end) or 0, study.bodies["central_body"]
     (position,), (velocity,) = in_study_axes(study, find_kernel(study)).state(*codes, date)
     reach = _REACH * float(np.linalg.norm(position))
     return orbit_through(study.values["central_body.mu"], position, velocity, reach)
@@ -72,30 +88,32 @@ def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: li
 
     If it is met only once, a ring shows where it is while the spacecraft is at the other end.
     """
-    study, colour, events = transfer.study, COLOURS[end], events_of(transfer)
+    study, colour, events = transfer.study, COLOURS.get(end, canvas.PURPLE), events_of(transfer)
     name, own = name_of(study, end), [event for event in events if event.end == end]
     orbit = length(orbit_of(study, end, own[0].date)[shown])
     axes.plot(*orbit, color=colour, lw=0.9, alpha=0.7, zorder=1.9)
-    for event in own if own[1:] else events:
+    others = [event for event in events if {end, event.end} == set(COLOURS) and not own[1:]]
+    for event in sorted(own + others, key=lambda one: one.date):
         place = length(orbit_of(study, end, event.date)[shown, :1])
         if event.end != end:
             look: dict[str, Any] = {"mfc": "white", "ms": 6, "label": f"{name} at {event.end}"}
             axes.plot(*place, "o", color=colour, zorder=4, **look)
             continue
-        label = name if event is own[0] else "_"
+        label = name + " flyby" * (end not in COLOURS) if event is own[0] else "_"
         axes.plot(*place, "o", color=colour, mec="white", ms=9, zorder=5, label=label)
 
 
 def draw_dates(axes: Axes, transfer: Transfer, length: Scale) -> None:
     """Beside each event at a body, seen along z, on the side away from the centre."""
     events = events_of(transfer)
-    for end in (end for end in COLOURS if end in transfer.study.bodies):
+    for end in bodies_met(transfer.study):
         own = [event for event in events if event.end == end]
         places = length([orbit_of(transfer.study, end, event.date)[:2, 0] for event in own])
         for n, (event, (x, y)) in enumerate(zip(own, places, strict=True)):
             above = n == places[:, 1].argmax() if own[1:] else y >= 0  # two may be at one place
+            verb = "passes" if end not in COLOURS else "leaves" if event.leaving else "arrives"
             axes.annotate(
-                f"{'leaves' if event.leaving else 'arrives'}\n{day_text(event.date)}",
+                f"{verb}\n{day_text(event.date)}",
                 (x, y),
                 (7 if x >= 0 else -7, 3 if above else -3),
                 textcoords="offset points",

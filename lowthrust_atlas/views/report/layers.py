@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.centres import about_the_central_body
 from lowthrust_atlas.analysis.envelope import angle_axis
 from lowthrust_atlas.analysis.geometry import track_of
 from lowthrust_atlas.analysis.query import Queries
@@ -56,6 +57,7 @@ def pack_layer(
     solved = rows["status"] == Status.OPTIMAL
     solutions = solutions_of(queries.file, rows)
     history = trajectories(queries.problem, solutions, np.linspace(0, 1, samples))
+    history = about_the_central_body(study, history)
     variables = shown.variables_of(study, history)
     if not has_classes(study):  # the others are for the radial plots
         variables = {name: variables[name] for name in ("thrust-angle", "radius")}

@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from lowthrust_atlas.analysis.centres import body_at
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
@@ -109,7 +110,7 @@ def _bodies(study: Study, grid: Grid) -> Record:
     given = (study.values_at(f"departure_date{key}", points) for key in ("", ".earliest"))
     date, bodies = float(np.median(np.fmin(*given))), {}
     for end in ("departure", "arrival"):
-        if end in study.bodies:
+        if body_at(study, end):
             orbit = orbit_of(study, end, date)[:2, ::4].T
             known = orbit[np.isfinite(orbit[:, 0])]
             bodies[end] = {"name": name_of(study, end), "orbit": known.round().tolist()}
