@@ -88,14 +88,15 @@ class Dynamics(NamedTuple):
     sky: Sky | None = None
     shadow: Shadow | None = None
     surface: float = 0.0  # of the centre, if that is the body of a parking orbit
+    local_units: bool = False
 
     def units(self, y: Floats) -> tuple[float, float]:
         """The length and the speed against which errors count.
 
-        The study's would hide any error about a parking orbit, so there they are local ones.
+        No one pair suits both a parking orbit and a cruise, so those have a circular orbit's.
         """
         radius = float(norm(y[POSITION]))
-        return (radius, math.sqrt(self.mu / radius)) if self.surface else (1.0, 1.0)
+        return (radius, math.sqrt(self.mu / radius)) if self.local_units else (1.0, 1.0)
 
     def _shares(self, y: Any) -> tuple[Any, Any]:
         return self.supply.shares(float(norm(self.supply.from_the_sun(y[POSITION], y[DATE]))))

@@ -39,7 +39,7 @@ def dynamics_of(field: Fields, axes: Floats, phase: Phase) -> Dynamics:
         if cone := field.study.given.words.get("eclipses"):
             shadow = Shadow(sky, axes, _CONES[cone], surface, BODIES["sun"].radius_m / field.length)
     dynamics = Dynamics(mu, engine, supply, phase.forces, plain, axes, sky=sky, shadow=shadow)
-    return dynamics._replace(surface=surface) if body else dynamics
+    return dynamics._replace(surface=surface if body else 0.0, local_units=phase.numbered)
 
 
 def _sky(field: Fields, end: str) -> Sky | None:

@@ -56,7 +56,7 @@ class Leg(NamedTuple):
 
     @property
     def gravity(self) -> float:
-        """The unit for its Hamiltonian: about a parking orbit, the strongest at either end."""
+        """The unit for its Hamiltonian: with local units, the stronger of those at its ends."""
         units = (self.dynamics.units(y) for y in (self.start, self.end))
         return max(speed**2 / length for length, speed in units)
 

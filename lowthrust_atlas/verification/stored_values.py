@@ -39,9 +39,14 @@ def value_errors(
     """A wrong chosen element moves its end, unless it is the arrival's true anomaly."""
     out, end = legs[0], legs[-1].end
     final_radius, arrival = norm(end[CRAFT_POSITION]), statement.arrival_elements
+    size = radii.max() if statement.dynamics.local_units else 1.0
     pairs = [
         (stored.swept_angle, end[ANGLE]),
-        *zip(stored.radius_range, (radii.min(), radii.max()), strict=True),
+        *zip(
+            np.divide(stored.radius_range, size),
+            (radii.min() / size, radii.max() / size),
+            strict=True,
+        ),
         (stored.final_mass, end[CRAFT_MASS]),
         (stored.final_radius, final_radius),
         (stored.delta_v, end[DELTA_V]),
@@ -115,4 +120,5 @@ def sample_errors(statement: Statement, stored: StoredSolution, legs: Sequence[L
         elif isinstance(target, Body):
             values[CRAFT_POSITION, here] = target.state(times[here])[POSITION]
     distances = norm(values[CRAFT_POSITION] - positions)
+    distances /= norm(positions) if statement.dynamics.local_units else 1.0
     return np.append(distances, [] if masses is None else values[CRAFT_MASS] - masses)

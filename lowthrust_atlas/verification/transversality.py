@@ -58,7 +58,8 @@ def residuals(statement: Statement, stored: StoredSolution, legs: Sequence[Leg])
         yield from passage.stationarity(time, before, after)
         yield from (after - before)[[MASS_COSTATE, DATE_COSTATE]]
     for early, late in pairwise(legs):  # the date of each passage is free
-        yield timing.at_end(early).total - timing.at_start(late).total
+        by_date = timing.at_end(early).total - timing.at_start(late).total
+        yield by_date / min(early.gravity, late.gravity)
 
 
 def _along_the_primer(velocity: Floats, allowed: float, primer: Floats) -> float:

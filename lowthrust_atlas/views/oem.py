@@ -27,12 +27,12 @@ from lowthrust_atlas.ephemeris import TIME_SCALE
 from lowthrust_atlas.ephemeris.dates import J2000
 from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
+from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.store.files import PathLike, replacing
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
 from lowthrust_atlas.views.icrf import icrf_track
-from lowthrust_atlas.views.phases import Phase, phases_of
+from lowthrust_atlas.views.phases import HistoryAt, Phase, phases_of
 
 Epochs = NDArray[np.int64]  # whole microseconds of TDB past J2000
 
@@ -85,11 +85,11 @@ def write_oem(
     path: PathLike,
     study: Study,
     solution: Solutions,
-    history_at: Callable[[Floats], Trajectories],
+    history_at: HistoryAt,
     samples: int | None,
     gmat: bool,
 ) -> None:
-    """One segment for each phase and stay, about its centre. `history_at` takes fractions of the flight time."""
+    """One segment for each phase and stay, about its centre."""
     events = [float(date[0]) for date in dates(study, solution.points, solution.rows).values()]
     if gmat and events[0] < (datetime(FIRST_UTC_YEAR, 1, 2) - J2000).total_seconds():
         raise InputError("GMAT needs UTC, which began in 1960; leave out --gmat for earlier dates")

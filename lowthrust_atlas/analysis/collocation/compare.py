@@ -98,8 +98,9 @@ def compare_atlas(
     model = file.study.model
     if model.phase.events or model.phase.has_clock or model.flybys or model.arrives_with_excess:
         raise InputError(
-            "collocation knows no eclipses, third bodies, limits on a varying power, parking orbits,"
-            " flybys or excess speed at the arrival; check this atlas with 'atlas verify' alone"
+            "collocation knows no eclipses, third bodies, limits on a varying power, parking"
+            " orbits, flybys or excess speed at the arrival; check this atlas with 'atlas verify'"
+            " alone"
         )
     if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
         raise InputError(

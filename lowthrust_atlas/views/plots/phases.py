@@ -47,8 +47,12 @@ def _joined(histories: list[Trajectories]) -> Trajectories:
     return Trajectories({n: np.concatenate([h[n] for h in histories]) for n in histories[0]})
 
 
+def _named(body: str) -> str:
+    return "the " * (body in ("sun", "earth", "moon")) + body.title()
+
+
 def _title(phase: Phase, history: Trajectories, time: Scale) -> str:
-    name = f"{phase.name.capitalize().replace('_', ' ')} about {str(phase.center).title()}"
+    name = f"{phase.name.capitalize().replace('_', ' ')} about {_named(str(phase.center))}"
     turns = np.ptp(history.angle) / TURN
     return f"{name}\n{time.text(phase.duration, 4)}, {turns:,.1f} revolutions"
 
@@ -99,7 +103,7 @@ def draw_phases(figure: Figure, transfer: Transfer) -> None:
         whole = about_the_central_body(study, _joined([history for _, history in parts]))
         length = draw_plane(axes, transfer, whole)
         _draw_arcs(axes, whole, length(track_of(whole).position[:2]), min(line_width(whole), 1.6))
-        axes.set_title(f"The whole path about {study.words['central_body'].title()}")
+        axes.set_title(f"The whole path about {_named(study.words['central_body'])}")
     drawn = {line.get_label(): line for axes in planes for line in axes.lines}
     named = {str(label): line for label, line in drawn.items() if not str(label).startswith("_")}
     above.legend(named.values(), named, loc="outside lower center", ncols=8)
@@ -122,7 +126,7 @@ def _draw_histories(
             charts[1].plot(times, speeds / 1e3, color=canvas.BLUE, lw=1)
         for chart in charts * bool(phase.start):
             chart.axvline(times[0], color=canvas.MUTED, lw=0.8, ls=":")
-    charts[0].set_ylabel("From the centre (km)")
+    charts[0].set_ylabel("Radius (km)")
     charts[1].set_ylabel(mass.label if "mass" in parts[0][1] else "Speed (km/s)")
     charts[1].set(xlabel=time.label, xlim=(0, time(transfer.flight_time)))
 
