@@ -29,7 +29,9 @@ def test_a_new_result_appears_everywhere_with_its_unit(monkeypatch, small_study,
     declared = Result("arrival_speed", Dimension.SPEED, "speed at the arrival")
     monkeypatch.setattr(Arrival, "results", property(lambda self: [declared]), raising=False)
     monkeypatch.setattr(
-        Arrival, "tabulate", lambda self, p, end, _: {"arrival_speed": end["tangential_velocity"]}
+        Arrival,
+        "tabulate",
+        lambda self, m, p, end, _: {"arrival_speed": end["tangential_velocity"]},
     )
     sweep = {"acceleration": ["10^-2.7 g0"], "transfer_angle": ["0.25 pi", "0.5 pi"]}
     circular = np.sqrt(MU_SUN_M3_S2 / (1.5 * AU_M))

@@ -57,7 +57,10 @@ class Cruises:
         self.solver = self._searched.related(replace(held, departure=departure))
 
     def solutions(self, search: PointSearch, p: Parameters, rough: Estimate) -> Found:
-        """What is free is held at likely values and a window is sampled; the mission frees them."""
+        """What is free is held at likely values and a window is sampled; the mission frees them.
+
+        The costly fallbacks are kept for the least time, from which any other flight can start.
+        """
         model, solver = self._mission.model.cruise, self._searched
         if "max_flight_time" in p:
             p = p.changed(flight_time=p["max_flight_time"])
@@ -77,7 +80,7 @@ class Cruises:
             more = search(
                 solver,
                 self._own(p.changed_if_present(delay=delay)).in_layout(solver.layout),
-                not window,
+                not (window or model.has_least_time),
             )
             found = Found([*found, *more[: 1 if window else None]], found.reason or more.reason)
         return found
