@@ -1,4 +1,4 @@
-"""Damped Newton iteration from a guess whose pieces do not join, and continuation built on it.
+"""Damped Newton iteration from a guess whose pieces do not join.
 
 Short steps follow the Newton homotopy on all the defects at once. Their length comes from
 Deuflhard's (2004) natural monotonicity test, which no scaling of the equations affects, so phases
@@ -6,8 +6,8 @@ of very different size can be solved together. The nodes are spread again after 
 """
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,20 +29,20 @@ from lowthrust_atlas.kernels.lanes import PLAIN, ROUGH
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.kernels.sizes import JUMP, STATE, TIME
 from lowthrust_atlas.solver.corrections import correct
+from lowthrust_atlas.solver.records import NO_LIMIT
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
 
 _log = logging.getLogger(__name__)
 
 ON_THE_WAY, CLOSE = 2e-3, 1e-6  # lengths of a last correction
-_DETAIL = logging.DEBUG - 5
+DETAIL = logging.DEBUG - 5
 _TOLERANCE = 1e-10  # of the integrator
-_LONGEST, _LEAST_SHARE = 0.5, 4e-3  # of a step, and of a correction
-_STEADYING = 0.25  # the force of that spring over a radian, as a share of what idles the engine
-_LAYERS = 6.0  # of such a layer would fill a cruise
+LONGEST, _LEAST_SHARE = 0.5, 4e-3  # of a step, and of a correction
+#: The force of the spring at a free foot over a radian, as a share of what idles the engine.
+_STEADYING = 0.25
+_LAYERS = 6.0  # so many boundary layers of the costates would fill a cruise
 _CHORD = 0.35  # corrections that shrink so quickly need no new Jacobian
-_STEPS_IN_A_STAGE, _EASY_STAGE = 12, 3
-_MOST_STAGES, _SHORTEST_STAGE = 60, 4e-3
 
 
 def _weights(solver: Solver, path: Extremal) -> Floats:
@@ -87,13 +87,42 @@ def _stepped(path: Extremal, change: Floats) -> Extremal:
     return replace(path, nodes=nodes)
 
 
-def _corrected(solver: Solver, path: Extremal, purpose: int) -> tuple[Extremal, Floats] | None:
+class Proximal(NamedTuple):
+    """An added cost: half the `stiffness` times the squared distance of a state from `anchor`."""
+
+    anchor: Floats
+    stiffness: Floats
+
+    @staticmethod
+    def about(solver: Solver, path: Extremal, weight: float) -> "Proximal":
+        """On the shape and the plane of the orbit, in proportion to the size of their costates."""
+        n = len(solver.layout.states)
+        stiffness = np.zeros((len(path.nodes), n))
+        if weight:
+            scales = _weights(solver, path) * np.sqrt(len(path.nodes) - 1)
+            size = np.linalg.norm(path.nodes[:, F + n : K + n + 1], axis=1)
+            size = np.hypot(size, path.nodes[:, P] * path.nodes[:, P + n]) * (
+                path.limit == NO_LIMIT
+            )
+            for place in (P, F, G, H, K):
+                stiffness[:, place - STATE] = weight * size * scales[:, place] ** 2
+        return Proximal(path.nodes[:, STATE : STATE + n], stiffness)
+
+
+def _corrected(
+    solver: Solver, path: Extremal, purpose: int, proximal: Proximal
+) -> tuple[Extremal, Floats] | None:
     """The path with its cost and its arrival, and its correction."""
-    work = solver.varying()
+    work, (rows, n) = solver.varying(), proximal.anchor.shape
     path.load(work)
-    if not correct(work, purpose, _TOLERANCE):
-        return None
-    change = work.changes[0, : len(path.nodes), : path.nodes.shape[1]].copy()
+    pulls = proximal.stiffness * (path.nodes[:, STATE : STATE + n] - proximal.anchor)
+    work.stiffness[:rows, :n] = proximal.stiffness
+    try:
+        if not correct(work, purpose, _TOLERANCE, pulls):
+            return None
+    finally:
+        work.stiffness[:rows] = 0.0
+    change = work.changes[0, :rows, : path.nodes.shape[1]].copy()
     change[-1, JUMP] = 0.0
     return (Extremal.read(solver), change) if np.isfinite(change).all() else None
 
@@ -104,38 +133,71 @@ def _steadied(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
     return anchored(solver, path, [FEET[i][1] for i in feet]).changed(**springs) if feet else path
 
 
+class Step(NamedTuple):
+    path: Extremal | None
+    share: float  # of the correction
+    length: float  # of the correction
+    left: float  # the length of the next
+    reach: float  # the length that the next step may have
+
+
+def damped_step(
+    solver: Solver, path: Extremal, proximal: Proximal, reach: float, tolerance: float
+) -> Step:
+    """With one Jacobian."""
+    if not (here := _corrected(solver, path, ROUGH, proximal)):
+        return Step(None, 0.0, np.inf, np.inf, reach)
+    (path, change), weights = here, _weights(solver, here[0])
+    length = float(np.linalg.norm(weights * change))
+    share, there = min(1.0, reach / length), None
+    while share > _LEAST_SHARE:
+        there = _corrected(solver, _stepped(path, share * change), PLAIN, proximal)
+        left = np.linalg.norm(weights * there[1]) if there else np.inf
+        bend = np.linalg.norm(weights * (there[1] - (1 - share) * change)) if there else np.inf
+        reach = min(0.5 * (share * length) ** 2 / bend, LONGEST)
+        if left < max((1 - share / 4) * length, tolerance):
+            break
+        share = float(np.clip(reach / length, 0.2 * share, 0.5 * share))
+    _log.log(DETAIL, "Correction %.1e, of which %.2f, at %d nodes", length, share, len(change))
+    if share <= _LEAST_SHARE or not there:
+        return Step(None, 0.0, length, np.inf, reach)
+    last = length
+    while share == 1 and tolerance < left < _CHORD * last:
+        again = _corrected(solver, _stepped(*there), PLAIN, proximal)
+        if not (again and np.linalg.norm(weights * again[1]) < left):
+            break
+        there, last, left = again, float(left), np.linalg.norm(weights * again[1])
+    return Step(there[0], share, length, float(left), max(reach, 0.5 * share * last))
+
+
+def released(path: Extremal, feet: list[int]) -> Extremal:
+    return path.changed(**{FEET[i][0]: 1.0 for i in feet})
+
+
+def free_feet(solver: Solver, path: Extremal) -> list[int]:
+    """The ends at which a spiral may begin anywhere on its parking orbit."""
+    feet = FEET.items() if solver.model.centres else ()
+    return [index for index, (release, _) in feet if path.parameters.get(release) == 1]
+
+
+def prepared(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
+    """For a step: normalised, and with a spring at each of those feet."""
+    nodes = normalised(solver.layout, with_arrival(path))
+    return _steadied(solver, replace(path, nodes=nodes, arrival=nodes[-1, STATE:]), feet)
+
+
 @np.errstate(all="ignore")
-def _iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> tuple[Outcome, int]:
+def iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> tuple[Outcome, int]:
     """With the count of its Jacobians."""
-    path, reach, steady = in_order(guess), _LONGEST, bool(solver.model.centres)
-    feet = [i for i, (release, _) in FEET.items() if steady and guess.parameters.get(release) == 1]
+    path, reach, feet = in_order(guess), LONGEST, free_feet(solver, guess)
     for count in range(1, most + 1):
-        nodes = normalised(solver.layout, with_arrival(path))
-        scaled = replace(path, nodes=nodes, arrival=nodes[-1, STATE:])
-        if not (here := _corrected(solver, _steadied(solver, scaled, feet), ROUGH)):
+        path = prepared(solver, path, feet)
+        step = damped_step(solver, path, Proximal.about(solver, path, 0.0), reach, tolerance)
+        if not step.path:
             break
-        (path, change), weights = here, _weights(solver, here[0])
-        length = float(np.linalg.norm(weights * change))
-        share = min(1.0, reach / length)
-        while share > _LEAST_SHARE:
-            there = _corrected(solver, _stepped(path, share * change), PLAIN)
-            left = np.linalg.norm(weights * there[1]) if there else np.inf
-            bend = np.linalg.norm(weights * (there[1] - (1 - share) * change)) if there else np.inf
-            reach = min(0.5 * (share * length) ** 2 / bend, _LONGEST)
-            if left < max((1 - share / 4) * length, tolerance):
-                break
-            share = float(np.clip(reach / length, 0.2 * share, 0.5 * share))
-        _log.log(_DETAIL, "Correction %.1e, of which %.2f, at %d nodes", length, share, len(nodes))
-        if share <= _LEAST_SHARE or not there:
-            break
-        while share == 1 and tolerance < left < _CHORD * length:
-            again = _corrected(solver, _stepped(*there), PLAIN)
-            if not (again and np.linalg.norm(weights * again[1]) < left):
-                break
-            there, length, left = again, float(left), np.linalg.norm(weights * again[1])
-        if left <= tolerance:
-            return remeshed(solver, there[0]).changed(**{FEET[i][0]: 1.0 for i in feet}), count
-        path, reach = remeshed(solver, there[0]), max(reach, 0.5 * share * length)
+        path, reach = remeshed(solver, step.path), step.reach
+        if step.left <= tolerance:
+            return released(path, feet), count
     return Failure("Newton's method did not converge"), most
 
 
@@ -146,53 +208,4 @@ def solved(
 
     The free foot of a spiral ends only near its best place.
     """
-    return guess and _iterated(solver, guess, tolerance, most)[0]
-
-
-def stepped_along(
-    solver: Solver,
-    start: Outcome,
-    guess: Callable[[Extremal, float, float], Extremal],
-    name: str,
-    step: float = 1.0,
-    is_far_enough: Callable[[Extremal], bool] = lambda found: False,
-) -> Outcome:
-    """From stage 0 to 1. `guess` takes the solution at one stage to another."""
-    here, found = 0.0, start
-    for _ in range(_MOST_STAGES):
-        if not found or here == 1 or is_far_enough(found):
-            return found
-        there = 1.0 if here + 1.2 * step > 1 else here + step
-        reached, count = _iterated(solver, guess(found, here, there), ON_THE_WAY, _STEPS_IN_A_STAGE)
-        _log.log(_DETAIL + 1, "%s at %.3f: %s in %d", name, there, reached and reached.cost, count)
-        if reached:
-            step = (there - here) * (2.0 if count <= _EASY_STAGE else 1.1)
-            here, found = there, reached
-        elif (step := 0.35 * (there - here)) < _SHORTEST_STAGE or solver.budget.is_spent:
-            break
-    return Failure(f"the path was lost {here:.0%} of the way in {name}")
-
-
-def sharpened(solver: Solver, start: Outcome, name: str, goal: float = 0.0) -> Outcome:
-    """With a smoothing parameter brought down, by ever smaller steps."""
-    if not start or start.parameters[name] <= goal:
-        return start
-    first = start.parameters[name]
-
-    def guess(found: Extremal, _: float, share: float) -> Extremal:
-        return found.changed(**{name: goal + (first - goal) * (1 - share) ** 3})
-
-    return stepped_along(solver, start, guess, name.replace("_", " "), 0.25)
-
-
-def moved(solver: Solver, start: Outcome, name: str, **values: float) -> Outcome:
-    """To other values of some parameters."""
-    if not start:
-        return start
-    first, last = start.parameters, start.parameters.changed(**values)
-
-    def guess(found: Extremal, _: float, share: float) -> Extremal:
-        array = last.array if share == 1 else first.array + share * (last.array - first.array)
-        return found.restated(type(first)(first.layout, array))
-
-    return stepped_along(solver, start, guess, name)
+    return guess and iterated(solver, guess, tolerance, most)[0]

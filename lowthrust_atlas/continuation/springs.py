@@ -9,9 +9,10 @@ import logging
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import CLOSE, solved, stepped_along
+from lowthrust_atlas.continuation.damped import CLOSE, solved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome
 from lowthrust_atlas.continuation.held_values import FEET, anchored, free_values, idling_costate
+from lowthrust_atlas.continuation.stages import stepped_along
 from lowthrust_atlas.solver.solver import Solver
 
 _log = logging.getLogger(__name__)

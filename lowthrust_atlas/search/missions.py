@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from lowthrust_atlas.continuation.damped import moved
 from lowthrust_atlas.continuation.extremal import Extremal, Found, Outcome
+from lowthrust_atlas.continuation.stages import moved
 from lowthrust_atlas.initial_guess.missions.cruises import PointSearch
 from lowthrust_atlas.initial_guess.missions.finishing import (
     FREE_FEET,

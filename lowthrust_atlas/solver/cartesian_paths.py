@@ -13,6 +13,16 @@ _STEP = 1e-30  # of a derivative by a complex step
 _SIZE = len(Equinoctial.STATES)
 
 
+def _jacobians(x: Floats, mu: Value, flipped: bool) -> Floats:
+    """Of the position and velocity (last dimension) by the elements (the one before)."""
+    constants, rows = {"mu": mu, "flipped": float(flipped)}, []
+    for step in 1j * _STEP * np.eye(_SIZE):
+        frame = Equinoctial().frame(Numeric(), constants, list(np.moveaxis(x + step, -1, 0)))
+        rows.append(np.stack([*frame.position, *frame.velocity], axis=-1).imag / _STEP)
+    return np.stack(rows, axis=-2)
+
+
+@np.errstate(all="ignore")
 def as_elements(points: Floats, mu: Value, flipped: bool) -> Floats:
     """States and costates along the last dimension. The longitude is within half a turn of zero.
 
@@ -21,15 +31,19 @@ def as_elements(points: Floats, mu: Value, flipped: bool) -> Floats:
     points, first = points.copy(), points.shape[-1] // 2
     states, costates = points[..., :_SIZE], points[..., first : first + _SIZE]
     position, velocity = mirror(flipped) * states[..., :3], mirror(flipped) * states[..., 3:]
-    with np.errstate(all="ignore"):
-        found = equinoctial_elements(position, velocity, mu)
-        x = np.array([found[name] for name in "pLfghk"])
-        constants, gradient = {"mu": mu, "flipped": float(flipped)}, []
-        for step in 1j * _STEP * np.eye(_SIZE):
-            frame = Equinoctial().frame(Numeric(), constants, list((x.T + step).T))
-            change = np.stack([*frame.position, *frame.velocity], axis=-1).imag / _STEP
-            gradient.append(np.sum(change * costates, axis=-1))
-    states[:], costates[:] = np.moveaxis(x, 0, -1), np.stack(gradient, axis=-1)
+    found = equinoctial_elements(position, velocity, mu)
+    states[:] = np.stack([found[name] for name in "pLfghk"], axis=-1)
+    costates[:] = np.sum(_jacobians(states, mu, flipped) * costates[..., np.newaxis, :], axis=-1)
+    return points
+
+
+def as_cartesian(points: Floats, mu: Value, flipped: bool) -> Floats:
+    """The inverse of `as_elements`, for a table of points."""
+    points, first = points.copy(), points.shape[-1] // 2
+    states, costates = points[:, :_SIZE], points[:, first : first + _SIZE]
+    costates[:] = np.linalg.solve(_jacobians(states, mu, flipped), costates[..., None])[..., 0]
+    frame = Equinoctial().frame(Numeric(), {"mu": mu, "flipped": float(flipped)}, list(states.T))
+    states[:] = np.stack([*frame.position, *frame.velocity], axis=-1)
     return points
 
 

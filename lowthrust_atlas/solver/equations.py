@@ -207,6 +207,8 @@ def _add_inner_node(work: Work, slot: int, row: int, k: int) -> None:
     origin = row * shot.pitch + k * width - STATE - work.model.pinned
     for i in range(size):
         shot.matrix[origin + i * shot.pitch + STATE + i] += 1.0
+    for i in range(size // 2):
+        shot.matrix[origin + (size // 2 + i) * shot.pitch + STATE + i] += work.stiffness[k, i]
     origin += size * shot.pitch
     shot.matrix[origin + JUMP] = 1.0
     if _keeps_angle(work, path, k):

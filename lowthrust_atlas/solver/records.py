@@ -216,6 +216,8 @@ class Work:
     numbered: Annotated[Floats, NODE_WIDTH]  # a node with nothing but the number of its phase
     vectors: Annotated[Floats, 1 + MAX_VARIED, MAX_UNKNOWNS]
     changes: Annotated[Floats, 2, MAX_NODES, NODE_WIDTH]
+    #: Of a proximal term on each state at each plain node: it enters the Jacobian.
+    stiffness: Annotated[Floats, MAX_NODES, MAX_SIZE // 2]
     damping: Annotated[Floats, 4, MAX_NODES, NODE_WIDTH]  # the iterates of damped Newton
     squares: Annotated[Floats, 4, MAX_SIZE, MAX_SIZE]
     matrices: Annotated[Floats, MAX_SIZE, MAX_SIZE, LANES]

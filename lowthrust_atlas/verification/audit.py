@@ -79,7 +79,7 @@ def _measure(statement: Statement, stored: StoredSolution, legs: Sequence[Leg]) 
             norm(defects[POSITION]),
             norm(defects[VELOCITY]),
             defects[[MASS, DATE]],
-            *(passage.gaps(*sides) for passage, *sides in passages),
+            *(passage.gaps(time, before, after) for passage, time, before, after in passages),
             *((after - before)[[MASS, DATE]] for _, _, before, after in passages),
             _date_error(statement, legs[0]),
         ),

@@ -63,8 +63,8 @@ def value_errors(
     if isinstance(target := legs[-1].target, Body):
         excess = end[CRAFT_VELOCITY] - target.state(stored.flight_time)[VELOCITY]
         pairs.append((stored.arrival_speed, norm(excess)))
-    for passage, *sides in passages_between(statement, legs):
-        for name, value in passage.results(*sides).items():
+    for passage, time, before, after in passages_between(statement, legs):
+        for name, value in passage.results(time, before, after).items():
             unit = abs(value) + passage.surface if isinstance(passage, Flyby) else 1.0
             pairs.append((stored.of_passages[name] / unit, value / unit))
     if stored.eclipses is not None:

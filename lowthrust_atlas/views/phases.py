@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def phases_of(
     study: Study, solution: Solutions, history_at: HistoryAt, stays: bool = False
 ) -> list[Phase]:
     """Of one optimal transfer, in order. With `stays`, those are listed as if they were phases."""
-    moments = [
+    moments: list[Any] = [
         as_datetime64(d, "us").item() for d in dates(study, solution.points, solution.rows).values()
     ]
     legs, flight_time = legs_of(study, solution.rows), float(solution.rows["flight_time"][0])

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import moved, solved
+from lowthrust_atlas.continuation.damped import solved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome
 from lowthrust_atlas.continuation.phase_mesh import L, phase_spans, with_arrival
 from lowthrust_atlas.continuation.springs import downhill
+from lowthrust_atlas.continuation.stages import moved
 from lowthrust_atlas.initial_guess.missions.finishing import SMOOTHING
 from lowthrust_atlas.initial_guess.missions.plans import schedule, shortened
 from lowthrust_atlas.kernels.records import Floats
@@ -28,7 +29,7 @@ from lowthrust_atlas.units.dimensions import Dimension
 PointSearch = Callable[[Solver, Parameters, bool], Found]
 
 _TRIMMED, _MOST_TRIMS = 0.03, 60  # of the flight time, in one step
-_SPARE = 0.2  # of the switching function
+_SPARE = 0.45  # of the switching function, which dips by a third on the last turn of an escape
 _STRIDE, _MOST_DATES = 0.95, 40  # radians of a body between two dates of a window
 _NEAR_THE_ENDS = np.geomspace(2e-3, 0.11, 6)  # shares of a phase
 _SAMPLES = 24  # of a Cartesian path

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import stepped_along
 from lowthrust_atlas.continuation.extremal import Extremal, Outcome, column
 from lowthrust_atlas.continuation.held_values import anchored
 from lowthrust_atlas.continuation.phase_mesh import F, G, H, K, L, P, with_arrival
+from lowthrust_atlas.continuation.spheres import sphere_radii
+from lowthrust_atlas.continuation.stages import stepped_along
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.plans import shortened
 from lowthrust_atlas.initial_guess.revolutions import TURN
@@ -156,6 +157,8 @@ def turned(
         nodes = found.nodes.copy()
         for name in angles.keys() & solver.layout.states.keys():
             nodes[:, column(solver.layout, name)] = p[name]
-        return replace(found, nodes=nodes, parameters=p)
+        return replace(
+            found, nodes=nodes, parameters=p.changed(**sphere_radii(solver, found.parameters))
+        )
 
     return stepped_along(solver, start, guess, "the planes of the parking orbits", 0.3)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import sharpened, solved, stepped_along
+from lowthrust_atlas.continuation.damped import solved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Outcome, column, minimum
 from lowthrust_atlas.continuation.grazing import settled
 from lowthrust_atlas.continuation.held_values import (
@@ -18,7 +18,10 @@ from lowthrust_atlas.continuation.held_values import (
     releases,
 )
 from lowthrust_atlas.continuation.phase_mesh import L, phase_spans, with_arrival
+from lowthrust_atlas.continuation.proximal import descended
+from lowthrust_atlas.continuation.spheres import crossed_at_the_spheres
 from lowthrust_atlas.continuation.springs import held_at, released, with_best_feet
+from lowthrust_atlas.continuation.stages import sharpened, stepped_along
 from lowthrust_atlas.initial_guess.missions.plans import schedule
 from lowthrust_atlas.initial_guess.revolutions import TURN
 from lowthrust_atlas.kernels.records import Floats
@@ -32,6 +35,7 @@ from lowthrust_atlas.solver.solver import Solver
 FREE_FEET = {release: 1.0 for release, _ in FEET.values()}
 SHADOW_WIDTH, SMOOTHING = 0.2, 0.1  # until the very end
 _FIRST_DELAY = 0.005  # of the flight time
+_THROTTLED = 0.07  # the share of the quickest flight that is first throttled
 _EITHER_WAY = 0.6  # radians by which a spiral may be shortened as well as lengthened
 _SHORT_SPIRAL = 40 * TURN
 
@@ -106,6 +110,8 @@ def finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameter
     if found and found.parameters["smoothing"] != p["smoothing"]:
         found = sharpened(free, found, "smoothing", SMOOTHING)
     found = _at_the_points(free, _rescheduled(free, found, p), given)
+    if found and (true := crossed_at_the_spheres(free, found, p)) is not found:
+        found = solved(free, true)
     if not found:
         return found
 
@@ -141,11 +147,15 @@ def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameter
     points = points_at(free, p.changed(smoothing=0), nodes, quickest.mode, 512)[1]
     # Those with which each point would just begin to be throttled.
     costates = points[:, mass_costate - STATE]
-    shifts = costates * (
-        outputs_of(free, p, points)["switching_function"] / (1 + p["smoothing"]) - 1
-    )
-    nodes[:, mass_costate] += np.quantile(shifts, 0.93)
+    worth = costates * outputs_of(free, p, points)["switching_function"]
+    shift = np.quantile(worth / (1 + p["smoothing"]) - costates, 1 - _THROTTLED)
+    nodes[:, mass_costate] += shift
+    points[:, mass_costate - STATE] += shift
+    # The thrust that is given up delays the arrival by its share of the Hamiltonian.
+    throttle = outputs_of(free, p, points)["throttle"]
+    later = np.average(1 - throttle / throttle.max(), weights=worth)
     plain = np.where(quickest.limit < 0, -1, quickest.limit)
     guess = anchored(free, replace(quickest, parameters=p, nodes=nodes, limit=plain))
-    start = solved(free, guess.changed(flight_time=min(spare, 1.002) * quickest.flight_time))
+    guess = guess.changed(flight_time=min(spare, 1 + later) * quickest.flight_time)
+    start = solved(free, guess) or descended(free, guess)
     return finished(solver, free, start, parameters)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from lowthrust_atlas.continuation.damped import sharpened, solved
+from lowthrust_atlas.continuation.damped import solved
 from lowthrust_atlas.continuation.extremal import (
     Extremal,
     Failure,
@@ -24,6 +24,7 @@ from lowthrust_atlas.continuation.held_values import free_values, releases
 from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.continuation.phase_mesh import P
 from lowthrust_atlas.continuation.springs import released
+from lowthrust_atlas.continuation.stages import sharpened
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, unbounded
 from lowthrust_atlas.initial_guess.missions.tours import Meetings, Tour, allowed_excess, best_tours
 from lowthrust_atlas.initial_guess.revolutions import TURN

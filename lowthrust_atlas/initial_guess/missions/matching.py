@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import solved, stepped_along
+from lowthrust_atlas.continuation.damped import solved
 from lowthrust_atlas.continuation.extremal import Extremal, Outcome, column
 from lowthrust_atlas.continuation.phase_mesh import (
     F,
@@ -22,6 +22,9 @@ from lowthrust_atlas.continuation.phase_mesh import (
     phase_spans,
     with_arrival,
 )
+from lowthrust_atlas.continuation.proximal import descended
+from lowthrust_atlas.continuation.spheres import sphere_radii
+from lowthrust_atlas.continuation.stages import stepped_along
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.escapes import Escape
 from lowthrust_atlas.initial_guess.missions.extension import with_clock
@@ -199,7 +202,9 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
     def guess(found: Extremal, here: float, there: float) -> Extremal:
         similar = _similar(solver, found, pieces, (scale_at(here), scale_at(there)))
         scaled = _scaled(p, pieces, scale_at(there), there)
-        return _rejoined(solver, similar.restated(scaled), pieces)
+        usual = sphere_radii(solver, _scaled(p, pieces, scale_at(here), here))
+        radii = {name: scaled[name] * (found.parameters[name] / r) for name, r in usual.items()}
+        return _rejoined(solver, similar.restated(scaled.changed(**radii)), pieces)
 
     p, nodes = cruise.parameters, cruise.nodes.copy()
     for piece in pieces:
@@ -208,5 +213,5 @@ def matched(solver: Solver, cruise: Extremal, pieces: list[Piece], first_scale: 
         for name in {v.name for v in orbit.variables} & solver.layout.states.keys():
             nodes[:, column(solver.layout, name)] = p[name]
     light = _assembled(solver, replace(cruise, parameters=p, nodes=nodes), pieces, first_scale)
-    found = solved(solver, light, most=60)
+    found = solved(solver, light, most=60) or descended(solver, light)
     return stepped_along(solver, found, guess, "the masses of the bodies", 0.25)

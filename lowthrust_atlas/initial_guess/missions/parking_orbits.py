@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowthrust_atlas.continuation.damped import moved
 from lowthrust_atlas.continuation.extremal import Extremal, Failure, Found, Outcome
 from lowthrust_atlas.continuation.held_values import anchored, free_values, releases
 from lowthrust_atlas.continuation.phase_mesh import phase_spans, with_arrival
 from lowthrust_atlas.continuation.springs import downhill
+from lowthrust_atlas.continuation.stages import moved
 from lowthrust_atlas.initial_guess.missions.climbs import Climb
 from lowthrust_atlas.initial_guess.missions.cruises import Cruises, Leg, PointSearch
 from lowthrust_atlas.initial_guess.missions.extension import extended, turned

@@ -61,8 +61,8 @@ def _draw_arcs(axes: Axes, history: Trajectories, places: Floats, width: float) 
     for name, within in activities(history).items():
         if within.any():
             reaching = np.convolve(within, np.ones(3), "same") > 0
-            look = _LOOKS[name] | {"lw": width, "rasterized": len(within) > 50_000}
-            axes.plot(*np.where(reaching, places, np.nan), **look)
+            look: dict[str, Any] = {"lw": width, "rasterized": len(within) > 50_000}
+            axes.plot(*np.where(reaching, places, np.nan), **(_LOOKS[name] | look))
 
 
 def _draw_spiral(axes: Axes, end: str, body: str, history: Trajectories) -> None:
@@ -92,7 +92,8 @@ def draw_phases(figure: Figure, transfer: Transfer) -> None:
     spirals = {end: parts[0 if end == "departure" else -1] for end in study.model.centres}
     panels = [end for end in ("departure", "", "arrival") if end in spirals or not end]
     canvas.head(figure, (13, 9), study.name, f"Best transfer found: {caption_of(transfer)}")
-    above, below = figure.subfigures(2, 1, height_ratios=(1.6, 1))
+    grid = figure.add_gridspec(2, 1, height_ratios=(1.6, 1))
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     planes = above.subplots(1, len(panels), width_ratios=[1 if end else 1.45 for end in panels])
     for end, axes in zip(panels, planes, strict=True):
         if end:
@@ -117,8 +118,10 @@ def _draw_histories(
     for phase, history in parts:
         times, name = time(history.time), phase.name.replace("_", " ")
         charts[0].semilogy(times, history.radius / 1e3, color=canvas.BLUE, lw=1)
-        above = {"transform": charts[0].get_xaxis_transform(), "ha": "center", "size": 9}
-        charts[0].text(times.mean(), 1.04, name, color=canvas.MUTED, **above)
+        top = charts[0].get_xaxis_transform()
+        charts[0].text(
+            times.mean(), 1.04, name, color=canvas.MUTED, transform=top, ha="center", size=9
+        )
         if "mass" in history:
             charts[1].plot(times, mass(history.mass), color=canvas.BLUE, lw=1.6)
         else:
