@@ -15,3 +15,7 @@ class InputError(AtlasError, ValueError):
 
 class NoSolutionError(AtlasError):
     """The input is sound, but no transfer that passes the checks was found."""
+
+
+class MissingPackageError(InputError, ImportError):
+    """An optional package is needed. The message has the line that installs it."""

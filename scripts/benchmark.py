@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import builds, dates, engines, predictors, queries, scale, spirals
+from benchmarks import builds, dates, engines, missions, predictors, queries, scale, spirals
 from benchmarks.peers import race
 from joblib import cpu_count
 
@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[..., None]] = {
     "trips": dates.trips,
     "spirals": spirals.growth,
     "seasons": spirals.seasons,
+    "missions": missions.solves,
     "predictors": predictors.compare,
     "queries": queries.latency,
     "peers": race.compare,

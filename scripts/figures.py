@@ -1,6 +1,6 @@
 """Draws the pictures in docs/images from new builds of the shipped studies.
 
-python scripts/figures.py [FOLDER] [--only KIND ...] [--atlases FOLDER]
+python scripts/figures.py [FOLDER] [--only NAME ...] [--atlases FOLDER]
 """
 
 import argparse
@@ -12,15 +12,18 @@ import yaml
 import lowthrust_atlas
 
 ROOT = Path(__file__).resolve().parents[1]
-#: Each kind of picture with its study and its `--at`.
+#: Each picture with its kind, its study and its `--at`.
 PICTURES = {
-    "map": ("earth_mars", {}),
-    "radial": ("earth_mars", {"acceleration": "10^-2.9 g0"}),
-    "elements": ("gto_to_geo", {"departure_date": "2030-03-01", "power": "6 kW"}),
-    "porkchop": ("mars_windows", {}),
-    "ceiling": ("mars_round_trip", {}),
-    "trajectory": ("mars_round_trip", {"final_mass": "30 t", "drop_off": "50 t"}),
+    "map": ("map", "earth_mars", {}),
+    "radial": ("radial", "earth_mars", {"acceleration": "10^-2.9 g0"}),
+    "elements": ("elements", "gto_to_geo", {}),
+    "porkchop": ("porkchop", "mars_windows", {}),
+    "ceiling": ("ceiling", "mars_round_trip", {}),
+    "trajectory": ("trajectory", "mars_round_trip", {"final_mass": "30 t", "drop_off": "50 t"}),
+    **{name: ("trajectory", name, {}) for name in ("mars_orbit", "gto_to_moon", "gravity_assist")},
 }
+#: Where each cell is a lone solve, only the one that is drawn.
+CELLS = {"gto_to_geo": {"departure_date": ["2030-03-01"], "spacecraft.power": ["6 kW"]}}
 FINER = {"earth_mars": {"acceleration": 97, "transfer_angle": 901}}
 
 
@@ -30,6 +33,7 @@ def built(name: str, folder: Path) -> Path:
     if not path.exists():
         study = yaml.safe_load((ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8"))
         study["output"] = {"trajectory_samples": 0}
+        study["sweep"] = CELLS.get(name, study.get("sweep"))
         for axis, count in FINER.get(name, {}).items():
             study["sweep"][axis]["count"] = count
         lowthrust_atlas.build(study, path).close()
@@ -46,8 +50,8 @@ def main() -> None:
         atlases = arguments.atlases or Path(scratch)
         for folder in (arguments.folder, atlases):
             folder.mkdir(parents=True, exist_ok=True)
-        for kind in arguments.only:
-            (name, at), path = PICTURES[kind], arguments.folder / f"{kind}.png"
+        for picture in arguments.only:
+            (kind, name, at), path = PICTURES[picture], arguments.folder / f"{picture}.png"
             with lowthrust_atlas.open_atlas(built(name, atlases)) as atlas:
                 atlas.plot(kind, path, at)
             print(f"{path}: {path.stat().st_size / 1e3:.0f} kB")

@@ -13,7 +13,7 @@ import argparse
 import math
 import sys
 
-from validation import dated, orbit_raising, published, simha, simha_evidence
+from validation import dated, missions, orbit_raising, published, simha, simha_evidence
 from validation.bench import Bench, table
 
 PARTS = (
@@ -29,6 +29,8 @@ PARTS = (
     orbit_raising.perturbed_raising,
     orbit_raising.eclipse_seasons,
     orbit_raising.gto_on_5_kw,
+    missions.simha_parking_orbits,
+    missions.gravity_assist,
     dated.ranieri,
 )
 REASONS = (

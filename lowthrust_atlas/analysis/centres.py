@@ -7,6 +7,8 @@ import numpy as np
 from lowthrust_atlas.analysis.geometry import Track, track_of
 from lowthrust_atlas.bodies import NAIF_CODES
 from lowthrust_atlas.model.axes import parking_axes
+from lowthrust_atlas.model.coordinates import Equinoctial
+from lowthrust_atlas.model.functions import Numeric
 from lowthrust_atlas.solutions import Floats, Trajectories
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel, in_study_axes
@@ -16,6 +18,23 @@ def body_at(study: Study, place: str) -> int | None:
     """The NAIF code of the body that an end is at or about, or that a flyby passes."""
     parked = study.given.parked.get(place)
     return NAIF_CODES[parked] if parked else study.bodies.get(place)
+
+
+def is_at_a_body(study: Study, place: str) -> bool:
+    return bool(body_at(study, place)) or study.given.is_on_kepler_orbit(place)
+
+
+def body_state(study: Study, place: str, point: Floats, date: float) -> tuple[Floats, Floats]:
+    """Its position and velocity in the study's axes, for one row of swept values."""
+    if code := body_at(study, place):
+        kernel = in_study_axes(study, find_kernel(study))
+        position, velocity = kernel.state(code, study.bodies["central_body"], date)
+        return position[0], velocity[0]
+    target = next(j.target for j in study.model.junctions if j.target.end == place)
+    p = {q.name: np.nan_to_num(study.values_at(q.field, point[None])[0]) for q in target.parameters}
+    p |= {"mu": study.values["central_body.mu"], "flipped": 0, **target.derived(study.given, False)}
+    frame = Equinoctial().frame(Numeric(), p, target.state(Numeric(), p, date))
+    return np.array(frame.position), np.array(frame.velocity)
 
 
 def _parked_samples(study: Study, history: Trajectories) -> dict[str, np.typing.NDArray[np.bool_]]:

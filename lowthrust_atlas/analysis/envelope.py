@@ -49,7 +49,7 @@ def require_envelope(study: Study) -> None:
         raise InputError(
             "the greatest radius has no arrival position and no envelope; leave out --envelope"
         )
-    if "arrival" in study.bodies:
+    if study.given.moves("arrival"):
         raise InputError(
             "the envelope compares the windings to a fixed position, and this arrival is a moving "
             "body; leave out --envelope. With no `revolutions`, the best count is found by itself"

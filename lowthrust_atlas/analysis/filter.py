@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lowthrust_atlas.analysis.thresholds import Thresholds
+from lowthrust_atlas.builder.legs import passages_of
 from lowthrust_atlas.builder.masses import mass_taken_on
 from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
@@ -139,19 +140,27 @@ def _stored_errors(problem: Problem, solutions: Solutions, stored: Trajectories)
 
 
 def _node_defects(problem: Problem, solutions: Solutions) -> Floats:
-    """The largest step in each solution's state from just before a node to just after it."""
+    """The largest step in each solution's state from just before a node to just after it.
+
+    At a flyby or a change of centre it does step, and `verify` checks how. Lengths with a parking
+    orbit span many orders of magnitude, so each step there counts against the state's own size.
+    """
     counts = solutions.rows["node_count"][:, np.newaxis]
     # Solutions with fewer nodes than others repeat their last.
     later = np.minimum(np.arange(1, counts.max()), counts - 1)
     node_times = solutions.nodes[:, problem.node_columns.index("time")]
     times = node_times[solutions.node_starts[:, np.newaxis] + later]
     fractions = times * problem.units.time / solutions.rows["flight_time"][:, np.newaxis]
+    if passages_of(problem.study):
+        limits = solutions.nodes[:, problem.node_columns.index("limit")]
+        fractions[limits[solutions.node_starts[:, np.newaxis] + later] >= ARRIVING] = 0.0
     fractions = np.sort(np.nan_to_num(fractions), axis=1)
     before, after = (
         _scaled_states(problem, _unbroken(problem, solutions, np.clip(fractions + side, 0, 1)))
         for side in (-_BESIDE_A_NODE, _BESIDE_A_NODE)
     )
-    return np.asarray(np.abs(after - before).max(axis=(0, 2)))
+    sizes = np.abs(before).max(axis=0, initial=1.0) if problem.model.centres else 1.0
+    return np.asarray((np.abs(after - before) / sizes).max(axis=(0, 2)))
 
 
 def _target_mass_defects(problem: Problem, solutions: Solutions) -> Floats:

@@ -15,8 +15,8 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Axis, Dimension, Study, parse_quantity
-from lowthrust_atlas.study.schema import QUANTITIES
 from lowthrust_atlas.units.dates import with_scale
+from lowthrust_atlas.units.foreign import as_text
 
 _ROUNDING = 1e-9  # by which a value may pass the end of an axis
 _DATE_ROUNDING_S = 1e-3  # the same for dates, which are exported to the millisecond
@@ -42,7 +42,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
 def quantities(study: Study, name: str, value: ArrayLike, dimension: Dimension) -> Floats:
     """Numbers are in SI or canonical units, and texts carry their own."""
     try:
-        given = np.asarray(with_scale(value))
+        given = np.asarray(as_text(value))
         if dimension is Dimension.DATE and given.dtype.kind in "OM":  # date, datetime, datetime64
             given = np.reshape([str(with_scale(d)) for d in given.flat], given.shape).astype(str)
         if given.dtype.kind == "U":
@@ -88,6 +88,8 @@ def points_from(
         axis = study.axis(name)
         if axis.path in given:
             raise InputError(f"{axis.name} is given twice; give each axis one value")
+        if axis.targets and np.asarray(value).dtype.kind == "U":
+            value = np.vectorize(axis.targets.number)(value) + 1
         given[axis.path] = quantities(study, axis.name, value, axis.dimension)
     for axis in study.axes:
         if axis.path not in given and axis.path not in sought and len(axis.values) > 1:
@@ -121,7 +123,7 @@ def require_inside(study: Study, points: Floats) -> Floats:
                 f"runs {_range(axis)}; build a study that reaches it, or use `atlas solve`"
             )
         values[:] = np.minimum(np.maximum(values, low), high)
-        if QUANTITIES[axis.path].whole and (values % 1).any():
+        if axis.is_discrete and (values % 1).any():
             raise InputError(
                 f"{axis.name} must be a whole number, not {values[values % 1 > 0][0]:g}"
             )

@@ -65,6 +65,22 @@ def propellant(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
     return mass * -np.expm1(mass_ratio_log(study, points, sunlit_time(study, rows)))
 
 
+def has_payload(study: Study) -> bool:
+    return any(has_field(study, f"spacecraft.{k}") for k in ("specific_mass", "tank_fraction"))
+
+
+def payload(study: Study, points: Floats, rows: NDArray[Any]) -> Floats:
+    """The final mass less the power plant and the tanks. Below zero, the design does not close."""
+
+    def given(key: str, otherwise: float = 0.0) -> Floats:
+        return np.nan_to_num(field_values(study, f"spacecraft.{key}", points), nan=otherwise)
+
+    rated = study.model.phase.engine.derived(study.given, False).get("power", 0.0)
+    plant = given("specific_mass") * given("power", rated)
+    tanks = given("tank_fraction") * propellant(study, points, rows)
+    return np.asarray(final_mass(study, points, rows) - plant - tanks)
+
+
 def objective_values(study: Study, rows: NDArray[Any]) -> Floats:
     """Among the transfers of one spacecraft, the best has the least of these."""
     variable = study.model.objective.variable

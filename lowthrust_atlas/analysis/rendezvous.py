@@ -48,7 +48,7 @@ class _Target(NamedTuple):
 def require_target(study: Study) -> None:
     """Refuse a study in which a phase angle does not place one target."""
     model = study.model
-    if "arrival" in study.bodies:
+    if study.given.moves("arrival"):
         raise InputError("in a dated study the departure_date sets the phase; leave out --phase")
     if angle_axis(study) is None or "arrival.tangential_velocity" in study.given:
         raise InputError("a phase angle needs an atlas that sweeps the transfer angle to an orbit")

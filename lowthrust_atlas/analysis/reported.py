@@ -16,7 +16,9 @@ from lowthrust_atlas.analysis.quantities import (
     accumulated_velocity,
     final_mass,
     has_field,
+    has_payload,
     mass_ratio_log,
+    payload,
     propellant,
     sunlit_time,
 )
@@ -30,7 +32,7 @@ from lowthrust_atlas.study import Dimension, Study
 #: The order of the released columns. The dates precede them, and any other result follows.
 _ORDER = (
     *("flight_time", "outbound_time", "stay_time", "return_time", "launch_speed", "delta_v"),
-    *("initial_mass", "target_mass", "final_mass", "propellant", "propellant_fraction"),
+    *("initial_mass", "target_mass", "final_mass", "propellant", "propellant_fraction", "payload"),
     *("final_radius", "burns", "revolutions"),
 )
 
@@ -73,6 +75,8 @@ def _masses(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, Repor
         "final_mass": Reported(Dimension.MASS, final_mass(study, points, rows)),
         "propellant": Reported(Dimension.MASS, burnt),
     }
+    if has_payload(study):
+        masses["payload"] = Reported(Dimension.MASS, payload(study, points, rows))
     if "final_mass" in study.layout.results:
         fraction = burnt / initial_mass(study, points, rows)
     elif has_field(study, "spacecraft.isp"):

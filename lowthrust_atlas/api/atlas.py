@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-import operator
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from lowthrust_atlas import __version__
 from lowthrust_atlas.analysis import collocation, thresholds
 from lowthrust_atlas.analysis.scope import has_classes
-from lowthrust_atlas.analysis.summary import Summary, summarize
 from lowthrust_atlas.analysis.thresholds import require_positive
+from lowthrust_atlas.analysis.trades import best_cells, pareto_cells, solutions_in
+from lowthrust_atlas.api.cells import Cells
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.store import schema
-from lowthrust_atlas.store.files import PathLike, require_distinct, same_file
+from lowthrust_atlas.store.files import Output, PathLike, same_file
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import require_sample_count
 from lowthrust_atlas.store.writer import require_replaceable
-from lowthrust_atlas.views.tables import atlas_table, envelope_table, write_table
-from lowthrust_atlas.views.text import info_record
-from lowthrust_atlas.views.transfer import Transfer, answers
+from lowthrust_atlas.views.criteria import axis_numbers, criterion, traded
+from lowthrust_atlas.views.transfer import Transfer, Transfers, answers
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from lowthrust_atlas.analysis.ceiling import Ceilings
     from lowthrust_atlas.analysis.classification import Classification
     from lowthrust_atlas.analysis.collocation.compare import CollocationReport
@@ -37,7 +35,6 @@ if TYPE_CHECKING:
     from lowthrust_atlas.analysis.mission import Mission
     from lowthrust_atlas.analysis.query import Queries
     from lowthrust_atlas.analysis.structure import Structure
-    from lowthrust_atlas.solver.problem import Problem
     from lowthrust_atlas.verification.verify import Verification
 
 
@@ -46,74 +43,13 @@ def open_atlas(path: PathLike) -> Atlas:
     return Atlas(path)
 
 
-class Atlas:
+class Atlas(Cells):
     """An atlas on disk. `atlas["flight_time"]` is an array over the axes, in SI or canonical units.
 
     Dates are TDB seconds past J2000. Results are NaN in cells that are not optimal, and the bounds
-    of infeasible cells in all others. `variables` lists the names.
+    of infeasible cells in all others. `variables` lists those that are stored, and every column of
+    the export can be had by its name too.
     """
-
-    def __init__(self, path: PathLike) -> None:
-        self.file = AtlasFile(os.path.expanduser(path))
-        self.path = self.file.location
-        self.study = self.file.study
-        self.shape = self.study.shape
-        self.axes: dict[str, Floats] = {axis.name: axis.values for axis in self.study.axes}
-        self._fields = {
-            schema.variable_name(self.study, name): name for name in schema.variables(self.study)
-        }
-        self._twins = schema.kilometre_twins(self.study)
-        self.variables = (*self._fields, *self._twins)
-
-    def close(self) -> None:
-        self.file.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __repr__(self) -> str:
-        sizes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
-        return f"<Atlas {self.study.name!r} ({sizes}) in {self.path}>"
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name in self.axes:
-            return self.axes[name]
-        if name in self._twins:
-            return np.asarray(self[name.removesuffix("_km")] / 1e3)
-        labels = (
-            self.file.read_labels(name.removesuffix("_class")) if name.endswith("_class") else None
-        )
-        if labels is not None:
-            return labels
-        if name not in self._fields:
-            raise KeyError(f"{name!r} is not one of {', '.join([*self.axes, *self.variables])}")
-        field = self._fields[name]
-        values = self.file.read_field(field)
-        if values.dtype.kind == "f" and field not in schema.residuals(self.study):
-            values[~schema.known_where(field, self.file.read_field("status"))] = np.nan
-        return values
-
-    def summary(self) -> Summary:
-        """The counts of cells by status, and the extremes of the optimal ones."""
-        return summarize(self.file)
-
-    def info(self) -> dict[str, Any]:
-        """The object that `atlas info --json` prints."""
-        return info_record(self.file, self.summary())
-
-    def transfer(self, *index: int) -> Transfer:
-        """The best transfer of the cell at one index for each axis. Negative ones count back."""
-        if len(index) != len(self.shape) or not all(
-            -size <= operator.index(i) < size for i, size in zip(index, self.shape, strict=True)
-        ):
-            raise InputError(
-                f"{index} is not the index of a cell in an atlas of shape {self.shape}"
-            )
-        cell = int(np.ravel_multi_index(index, self.shape, mode="wrap")) if index else 0
-        return Transfer(self.study, self.file.read_cells([cell]).best(), lambda: self._problem)
 
     def query(
         self,
@@ -142,16 +78,37 @@ class Atlas:
         found, shape = ask(queries, {**(at or {}), **axes}, envelope, within, phase)
         return answers(self.study, found, lambda: self._problem, shape)
 
-    def export(self, output: PathLike, *, runners_up: bool = False, envelope: bool = False) -> int:
-        """Write a row for each cell as CSV, to standard output for `-`, and count the rows.
+    def best(
+        self,
+        over: str | Sequence[str] | None = None,
+        by: str | None = None,
+        *,
+        refine: bool = True,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> Any:
+        """The best `Transfer`; or with some axes `over`, `Transfers` for each value of the others.
 
-        With `envelope`, a row is the best transfer to one arrival position instead.
+        `by` is a column of the export, by default the payload or else the objective. To `refine`
+        is to go on from the best cell by exact solves between the cells.
         """
-        require_distinct(output, self.path)
-        if envelope and runners_up:
-            raise InputError("the envelope has no runners-up; ask for one or the other")
-        table = envelope_table(self.file) if envelope else atlas_table(self.file, runners_up)
-        return write_table(output, table)
+        from lowthrust_atlas.builder.workers import worker_count
+
+        study, score = self.study, criterion(self.study, by)
+        axes = axis_numbers(study, list(self.axes) if over is None else over)
+        found = solutions_in(self.file, best_cells(self.file, axes, score).ravel())
+        if refine:
+            from lowthrust_atlas.analysis.refinement import refined
+
+            found = refined(self.queries, found, axes, score, worker_count(workers), progress)
+        shape = tuple(size for n, size in enumerate(self.shape) if n not in axes)
+        return answers(study, found, lambda: self._problem, shape)
+
+    def pareto(self, between: Sequence[str] | None = None) -> Transfers:
+        """The cells that no other beats in both of two columns, in the order of the first."""
+        cells = pareto_cells(self.file, *traded(self.study, between))
+        found = solutions_in(self.file, cells)
+        return Transfers(self.study, found, lambda: self._problem, cells.shape)
 
     def filter(
         self,
@@ -258,18 +215,33 @@ class Atlas:
         return plan_mission(self.queries, transfer.solution, envelope=envelope, **options)
 
     def plot(
-        self, kind: str, output: PathLike, at: Mapping[str, Any] | None = None, **options: Any
-    ) -> None:
-        """Draw one of the pictures of docs/commands.md to a PNG, SVG or PDF file."""
+        self,
+        kind: str,
+        output: Output | None = None,
+        at: Mapping[str, Any] | None = None,
+        *,
+        over: str | Sequence[str] = (),
+        **options: Any,
+    ) -> Figure | None:
+        """Draw one of the pictures of docs/commands.md to a PNG, SVG or PDF file, or return it."""
         from lowthrust_atlas.views.plots.kinds import plot
 
-        plot(self.queries, kind, output, at or {}, **options)
+        figure = plot(self.queries, kind, output, self._with_best(at, over), **options)
+        return figure if output is None else None
 
-    def report(self, output: PathLike, at: Mapping[str, Any] | None = None) -> None:
+    def report(
+        self, output: Output, at: Mapping[str, Any] | None = None, *, over: str | Sequence[str] = ()
+    ) -> None:
         """Write one offline HTML page for exploring the atlas."""
         from lowthrust_atlas.views.report.page import write_report
 
-        write_report(self.queries, output, __version__, at or {})
+        write_report(self.queries, output, __version__, self._with_best(at, over))
+
+    def _with_best(self, at: Mapping[str, Any] | None, over: str | Sequence[str]) -> dict[str, Any]:
+        numbers = axis_numbers(self.study, over)
+        for n in set(numbers) & set(axis_numbers(self.study, list(at or ()))):
+            raise InputError(f"{self.study.axes[n].name} is both held and reduced; keep one")
+        return {**(at or {}), **{self.study.axes[n].name: "best" for n in numbers}}
 
     @contextmanager
     def _revision(self, output: PathLike | None, force: bool) -> Iterator[Path]:
@@ -290,9 +262,3 @@ class Atlas:
         from lowthrust_atlas.analysis.query import Queries
 
         return Queries(self.file)
-
-    @cached_property
-    def _problem(self) -> Problem:
-        from lowthrust_atlas.builder.stored import problem_of
-
-        return problem_of(self.file.header)

@@ -13,6 +13,7 @@ from lowthrust_atlas.cli import (
     mission,
     pictures,
     read,
+    trades,
 )
 from lowthrust_atlas.cli.failures import GuardedGroup
 
@@ -24,10 +25,13 @@ from lowthrust_atlas.cli.failures import GuardedGroup
         make.init,
         make.build,
         make.solve,
+        make.compile_,
         merging.merge,
         read.info,
         read.export,
         read.query,
+        trades.best,
+        trades.pareto,
         make.subarc,
         check.filter_,
         check.verify,

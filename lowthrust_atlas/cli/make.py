@@ -171,6 +171,23 @@ def solve(
     output.show(transfer)
 
 
+@click.command("compile")
+@click.argument("studies", nargs=-1, type=options.PATH, metavar="[STUDY]...")
+def compile_(studies: tuple[str, ...]) -> None:
+    """Compile the solver for some studies now, or with none for every template.
+
+    A later solve then starts at once, also on a cluster's nodes if they share the cache.
+    """
+    with stopping_promptly():
+        from lowthrust_atlas.builder.warming import compile_for
+        from lowthrust_atlas.kernels.cache import directory
+        from lowthrust_atlas.study import load_study, templates
+
+        loaded = [load_study(one) for one in studies] or templates.starting_points()
+        compile_for(loaded)
+    click.echo(f"The compiled solver is in {directory()}.")
+
+
 @click.command()
 @options.file
 @options.at

@@ -44,6 +44,24 @@ at = click.option(
     help="A value on one axis, such as 'transfer_angle=0.5 pi' or departure_date=2028-11-01. "
     "Repeat it for each axis.",
 )
+over = click.option(
+    "--over",
+    multiple=True,
+    metavar="AXIS",
+    help="Take the best transfer along this axis. Repeat it for each.",
+)
+by = click.option(
+    "--by",
+    metavar="COLUMN",
+    help="What is best: a column of `atlas export`, after max: or min: if need be.  "
+    "[default: the payload, or else the objective]",
+)
+between = click.option(
+    "--between",
+    nargs=2,
+    metavar="COLUMN COLUMN",
+    help="What is traded.  [default: the flight time and the mass delivered]",
+)
 envelope = click.option(
     "--envelope", is_flag=True, help="Take the fastest over all windings to an arrival position."
 )
@@ -51,7 +69,8 @@ trajectory = click.option(
     "--trajectory",
     type=PATH,
     metavar="FILE",
-    help="Write the trajectory as .csv or, if it has dates, as .oem; - prints the CSV alone.",
+    help="Write the trajectory as .csv or .parquet or, if it has dates, as .oem or .bsp; "
+    "- prints the CSV alone.",
 )
 gmat = click.option(
     "--gmat", is_flag=True, help="Write the OEM as GMAT needs it: 1.0, EME2000, UTC."

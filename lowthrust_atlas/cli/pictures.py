@@ -21,12 +21,15 @@ _FROM, _TO = ("origin", "from_altitude", "from_radius"), ("to", "to_altitude", "
     help="The picture to write, ending in .png, .svg or .pdf.",
 )
 @options.at
+@options.over
+@options.between
 @options.envelope
 @click.option(
     "--variable",
     type=click.Choice(MEASURES + VARIABLES),
     metavar="NAME",
-    help=f"For a map, curves or a porkchop: {', '.join(MEASURES)}.  [default: the objective]  "
+    help=f"For a map, curves or a porkchop: {', '.join(MEASURES)}.  "
+    "[default: the payload, or else the objective]  "
     f"For a radial plot: {', '.join(VARIABLES)}.  [default: the first]",
 )
 def plot(
@@ -34,6 +37,8 @@ def plot(
     file: str,
     output: str,
     at: tuple[str, ...],
+    over: tuple[str, ...],
+    between: tuple[str, str] | None,
     envelope: bool,
     variable: str | None,
     capture: str,
@@ -55,6 +60,7 @@ def plot(
       spirals      escape from one planet and capture by the other
       porkchop     launch windows, over departure date and flight time
       ceiling      a round trip's mass against its drop-off, up to the ceiling
+      pareto       the trade between two results, and its front
 
     --at picks the slice or the transfer. An axis that is left out is taken near its middle.
     The options from --from on are for the spirals; a parking orbit is 400 km up unless stated.
@@ -68,7 +74,16 @@ def plot(
     departure, arrival = (Parking(*(parking[name] for name in end)) for end in (_FROM, _TO))
     ends = Ends(departure, arrival, capture)
     with open_atlas(file) as atlas:
-        atlas.plot(kind, output, point, envelope=envelope, variable=variable, ends=ends)
+        atlas.plot(
+            kind,
+            output,
+            point,
+            over=over,
+            between=between,
+            envelope=envelope,
+            variable=variable,
+            ends=ends,
+        )
     click.echo(f"Wrote {output}.")
 
 
@@ -81,7 +96,8 @@ plot.params += [p for p in mission.mission.params if p.name in (*_FROM, *_TO, "c
     "-o", "--output", type=options.PATH, required=True, help="The page to write, ending in .html."
 )
 @options.at
-def report(file: str, output: str, at: tuple[str, ...]) -> None:
+@options.over
+def report(file: str, output: str, at: tuple[str, ...], over: tuple[str, ...]) -> None:
     """Write one offline page on which to explore an atlas.
 
     --at holds an axis at its nearest stored value, which leaves more room for the others.
@@ -91,5 +107,5 @@ def report(file: str, output: str, at: tuple[str, ...]) -> None:
 
     point = parse_assignments(at)
     with open_atlas(file) as atlas:
-        atlas.report(output, point)
+        atlas.report(output, point, over=over)
     click.echo(f"Wrote {output}.")

@@ -35,7 +35,7 @@ def info(file: str, as_json: bool) -> None:
     "--output",
     type=options.PATH,
     required=True,
-    help="The table to write, ending in .csv; - for standard output.",
+    help="The table to write, ending in .csv or .parquet; - for standard output.",
 )
 @click.option("--runners-up", is_flag=True, help="Add each cell's slower transfers, with a rank.")
 @options.envelope

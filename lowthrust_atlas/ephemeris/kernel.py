@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from importlib.util import find_spec
 from itertools import pairwise
@@ -34,32 +35,44 @@ class _Piece(NamedTuple):
 
 
 class Kernel:
-    """An SPK file. Bodies are NAIF codes. Threads may share it."""
+    """SPK files, each later one over those before. Bodies are NAIF codes. Threads may share it.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.name = path.name
-        self._segments: dict[int, list[Segment]] = {}
-        for segment in reversed(read_segments(path)):  # Of two that overlap, the later counts.
-            self._segments.setdefault(segment.target, []).append(segment)
-            self._segments.setdefault(segment.center, [])
+    DE421 gives the bodies that none of them does. A body is never taken from both, so that its path
+    has no step where their dates end.
+    """
+
+    def __init__(self, *paths: Path) -> None:
+        self.paths, self.path = paths, paths[-1]
+        self.name = " and ".join(path.name for path in paths)
+        self._own = _by_target(segment for path in paths for segment in read_segments(path))
+        self._segments = _by_target(read_segments(_default_path())) | self._own
+        for code in {s.center for segments in self._segments.values() for s in segments}:
+            self._segments.setdefault(code, [])
         self._known_pieces: dict[tuple[int, int], list[_Piece]] = {}
 
     @cached_property
     def sha256(self) -> str:
-        with self.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        """That of each file, with spaces between."""
+        return " ".join(map(digest_of, self.paths))
+
+    @property
+    def holdings(self) -> str:
+        """A sentence that lists them, the least familiar first."""
+        held = sorted(self._own, key=lambda code: (not body_name(code).strip("-").isdigit(), code))
+        listed = ", ".join(map(body_name, held[:_MOST_LISTED])) + ", ..." * bool(
+            held[_MOST_LISTED:]
+        )
+        return f"The kernel {self.name} holds: {listed or 'nothing'}"
 
     def resolve(self, body: int) -> int:
         """The body itself or, for a planet that the kernel lacks, its system's barycentre."""
-        for code in (body, barycenter_of(body)):
-            if code in self._segments:
-                return code
-        held = [body_name(code) for code in sorted(self._segments)]
-        listed = ", ".join(held[:_MOST_LISTED]) + (", ..." if held[_MOST_LISTED:] else "")
+        for held in (self._own, self._segments):
+            for code in (body, barycenter_of(body)):
+                if code in held:
+                    return code
         raise InputError(
             f"The kernel {self.name} does not hold {body_name(body)}. Name one that does under"
-            f" 'ephemeris'. This one holds: {listed or 'nothing'}."
+            f" 'ephemeris'. {self.holdings}."
         )
 
     def coverage(self, body: int, centre: int) -> tuple[float, float]:
@@ -90,7 +103,11 @@ class Kernel:
         dates = np.asarray(dates, dtype=float).reshape(-1)
         state = np.zeros((2, dates.size, 3))
         left = np.ones(dates.size, dtype=bool)
-        for piece in reversed(self._pieces(body, centre)):
+        pieces, span = (
+            self._pieces(body, centre),
+            (dates.min(initial=np.inf), dates.max(initial=-np.inf)),
+        )
+        for piece in reversed([p for p in pieces if not (p.last < span[0] or p.first > span[1])]):
             inside = left & (dates >= piece.first) & (dates <= piece.last)
             if inside.any():
                 left &= ~inside
@@ -106,8 +123,7 @@ class Kernel:
             if not pieces:
                 raise InputError(
                     f"The kernel {self.name} has no segments that lead from {body_name(centre)} to"
-                    f" {body_name(body)}. Merge it with a planetary kernel, as SPICE's spkmerge"
-                    " does."
+                    f" {body_name(body)}. Add one that does to the list under 'ephemeris'."
                 )
             self._known_pieces[body, centre] = pieces
         return self._known_pieces[body, centre]
@@ -141,22 +157,34 @@ class Kernel:
             body = segment.center
 
 
-def open_kernel(name: str = "") -> Kernel:
-    """The kernel in that file, or with no name the DE421 that is installed with the package."""
-    path = Path(os.path.abspath(name)) if name else _default_path()
-    if not os.path.isfile(path):
+def _by_target(segments: Iterable[Segment]) -> dict[int, list[Segment]]:
+    """The later of two comes first, and so counts where they overlap."""
+    found: dict[int, list[Segment]] = {}
+    for segment in reversed(list(segments)):
+        found.setdefault(segment.target, []).append(segment)
+    return found
+
+
+def digest_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def open_kernel(*names: str) -> Kernel:
+    """The kernel in those files, or with no name the DE421 that is installed with the package."""
+    paths = [Path(os.path.abspath(name)) for name in names if name] or [_default_path()]
+    for path in (path for path in paths if not os.path.isfile(path)):
         cause = "is not a file" if os.path.exists(path) else "does not exist"
         raise InputError(
             f"The kernel {path} {cause}. Give 'ephemeris' the path of an SPK file, relative to the"
             " study's file, or remove the key to use DE421. Nothing is downloaded."
         )
-    status = path.stat()
-    return _opened(path, status.st_size, status.st_mtime_ns)
+    return _opened(*((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths))
 
 
 @lru_cache(maxsize=8)
-def _opened(path: Path, size: int, changed: int) -> Kernel:
-    return Kernel(path)
+def _opened(*files: tuple[Path, int, int]) -> Kernel:
+    return Kernel(*(path for path, _, _ in files))
 
 
 @lru_cache(maxsize=1)

@@ -11,6 +11,7 @@ class RecordedKernel(NamedTuple):
     """The kernel that an atlas was built with.
 
     `codes` are those of `Study.bodies` as the kernel holds them. A copy is sought in `folder`.
+    Of several files, the `name` and the `path` have a line for each.
     """
 
     name: str
@@ -21,23 +22,27 @@ class RecordedKernel(NamedTuple):
 
 
 def locate_kernel(named: str, recorded: RecordedKernel | None) -> Kernel:
-    """The file that a study names, or if one is recorded a copy of that and no other."""
+    """The files that a study names, a line for each; or if they are recorded, copies of those."""
     if recorded is None:
-        return open_kernel(named)
-    beside = os.path.join(recorded.folder, os.path.basename(recorded.name))
-    differing = []
-    for place in dict.fromkeys((named, recorded.path, beside)):
+        return open_kernel(*named.split("\n"))
+    files = (named.split("\n"), recorded.name.split("\n"), recorded.path.split("\n"))
+    digests = recorded.sha256.split()
+    return open_kernel(*(_copy(*one, recorded.folder) for one in zip(*files, digests, strict=True)))
+
+
+def _copy(named: str, name: str, path: str, sha256: str, folder: str) -> str:
+    beside, differing = os.path.join(folder, os.path.basename(name)), []
+    for place in dict.fromkeys((named, path, beside)):
         if place and not os.path.isfile(place):
             continue
         try:
-            kernel = open_kernel(place)
-            if kernel.sha256 == recorded.sha256:
-                return kernel
+            if open_kernel(place).sha256 == sha256:
+                return place
         except InputError:
             pass
         differing.append(place or "the installed DE421")
-    cause = f"{differing[0]} is a different file" if differing else f"{recorded.path} is missing"
+    cause = f"{differing[0]} is a different file" if differing else f"{path} is missing"
     raise InputError(
-        f"This atlas needs the kernel that it was made with, {recorded.name} (SHA-256"
-        f" {recorded.sha256}), but {cause}. Put a copy of that kernel at {beside}."
+        f"This atlas needs the kernel that it was made with, {name} (SHA-256 {sha256}), but"
+        f" {cause}. Put a copy of that kernel at {beside}."
     )

@@ -78,7 +78,7 @@ class _Flight:
 
     def __init__(self, solver: Solver, p: Parameters, date: float, duration: float):
         self._solver, self._duration = solver, duration
-        self._p = p.changed(
+        self._p = p.in_layout(solver.layout).changed(
             smoothing=1, throttle_bound=UNBOUNDED, departure_date=date, flight_time=duration
         )
         self._rough = rough = estimate(solver.model, solver.functions, self._p)
@@ -110,16 +110,16 @@ def _promising(
 ) -> dict[tuple[int, int], Itinerary]:
     """By departure and share. The likeliest come first, so that the others are given up early."""
     trip = Parameters(model.layout, np.array(terms))
-    outward, homeward = Solver(model.leg, tables), Solver(model.leg, tables[1::-1])
+    outward, homeward = (Solver(leg, tables) for leg in model.legs)
     outward.work.seeding = homeward.work.seeding = True
-    p, first = trip.in_layout(model.leg.layout).changed(thrust_scale=1), model.departure.date(trip)
+    p, first = trip.in_layout(outward.layout).changed(thrust_scale=1), model.departure.date(trip)
     total, stay, window = (
         trip["max_flight_time"],
         trip["min_stay"],
         model.departure.longest_delay(trip),
     )
     rough = estimate(
-        model.leg, outward.functions, p.changed(departure_date=first, flight_time=total)
+        outward.model, outward.functions, p.changed(departure_date=first, flight_time=total)
     )
     delays, flights, found = (
         np.linspace(0, window, int(np.ceil(window * rough.top_rate / _STRIDE)) + 1),

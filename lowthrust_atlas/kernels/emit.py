@@ -14,8 +14,18 @@ from typing import Any
 import sympy
 from llvmlite import ir
 
+from lowthrust_atlas.kernels.kepler import TRUE_ANOMALY
 from lowthrust_atlas.kernels.lookup import LaneLookup, emit_lookup
-from lowthrust_atlas.kernels.program import Angle, Floor, JacobianOnly, Program, Ramp, Step, Tabled
+from lowthrust_atlas.kernels.program import (
+    Angle,
+    Floor,
+    JacobianOnly,
+    Program,
+    Ramp,
+    Step,
+    Tabled,
+    TrueAnomaly,
+)
 from lowthrust_atlas.kernels.sizes import MAX_CONSTANTS, MAX_TABLES, require_room
 
 Value = Any  # an llvmlite value
@@ -176,6 +186,8 @@ class Emitter:
             module, shape = self.function.module, ir.FunctionType(DOUBLE, [DOUBLE, DOUBLE])
             callee = module.globals.get("atan2") or ir.Function(module, shape, "atan2")
             return self.builder.call(callee, operands)
+        if expression.func is TrueAnomaly:
+            return self._call(TRUE_ANOMALY.symbol, operands)
         if expression.func is Tabled:
             number, _, row, order, _ = expression.args
             require_room("ephemeris tables", int(number) + 1, MAX_TABLES)
@@ -184,6 +196,14 @@ class Emitter:
             above = self.number(1) if expression.func is Step else operands[0]
             return self.choose(operands[0], ">", self.number(0), above, self.number(0))
         return self.apply(_INTRINSICS[expression.func], *operands)
+
+    def _call(self, symbol: str, operands: Sequence[Value]) -> Value:
+        """A routine of single numbers. See `jit.Routine` for the first two arguments."""
+        module, room = self.function.module, self.scratch(2)
+        shape = ir.FunctionType(ir.IntType(32), [POINTER, POINTER, *[DOUBLE] * len(operands)])
+        callee = module.globals.get(symbol) or ir.Function(module, shape, symbol)
+        self.builder.call(callee, [room, self._slot(room, 1), *operands])
+        return self.load(room, 0)
 
     def _look_up(self, number: int, time: Value, block: Value, row: int, order: int) -> Value:
         def address() -> Value:

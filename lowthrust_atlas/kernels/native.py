@@ -68,7 +68,7 @@ def obtain(units: Sequence[Unit]) -> dict[Unit, bytes]:
 def load(units: Sequence[Unit]) -> list[Contents]:
     """Link the units, making those that the cache lacks, and return their descriptions."""
     with _lock:
-        stored = obtain([unit for unit in units if unit.key not in _loaded])
+        stored = obtain([unit for unit in dict.fromkeys(units) if unit.key not in _loaded])
         for unit, item in stored.items():
             description, code = item.split(b"\n", 1)
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))

@@ -54,6 +54,18 @@ class Angle(sympy.Function):
         return (x if argindex == 1 else -y) / (x**2 + y**2)
 
 
+class TrueAnomaly(sympy.Function):
+    """(time, eccentricity): see `ephemeris.kepler`."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        time, e = self.args
+        nearness, shape = 1 + e * sympy.cos(self), 1 - e**2
+        if argindex == 1:
+            return nearness**2
+        change = sympy.sin(self) * (1 + nearness) - 3 * e * time * nearness**2
+        return change * shape / (shape**2 + 1e-20)  # a parabola would divide by zero
+
+
 class Tabled(sympy.Function):
     """(number, time, row, order, block): a row of one of the `tables.Table`s, or a derivative."""
 

@@ -48,7 +48,10 @@ class Estimate(NamedTuple):
 
 def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
     """The orbits are those of a round trip's first leg, or of the ends of a cruise."""
-    parked = [_parking(model, m, parameters, end) for end in model.centres]
+    parked = [
+        (parking_speed(model, m, parameters, end), parameters[centre.mu])
+        for end, centre in model.centres.items()
+    ]
     p, model = dict(parameters), model.cruise
     phase, goal = model.phase, model.interior[0] if model.is_round_trip else model.arrival
     p = {"phased": 1.0, "winding": 1.0, "revolutions": 0.0} | p
@@ -81,18 +84,15 @@ def estimate(model: Model, m: Functions, parameters: Parameters) -> Estimate:
         min(i0[2], i1[2]),
         float(dominance),
         sum(speed for speed, _ in parked) / acceleration,
-        sum(gravity for _, gravity in parked) / (8 * np.pi * acceleration),
+        sum(speed**4 / own for speed, own in parked) / (8 * np.pi * acceleration),
     )
 
 
-def _parking(model: Model, m: Functions, p: Parameters, end: str) -> tuple[float, float]:
-    """The mean speed and gravity on a parking orbit."""
-    mu, junction = (
-        p[model.centres[end].mu],
-        model.departure if end == "departure" else model.arrival,
-    )
-    speed = _orbit(model.end_coordinates, mu, junction.target.state(m, p, 0.0))[0]
-    return speed, speed**4 / mu
+def parking_speed(model: Model, m: Functions, p: Parameters, end: str) -> float:
+    """That of a circular orbit with the parking orbit's period."""
+    junction = model.departure if end == "departure" else model.arrival
+    state = junction.target.state(m, p, 0.0)
+    return _orbit(model.end_coordinates, p[model.centres[end].mu], state)[0]
 
 
 def _orbit(coordinates: Coordinates, mu: float, state: Value) -> tuple[float, complex, Value]:

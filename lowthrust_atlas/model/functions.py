@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from lowthrust_atlas.ephemeris.kepler import true_anomaly_after
+
 #: A number, an array of numbers or a symbolic expression.
 Value = Any
 Values = Mapping[str, Value]
 Vector3 = tuple[Value, ...]
+_true_anomaly = np.vectorize(true_anomaly_after, otypes=[float])
 
 
 class Functions:
@@ -25,6 +28,7 @@ class Functions:
     floor: Callable[[Value], Value]
     step: Callable[[Value], Value]
     ramp: Callable[[Value], Value]
+    true_anomaly: Callable[[Value, Value], Value]  # see `ephemeris.kepler`
 
     def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:
         """A row of one of the problem's tables; see `model.sky`."""
@@ -50,6 +54,7 @@ class Numeric(Functions):
         self.floor = lambda x: np.floor(np.real(x))
         self.step = lambda x: 1.0 * (np.real(x) > 0)
         self.ramp = lambda x: x * (np.real(x) > 0)
+        self.true_anomaly = _true_anomaly
         self._tables = tables
 
     def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:

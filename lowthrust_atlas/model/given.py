@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from lowthrust_atlas.flaws import Place, StudyError
 from lowthrust_atlas.model.keys import FREE
 
+#: The keys that set an end moving on its Kepler orbit.
+TIMING = ("mean_anomaly", "epoch", "time_of_periapsis")
+
 
 class Span(NamedTuple):
     """The values that a field takes, in ascending order, and where it is written."""
@@ -61,6 +64,13 @@ class Given(dict[str, Span]):
 
     def is_free(self, path: str) -> bool:
         return self.words.get(path) == FREE
+
+    def is_on_kepler_orbit(self, end: str) -> bool:
+        return any(f"{end}.{key}" in self for key in TIMING)
+
+    def moves(self, end: str) -> bool:
+        """Whether an end is a body: of the ephemeris, or on a Kepler orbit."""
+        return f"{end}.body" in self or self.is_on_kepler_orbit(end)
 
     @property
     def parked(self) -> dict[str, str]:

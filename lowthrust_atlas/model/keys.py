@@ -4,7 +4,7 @@ A component lists its keys by their dotted paths. A path that ends in a dot is a
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from lowthrust_atlas.errors import InputError
@@ -45,11 +45,14 @@ class Quantity:
     whole: bool = False
     words: tuple[str, ...] = ()
     spacing: float = 0.24
+    fixed_is_signed: bool = False
 
     def read(self, tree: Tree, canonical: bool) -> float | str:
         if isinstance(tree, str) and as_key(tree) in self.words:
             return as_key(tree)
-        return self.number(tree, canonical)
+        return (replace(self, signed=True) if self.fixed_is_signed else self).number(
+            tree, canonical
+        )
 
     def number(self, tree: Tree, canonical: bool) -> float:
         """The value in SI, or in canonical units."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from lowthrust_atlas.model.centres import Centre
 from lowthrust_atlas.model.component import Component, Result
@@ -230,7 +231,7 @@ class Model:
     @cached_property
     def rendezvous(self) -> Model:
         """The same problem with no excess speed at the arrival's body."""
-        return replace(self, arrival=replace(self.arrival, target=Body("arrival")))
+        return replace(self, arrival=replace(self.arrival, target=self.arrival.target.at_rest))
 
     @cached_property
     def cruise(self) -> Model:
@@ -251,11 +252,18 @@ class Model:
         return Model((phase,) * (len(flybys) + 1), first, flybys, last, self.objective)
 
     @cached_property
-    def leg(self) -> Model:
-        """One phase of a round trip by itself: a rendezvous on given dates, with no launch."""
-        departure = Departure(Body("departure"), "spacecraft.mass", dated=True)
-        arrival = Arrival(Body("arrival"), Phasing.WRAPPED, Duration.FIXED, "free")
-        return Model((self.phase,), departure, (), arrival, LeastPropellant())
+    def legs(self) -> tuple[Model, ...]:
+        """Each phase of a round trip by itself: a rendezvous on given dates, with no launch."""
+        return tuple(
+            Model(
+                (self.phase,),
+                Departure(first.target.at_rest, "spacecraft.mass", dated=True),
+                (),
+                Arrival(last.target.at_rest, Phasing.WRAPPED, Duration.FIXED, "free"),
+                LeastPropellant(),
+            )
+            for first, last in pairwise(self.junctions)
+        )
 
 
 def _held(target: Target) -> Target:

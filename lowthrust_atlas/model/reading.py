@@ -11,7 +11,6 @@ from lowthrust_atlas.model.itinerary import itinerary
 from lowthrust_atlas.model.junctions import (
     TARGETS,
     Arrival,
-    Body,
     Departure,
     Duration,
     Flyby,
@@ -93,9 +92,7 @@ def read_model(given: Given, goal: str) -> Model:
     checked = has_dry_mass and saves_mass
     if given.under("round_trip"):
         departure = replace(departure, delay_release="free_dates", begins_with_burn=True)
-        home = Arrival(
-            Body("departure"), Phasing.WRAPPED, Duration.BOUNDED, mass, ends_with_burn=True
-        )
+        home = Arrival(origin.at_rest, Phasing.WRAPPED, Duration.BOUNDED, mass, ends_with_burn=True)
         return Model((phase, phase), departure, (Stay(destination),), home, objective, checked)
 
     duration = Duration.FIXED if "flight_time" in given else Duration.BOUNDED

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from lowthrust_atlas.kernels.program import Floor, Ramp, Step, Tabled
+from lowthrust_atlas.kernels.program import Floor, Ramp, Step, Tabled, TrueAnomaly
 from lowthrust_atlas.kernels.tables import ROWS
 from lowthrust_atlas.model.functions import Functions, Value
 
@@ -23,6 +23,7 @@ def _without_abs(factor: Value) -> Value:
 class Symbolic(Functions):
     def __init__(self) -> None:
         self.pi, self.sqrt, self.sin, self.cos = sympy.pi, _sqrt, sympy.sin, sympy.cos
+        self.true_anomaly = TrueAnomaly
         self.floor, self.step, self.ramp = Floor, Step, Ramp
 
     def ephemeris(self, body: int, date: Value, block: Value = 0) -> Sequence[Value]:

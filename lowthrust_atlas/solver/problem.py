@@ -26,22 +26,14 @@ from lowthrust_atlas.solver.cartesian_paths import as_elements
 from lowthrust_atlas.solver.ephemeris_tables import Planets, sky_table
 from lowthrust_atlas.solver.solver import Cruise, Solver
 from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.units.compounds import POWERS
 
 _SIZES = ("radius", "semi_major_axis", "periapsis", "equinoctial.p")
-#: Of length, time and mass. A specific impulse is scaled as its exhaust velocity.
-_POWERS = {
-    Dimension.LENGTH: (1, 0, 0),
-    Dimension.TIME: (0, 1, 0),
+#: A specific impulse is scaled as its exhaust velocity.
+_POWERS = POWERS | {
     Dimension.DATE: (0, 1, 0),
     Dimension.RATE: (0, -1, 0),
-    Dimension.SPEED: (1, -1, 0),
     Dimension.SPECIFIC_IMPULSE: (1, -1, 0),
-    Dimension.ACCELERATION: (1, -2, 0),
-    Dimension.GRAVITATIONAL_PARAMETER: (3, -2, 0),
-    Dimension.MASS: (0, 0, 1),
-    Dimension.MASS_FLOW: (0, -1, 1),
-    Dimension.FORCE: (1, -2, 1),
-    Dimension.POWER: (2, -3, 1),
 }
 
 
@@ -80,9 +72,9 @@ class Problem:
         mass = self._typical(self.model.mass_field) if self.model.mass_field else 1.0
         self.units = min((self._units(end, mass) for end in ENDS), key=lambda units: units.time)
 
-        by_field = {parameter.field: parameter for parameter in self.layout.parameters}
-        #: Each axis's parameter; None for one that leaves the path alone.
-        self.swept = tuple(by_field.get(axis.field) for axis in study.axes)
+        self._by_field = {parameter.field: parameter for parameter in self.layout.parameters}
+        #: Each axis's parameter; None for the targets, and for one that leaves the path alone.
+        self.swept = tuple(self._by_field.get(axis.field) for axis in study.axes)
 
     def _units(self, end: str, mass: float) -> Units:
         """Those of the departure, or of a parking orbit."""
@@ -192,9 +184,12 @@ class Problem:
     def parameters(self, points: Floats, turns: ArrayLike = 0) -> Parameters:
         """A row of parameters for each row of swept values, after some more turns."""
         table, index = self._fixed.repeat(len(points), axis=0), self.layout.index
-        for parameter, values in zip(self.swept, points.T, strict=True):
+        for axis, parameter, values in zip(self.study.axes, self.swept, points.T, strict=True):
             if parameter:
                 table[:, index[parameter.name]] = self.scaled(parameter, values)
+            for field, elements in axis.fields(values).items():
+                if element := self._by_field.get(field):
+                    table[:, index[element.name]] = self.scaled(element, elements)
         table[:, index["transfer_angle"]] += 2 * np.pi * np.asarray(turns)
         return Parameters(self.layout, table)
 

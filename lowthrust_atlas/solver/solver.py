@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from lowthrust_atlas.kernels import cache
 from lowthrust_atlas.kernels.jit import prepare
+from lowthrust_atlas.kernels.kepler import TRUE_ANOMALY
 from lowthrust_atlas.kernels.native import Contents, Unit, address
 from lowthrust_atlas.kernels.records import allocate
 from lowthrust_atlas.kernels.sizes import MAX_PARAMETERS, MAX_VARIED, require_room
@@ -41,9 +42,10 @@ def _unit(maker: str, shape: object, arguments: tuple[Any, ...], effort: int) ->
 def code_of(model: Model) -> Contents:
     """The generated code, from the cache or newly compiled. See `pontryagin.generate`."""
     carried = model.constant_states
-    phase, nodes = prepare(
+    phase, nodes, _ = prepare(
         _unit("phase", (model.phase.dynamics, carried), (model.phase, carried), _PHASE_EFFORT),
         _unit("nodes", model, (model,), _NODES_EFFORT),
+        TRUE_ANOMALY.unit,
     )
     return phase | {"code": phase["code"] | nodes["code"]}
 

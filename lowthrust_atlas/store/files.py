@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import errno
 import hashlib
+import io
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO, Any
 
 from lowthrust_atlas.errors import AtlasError, InputError
 from lowthrust_atlas.store.locks import HeldError, holding
 
 PathLike = str | os.PathLike[str]
+#: A path, or a file that is open for writing.
+Output = PathLike | IO[Any]
 
 _LONGEST_NAME = 240  # bytes, which leaves room for an ending
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -27,8 +32,8 @@ def same_file(first: PathLike, second: PathLike) -> bool:
         return False
 
 
-def require_distinct(output: PathLike, source: PathLike) -> None:
-    if same_file(output, source):
+def require_distinct(output: Output, source: PathLike) -> None:
+    if isinstance(output, str | os.PathLike) and same_file(output, source):
         raise InputError(f"{output} is also the input; choose another name for the output")
 
 
@@ -126,9 +131,32 @@ def claiming(path: PathLike) -> Iterator[Claim]:
             raise AtlasError(f"cannot write {path}: {cause(error)}{advice}") from error
 
 
+def ending_of(output: Output, otherwise: str = "") -> str:
+    """In lower case, with its dot. An open file that has no name to tell it has `otherwise`."""
+    if isinstance(output, str | os.PathLike):
+        return Path(output).suffix.lower()
+    return Path(str(getattr(output, "name", ""))).suffix.lower() or otherwise
+
+
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def _copied_to(stream: IO[Any]) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield (draft := Path(folder) / "draft")
+        is_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
+        try:
+            with draft.open(encoding="utf-8") if is_text else draft.open("rb") as source:
+                shutil.copyfileobj(source, stream)
+        except UnicodeDecodeError:
+            raise InputError("this format is binary; open the file with the mode 'wb'") from None
+
+
+@contextmanager
+def replacing(path: Output) -> Iterator[Path]:
     """An empty draft, which takes the place of `path` if the block ends without an error."""
+    if not isinstance(path, str | os.PathLike):
+        with _copied_to(path) as draft:
+            yield draft
+        return
     with claiming(path) as claim:
         yield claim.draft
         claim.publish()

@@ -15,6 +15,8 @@ from lowthrust_atlas.store.chunks import FILTERS
 from lowthrust_atlas.store.dating import dated_attributes
 from lowthrust_atlas.store.schema import Header, Variable
 from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study.schema import QUANTITIES
+from lowthrust_atlas.study.targets import FIELDS, TARGET, Targets
 
 #: HDF5 1.10's structures, in which all metadata carries checksums.
 LIBVER = ("v110", "v110")
@@ -76,6 +78,8 @@ def lay_out(file: h5py.File, header: Header) -> None:
         twin = schema.variables(study)[field]._replace(name=name, units="km")
         dense = _dataset(file, study, twin, study.layout.row[field], tiling.shape, tiling.extent)
         _attach(dense, scales)
+    if study.targets:
+        _store_targets(file.create_group("targets"), study, study.targets)
     _lay_out_tables(file, header)
     if study.trajectory_samples:
         _lay_out_histories(file.create_group("trajectories"), header, scales)
@@ -117,6 +121,20 @@ def store_classification(
             _attach(dataset, [group["change"]])
         if name in flags:
             _name_codes(dataset, flags[name], 0)
+
+
+def _store_targets(group: h5py.Group, study: Study, targets: Targets) -> None:
+    """So that the atlas does not need the file that they came from."""
+    names = np.array([name.encode() for name in targets.names])
+    columns = {"name": names.astype(h5py.string_dtype("utf-8", names.itemsize))}
+    columns |= dict(zip(FIELDS, targets.elements.T, strict=True))
+    for path, values in columns.items():
+        key = path.removeprefix("arrival.")
+        chunks = (min(len(values), _RAGGED_CHUNK),)
+        dataset = group.create_dataset(key, data=values, chunks=chunks, **FILTERS)
+        if path in QUANTITIES:
+            set_attributes(dataset, units=QUANTITIES[path].dimension.units)
+        _attach(dataset, [group.parent[TARGET]])
 
 
 def _name_codes(dataset: h5py.Dataset, names: Sequence[str], first: int) -> None:

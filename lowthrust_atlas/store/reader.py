@@ -25,6 +25,7 @@ from lowthrust_atlas.store.files import PathLike, cause
 from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.tiling import Box, Tiling
 from lowthrust_atlas.study import parse_study
+from lowthrust_atlas.study.targets import FIELDS, Targets
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, 524)
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -173,12 +174,13 @@ class AtlasFile:
                 f"reads up to version {schema.FORMAT_VERSION}; upgrade lowthrust-atlas"
             )
         try:
-            study = replace(parse_study(attributes["study"]), name=attributes["title"])
+            study = parse_study(attributes["study"], targets=self._read_targets())
         except InputError as error:
             raise InputError(
                 f"{self.path} was built by lowthrust-atlas {attributes['package_version']} "
                 f"from a study that this release cannot read: {error}"
             ) from None
+        study = replace(study, name=attributes["title"])
         study = as_built(study, attributes, self._file, str(self.location.parent))
         status = self._file["status"]
         if status.shape != study.shape:
@@ -196,6 +198,12 @@ class AtlasFile:
             attributes.get("start_digest", ""),
             float(attributes.get("effort", 1.0)),
         )
+
+    def _read_targets(self) -> Targets | None:
+        if (group := self._file.get("targets")) is None:
+            return None
+        elements = np.column_stack([group[path.removeprefix("arrival.")][:] for path in FIELDS])
+        return Targets(tuple(name.decode() for name in group["name"][:]), elements)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

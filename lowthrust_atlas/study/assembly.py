@@ -3,23 +3,28 @@
 import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.model.altitudes import with_radii
-from lowthrust_atlas.model.given import Given, Span
+from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.keys import Tree
 from lowthrust_atlas.model.propulsion.throttle import Unthrottled
 from lowthrust_atlas.study.fields import read_fields
 from lowthrust_atlas.study.model import FixedValues, Study
 from lowthrust_atlas.study.rules.checks import check_study
-from lowthrust_atlas.study.rules.dated import check_dates, check_trip, named_bodies
+from lowthrust_atlas.study.rules.dated import check_dates, check_trip, named_bodies, with_holdings
 from lowthrust_atlas.study.rules.ends import end_defaults
 from lowthrust_atlas.study.rules.itinerary import check_flybys, check_parking
+from lowthrust_atlas.study.rules.kepler import (
+    check_kepler_ends,
+    check_targets,
+    with_hyperbolas_as_conics,
+)
 from lowthrust_atlas.study.schema import KEYS, VECTORS
 from lowthrust_atlas.study.sweep import read_sweep
+from lowthrust_atlas.study.targets import Targets, read_targets
 from lowthrust_atlas.units.spelling import as_key
 
 #: The keys that say how to read, solve and store a problem, and are no part of it.
@@ -30,15 +35,30 @@ _SETTINGS = (
 
 
 def assemble(
-    tree: Tree, text: str, default_name: str, folder: str, reader: Callable[..., Study]
+    tree: Tree,
+    text: str,
+    default_name: str,
+    folder: str,
+    reader: Callable[..., Study],
+    targets: Targets | None,
 ) -> Study:
-    """The study that the tree describes. A kernel's path starts from `folder`."""
+    """The study that the tree describes. Paths start from `folder`. Any `targets` need no file."""
+
+    def found(name: str) -> str:
+        return os.path.abspath(os.path.join(folder, os.path.expanduser(name)))
+
+    def targets_in(name: str) -> Targets:
+        return targets or read_targets(Path(found(name)))
+
     if not tree or not isinstance(tree, dict):
         found = "it is not made of 'key: value' lines" if tree else "it is empty"
         raise StudyError(f"{found}. Run 'atlas init' for a study to start from")
     units = tree.get("units")
     canonical = isinstance(units, str) and as_key(units) == "canonical"
-    fields = read_fields(KEYS, tree, canonical)
+    try:
+        fields = read_fields(KEYS, tree, canonical)
+    except StudyError as error:
+        raise with_holdings(error, tree, found) from None
 
     values, words = _numbers_and_words(fields)
     if isinstance(centre := tree.get("central_body"), str) and "central_body.mu" in values:
@@ -46,7 +66,9 @@ def assemble(
     for end in ("departure", "arrival"):
         if f"{end}.about" in words and words[f"{end}.about"] == words.get("central_body"):
             del words[f"{end}.about"]
-    axes = read_sweep(fields["sweep"], canonical, [*values, *words]) if "sweep" in fields else {}
+    axes = {}
+    if "sweep" in fields:
+        axes = read_sweep(fields["sweep"], canonical, [*values, *words], targets_in)
     if "minimize" in fields and "maximize" in fields:
         raise StudyError("a study has one objective. Keep this or 'minimize'", ("maximize",))
     objective, ephemeris = fields.get("minimize") or fields.get("maximize"), fields.get("ephemeris")
@@ -54,8 +76,11 @@ def assemble(
         if "spacecraft.final_mass" in (*values, *(axis.path for axis in axes.values())):
             raise StudyError("the final mass is given. Write 'minimize: propellant'", ("maximize",))
         objective = "propellant"
-    swept = {axis.path: Span(np.sort(axis.values), place) for place, axis in axes.items()}
-    given = Given(values, swept, words, canonical)
+    swept = {path: span for place, axis in axes.items() for path, span in axis.spans(place).items()}
+    if any(axis.targets for axis in axes.values()):
+        check_targets(Given(values, {}, words, canonical), swept)
+    given = Given(with_hyperbolas_as_conics(values), swept, words, canonical)
+    check_kepler_ends(given)
     check_flybys(given, [path[:-1] for path in fields if re.fullmatch(r"flybys\.\d\.", path)])
     check_parking(with_radii(given))
     bodies = named_bodies(given)
@@ -83,9 +108,7 @@ def assemble(
         reader=reader,
         words=FixedValues({path: word for path, word in words.items() if word != "constant"}),
         bodies=FixedValues(bodies),
-        ephemeris=os.path.abspath(os.path.join(folder, os.path.expanduser(ephemeris)))
-        if ephemeris
-        else "",
+        ephemeris="\n".join(map(found, ephemeris or ())),
     )
     if study.model.phase.throttle != Unthrottled() and study.continuation != "lodc":
         raise StudyError(

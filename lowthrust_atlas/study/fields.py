@@ -11,12 +11,14 @@ from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import Place, StudyError, quote, suggest
 from lowthrust_atlas.model.junctions.departure import WINDOW
 from lowthrust_atlas.model.keys import Keys, Section, Tree
+from lowthrust_atlas.study.aliases import element_key
 from lowthrust_atlas.study.schema import KEYS, RANGE
 
 #: For keys that planners expect, and whose likeness to a real key would mislead.
 _INSTEAD = {
     "arrival_date": "Give 'departure_date', and 'flight_time' for the least propellant",
     "launch_date": "Write 'departure_date'",
+    "omega": "It may be either of two angles. Write 'node' or 'argument_of_periapsis'",
     "c3": "Give its square root as the departure's 'excess_speed', such as 2 km/s",
 }
 
@@ -43,10 +45,14 @@ def _section(
         return
     yield prefix, True
     known = _keys_under(keys, prefix)
-    for name, value in entries.items():
-        path, inner = prefix + name, (*place, name)
+    written: dict[str, str] = {}
+    for given, value in entries.items():
+        name = element_key(given) if prefix in ("departure.", "arrival.") else given
+        path, inner = prefix + name, (*place, given)
         key = keys.get(path)
-        if name not in known:
+        if written.setdefault(name, given) != given:
+            yield f"{path}?", StudyError(f"it is '{written[name]}' again. Keep one", inner)
+        elif name not in known:
             yield f"{path}?", _UnknownKeyError(_wrong_key(name, keys, prefix), inner)
         elif value in ("null", "~") and path != "name":
             continue

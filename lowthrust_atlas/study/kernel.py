@@ -1,5 +1,6 @@
 """A dated study's kernel: finding it, and checking that it serves the study."""
 
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,7 +48,9 @@ def kernel_of(study: Study) -> Kernel:
     departures = _extent(
         study, "departure_date", "departure_date.earliest", "departure_date.latest"
     )
-    longest = max(_extent(study, "flight_time", "round_trip.max_total_time"), default=0.0)
+    longest = max(
+        _extent(study, "flight_time", "flight_time.min", "round_trip.max_total_time"), default=0.0
+    )
     first, last = min(departures), max(departures)
     for role, body in study.bodies.items():
         if role != "central_body":
@@ -72,9 +75,8 @@ def record_kernel(study: Study) -> RecordedKernel:
     kernel, codes = kernel_of(study), dict(study.bodies)
     if len(codes) > 1 or depends_on_the_date(study.given):
         codes = {role: kernel.resolve(code) for role, code in codes.items()}
-    return RecordedKernel(
-        kernel.name, str(kernel.path), kernel.sha256, codes, str(kernel.path.parent)
-    )
+    names, paths = ("\n".join(map(text, kernel.paths)) for text in (os.path.basename, str))
+    return RecordedKernel(names, paths, kernel.sha256, codes, str(kernel.path.parent))
 
 
 def bound_to(study: Study, kernel: RecordedKernel | None) -> Study:

@@ -16,13 +16,15 @@ from lowthrust_atlas.constants import AU_M
 from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.ephemeris.recorded import RecordedKernel, locate_kernel
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.flaws import quote
+from lowthrust_atlas.flaws import Place, quote
 from lowthrust_atlas.model.altitudes import RADIUS_PATHS, with_radii
 from lowthrust_atlas.model.given import Given, Span
 from lowthrust_atlas.model.layout import Layout
 from lowthrust_atlas.model.problem import Model
 from lowthrust_atlas.model.reading import read_model
+from lowthrust_atlas.study.aliases import usual_name
 from lowthrust_atlas.study.schema import QUANTITIES, VECTORS
+from lowthrust_atlas.study.targets import FIELDS, TARGET, Targets
 from lowthrust_atlas.units.dimensions import Dimension
 
 _FINGERPRINT_BITS = 40
@@ -35,13 +37,33 @@ V = TypeVar("V")
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """One swept field. `values` is read-only, in the order written, and has no repeats."""
+    """One swept field. `values` is read-only, in the order written, and has no repeats.
+
+    Those of an axis of `targets` number them from 1.
+    """
 
     path: str
     name: str
     dimension: Dimension
     values: NDArray[np.float64]
     canonical: bool = False
+    targets: Targets | None = None
+
+    def fields(self, values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+        """For some numbers of targets, their elements by their paths."""
+        if not self.targets:
+            return {}
+        return dict(zip(FIELDS, self.targets.elements[values.astype(int) - 1].T, strict=True))
+
+    def spans(self, place: Place) -> dict[str, Span]:
+        """What it gives to the study's fields."""
+        fields = self.fields(self.values) or {self.path: self.values}
+        return {path: Span(np.sort(values), place) for path, values in fields.items()}
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether there is nothing between its values."""
+        return bool(self.targets) or QUANTITIES[self.path].whole
 
     @property
     def field(self) -> str:
@@ -83,6 +105,8 @@ class Axis:
         """A value along this axis with its name, for messages."""
         if self.dimension is Dimension.DATE:
             return f"{self.name}={date_text(value)}"
+        if self.targets:
+            return f"{self.name}={quote(self.targets.names[int(value) - 1])}"
         if self.in_kilometres:
             return f"{self.name}_km={value / 1e3:.6g}"
         return f"{self.column}={self.exported(value):.6g}"
@@ -127,8 +151,8 @@ class Study:
     study again, and `reader` is what read it.
 
     A dated study has `bodies`: the NAIF codes of `central_body` and of those of `departure` and
-    `arrival` that are bodies. `ephemeris` is the absolute path of its kernel, or empty for the
-    default. The study of an atlas has a `recorded_kernel`, and accepts no other.
+    `arrival` that are bodies. `ephemeris` has the absolute path of each kernel that it names, one
+    to a line. The study of an atlas has a `recorded_kernel`, and accepts no other.
     """
 
     name: str
@@ -149,13 +173,18 @@ class Study:
     @cached_property
     def given(self) -> Given:
         codes = {f"{end}.body": code for end, code in self.bodies.items() if end != "central_body"}
-        swept = {axis.path: Span(np.sort(axis.values), ("sweep", axis.name)) for axis in self.axes}
+        swept = {p: s for axis in self.axes for p, s in axis.spans(("sweep", axis.name)).items()}
         return with_radii(Given({**self.values, **codes}, swept, self.words, self.canonical))
 
     @cached_property
     def model(self) -> Model:
         """The optimal control problem that every cell poses."""
         return read_model(self.given, self.minimize)
+
+    @property
+    def targets(self) -> Targets | None:
+        """Those that it sweeps."""
+        return next((axis.targets for axis in self.axes if axis.targets), None)
 
     @property
     def layout(self) -> Layout:
@@ -201,6 +230,8 @@ class Study:
         digest.update(_rounded([self.values[path] for path in paths]))
         for axis in self.axes:
             digest.update(_rounded(axis.values))
+        if self.targets:
+            digest.update(repr(self.targets.names).encode() + _rounded(self.targets.elements))
         return digest.hexdigest()
 
     def values_at(self, path: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -208,6 +239,8 @@ class Study:
         for column, axis in enumerate(self.axes):
             if axis.path == path:
                 return points[:, column]
+            if axis.targets and path in FIELDS:
+                return axis.fields(points[:, column])[path]
             if axis.field == path:
                 return points[:, column] + self.given.datums[path]
         return np.full(len(points), self.values.get(path, np.nan))
@@ -218,7 +251,7 @@ class Study:
 
     def axis(self, name: str) -> Axis:
         """The axis with this name or dotted path, in any letter case."""
-        wanted = name.strip().lower().replace("-", "_")
+        wanted = usual_name(name.strip().lower().replace("-", "_"))
         for axis in self.axes:
             if wanted in (axis.name, axis.path, axis.path.replace(".", "_")):
                 return axis
@@ -246,6 +279,8 @@ class Study:
             "output": {"trajectory_samples": self.trajectory_samples},
         }
         numbers = {**self.values, **point}
+        if self.targets:
+            numbers |= zip(FIELDS, self.targets.elements[int(point[TARGET]) - 1], strict=True)
 
         def written(path: str, dimension: Dimension) -> float | str:
             return float(numbers[path]) if self.canonical else dimension.written(numbers[path])
@@ -265,7 +300,7 @@ class Study:
             entries["central_body"] = self.words["central_body"]
         for end in self.bodies.keys() - {"central_body"}:
             entries[f"{end}.body"] = body_name(self.bodies[end])
-        entries["ephemeris"] = self.ephemeris or None
+        entries["ephemeris"] = self.ephemeris.splitlines() or None
         for path, entry in entries.items():
             *sections, key = path.split(".")
             holder = tree

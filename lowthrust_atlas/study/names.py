@@ -5,6 +5,7 @@ from collections.abc import Collection
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import suggest
 from lowthrust_atlas.model.altitudes import RADIUS_KEYS
+from lowthrust_atlas.study.aliases import usual_name
 from lowthrust_atlas.study.rules.ends import FORMS, forms_of
 from lowthrust_atlas.study.schema import QUANTITIES
 
@@ -17,6 +18,7 @@ _NO_BARE_NAME = ("flight_time.", "arrival.excess_speed", "flybys.")
 
 def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
     """The fields that a key may mean, in a study that has the `known` paths."""
+    key = usual_name(key)
     paths = [path for path in QUANTITIES if key in _spellings(path)]
     if key == "min_altitude":
         return [p for p in paths if p.replace(key, "body") in known] or paths
@@ -55,7 +57,10 @@ def field_path(key: str, known: Collection[str]) -> str:
             " and sweep one of those"
         )
     if parts & {"body", "about", "ephemeris", "plane"}:
-        raise InputError("only numbers and dates can be swept. Write one study for each")
+        raise InputError(
+            "only numbers and dates can be swept, or the 'target' from a CSV file of elements."
+            " Write one study for each"
+        )
     names = (
         path if path.startswith(("departure", "arrival")) else axis_name(path)
         for path in QUANTITIES

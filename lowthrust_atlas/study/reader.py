@@ -11,6 +11,7 @@ from typing import Any
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import StudyError, shorten
 from lowthrust_atlas.study.model import Study
+from lowthrust_atlas.study.targets import Targets
 from lowthrust_atlas.study.yaml.files import read_text
 
 
@@ -31,9 +32,12 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> St
     return _parse(text, origin, cite_lines=True, folder=os.path.realpath(path.parent))
 
 
-def parse_study(text: str, origin: str = "study") -> Study:
-    """The study in a YAML text. `origin` starts each message, and names a study with no name."""
-    return _parse(text, origin, cite_lines=True)
+def parse_study(text: str, origin: str = "study", targets: Targets | None = None) -> Study:
+    """The study in a YAML text. `origin` starts each message, and names a study with no name.
+
+    `targets` stand for those of the file that it names.
+    """
+    return _parse(text, origin, cite_lines=True, targets=targets)
 
 
 def _load_mapping(mapping: Mapping[str, Any]) -> Study:
@@ -46,7 +50,9 @@ def _load_mapping(mapping: Mapping[str, Any]) -> Study:
     return _parse(text, "study", cite_lines=False)
 
 
-def _parse(text: str, origin: str, cite_lines: bool, folder: str = "") -> Study:
+def _parse(
+    text: str, origin: str, cite_lines: bool, folder: str = "", targets: Targets | None = None
+) -> Study:
     from lowthrust_atlas.study.assembly import assemble
     from lowthrust_atlas.study.yaml.document import read_document
 
@@ -54,7 +60,12 @@ def _parse(text: str, origin: str, cite_lines: bool, folder: str = "") -> Study:
     try:
         document = read_document(text)
         return assemble(
-            document.tree, text, shorten(Path(origin).stem, 255) or "study", folder, load_study
+            document.tree,
+            text,
+            shorten(Path(origin).stem, 255) or "study",
+            folder,
+            load_study,
+            targets,
         )
     except StudyError as error:
         line = error.line or (document.line(error.place) if document else None)

@@ -5,7 +5,17 @@ from pathlib import Path
 from lowthrust_atlas.bodies import BODIES, BODY_CODES
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote, suggest
-from lowthrust_atlas.model.keys import Choice, Custom, Keys, Quantity, Section, Tree, Vector, single
+from lowthrust_atlas.model.keys import (
+    Choice,
+    Custom,
+    Keys,
+    Quantity,
+    Section,
+    Tree,
+    Vector,
+    not_negative,
+    single,
+)
 from lowthrust_atlas.model.reading import component_types
 from lowthrust_atlas.study.bounds import MAX_AXIS_VALUES, MAX_TRAJECTORY_SAMPLES
 from lowthrust_atlas.units.dimensions import Dimension
@@ -71,7 +81,11 @@ KEYS: Keys = {
     "maximize": Choice(("radius", "final_mass")),
     "forces.": Section("{zonal: 2}"),
     **{path: key for component in component_types() for path, key in component.KEYS.items()},
-    "ephemeris": Custom(_file_path),
+    "spacecraft.specific_mass": not_negative(Dimension.SPECIFIC_MASS, spacing=1.0),
+    "spacecraft.tank_fraction": not_negative(Dimension.NUMBER, spacing=1.0),
+    "ephemeris": Custom(
+        lambda tree: list(map(_file_path, tree if tree and isinstance(tree, list) else [tree]))
+    ),
     "sweep": Custom(lambda tree: tree),
     "continuation": Choice(("lodc", "lgc", "dc")),
     "output.": Section("{path: atlas.h5, trajectory_samples: 101}"),

@@ -1,7 +1,7 @@
 """The `sweep` section: which fields are swept, and over which values."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,14 +17,17 @@ from lowthrust_atlas.study.fields import read_fields
 from lowthrust_atlas.study.model import Axis
 from lowthrust_atlas.study.names import axis_name, field_path, fields_called
 from lowthrust_atlas.study.schema import QUANTITIES, RANGE
+from lowthrust_atlas.study.targets import TARGET, Targets
 from lowthrust_atlas.units.dimensions import Dimension
 from lowthrust_atlas.units.quantities import parse_quantity
 
 _FORMS = "{from, to, count}, {from, to, step} or a list [a, b, ...]"
 
 
-def read_sweep(tree: Tree, canonical: bool, fixed: Collection[str]) -> dict[Place, Axis]:
-    """The axes in the order written, each under its place in the study."""
+def read_sweep(
+    tree: Tree, canonical: bool, fixed: Collection[str], targets_in: Callable[[str], Targets]
+) -> dict[Place, Axis]:
+    """The axes in the order written, each under its place. `targets_in` reads a named file."""
     if not tree:
         raise StudyError(
             "the sweep is empty. Indent an axis under it, or remove it for a single transfer",
@@ -39,9 +42,12 @@ def read_sweep(tree: Tree, canonical: bool, fixed: Collection[str]) -> dict[Plac
     for key, form in tree.items():
         place = ("sweep", key)
         with _at(place):
-            path = field_path(key, known)
+            path = TARGET if key in (TARGET, "targets") else field_path(key, known)
             if any(axis.path == path for axis in axes.values()):
                 raise InputError(f"{path} is swept twice. Keep one axis")
+            if path == TARGET:
+                axes[place] = _of_targets(form, targets_in)
+                continue
             values = _values(form, QUANTITIES[path], canonical, place)
         values.setflags(write=False)
         axes[place] = Axis(
@@ -54,6 +60,15 @@ def read_sweep(tree: Tree, canonical: bool, fixed: Collection[str]) -> dict[Plac
             ("sweep",),
         )
     return axes
+
+
+def _of_targets(form: Tree, targets_in: Callable[[str], Targets]) -> Axis:
+    if not (form and isinstance(form, str)):
+        raise InputError("give the path of one CSV file of elements, such as asteroids.csv")
+    targets = targets_in(form)
+    numbers = np.arange(1.0, len(targets.names) + 1)
+    numbers.setflags(write=False)
+    return Axis(TARGET, TARGET, Dimension.NUMBER, numbers, targets=targets)
 
 
 @contextmanager
@@ -69,6 +84,8 @@ def _values(form: Tree, field: Quantity, canonical: bool, place: Place) -> NDArr
         raise InputError(f"the sweep is empty along this axis. Give {_FORMS}")
     if isinstance(form, str):
         raise InputError(f"{quote(form)} is not an axis. Give {_FORMS}")
+    if isinstance(form, dict) and "values" in form:
+        form = _with_unit(form)
     if isinstance(form, list):
         return _listed(form, field, canonical, place)
     values = _ranged(read_fields(RANGE, form, canonical, place), field, canonical, place)
@@ -79,6 +96,13 @@ def _values(form: Tree, field: Quantity, canonical: bool, place: Place) -> NDArr
     if np.any(np.diff(values) == 0):
         raise InputError("its values repeat. Move 'from' and 'to' apart, or take fewer values")
     return values
+
+
+def _with_unit(form: dict[str, Tree]) -> list[Tree]:
+    values, unit = form["values"], form.get("unit", "")
+    if not (values and isinstance(values, list) and form.keys() <= {"values", "unit"}):
+        raise InputError("write a list with one unit as {values: [1, 2], unit: N}")
+    return [f"{value} {unit}".strip() if isinstance(value, str) else value for value in values]
 
 
 def _listed(

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import quote, suggest
+from lowthrust_atlas.study.model import Study
+from lowthrust_atlas.study.reader import load_study
 
 DEFAULT_TEMPLATE = "earth_mars"
 _VALIDATION_FOLDER = "validation"
@@ -12,6 +14,11 @@ _VALIDATION_FOLDER = "validation"
 def template_names() -> list[str]:
     """The names of all templates: the default, the other starting points, the validation cases."""
     return list(_paths())
+
+
+def starting_points() -> list[Study]:
+    """The studies of all templates but the validation cases."""
+    return [load_study(path) for name, path in _paths().items() if not is_validation_case(name)]
 
 
 def is_validation_case(name: str) -> bool:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.initial_guess.missions.plans import least_spiral_time
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.initial_guess.strategies import MOST_REVOLUTIONS, Task
 from lowthrust_atlas.model.layout import Parameters
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
 
 
@@ -34,11 +35,31 @@ def _require_power(problem: Problem, p: Parameters) -> None:
             )
 
 
-def refuse_the_impossible(problem: Problem, solver: Solver, lines: Sequence[Floats]) -> None:
+def _require_time_to_spiral(problem: Problem, corners: list[Parameters]) -> None:
+    if not (problem.model.centres and problem.model.has_least_time):
+        return
+    needed = [least_spiral_time(problem, p) for p in corners]
+    allowed = [p.get("max_flight_time", p["flight_time"]) for p in corners]
+    if all(time < least for time, least in zip(allowed, needed, strict=True)):
+        days = problem.units.time / DAY_S
+        spirals = " and ".join(
+            f"the {'escape from' if end == 'departure' else 'capture at'} {name}"
+            for end, name in problem.study.given.parked.items()
+        )
+        raise InputError(
+            f"the flight time of {max(allowed) * days:.6g} d is too short for the spirals alone:"
+            f" {spirals} would take over {min(needed) * days:.3g} d. Give more time or thrust, or"
+            " higher orbits; 'minimize: time' finds the least"
+        )
+
+
+def refuse_the_impossible(problem: Problem, lines: Sequence[Floats]) -> None:
     """In a sweep, only the cells that are too long fail."""
     corners, region = problem.corners(lines), InfeasibleRegion(problem.model)
     for parameters in corners:
         _require_power(problem, parameters)
+    _require_time_to_spiral(problem, corners)
+    solver = problem.solver()
     if (fewest := min(Task(solver, p, region).revolutions for p in corners)) > MOST_REVOLUTIONS:
         raise InputError(
             f"this transfer takes about {float(f'{fewest:.3g}'):,.0f} revolutions, and the limit is"

@@ -74,9 +74,9 @@ def survey(
         return dict(zip(nodes, longest_flights(problem, points) < least, strict=True))
 
     lines = [axis.values for axis in problem.study.axes] if point is None else list(np.c_[point])
+    refuse_the_impossible(problem, lines)
     solver, (base, *extremes) = problem.solver(), _corners(problem, lines)
     wanted = {p.name: problem.scaled(p, v) for p, v in zip(problem.swept, lines, strict=True) if p}
-    refuse_the_impossible(problem, solver, lines)
     search: Search
     if point is None and wanted and has_lone_cells(problem):
         search = MultistartSearch(solver, base, wanted, too_short)

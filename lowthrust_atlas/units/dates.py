@@ -15,7 +15,11 @@ from lowthrust_atlas.units.bounds import MAX_QUANTITY_LENGTH
 
 _MEND = "Write a date such as 2031-04-03, 2031-04-03T12:00, JD 2462959.5 or MJD 62959"
 _DAY = int(DAY_S)
-_J2000_IN = {"jd": Fraction(J2000_JD), "mjd": Fraction(J2000_JD) - Fraction("2400000.5")}
+_J2000_IN = {
+    "jd": Fraction(J2000_JD),
+    "mjd": Fraction(J2000_JD) - Fraction("2400000.5"),
+    "mjd2000": Fraction(1, 2),  # ESA's count begins at the midnight before
+}
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -24,16 +28,20 @@ _MONTHS = (
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?"
 _SCALE = re.compile(r"(?P<rest>.*?) ?\(?(?P<scale>(?<![a-z])(?:tdb|tt|utc|z))\)?")
 _OTHER_SCALE = re.compile(r".*[\d ](?P<scale>tai|gps|ut1?|gmt|tc[bg]|et|[a-z]{1,2}[sde]t)")
-_JULIAN = re.compile(rf"(?P<before>m?jd)? ?(?P<days>{_NUMBER}) ?(?(before)|(?P<after>m?jd))")
+_COUNT = r"mjd ?2000(?= |$)|m?jd"
+_JULIAN = re.compile(
+    rf"(?P<before>{_COUNT})? ?(?P<days>{_NUMBER}) ?(?(before)|(?P<after>{_COUNT}))"
+)
+_FRACTION = r"(?P<fraction>\.\d+)"  # of a day, as the small-body databases write it
 _TIME = (
     r"(?:(?:t|,? )(?P<hour>\d\d|\d(?=:))"
     r"(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?:utc)?(?P<sign>[+-])(?P<hours>[01]\d|2[0-3])(?::?(?P<minutes>[0-5]\d))?)?)?"
 )
 _CALENDAR = [
-    re.compile(day + _TIME)
+    re.compile(f"{day}(?:{_FRACTION}|{_TIME})")
     for day in (
-        r"(?P<year>\d{4})(?P<mark>[-/. ])(?P<month>\d\d?|[a-z]{3,9})(?P=mark)(?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<mark>[-/. ])(?P<month>\d\d?|[a-z]{3,9})\.?(?P=mark)(?P<day>\d\d?)",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
         r"(?P<year>\d{4})-(?P<ordinal>\d{3})",
         r"(?P<year>\d{4})-?w(?P<week>\d\d)-?(?P<day>\d)",
@@ -50,10 +58,11 @@ def parse_date(text: str, plain: str) -> float:
     plain, scale = plain.lower().removeprefix("a.d. "), ""  # as JPL Horizons prints a date
     if stated := _SCALE.fullmatch(plain):
         plain, scale = stated["rest"], stated["scale"].replace("z", "utc")
-    if re.fullmatch(_NUMBER, plain) and not re.fullmatch(r"\d{8}", plain):
+    if re.fullmatch(_NUMBER, plain) and not re.fullmatch(r"\d{8}(\.\d+)?", plain):
         raise InputError(f"{quote(text)} is a bare number, which is no date. {_MEND}")
     if julian := _JULIAN.fullmatch(plain):
-        days = Fraction(julian["days"]) - _J2000_IN[julian["before"] or julian["after"]]
+        count = (julian["before"] or julian["after"]).replace(" ", "")
+        days = Fraction(julian["days"]) - _J2000_IN[count]
         _check_range(days * _DAY, text)
         whole, seconds = divmod((days + Fraction(1, 2)) * _DAY, _DAY)
         return _in_tdb(J2000.date() + timedelta(days=whole), seconds, scale, text)
@@ -75,7 +84,7 @@ def parse_date(text: str, plain: str) -> float:
         day = _day(parts) + timedelta(days=minutes // 1440)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{quote(text)} is not in the calendar: {error}. {_MEND}") from None
-    seconds = minutes % 1440 * 60 + second
+    seconds = minutes % 1440 * 60 + second + _DAY * Fraction(parts.get("fraction", 0))
     if second >= 60 and not _DAY <= seconds < _DAY + leap_after(day):
         raise InputError(f"{quote(text)} is not a leap second. Give seconds below 60")
     return _in_tdb(day, seconds, scale, text)

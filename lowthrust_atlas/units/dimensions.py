@@ -16,6 +16,7 @@ PI = Fraction(math.pi)
 _AU = Fraction(AU_M)
 _DAY = Fraction(DAY_S)
 _G0 = Fraction(str(G0_M_S2))
+POUND_KG = Fraction("0.45359237")
 
 
 class Dimension(Enum):
@@ -38,6 +39,7 @@ class Dimension(Enum):
     POWER = ("a power", "W", "kw", 1e3)
     MASS_FLOW = ("a mass flow", "kg/s", "kg_s", 1.0)
     DATE = ("a date", "seconds since 2000-01-01 12:00:00", "jd", DAY_S)
+    SPECIFIC_MASS = ("a mass for each unit of power", "kg/W", "kg_kw", 1e-3)
     RATE = ("an angular rate", "rad/s", "rad_s", 1.0)
     NUMBER = ("a pure number", "1", "", 1.0)
 
@@ -92,10 +94,13 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
         "g0 g g_0": _G0,
     },
     Dimension.ANGLE: {
-        "deg ° degree degrees": PI / 180,
-        "rad radian radians": 1,
+        "deg ° degs degree degrees": PI / 180,
+        "rad rads radian radians": 1,
         "pi": PI,
-        "rev revs turn turns": 2 * PI,
+        "rev revs revolution revolutions turn turns": 2 * PI,
+        "arcmin arcminute arcminutes": PI / 180 / 60,
+        "arcsec arcsecond arcseconds": PI / 180 / 3600,
+        "mrad milliradian milliradians": Fraction(1, 1000),
     },
     Dimension.MASS: {"kg": 1, "t tonne tonnes": 1000, "g": Fraction(1, 1000)},
     Dimension.SPECIFIC_IMPULSE: {"s sec second seconds": 1},
@@ -111,9 +116,11 @@ UNITS: dict[Dimension, dict[str, Fraction | int]] = {
         "uN μN": Fraction(1, 10**6),
         "kN": 1000,
         "MN": 10**6,
+        "lbf lb lbs pound pounds": POUND_KG * _G0,
     },
     Dimension.POWER: {"kW": 1000, "W watt watts": 1, "MW": 10**6, "mW": Fraction(1, 1000)},
     Dimension.MASS_FLOW: {"kg/s": 1, "g/s": Fraction(1, 1000), "mg/s": Fraction(1, 10**6)},
+    Dimension.SPECIFIC_MASS: {"kg/kW": Fraction(1, 1000), "kg/W": 1},
     Dimension.DATE: {},
     Dimension.RATE: {"rad/s": 1},
     Dimension.NUMBER: {"% percent": Fraction(1, 100)},

@@ -35,6 +35,11 @@ _LOOKALIKES = str.maketrans(
         "\N{RIGHT SINGLE QUOTATION MARK}": "'",
     }
 )
+_AMBIGUOUS = {
+    "mo mos month months": "a month has from 28 to 31 days",
+    "ton tons": "a ton may be metric, short or long",
+    "nm": "nm may be a nanometre or a nautical mile, which is nmi",
+}
 _QUOTES = "'\N{LEFT SINGLE QUOTATION MARK}\N{LEFT DOUBLE QUOTATION MARK}”"
 
 
@@ -141,6 +146,9 @@ def _wrong_unit(text: str, unit: str, dimension: Dimension) -> str:
     mend = f"Use one of {', '.join(unit_names(dimension))}"
     if dimension is Dimension.NUMBER:
         mend = "Write it with no unit"
+    for words, cause in _AMBIGUOUS.items():
+        if set(re.findall("[a-z]+", unit.lower())) & set(words.split()):
+            return f"{quote(text)} is ambiguous: {cause}. {mend}"
     for other in Dimension:
         if unit_size(unit, other) is not None:
             return f"{quote(text)} is {other.noun}, but {dimension.noun} is needed. {mend}"

@@ -5,6 +5,7 @@ import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
+from lowthrust_atlas.units.compounds import compound_size
 from lowthrust_atlas.units.dimensions import UNITS, Dimension
 
 
@@ -29,7 +30,9 @@ def unit_size(unit: str, dimension: Dimension) -> Fraction | None:
     if wanted in sizes:
         return sizes[wanted]
     alike = {size for spelling, size in sizes.items() if spelling.casefold() == wanted.casefold()}
-    return alike.pop() if len(alike) == 1 else None
+    if alike:
+        return alike.pop() if len(alike) == 1 else None
+    return compound_size(unit, dimension)
 
 
 def _plain(unit: str) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.ephemeris import Kernel
 from lowthrust_atlas.solutions import Floats
+from lowthrust_atlas.verification.kepler import KeplerMotion
 
 _STENCIL = np.arange(-3.0, 4.0)
 #: As the angle that the body moves through. It resolves the pull of a moon, and magnifies the
@@ -24,7 +25,7 @@ class Body(NamedTuple):
     `rotation` leads from the ecliptic to the study's axes, and the signs of `axes` to the nodes'.
     """
 
-    kernel: Kernel
+    kernel: Kernel | KeplerMotion
     code: int
     centre: int
     epoch: float

@@ -15,6 +15,7 @@ from lowthrust_atlas.verification.environment import dynamics_of
 from lowthrust_atlas.verification.ephemerides import Body
 from lowthrust_atlas.verification.fields import Fields
 from lowthrust_atlas.verification.itinerary import body_of, parking_signs, passages_of, phases_of
+from lowthrust_atlas.verification.kepler import KeplerMotion
 from lowthrust_atlas.verification.passages import Passage
 from lowthrust_atlas.verification.planes import into_study_axes
 
@@ -159,7 +160,7 @@ def _place(field: Fields, end: str, axes: Floats) -> _Place:
         return _Place(_planar_state(field, end), unstated)
     if end in field.study.given.parked:
         axes = parking_signs(field, end)
-    elif end in field.study.bodies:
+    elif field.study.given.moves(end):
         return _body(field, end, axes)
     if field.has(f"{end}.equinoctial.p"):
         return _equinoctial(field, end, field(f"{end}.equinoctial.l", unstated))
@@ -191,23 +192,41 @@ def _planar_state(field: Fields, end: str) -> PlanarState:
 
 
 def _body(field: Fields, end: str, axes: Floats) -> _Place:
-    body = body_of(field, field.study.bodies[end], axes)
+    if end in field.study.bodies:
+        body = body_of(field, field.study.bodies[end], axes)
+    else:
+        scales, turn = (field.length, field.time), into_study_axes(field.study, end)
+        body = Body(_kepler_motion(field, end), 0, 0, field.departure_date, *scales, axes, turn)
     if end == "arrival":
         return _Place(body, math.nan)
     position, velocity = body.state(0.0).reshape(2, 3)
     return _Place(body, Orbit.through(field.mu, position, velocity).longitude_of(position))
 
 
-def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
-    e, inclination, node, argument = (field(f"{end}.{key}", 0.0) for key in _ELEMENTS[:4])
-    axis = field(f"{end}.radius", field(f"{end}.semi_major_axis"))
-    p, low = axis * (1 - e) * (1 + e), field(f"{end}.periapsis")
+def _conic(field: Fields, end: str) -> tuple[float, float]:
+    """The semilatus rectum and the eccentricity."""
+    e, low = field(f"{end}.eccentricity", 0.0), field(f"{end}.periapsis")
     if field.has(f"{end}.apoapsis"):
         e = (field(f"{end}.apoapsis") - low) / (field(f"{end}.apoapsis") + low)
     if field.has(f"{end}.periapsis"):
-        p = low * (1 + e)
+        return low * (1 + e), e
+    return field(f"{end}.radius", field(f"{end}.semi_major_axis")) * (1 - e) * (1 + e), e
+
+
+def _kepler_motion(field: Fields, end: str) -> KeplerMotion:
+    inclination, node, argument = (field(f"{end}.{key}", 0.0) for key in _ELEMENTS[1:4])
+    epoch = field(f"{end}.epoch", field(f"{end}.time_of_periapsis"))
+    angles, anomaly = (node, inclination, argument), field(f"{end}.mean_anomaly", 0.0)
+    return KeplerMotion(field("central_body.mu"), *_conic(field, end), angles, epoch, anomaly)
+
+
+def _classical(field: Fields, end: str, axes: Floats, anomaly: float) -> _Place:
+    inclination, node, argument = (field(f"{end}.{key}", 0.0) for key in _ELEMENTS[1:4])
+    p, e = _conic(field, end)
     free = frozenset(key for key in _ELEMENTS if field.is_free(f"{end}.{key}"))
-    elements = Elements(e, inclination, node, argument, anomaly, free, axes, math.isnan(axis))
+    elements = Elements(
+        e, inclination, node, argument, anomaly, free, axes, field.has(f"{end}.periapsis")
+    )
     elements = elements._replace(rotation=into_study_axes(field.study, end))
     _, apse, pole = elements.directions()
     orbit = Orbit(field.mu_about(end), p / field.length, pole, e * apse)

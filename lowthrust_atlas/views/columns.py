@@ -61,12 +61,13 @@ def solution_columns(
         figures.append((axis.name, axis.dimension, values))
         if axis.dimension is Dimension.DATE:
             columns |= date_columns(axis.name, values)
+        elif axis.targets:
+            columns[axis.name] = np.array([axis.targets.names[int(n) - 1] for n in values], str)
         else:
             turned = values + TURN * rows["turns"] * (axis.path == "transfer_angle")
             columns[axis.column] = axis.exported(turned)
     columns["status"] = _labels(Status, rows["status"])
-    results = reported(study, rows, points) | _path_figures(study, rows)
-    for name, (dimension, values) in results.items():
+    for name, (dimension, values) in figures_of(study, rows, points).items():
         known = known_where(name, rows["status"])
         if dimension is Dimension.DATE:  # a date that the study gives is known in every cell
             found = date_columns(name, np.where(known, values, study.values_at(name, points)))
@@ -78,6 +79,16 @@ def solution_columns(
     columns |= {name: rows[name] for name in residuals(study)}
     columns["conjugate"] = _labels(Conjugate, rows["conjugate"])
     return columns | (more or {}) | kilometre_columns(study, figures)
+
+
+def figures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, Reported]:
+    """The results that are exported, by their names without a unit and in the study's units."""
+    return reported(study, rows, points) | _path_figures(study, rows)
+
+
+def filled(values: NDArray[Any]) -> NDArray[Any]:
+    """A column with NaN for no value."""
+    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values
 
 
 def position_column(study: Study, rows: NDArray[Any], points: Floats) -> Columns:

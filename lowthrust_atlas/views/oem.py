@@ -14,7 +14,6 @@ from datetime import UTC, datetime
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ from lowthrust_atlas.ephemeris.dates import J2000
 from lowthrust_atlas.ephemeris.scales import FIRST_UTC_YEAR, utc_texts
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
-from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.store.files import Output, replacing
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.study.kernel import find_kernel
 from lowthrust_atlas.views.icrf import icrf_track
@@ -77,12 +76,8 @@ _GMAT = _Dialect(
 )
 
 
-def is_oem(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".oem"
-
-
 def write_oem(
-    path: PathLike,
+    path: Output,
     study: Study,
     solution: Solutions,
     history_at: HistoryAt,

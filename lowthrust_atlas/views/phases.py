@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from lowthrust_atlas.ephemeris.dates import as_datetime64
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.store.schema import require_sample_count
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.views.columns import Columns, history_columns
+from lowthrust_atlas.views.trajectory import Trajectory
 
 #: Of a time. A junction's sample is taken so far inside its phase, to be on that side of any jump.
 _INSIDE = 8 * np.finfo(float).eps
@@ -39,17 +42,21 @@ class Phase:
     end_date: datetime | None
     _flight_time: float = field(repr=False)
     _history_at: HistoryAt = field(repr=False, compare=False)
+    _columns: Callable[[Trajectories], Columns] = field(repr=False, compare=False)
 
     @property
     def duration(self) -> float:
         return self.end - self.start
 
-    def trajectory(self, samples: int = 101) -> Trajectories:
+    def trajectory(self, samples: int = 101) -> Trajectory:
         """Histories at even times from its start to its end, both on its own side of a junction."""
         require_sample_count(samples)
         times = np.linspace(self.start, self.end, samples)
-        history = self.at(times)
-        return Trajectories(history, time=times)
+        return Trajectory(self.at(times) | {"time": times}, self._own_columns)
+
+    def _own_columns(self, history: Trajectories) -> Columns:
+        columns, own = self._columns(history), {"leg": self.name, "center": self.center}
+        return columns | {n: np.full(len(history.time), own[n]) for n in own if n in columns}
 
     def at(self, times: Floats) -> Trajectories:
         """Histories at ascending times since the departure, which are kept within the phase."""
@@ -81,6 +88,7 @@ def phases_of(
             moments[n + 1],
             flight_time,
             history_at,
+            partial(history_columns, study, solution),
         )
         for n, leg in enumerate(legs)
         if stays or not leg.is_stay

@@ -54,6 +54,11 @@ class Results:
         return self._number(propellant(self.study, self._points, self._rows))
 
     @property
+    def payload(self) -> Any:
+        """With a `specific_mass` or a `tank_fraction`."""
+        return self._result("payload")
+
+    @property
     def launch_speed(self) -> Any:
         """The excess speed that is used, at most the study's."""
         return self._result("launch_speed")

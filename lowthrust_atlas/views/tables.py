@@ -1,15 +1,14 @@
-"""Columns as CSV and as JSON.
+"""Columns as CSV, as Parquet and as JSON.
 
-Every text in a table is one of our own names, labels or dates. Nothing that a study's author wrote
-gets in, so nothing needs quoting and a spreadsheet finds no formula.
+The names of targets are the only texts in a table that are not our own labels or dates.
 """
 
 from __future__ import annotations
 
 import logging
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
@@ -22,10 +21,12 @@ from lowthrust_atlas.analysis.envelope import (
     stores_windings,
 )
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.store.files import Output, ending_of, replacing
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, points_of
+from lowthrust_atlas.study.targets import TARGET
 from lowthrust_atlas.views.columns import Columns, position_column, solution_columns
+from lowthrust_atlas.views.frames import write_parquet
 
 _log = logging.getLogger(__name__)
 _LINES_AT_ONCE = 8192
@@ -54,27 +55,31 @@ def envelope_table(file: AtlasFile) -> Iterator[Columns]:
             yield solution_columns(file.study, rows, points, positions)
 
 
-def require_table_name(path: PathLike, endings: str = ".csv") -> None:
+def require_table_name(path: Output, endings: str = ".csv or .parquet") -> None:
     """`endings` are those that the message offers."""
-    if Path(path).suffix.lower() == ".oem":
+    if (ending := ending_of(path, ".csv")) in (".oem", ".bsp"):
         raise InputError(
-            "an OEM file holds one trajectory, and this is a table; end the name in .csv, or "
-            "give it to --trajectory of `atlas query` or `atlas solve`"
+            f"an {'OEM' if ending == '.oem' else 'SPK'} file holds one trajectory, and this is a "
+            "table; end the name in .csv, or give it to --trajectory of `atlas query` or "
+            "`atlas solve`"
         )
-    if path != "-" and Path(path).suffix.lower() != ".csv":
+    if path != "-" and ending not in (".csv", ".parquet") and not hasattr(path, "write"):
         raise InputError(
             f"cannot tell a format from the ending of {path}; "
             f"end the name in {endings}, or give - for standard output"
         )
 
 
-def write_table(path: PathLike, parts: Iterable[Columns]) -> int:
+def write_table(path: Output, parts: Iterable[Columns]) -> int:
     """Write to a file whose ending names the format, or to standard output for `-`. Counts rows."""
     require_table_name(path)
     if path == "-":
         return _write_csv(sys.stdout, parts)
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        return _write_csv(stream, parts)
+    with replacing(path) as draft:
+        if ending_of(path) == ".parquet":
+            return write_parquet(draft, parts)
+        with draft.open("w", encoding="utf-8", newline="") as stream:
+            return _write_csv(stream, parts)
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:
@@ -91,11 +96,19 @@ def _write_csv(stream: TextIO, parts: Iterable[Columns]) -> int:
     for number, columns in enumerate(parts):
         if number == 0:
             stream.write(",".join(columns) + "\n")
-        lines = list(map(",".join, zip(*map(_texts, columns.values()), strict=True)))
+        texts = {name: _texts(values) for name, values in columns.items()}
+        texts |= {TARGET: list(map(_as_text_cell, texts[TARGET]))} if TARGET in texts else {}
+        lines = list(map(",".join, zip(*texts.values(), strict=True)))
         stream.write("\n".join(lines) + "\n")
         count += len(lines)
     stream.flush()
     return count
+
+
+def _as_text_cell(text: str) -> str:
+    """In quotation marks, and with an apostrophe where a spreadsheet would see a formula."""
+    guard = "'" * unicodedata.normalize("NFKC", text).startswith(tuple("=+-@"))
+    return '"' + guard + text.replace('"', '""') + '"'
 
 
 def _texts(values: NDArray[Any]) -> list[str]:

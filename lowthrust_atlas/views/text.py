@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lowthrust_atlas.analysis.scope import is_campbells_problem
 from lowthrust_atlas.analysis.summary import Summary
 from lowthrust_atlas.analysis.thresholds import BODY_MISSES, Thresholds
@@ -38,7 +40,7 @@ _TERMS = (
 )
 
 
-def as_json(record: Mapping[str, Any]) -> str:
+def as_json(record: Mapping[str, Any] | list[dict[str, Any]]) -> str:
     return json.dumps(record, indent=2, allow_nan=False)
 
 
@@ -57,6 +59,17 @@ def as_text(record: Mapping[str, Any]) -> str:
         return f"{value:.6f}" if name.endswith("_jd") else _show(value)
 
     return _aligned((name, shown(name, v)) for name, v in record.items() if v is not None)
+
+
+def table_text(rows: list[dict[str, Any]], names: Iterable[str]) -> str:
+    """Some columns of the rows under their names, with six digits."""
+
+    def shown(value: Any) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else _show(value)
+
+    columns = [[name, *(shown(row[name]) for row in rows)] for name in names]
+    padded = [np.char.ljust(column, max(map(len, column))) for column in columns]
+    return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
 
 
 def info_record(file: AtlasFile, summary: Summary) -> dict[str, Any]:
@@ -93,9 +106,11 @@ def info_text(file: AtlasFile, summary: Summary) -> str:
     for name, value in info_record(file, summary).items():
         if name == "axes":
             for axis in value:
-                form = next((form for form in ("_date", "_km") if f"first{form}" in axis), "")
+                form = next(
+                    (form for form in ("_date", "_name", "_km") if f"first{form}" in axis), ""
+                )
                 first, last = (_show(axis[end + form]) for end in ("first", "last"))
-                label = axis["name"] + form.removesuffix("_date") if form else axis["column"]
+                label = axis["name"] + "_km" * (form == "_km") if form else axis["column"]
                 record[label] = f"{_count(axis['count'], 'value')} from {first} to {last}"
         elif name == "shard" and value:
             record[name] = f"{file.header.shard}, with {_shard_share(file)}"
@@ -225,6 +240,8 @@ def _axis_record(study: Study, axis: Axis) -> dict[str, Any]:
     record |= {end: axis.exported(value) for end, value in ends.items()}
     if axis.dimension is Dimension.DATE:
         record |= {f"{end}_date": date_text(value) for end, value in ends.items()}
+    if axis.targets:
+        record |= {"first_name": axis.targets.names[0], "last_name": axis.targets.names[-1]}
     if axis.dimension is Dimension.LENGTH and study.in_kilometres:
         record |= {f"{end}_km": value / 1e3 for end, value in ends.items()}
     return record

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,22 +16,26 @@ from lowthrust_atlas.builder.legs import has_stay
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.store.files import PathLike
+from lowthrust_atlas.store.files import Output, PathLike, ending_of
 from lowthrust_atlas.store.schema import BOUNDS, require_sample_count, sample_fractions
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.views.columns import history_columns, solution_columns
+from lowthrust_atlas.views.columns import filled, history_columns, solution_columns
+from lowthrust_atlas.views.frames import data_frame
 from lowthrust_atlas.views.icrf import icrf_columns, require_dated, require_frame
 from lowthrust_atlas.views.infeasibility import bound_advice, general_advice
-from lowthrust_atlas.views.oem import is_oem, write_oem
+from lowthrust_atlas.views.oem import write_oem
 from lowthrust_atlas.views.phases import Phase, phases_of
 from lowthrust_atlas.views.results import Results
+from lowthrust_atlas.views.spk import write_spk
 from lowthrust_atlas.views.tables import records, require_table_name, write_table
+from lowthrust_atlas.views.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from lowthrust_atlas.analysis.free_orbits import FreeOrbits
     from lowthrust_atlas.solver.problem import Problem
 
 _SAMPLES = 101
+_CHIEF = ("propellant_kg", "payload_kg", "final_radius_au")  # of the columns, for a repr
 
 _DIVE = (
     "the search found no transfer. On solar power the quickest path may dive at the Sun and burn"
@@ -62,8 +67,14 @@ class Transfer(Results):
 
     def __repr__(self) -> str:
         items = [item for item in self.to_dict().items() if not item[0].endswith("_jd")]
-        shown = items[: len(self.study.axes) + 3]
+        chief = [item for item in items if item[0] in _CHIEF and item[1] is not None]
+        shown = dict(
+            items[: len(self.study.axes) + 3] + chief * (self.study.minimize != "time")
+        ).items()
         return f"Transfer({', '.join(f'{name}={value!r}' for name, value in shown)})"
+
+    def __getitem__(self, column: str) -> Any:
+        return self.to_dict()[column]
 
     def to_dict(self) -> dict[str, Any]:
         """The row of `atlas export`. With any `reason`, it is the object of `solve --json`."""
@@ -90,14 +101,15 @@ class Transfer(Results):
             return f"{self.status.advice} ({self._cause})"
         return self.status.advice
 
-    def trajectory(self, samples: int | None = None) -> Trajectories:
+    def trajectory(self, samples: int | None = None) -> Trajectory:
         """State, thrust angle and costates at even times, as arrays of length `samples`.
 
         The default is the study's `trajectory_samples`, or 101 where that is 0. With a parking
         orbit, each sample is about the centre of its `phase`, in that phase's axes.
         """
         self.require_optimal()
-        return _histories(self.study, self.solution, self._problem, (), samples)
+        histories = _histories(self.study, self.solution, self._problem, (), samples)
+        return Trajectory(histories, partial(history_columns, self.study, self.solution))
 
     @property
     def phases(self) -> list[Phase]:
@@ -112,13 +124,13 @@ class Transfer(Results):
 
     def export_trajectory(
         self,
-        path: PathLike,
+        path: Output,
         samples: int | None = None,
         *,
         gmat: bool = False,
         frame: str | None = None,
     ) -> None:
-        """Write the trajectory as CSV or, for a name that ends in .oem, as a CCSDS OEM.
+        """Write the trajectory as CSV or, by its ending, as .parquet, a CCSDS .oem or a SPICE .bsp.
 
         An OEM has `samples` states in each segment: by default, enough to interpolate to 1 km.
         With `gmat` it is in the version, frame and time scale that GMAT reads. With the `frame`
@@ -128,8 +140,11 @@ class Transfer(Results):
         require_exportable(self.study, path, frame)
         self.require_optimal()
         study, count = self.study, _sample_count(self.study, samples)
-        if is_oem(path):
+        if ending_of(path) == ".oem":
             write_oem(path, study, self.solution, self._history_at, samples, gmat)
+        elif ending_of(path) == ".bsp":
+            phases = phases_of(study, self.solution, self._history_at, stays=True)
+            write_spk(path, study, self.solution, phases)
         elif frame:
             write_table(path, [icrf_columns(study, self.solution, self.phases, count)])
         else:
@@ -190,24 +205,27 @@ class Transfers(Results):
         self.status = solutions.rows["status"].reshape(shape)
 
     def __repr__(self) -> str:
-        return f"<Transfers of shape {self.shape}>"
+        solved = np.count_nonzero(self.status == Status.OPTIMAL)
+        return f"<Transfers of shape {self.shape}, {solved:,} optimal>"
 
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __getitem__(self, index: Any) -> Transfer | Transfers:
+    def __getitem__(self, index: Any) -> Any:
+        """A `Transfer` or `Transfers`; or for the name of a column, its array."""
+        if isinstance(index, str):
+            return self.to_dict()[index]
         chosen = np.arange(len(self.solutions)).reshape(self.shape)[index]
         return answers(self.study, self.solutions.take(chosen.ravel()), self._problem, chosen.shape)
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """The columns of `atlas export` as arrays of this shape, with NaN for no value."""
         columns = solution_columns(self.study, self.solutions.rows, self.solutions.points)
-        return {
-            name: (np.ma.filled(v.astype(float), np.nan) if np.ma.isMA(v) else v).reshape(
-                self.shape
-            )
-            for name, v in columns.items()
-        }
+        return {name: filled(values).reshape(self.shape) for name, values in columns.items()}
+
+    def to_pandas(self) -> Any:
+        """A `DataFrame` with those columns."""
+        return data_frame([solution_columns(self.study, self._rows, self._points)])
 
     def trajectory(self, samples: int | None = None) -> Trajectories:
         """Histories with the samples along a last dimension; NaN where there is no transfer."""
@@ -252,19 +270,19 @@ def _sample_count(study: Study, samples: int | None) -> int:
     return count
 
 
-def require_exportable(study: Study, path: PathLike, frame: str | None) -> None:
-    if is_oem(path):
-        require_dated(study, "an OEM file", "end the name in .csv")
+def require_exportable(study: Study, path: Output, frame: str | None) -> None:
+    if kind := {".oem": "an OEM file", ".bsp": "a SPICE kernel"}.get(ending_of(path)):
+        require_dated(study, kind, "end the name in .csv")
     elif frame:
         require_dated(study, "a trajectory in the ICRF", "leave out --frame")
 
 
-def require_trajectory_name(path: PathLike | None, gmat: bool, frame: str | None = None) -> None:
+def require_trajectory_name(path: Output | None, gmat: bool, frame: str | None = None) -> None:
     if frame is not None:
         require_frame(frame)
         if path is None:
             raise InputError("--frame is for a trajectory; add --trajectory FILE.csv")
-    if gmat and not (path and is_oem(path)):
+    if gmat and not (path and ending_of(path) == ".oem"):
         raise InputError("--gmat is for an OEM file; give --trajectory a name that ends in .oem")
-    if path is not None and not is_oem(path):
-        require_table_name(path, ".csv or .oem")
+    if path is not None and ending_of(path) not in (".oem", ".bsp"):
+        require_table_name(path, ".csv or .oem, .bsp or .parquet")

@@ -31,6 +31,10 @@ def _radians(end: Study, key: str) -> float:
     return float(end.get(key, "0").removesuffix(" rad"))
 
 
+def _is_mission(study: Study) -> bool:
+    return any("about" in study.get(end, ()) for end in _ENDS)
+
+
 def _rotated(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
     if (
         study.keys() & {"departure_date", "forces"}
@@ -47,7 +51,7 @@ def _rotated(study: Study, _: Transfer, random: np.random.Generator) -> Study | 
 
 def _turn_shorter(study: Study, found: Transfer, _: np.random.Generator) -> Study | None:
     angle = float(found.solution.rows["swept_angle"][0]) - math.tau
-    if angle <= 0 or "arrival" not in study:
+    if angle <= 0 or "arrival" not in study or _is_mission(study):
         return None
     if study["arrival"].keys() & {"body", "true_anomaly"}:
         return study | {"revolutions": int(angle // math.tau)}
@@ -60,15 +64,30 @@ def _anomaly_fixed(study: Study, _: Transfer, random: np.random.Generator) -> St
     given = study.get(end, {"body": None})
     if "body" in given or given.get("true_anomaly", "free") != "free" or len(given) == 1:
         return None
+    if _is_mission(study):  # a revolution at the foot of a spiral is worth less than the tolerance
+        return None
     return study | {end: given | {"true_anomaly": f"{random.uniform(-2, 2)!r} rad"}}
 
 
 def _less_time(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
     """The spacecraft could have waited on the arrival orbit, or beside the planet."""
-    if study.get("minimize") != "propellant" or "forces" in study:
+    if study.get("minimize") != "propellant" or "forces" in study or _is_mission(study):
         return None
     time = float(study["flight_time"].removesuffix(" s")) * random.uniform(0.7, 0.98)
     return study | {"flight_time": f"{time!r} s"}
+
+
+def _date_fixed(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
+    if not isinstance(window := study.get("departure_date"), dict):
+        return None
+    first, last = (float(window[edge].removeprefix("JD ")) for edge in ("earliest", "latest"))
+    return study | {"departure_date": f"JD {random.uniform(first, last)!r}"}
+
+
+def _node_fixed(study: Study, _: Transfer, random: np.random.Generator) -> Study | None:
+    free = [end for end in _ENDS if _is_mission(study) and study[end]["node"] == "free"]
+    fixed = {end: study[end] | {"node": f"{random.uniform(0, math.tau)!r} rad"} for end in free}
+    return study | fixed if free else None
 
 
 #: None of these may be better. The first may not be worse either.
@@ -77,6 +96,8 @@ RELATIONS: dict[str, Callable[[Study, Transfer, np.random.Generator], Study | No
     "a turn less": _turn_shorter,
     "a fixed true anomaly": _anomaly_fixed,
     "less time": _less_time,
+    "a fixed date": _date_fixed,
+    "a fixed node": _node_fixed,
 }
 
 
@@ -102,7 +123,7 @@ def independent_flaws(study: Study, collocate: bool) -> Iterator[str]:
             yield f"fails verify: {failure.misses}"
         if (
             collocate
-            and "eclipses" not in study
+            and not ("eclipses" in study or _is_mission(study))
             and not atlas.collocate(starts=2, progress=False).passed
         ):
             yield "beaten by collocation, or not confirmed"

@@ -14,7 +14,7 @@ def counted(excess, growth):
     engine, state = Engine(1e-3, slowest=1.0, fastest=1.0), [1, 0, 0, 0, 1, 0]
     start = np.array([*state, 1 + excess, 0, 0, growth, 0, 0, 1, -1, 0, 0, *state, 1, 0, 0])
     segment = propagate(Dynamics(1.0, engine), start, (0, 0.1), False)
-    return burn_range(engine, Leg(None, None, start[:6], [], [segment], Dynamics(1.0, engine)))
+    return burn_range(engine, Leg(None, None, start[:6], [None], [segment], Dynamics(1.0, engine)))
 
 
 @pytest.mark.parametrize("rounding", [-1e-11, 1e-11])

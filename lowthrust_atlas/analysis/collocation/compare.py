@@ -96,11 +96,13 @@ def compare_atlas(
     if starts < 0:
         raise InputError(f"the number of cold starts must be 0 or more, not {starts}")
     model = file.study.model
-    if model.phase.events or model.phase.has_clock or model.flybys or model.arrives_with_excess:
+    passes = model.flybys or model.arrives_with_excess
+    on_conics = any(map(file.study.given.is_on_kepler_orbit, ("departure", "arrival")))
+    if model.phase.events or model.phase.has_clock or passes or on_conics:
         raise InputError(
             "collocation knows no eclipses, third bodies, limits on a varying power, parking"
-            " orbits, flybys or excess speed at the arrival; check this atlas with 'atlas verify'"
-            " alone"
+            " orbits, flybys, targets with an epoch or excess speed at the arrival; check this"
+            " atlas with 'atlas verify' alone"
         )
     if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
         raise InputError(

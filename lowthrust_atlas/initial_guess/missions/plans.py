@@ -12,9 +12,10 @@ from lowthrust_atlas.initial_guess.missions.climbs import Climb, Engine
 from lowthrust_atlas.initial_guess.missions.escapes import Escape, escape_from
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.coordinates import Equinoctial
-from lowthrust_atlas.model.estimates import Estimate
+from lowthrust_atlas.model.estimates import Estimate, parking_speed
 from lowthrust_atlas.model.junctions import Orbit
 from lowthrust_atlas.model.layout import Parameters
+from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.solver import Solver
 
 #: The size of a raised orbit: over the distance where gravity equals the thrust, which leaves five
@@ -45,19 +46,43 @@ class SpiralEnd(NamedTuple):
     escape: Escape | None  # from a parking orbit
 
 
-def _radius(solver: Solver, p: Parameters, index: int, date: float) -> float:
+def _radius(solver: Solver | Problem, p: Parameters, index: int, date: float) -> float:
     """Of an end of the cruise."""
     m, target = solver.functions, solver.model.cruise.junctions[index].target
     return float(Equinoctial().outputs(m, p, target.state(m, p, date))["radius"])
 
 
-def _engine(solver: Solver, p: Parameters, index: int, date: float, throttle: float) -> Engine:
+def _engine(
+    solver: Solver | Problem, p: Parameters, index: int, date: float, throttle: float
+) -> Engine:
     """With the power that it has at an end."""
     m, phase = solver.functions, solver.model.cruise.phase
     c, radius = phase.constants(m, p), _radius(solver, p, index, date)
     supply = phase.supply(m, c, (radius, 0.0, 0.0), radius)
     flow = supply.flow * c["flow"] * throttle ** (1 if phase.engine.constant_isp else 2)
     return Engine(float(supply.thrust * c["thrust"] * throttle), float(flow))
+
+
+def least_spiral_time(problem: Problem, p: Parameters) -> float:
+    """A lower bound for the spirals about parking orbits, at the engine's strongest.
+
+    On average, thrust changes the circular speed of an orbit by no more than its acceleration. That
+    is counted up to where it rivals gravity, or to half the radius of the sphere of influence.
+    """
+    model, date = problem.model, problem.model.departure.date(p)
+    if not model.phase.engine.bounded:
+        return 0.0
+    greatest = model.phase.rating(problem.functions, p)[2]
+    thrust, flow = max(_engine(problem, p, index, date, greatest) for index in (0, -1))
+    lightest = p["mass"] - flow * p.get("max_flight_time", p["flight_time"])
+    delta_v = 0.0
+    for end, centre in model.centres.items() if lightest > 0 else ():
+        mu, speed = p[centre.mu], parking_speed(model, problem.functions, p, end)
+        last = max((mu * thrust / lightest) ** 0.25, np.sqrt(2 * mu / p[f"{end}_sphere"]))
+        delta_v += max(speed - last, 0.0)
+    return float(
+        -p["mass"] / flow * np.expm1(-delta_v * flow / thrust) if flow else delta_v / thrust
+    )
 
 
 def _top(solver: Solver, p: Parameters, index: int, date: float, acceleration: float) -> float:

@@ -6,6 +6,7 @@ from lowthrust_atlas.model.junctions.body import Body
 from lowthrust_atlas.model.junctions.crossing import Crossing
 from lowthrust_atlas.model.junctions.departure import Departure
 from lowthrust_atlas.model.junctions.flyby import Flyby
+from lowthrust_atlas.model.junctions.kepler_body import KeplerBody
 from lowthrust_atlas.model.junctions.orbit import Orbit
 from lowthrust_atlas.model.junctions.passage import Passage
 from lowthrust_atlas.model.junctions.planar_state import PlanarState
@@ -13,7 +14,7 @@ from lowthrust_atlas.model.junctions.state_vector import StateVector
 from lowthrust_atlas.model.junctions.stay import Stay
 
 #: The ways of giving an end. The first that finds its keys there is the end's.
-TARGETS: tuple[type[Target], ...] = (Body, StateVector, Orbit)
+TARGETS: tuple[type[Target], ...] = (Body, KeplerBody, StateVector, Orbit)
 
 __all__ = [
     "TARGETS",
@@ -24,6 +25,7 @@ __all__ = [
     "Duration",
     "Flyby",
     "Junction",
+    "KeplerBody",
     "Orbit",
     "Passage",
     "Phasing",

@@ -81,6 +81,11 @@ class Target(Component):
         """Whether it fixes the fast angle, or is a whole orbit."""
         return True
 
+    @property
+    def at_rest(self) -> Self:
+        """The same with no excess speed."""
+        return self
+
     def state(self, m: Functions, p: Values, date: Value) -> Sequence[Value]:
         """The coordinates, in their own order."""
         raise NotImplementedError

@@ -59,6 +59,10 @@ class Body(Target):
         return FIRST_FLYBY_TABLE + int(self.end.partition(".")[2]) - 1
 
     @property
+    def at_rest(self) -> Self:
+        return replace(self, has_excess=False)
+
+    @property
     def bound(self) -> str:
         """The name of the greatest excess speed, and of the one that is used."""
         return "excess_speed" if self.end == "departure" else "arrival_excess_speed"

@@ -44,7 +44,8 @@ _UNDEFINED = 1e-9  # an eccentricity or an inclination whose direction is only r
 class Orbit(Target):
     KEYS: ClassVar[Keys] = at_both_ends(
         {
-            **dict.fromkeys(("radius", "periapsis", "apoapsis", "semi_major_axis"), _LENGTH),
+            **dict.fromkeys(("radius", "periapsis", "apoapsis"), _LENGTH),
+            "semi_major_axis": replace(_LENGTH, fixed_is_signed=True),  # for a hyperbola
             "altitude": not_negative(Dimension.LENGTH, _LENGTH.spacing),
             "periapsis_altitude": replace(_LENGTH, signed=True),  # it need not be flown through
             "apoapsis_altitude": not_negative(Dimension.LENGTH, _LENGTH.spacing),
@@ -148,11 +149,9 @@ class Orbit(Target):
     def state(self, m: Functions, p: Values, date: Value) -> Sequence[Value]:
         q = self._own(p)
         inclination, node, periapsis = self._angles(m, q, self.flipped(p))
+        size, e = q[SIZES[self.size][0]], self.eccentricity(p)
         if self.size == "apsides":
             size = (q["periapsis"] + q["apoapsis"]) / 2
-            e = (q["apoapsis"] - q["periapsis"]) / (2 * size)
-        else:
-            size, e = q[SIZES[self.size][0]], q.get("eccentricity", 0)
         f, g, e_squared = e * m.cos(periapsis), e * m.sin(periapsis), e**2
         if "f" in self.unknowns:
             f, g, e_squared = q["f"], q["g"], q["f"] ** 2 + q["g"] ** 2
@@ -165,6 +164,13 @@ class Orbit(Target):
         )
         semilatus_rectum = size * (1 + e if self.size == "conic" else 1 - e_squared)
         return semilatus_rectum, longitude, f, g, h, k
+
+    def eccentricity(self, p: Values) -> Value:
+        """As it is given, where it is not free."""
+        if self.size != "apsides":
+            return p.get(f"{self.end}_eccentricity", 0)
+        low, high = (p[f"{self.end}_{key}"] for key in SIZES["apsides"])
+        return (high - low) / (low + high)
 
     def _own(self, p: Values) -> dict[str, Value]:
         return {

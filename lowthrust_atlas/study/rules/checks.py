@@ -24,10 +24,12 @@ def check_study(given: Given, objective: str | None) -> None:
         check_end(given, end)
     check_objective(given, objective, read_engine(given))
     _check_dry_mass(given)
+    _check_payload(given)
     check_planes(given)
     check_pairing(given)
     mu = 1.0 if canonical else given["central_body.mu"].high
-    reaches = {end: reach(given, end, mu) for end in orbit_ends(given) if end in ends}
+    still = (end for end in orbit_ends(given) if end in ends and not given.moves(end))
+    reaches = {end: reach(given, end, mu) for end in still}
     _check_radii(given, reaches, canonical)
     _check_speeds(given, reaches, canonical)
 
@@ -67,6 +69,18 @@ def _check_dry_mass(given: Given) -> None:
             " may be lighter at the target. Remove it, and compare the target mass with it",
             dry.place,
         )
+
+
+def _check_payload(given: Given) -> None:
+    if not (given.under("spacecraft.power") or given.under("spacecraft.thruster")):
+        given.refuse(
+            "spacecraft.specific_mass",
+            "it sizes the power plant, and the engine is not given by its power. Give {power, isp}"
+            " or a 'thruster'",
+        )
+    for key in ("mass", "isp") if "spacecraft.acceleration" in given else ():
+        if f"spacecraft.{key}" not in given:
+            given.refuse("spacecraft.tank_fraction", f"a payload needs spacecraft.{key}. Add it")
 
 
 def _check_radii(given: Given, reaches: dict[str, Reach], canonical: bool) -> None:

@@ -1,17 +1,21 @@
 """What a study with bodies and dates needs, as far as that shows without its kernel."""
 
+from collections.abc import Callable
+
 from lowthrust_atlas.bodies import BODIES, NAIF_CODES, barycenter_of, body_name, primary_of
+from lowthrust_atlas.ephemeris import open_kernel
+from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.model.given import Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.junctions.departure import WINDOW
+from lowthrust_atlas.model.keys import Tree
 
 
 def named_bodies(given: Given) -> dict[str, int]:
     """The NAIF code of each end that is a body, each flyby and, with dates, the central body."""
     bodies = {end: int(given[f"{end}.body"].low) for end in ENDS if f"{end}.body" in given}
-    ends, flybys = len(bodies), {f"flybys.{n}": code for n, code in enumerate(given.flybys, 1)}
-    same, bodies = len(set(bodies.values())) < ends and not flybys, bodies | flybys
+    bodies |= {f"flybys.{n}": code for n, code in enumerate(given.flybys, 1)}
     if not (bodies or given.under("departure_date")):
         return {}
     centre = given.words.get("central_body", "")
@@ -30,13 +34,21 @@ def named_bodies(given: Given) -> dict[str, int]:
     for end, code in bodies.items():
         if flaw := _misplaced(code, NAIF_CODES[centre]):
             given.refuse(f"{end}.body", flaw)
-    if same:
-        given.refuse(
-            "arrival.body",
-            "it is the departure's body too, so there is nothing to fly. Give another; a"
-            " 'round_trip' returns from there",
-        )
     return {**bodies, "central_body": NAIF_CODES[centre]}
+
+
+def with_holdings(
+    error: StudyError, tree: dict[str, Tree], found: Callable[[str], str]
+) -> StudyError:
+    """For a body's name that is not known, say which numbers the study's own kernels have."""
+    names = tree.get("ephemeris")
+    if error.place[-1:] != ("body",) or not names or isinstance(names, dict):
+        return error
+    paths = [found(str(name)) for name in (names if isinstance(names, list) else [names])]
+    try:
+        return StudyError(f"{error}. {open_kernel(*paths).holdings}", error.place)
+    except InputError:
+        return error
 
 
 def _misplaced(body: int, centre: int) -> str:
@@ -62,7 +74,7 @@ def depends_on_the_date(given: Given) -> bool:
 
 def check_dates(given: Given, ephemeris: bool) -> None:
     """That dates and bodies come together, and a launch with its body."""
-    for end in (end for end in ENDS if f"{end}.body" not in given):
+    for end in (end for end in ENDS if not given.moves(end)):
         given.refuse(
             f"{end}.excess_speed",
             f"it is a speed relative to a body, and the {end} is none."
@@ -71,7 +83,7 @@ def check_dates(given: Given, ephemeris: bool) -> None:
     if given.under("arrival.excess_speed"):
         given.refuse("revolutions", "an arrival with excess speed chooses its own. Remove this key")
         given.refuse("round_trip", "it stays at its target. Remove arrival.excess_speed")
-    if not (given.under("departure_date") or any(f"{end}.body" in given for end in ENDS)):
+    if not (given.under("departure_date") or any(map(given.moves, ENDS))):
         if ephemeris:
             raise StudyError(
                 "nothing here needs an ephemeris. Give a 'departure_date', or remove this key",
@@ -88,7 +100,7 @@ def check_dates(given: Given, ephemeris: bool) -> None:
     window = [path for path in given.under("departure_date") if path != "departure_date"]
     if not window:
         return
-    if not (any(f"{end}.body" in given for end in ENDS) or depends_on_the_date(given)):
+    if not (any(map(given.moves, ENDS)) or depends_on_the_date(given)):
         given.refuse("departure_date", "no date in the window is better than another. Give one")
     if "departure_date" in given:
         given.refuse("departure_date", "it is both one date and a window. Keep one of the two")
@@ -111,7 +123,7 @@ def check_trip(given: Given, stated: bool, objective: str | None) -> None:
         return
     given.require("round_trip.max_total_time", "'round_trip: {max_total_time: 365 d}'")
     for end, example in zip(ENDS, ("earth", "mars"), strict=True):
-        if f"{end}.body" not in given:
+        if not given.moves(end):
             raise StudyError(
                 f"a round trip goes from a body to a body and back. Write '{end}:"
                 f" {{body: {example}}}', for example",

@@ -7,7 +7,7 @@ import numpy as np
 from lowthrust_atlas.flaws import StudyError
 from lowthrust_atlas.model.altitudes import RADIUS_KEYS
 from lowthrust_atlas.model.axes import is_restated
-from lowthrust_atlas.model.given import Given
+from lowthrust_atlas.model.given import TIMING, Given
 from lowthrust_atlas.model.junctions.base import ENDS
 from lowthrust_atlas.model.junctions.orbit import ANGLES, SIZES
 from lowthrust_atlas.model.junctions.planar_state import VELOCITIES
@@ -27,7 +27,13 @@ _EXAMPLES = {
     "vectors": "{position: [1 AU, 0 AU, 0 AU], velocity: [0 km/s, 30 km/s, 0 km/s]}",
 }
 _BY_ALTITUDES = "{periapsis_altitude: 250 km, apoapsis_altitude: 35786 km}"
-_PLACING = ("arrival.true_anomaly", "arrival.position", "arrival.equinoctial.l", "arrival.body")
+_PLACING = (
+    "arrival.true_anomaly",
+    "arrival.position",
+    "arrival.equinoctial.l",
+    "arrival.body",
+    *(f"arrival.{key}" for key in TIMING),
+)
 _LEAST_SINE = 1e-12  # of the angle between position and velocity
 
 

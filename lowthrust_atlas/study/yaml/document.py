@@ -6,6 +6,7 @@ stop a hostile file before it has been read to the end.
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ import yaml
 
 from lowthrust_atlas.flaws import Place, StudyError, quote, shorten
 from lowthrust_atlas.model.keys import Tree
+from lowthrust_atlas.study.aliases import SYMBOLS
 from lowthrust_atlas.study.bounds import MAX_ALIASES, MAX_ITEMS, MAX_NESTING
 from lowthrust_atlas.study.yaml.whitespace import tidy
 from lowthrust_atlas.units.bounds import MAX_QUANTITY_LENGTH
@@ -133,7 +135,7 @@ class _Builder:
                 self.node(next(self.events), (*place, key))
                 value = event
                 continue
-            key = as_key(event.value)
+            key = as_key(_spelt_out(event.value))
             if key in entries:
                 raise StudyError(
                     f"the key is repeated (first on line {self.lines[*place, key]}). Keep one",
@@ -154,6 +156,11 @@ class _Builder:
             cuts.append(_cut_at_comma(previous, event))
             previous = event
         return _rejoin_numbers(items, cuts)
+
+
+def _spelt_out(key: str) -> str:
+    start, dot, last = key.strip().rpartition(".")
+    return start + dot + SYMBOLS.get(unicodedata.normalize("NFKC", last), last)
 
 
 def _line(event: Any) -> int:

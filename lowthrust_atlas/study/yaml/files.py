@@ -45,7 +45,7 @@ def read_text(path: Path) -> str:
         raise StudyError("it is an HDF5 file, perhaps a built atlas. Give the YAML study instead")
     if len(data) > MAX_BYTES:
         raise StudyError(TOO_LARGE)
-    return _decode(data)
+    return decode(data, _NOT_TEXT)
 
 
 def _is_directory(path: Path) -> bool:
@@ -55,16 +55,17 @@ def _is_directory(path: Path) -> bool:
         return False
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes, not_text: str) -> str:
+    """`not_text` is the message for a file that is none."""
     encoding = _unicode_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8" or b"\0" in data:
-            raise StudyError(_NOT_TEXT) from None
+            raise StudyError(not_text) from None
         return _decode_code_page(data.removeprefix(codecs.BOM_UTF8))
     if "\0" in text:
-        raise StudyError(_NOT_TEXT)
+        raise StudyError(not_text)
     return text.removeprefix("\ufeff")
 
 

@@ -11,7 +11,7 @@ import yaml
 from lowthrust_atlas.flaws import Place, StudyError
 from lowthrust_atlas.study.bounds import MAX_ITEMS, MAX_NESTING
 from lowthrust_atlas.study.yaml.document import TOO_DEEP, TOO_MANY
-from lowthrust_atlas.units.dates import with_scale
+from lowthrust_atlas.units.foreign import as_text
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -30,7 +30,7 @@ def _plain(value: Any, place: Place, items: Iterator[int]) -> Any:
         raise StudyError(TOO_MANY, place[:2])
     if len(place) > MAX_NESTING:
         raise StudyError(TOO_DEEP, place[:2])
-    value = with_scale(value)
+    value = as_text(value)
     if isinstance(value, np.datetime64):
         return str(value)
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:

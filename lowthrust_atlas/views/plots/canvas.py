@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import matplotlib.style
@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats
-from lowthrust_atlas.store.files import PathLike, replacing
+from lowthrust_atlas.store.files import Output, ending_of, replacing
 from lowthrust_atlas.views.plots.calendar import calendar_ticks
 from lowthrust_atlas.views.plots.scales import Scale
 
@@ -61,24 +61,33 @@ _STYLE = {
     "svg.hashsalt": "lowthrust-atlas",
     "pdf.fonttype": 42,
 }
+_MOST_NAMES = 30  # along an axis; more targets are numbered
 _HEAD = 0.7  # inches kept for the title and the caption
 
 
+class Picture(Figure):
+    """A figure that a notebook shows even where pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(stream := io.BytesIO(), format="png", dpi=100)
+        return stream.getvalue()
+
+
 @contextmanager
-def picture(path: PathLike) -> Iterator[Figure]:
-    """A figure that is saved if the block ends well. A user's matplotlibrc does not apply."""
-    ending = Path(path).suffix.lower().removeprefix(".")
+def picture(path: Output | None) -> Iterator[Figure]:
+    """A figure that is saved to any path if the block ends well. No matplotlibrc applies."""
+    ending = "png" if path is None else ending_of(path, ".png").removeprefix(".")
     if ending not in _FORMATS:
         raise InputError(f"cannot tell the format of {path}; end its name in .png, .svg or .pdf")
     with (
-        replacing(path) as draft,
+        nullcontext(io.BytesIO()) if path is None else replacing(path) as draft,
         matplotlib.style.context(["default", _STYLE]),
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure()
+        figure = Picture()
         yield figure
-        figure.savefig(draft, format=ending, metadata=_FORMATS[ending])
+        figure.savefig(draft, format=ending, metadata=_FORMATS[ending])  # it also fixes the style
 
 
 def head(figure: Figure, size: tuple[float, float], name: str, *captions: str) -> None:
@@ -92,7 +101,7 @@ def head(figure: Figure, size: tuple[float, float], name: str, *captions: str) -
     caption = "; ".join(filter(None, captions))
     left = 0.15 / width
     figure.text(left, 1 - 0.3 / height, title, size=13, weight="bold", parse_math=False)
-    figure.text(left, 1 - 0.4 / height, caption, color=MUTED, va="top", wrap=True)
+    figure.text(left, 1 - 0.4 / height, caption, color=MUTED, va="top", wrap=True, parse_math=False)
 
 
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
@@ -151,6 +160,9 @@ def label_axis(axis: Axis, scale: Scale, shown: Floats) -> None:
     axis.set_label_text(scale.label)
     if scale.date:
         date_ticks(axis)
+    elif 0 < len(scale.names) <= _MOST_NAMES:
+        names = [scale.text(number) for number in shown]
+        axis.set_ticks(shown, names, parse_math=False, rotation=90 * (axis is axis.axes.xaxis))
     elif scale.log:
         axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
         plain_log_ticks(axis, np.nanmin(shown), np.nanmax(shown))

@@ -14,6 +14,7 @@ KINDS = (
     "spirals",
     "porkchop",
     "ceiling",
+    "pareto",
 )
 _ELEMENTS = ("eccentricity", "inclination", "node", "argument-of-periapsis", "true-anomaly")
 #: Of a whole transfer, for a map, curves or a porkchop.
@@ -21,6 +22,7 @@ MEASURES = (
     "flight-time",
     "final-mass",
     "propellant",
+    "payload",
     "delta-v",
     "burns",
     "revolutions",

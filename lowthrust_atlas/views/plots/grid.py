@@ -17,6 +17,7 @@ from lowthrust_atlas.analysis.envelope import (
     stores_windings,
 )
 from lowthrust_atlas.analysis.points import points_from, require_inside
+from lowthrust_atlas.analysis.trades import best_cells
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.solutions import Floats, Solutions
 from lowthrust_atlas.status import Status
@@ -24,9 +25,12 @@ from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import blank_rows, is_best
 from lowthrust_atlas.store.tiling import Integers
 from lowthrust_atlas.study import Study
+from lowthrust_atlas.views.criteria import axis_numbers, criterion
 from lowthrust_atlas.views.plots.scales import Scale, angle_scale, axis_scale, point_text
 
+#: Values by the names of axes. The word `best` reduces an axis to the best cell along it.
 At = Mapping[str, ArrayLike]
+BEST = np.inf
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Grid:
     values: list[Floats]
     sizes: list[int]
     rows: NDArray[Any]
+    reduced: tuple[int, ...] = ()  # the axes along which each row is the best
 
     @property
     def flight_time(self) -> Floats:
@@ -66,7 +71,18 @@ class Grid:
     def caption(self) -> str:
         """The values held fixed, and how far the other axes were thinned."""
         held = {n: values[0] for n, values in enumerate(self.values) if len(values) == 1}
-        return "; ".join(filter(None, [point_text(self.study, held), self.thinning]))
+        held = {n: value for n, value in held.items() if n not in self.reduced}
+        return "; ".join(
+            filter(None, [point_text(self.study, held), self.reduction, self.thinning])
+        )
+
+    @property
+    def reduction(self) -> str:
+        names = " and ".join(self.scale(n).name for n in self.reduced)
+        return (
+            names
+            and f"each at its best {names} for the {criterion(self.study).name.replace('_', ' ')}"
+        )
 
     @property
     def windings(self) -> str:
@@ -85,10 +101,13 @@ class Grid:
 
 def given_values(study: Study, at: At) -> dict[int, float]:
     """What `at` says, by the number of the axis. It need not name every axis."""
-    point = points_from(study, at, [axis.path for axis in study.axes])
+    best = [name for name, value in at.items() if str(value).strip().lower() == "best"]
+    held = {name: value for name, value in at.items() if name not in best}
+    point = points_from(study, held, [axis.path for axis in study.axes])
     if point.ndim > 1:
         raise InputError("a picture takes one value for each axis, not an array")
-    return {n: float(value) for n, value in enumerate(point) if not np.isnan(value)}
+    given = {n: float(value) for n, value in enumerate(point) if not np.isnan(value)}
+    return given | dict.fromkeys(axis_numbers(study, best), BEST)
 
 
 def nearest_index(study: Study, number: int, value: float) -> int:
@@ -124,15 +143,22 @@ def read_grid(
             raise InputError("the envelope spans every winding; leave out the transfer angle")
         lines[angle] = positions(lines[angle])[0]
     picks = [_pick(line, most.get(n, 1)) for n, line in enumerate(lines)]
+    reduced = tuple(n for n, value in given.items() if value == BEST)
     for n, value in given.items():
-        picks[n] = np.array([nearest_index(study, n, value)])
+        picks[n] = np.array([0 if n in reduced else nearest_index(study, n, value)])
     shape = [len(line) for line in lines]
+    cells = _numbers(picks, shape)
+    if reduced and envelope:
+        raise InputError("the envelope cannot be reduced to its best; leave out one of the two")
+    if reduced:
+        cells = best_cells(file, reduced, criterion(study))[np.ix_(*picks)]
     return Grid(
         study,
         envelope,
         [line[pick] for line, pick in zip(lines, picks, strict=True)],
         [size if n in most else 1 for n, size in enumerate(shape)],
-        _winners(file, picks, shape) if envelope else _cells(file, _numbers(picks, shape)),
+        _winners(file, picks, shape) if envelope else _cells(file, cells),
+        reduced,
     )
 
 

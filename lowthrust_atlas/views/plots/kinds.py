@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.figure import Figure
 
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.store.files import PathLike, require_distinct
+from lowthrust_atlas.store.files import Output, require_distinct
 from lowthrust_atlas.views.plots.canvas import picture
 from lowthrust_atlas.views.plots.ceiling import draw_ceiling
 from lowthrust_atlas.views.plots.choices import KINDS, VARIABLES
@@ -15,7 +18,15 @@ from lowthrust_atlas.views.plots.elements import draw_elements
 from lowthrust_atlas.views.plots.flight_map import draw_map
 from lowthrust_atlas.views.plots.flight_time import draw_time
 from lowthrust_atlas.views.plots.free_orbits import draw_free_orbits
-from lowthrust_atlas.views.plots.grid import At, free_axes, given_values, read_grid, solutions_of
+from lowthrust_atlas.views.plots.grid import (
+    BEST,
+    At,
+    free_axes,
+    given_values,
+    read_grid,
+    solutions_of,
+)
+from lowthrust_atlas.views.plots.pareto import draw_pareto
 from lowthrust_atlas.views.plots.path import draw_path
 from lowthrust_atlas.views.plots.phases import draw_elements_by_phase, draw_phases
 from lowthrust_atlas.views.plots.porkchop import draw_porkchop
@@ -32,13 +43,20 @@ _SEARCHED = 31  # values of each axis, among which a transfer to show is sought
 def plot(
     queries: Queries,
     kind: str,
-    output: PathLike,
+    output: Output | None,
     at: At,
     *,
     envelope: bool = False,
     variable: str | None = None,
     ends: Ends = _UNSTATED,
-) -> None:
+    between: Sequence[str] | None = None,
+) -> Figure:
+    if between and kind != "pareto":
+        raise InputError(f"only a Pareto front is between two columns; leave them out for {kind}")
+    if kind == "pareto" and (at or envelope):
+        raise InputError(
+            "a Pareto front is of the whole atlas; leave out --at, --over and --envelope"
+        )
     if kind not in KINDS:
         raise InputError(f"{kind!r} is not a kind of picture; choose from {', '.join(KINDS)}")
     if variable is not None and kind not in ("map", "time", "curves", "radial", "porkchop"):
@@ -55,7 +73,8 @@ def plot(
             "the picture of free orbits is only for ends given by radius; "
             "plot the elements instead, or use `atlas cutoff`"
         )
-    require_distinct(output, queries.file.location)
+    if output is not None:
+        require_distinct(output, queries.file.location)
     with picture(output) as figure:
         match kind:
             case "map":
@@ -86,13 +105,17 @@ def plot(
                 draw_porkchop(figure, queries.file, at, variable)
             case "ceiling":
                 draw_ceiling(figure, queries, at)
+            case "pareto":
+                draw_pareto(figure, queries.file, between)
+    return figure
 
 
 def chosen_transfer(queries: Queries, at: At, envelope: bool) -> Transfer:
     """The exact transfer at `at`. Axes left out are those of an optimal cell near the middle."""
     study = queries.study
     given = given_values(study, at)
-    if given and not free_axes(study, given):
+    exact = {n: value for n, value in given.items() if value != BEST}
+    if exact and not free_axes(study, exact):
         point = [given.get(n, axis.values[0]) for n, axis in enumerate(study.axes)]
         solution = queries.at(np.array([point]), envelope)
     else:
@@ -100,8 +123,8 @@ def chosen_transfer(queries: Queries, at: At, envelope: bool) -> Transfer:
         most = dict.fromkeys(free_axes(study, held), _SEARCHED)
         grid = read_grid(queries.file, held, most, envelope)
         solution = solutions_of(queries.file, np.atleast_1d(grid.rows[grid.central_index()]))
-        if given:
-            point = [given.get(n, value) for n, value in enumerate(solution.points[0])]
+        if exact:
+            point = [exact.get(n, value) for n, value in enumerate(solution.points[0])]
             solution = queries.at(np.array([point]), envelope)
     transfer = Transfer(study, solution, lambda: queries.problem)
     transfer.require_optimal()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.envelope import TURN
+from lowthrust_atlas.analysis.quantities import has_payload
 from lowthrust_atlas.analysis.reported import reported
 from lowthrust_atlas.analysis.structure import counts_of
 from lowthrust_atlas.errors import InputError
@@ -47,11 +48,15 @@ def measures_of(study: Study, rows: NDArray[Any], points: Floats) -> dict[str, M
     return {n: m._replace(values=np.where(solved, m.values, np.nan)) for n, m in measures.items()}
 
 
+def usual_measure(study: Study) -> str:
+    return "payload" if has_payload(study) else OBJECTIVES[study.minimize][0]
+
+
 def measure_of(study: Study, rows: NDArray[Any], name: str | None) -> tuple[Measure, str]:
-    """One measure of stored rows of any shape, by default the objective, and its heading."""
+    """One measure of stored rows of any shape, by default the usual one, and its heading."""
     objective, heading = OBJECTIVES[study.minimize]
     measures = measures_of(study, rows.ravel(), points_of(study, rows.ravel()))
-    name = name or objective
+    name = name or usual_measure(study)
     if name not in measures:
         raise InputError(
             f"this picture of this atlas has no variable {name}; choose from {', '.join(measures)}"

@@ -9,15 +9,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from lowthrust_atlas.analysis.centres import body_at
+from lowthrust_atlas.analysis.centres import body_at, body_state, is_at_a_body
 from lowthrust_atlas.analysis.geometry import orbit_through
 from lowthrust_atlas.analysis.itinerary import dates
 from lowthrust_atlas.bodies import body_name
 from lowthrust_atlas.builder.legs import Leg, leg_numbers, legs_of
+from lowthrust_atlas.flaws import shorten
 from lowthrust_atlas.model.junctions import Crossing
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.study.kernel import find_kernel, in_study_axes
+from lowthrust_atlas.study.targets import TARGET
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.calendar import day_text
 from lowthrust_atlas.views.plots.scales import Scale
@@ -56,7 +57,7 @@ def events_of(transfer: Transfer) -> list[Event]:
 def bodies_met(study: Study) -> list[str]:
     """The ends that are at or about a body, and the flybys."""
     flybys = (flyby.target.end for flyby in study.model.flybys)
-    return [place for place in ("departure", *flybys, "arrival") if body_at(study, place)]
+    return [place for place in ("departure", *flybys, "arrival") if is_at_a_body(study, place)]
 
 
 def leg_samples(transfer: Transfer, times: Floats) -> list[tuple[Leg, Flags]]:
@@ -71,14 +72,19 @@ def staying(transfer: Transfer, times: Floats) -> Flags:
     return np.any([within & leg.is_stay for leg, within in leg_samples(transfer, times)], axis=0)
 
 
-def name_of(study: Study, end: str) -> str:
-    return body_name(body_at(study, end) or 0).replace("_", " ").title()
+def name_of(study: Study, end: str, point: Floats) -> str:
+    """A user's name comes with its dollar signs escaped, so that it is not read as TeX."""
+    if code := body_at(study, end):
+        return body_name(code).replace("_", " ").title()
+    if study.targets and end == "arrival":
+        name = study.targets.names[int(study.values_at(TARGET, point[None])[0]) - 1]
+        return shorten(name, 40).replace("$", r"\$").lstrip("_")
+    return "Target" if end == "arrival" else "Origin"
 
 
-def orbit_of(study: Study, end: str, date: float) -> Floats:
+def orbit_of(study: Study, end: str, point: Floats, date: float) -> Floats:
     """The osculating orbit of an end's body, as (3, points). It starts where the body is."""
-    codes = body_at(study, end) or 0, study.bodies["central_body"]
-    (position,), (velocity,) = in_study_axes(study, find_kernel(study)).state(*codes, date)
+    position, velocity = body_state(study, end, point, date)
     reach = _REACH * float(np.linalg.norm(position))
     return orbit_through(study.values["central_body.mu"], position, velocity, reach)
 
@@ -89,12 +95,13 @@ def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: li
     If it is met only once, a ring shows where it is while the spacecraft is at the other end.
     """
     study, colour, events = transfer.study, COLOURS.get(end, canvas.PURPLE), events_of(transfer)
-    name, own = name_of(study, end), [event for event in events if event.end == end]
-    orbit = length(orbit_of(study, end, own[0].date)[shown])
+    point = transfer.solution.points[0]
+    name, own = name_of(study, end, point), [event for event in events if event.end == end]
+    orbit = length(orbit_of(study, end, point, own[0].date)[shown])
     axes.plot(*orbit, color=colour, lw=0.9, alpha=0.7, zorder=1.9)
     others = [event for event in events if {end, event.end} == set(COLOURS) and not own[1:]]
     for event in sorted(own + others, key=lambda one: one.date):
-        place = length(orbit_of(study, end, event.date)[shown, :1])
+        place = length(orbit_of(study, end, point, event.date)[shown, :1])
         if event.end != end:
             look: dict[str, Any] = {"mfc": "white", "ms": 6, "label": f"{name} at {event.end}"}
             axes.plot(*place, "o", color=colour, zorder=4, **look)
@@ -105,10 +112,10 @@ def draw_body(axes: Axes, transfer: Transfer, end: str, length: Scale, shown: li
 
 def draw_dates(axes: Axes, transfer: Transfer, length: Scale) -> None:
     """Beside each event at a body, seen along z, on the side away from the centre."""
-    events = events_of(transfer)
+    events, point = events_of(transfer), transfer.solution.points[0]
     for end in bodies_met(transfer.study):
         own = [event for event in events if event.end == end]
-        places = length([orbit_of(transfer.study, end, event.date)[:2, 0] for event in own])
+        places = length([orbit_of(transfer.study, end, point, event.date)[:2, 0] for event in own])
         for n, (event, (x, y)) in enumerate(zip(own, places, strict=True)):
             above = n == places[:, 1].argmax() if own[1:] else y >= 0  # two may be at one place
             verb = "passes" if end not in COLOURS else "leaves" if event.leaving else "arrives"

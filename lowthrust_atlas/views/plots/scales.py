@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lowthrust_atlas.constants import AU_M, DAY_S
 from lowthrust_atlas.ephemeris import date_text
+from lowthrust_atlas.flaws import shorten
 from lowthrust_atlas.study import Axis, Dimension, Study
 
 #: Each unit with its size in SI, and the least magnitude at which it is used.
@@ -21,6 +22,7 @@ _UNITS: dict[Dimension, list[tuple[str, float, float]]] = {
     Dimension.FORCE: [("kN", 1e3, 1e4), ("N", 1, 0.1), ("mN", 1e-3, 0)],
     Dimension.POWER: [("MW", 1e6, 1e6), ("kW", 1e3, 1e3), ("W", 1, 0)],
     Dimension.MASS_FLOW: [("kg/s", 1, 0.1), ("mg/s", 1e-6, 0)],
+    Dimension.SPECIFIC_MASS: [("kg/kW", 1e-3, 0)],
     Dimension.SPECIFIC_IMPULSE: [("s", 1, 0)],
     Dimension.GRAVITATIONAL_PARAMETER: [("km³/s²", 1e9, 0)],
 }
@@ -53,6 +55,7 @@ class Scale(NamedTuple):
     size: float = 1.0
     log: bool = False
     date: bool = False
+    names: tuple[str, ...] = ()  # of the numbers from 1
 
     def __call__(self, values: ArrayLike) -> Any:
         return np.asarray(values, float) / self.size
@@ -65,6 +68,8 @@ class Scale(NamedTuple):
     def text(self, value: float, digits: int = 5) -> str:
         if self.date:
             return date_text(value)
+        if self.names:
+            return shorten(self.names[int(value) - 1], 40)
         return f"{round(value / self.size, 13) + 0.0:.{digits}g} {self.unit}".strip()
 
     def per(self, time: Scale) -> Scale:
@@ -98,6 +103,8 @@ def scale_of(study: Study, name: str, dimension: Dimension, values: ArrayLike = 
 
 def axis_scale(study: Study, axis: Axis) -> Scale:
     """Logarithmic if that spaces the axis's values more evenly."""
+    if axis.targets:
+        return Scale("target", "", names=axis.targets.names)
     name = _WORDS.get(axis.name, axis.name.replace("_", " "))
     scale, values = scale_of(study, name, axis.dimension, axis.values), np.sort(axis.values)
     if len(values) < 3 or values[0] <= 0 or scale.date or axis.dimension is Dimension.ANGLE:

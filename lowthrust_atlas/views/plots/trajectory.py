@@ -40,7 +40,7 @@ def draw_trajectory(figure: Figure, transfer: Transfer) -> None:
     length = draw_plane(plane, transfer, history)
     draw_track(plane, transfer, history, length(track_of(history).position[:2]))
     _draw_arrows(plane, transfer.trajectory(_ARROWS), length)
-    figure.legend(loc="outside lower left", ncols=8)
+    figure.legend(loc="outside lower left", ncols=6 if transfer.study.model.flybys else 8)
 
     charts = [figure.add_subplot(layout[row, 1]) for row in range(count)]
     times, variables = time_charts(charts, transfer, history), variables_of(study, history)
@@ -67,7 +67,8 @@ def _note_exchange(chart: Axes, transfer: Transfer, mass: Scale) -> None:
         "taken on": field_of(transfer, "round_trip.pick_up"),
     }
     if words := [f"{mass.text(load)} {verb}" for verb, load in loads.items() if load > 0]:
-        note = f"{' and '.join(words)} at {name_of(transfer.study, 'arrival')}"
+        target = name_of(transfer.study, "arrival", transfer.solution.points[0])
+        note = f"{' and '.join(words)} at {target}"
         chart.set_title(note, loc="right", size=9, color=canvas.MUTED)
 
 

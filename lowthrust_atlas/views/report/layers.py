@@ -18,14 +18,14 @@ from lowthrust_atlas.builder.legs import legs_of
 from lowthrust_atlas.solutions import Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.study import Dimension, Study
+from lowthrust_atlas.study import Axis, Dimension, Study
 from lowthrust_atlas.views.plots import variables as shown
 from lowthrust_atlas.views.plots.branches import Branch
 from lowthrust_atlas.views.plots.calendar import calendar_ticks, day_text
 from lowthrust_atlas.views.plots.grid import Grid, edges, solutions_of
-from lowthrust_atlas.views.plots.measures import OBJECTIVES, measures_of
+from lowthrust_atlas.views.plots.measures import measures_of, usual_measure
 from lowthrust_atlas.views.plots.rings import ray_edges, rings_of
-from lowthrust_atlas.views.plots.scales import Scale, scale_of
+from lowthrust_atlas.views.plots.scales import Scale, axis_scale, scale_of
 
 Record = dict[str, Any]
 
@@ -63,8 +63,8 @@ def pack_layer(
         variables = {name: variables[name] for name in ("thrust-angle", "radius")}
     histories = {name: v.values for name, v in variables.items()} | {"angle": history.angle}
     histories |= _further_histories(study, history, variables["radius"].scale)
-    figures = _figures(study, solutions)
-    objective = OBJECTIVES[study.minimize][0]
+    figures = _figures(study, solutions, grid.reduced)
+    objective = usual_measure(study)
     shade, shades = figures[objective]
     shades = shades[solved] if solved.any() else np.ones(1)
     axes = [_axis(grid, number) for number in order] + [_NO_AXIS] * (2 - len(order))
@@ -75,6 +75,12 @@ def pack_layer(
         "command": shlex.join(["atlas", "query", queries.file.path.name])
         + " --envelope" * grid.envelope,
         "axes": axes,
+        "choices": [
+            " ".join(_option(study.axes[n], point[n]) for n in grid.reduced)
+            for point in solutions.points
+        ]
+        if grid.reduced
+        else None,
         "start": [start[n] for n in order] + [0] * (2 - len(order)),
         "status": rows["status"].tolist(),
         "objective": {
@@ -115,7 +121,6 @@ def pack_layer(
 
 def _axis(grid: Grid, number: int) -> Record:
     axis, scale, values = grid.study.axes[number], grid.scale(number), grid.values[number]
-    written = repr if axis.canonical else axis.dimension.written
     borders = edges(scale(values), scale.log)
     return {
         "name": scale.name,
@@ -124,12 +129,19 @@ def _axis(grid: Grid, number: int) -> Record:
         "log": scale.log,
         "values": scale(values).tolist(),
         "edges": borders.tolist(),
-        "dates": [scale.text(value) for value in values] if scale.date else None,
+        "dates": [scale.text(v) for v in values] if scale.date or scale.names else None,
         "calendars": [calendar_ticks(borders[0], borders[-1], room) for room in _ROOMS]
         if scale.date
         else None,
-        "options": [f'--at "{axis.name}={written(value)}"' for value in values.tolist()],
-    }
+        "options": [_option(axis, value) * (number not in grid.reduced) for value in values],
+    } | ({"dates": ["the best"], "calendars": None} if number in grid.reduced else {})
+
+
+def _option(axis: Axis, value: float) -> str:
+    if axis.targets:
+        return "--at " + shlex.quote(f"{axis.name}={axis.targets.names[int(value) - 1]}")
+    written = repr if axis.canonical else axis.dimension.written
+    return f'--at "{axis.name}={written(float(value))}"'
 
 
 def _variable(variable: shown.Variable) -> Record:
@@ -153,7 +165,9 @@ def _further_histories(study: Study, history: Trajectories, length: Scale) -> di
     return further
 
 
-def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Floats]]:
+def _figures(
+    study: Study, solutions: Solutions, reduced: tuple[int, ...]
+) -> dict[str, tuple[Scale, Floats]]:
     """As the numbers shown. The flight time comes first."""
     rows, points = solutions.rows, solutions.points
     figures = {name: (m.scale, m.values) for name, m in measures_of(study, rows, points).items()}
@@ -162,6 +176,12 @@ def _figures(study: Study, solutions: Solutions) -> dict[str, tuple[Scale, Float
         del figures["burns"]
     if is_campbells_problem(study):
         del figures["revolutions"]
+    for n in reduced:
+        scale = axis_scale(study, study.axes[n])
+        figures[f"best {scale.name}"] = (
+            scale._replace(name=f"best {scale.name}"),
+            scale(points[:, n]),
+        )
     for name, dimension, values in (
         ("swept angle", Dimension.ANGLE, rows["swept_angle"]),
         ("lowest radius", Dimension.LENGTH, rows["min_radius"]),

@@ -8,26 +8,25 @@ import html
 import json
 import math
 from importlib.resources import files
-from pathlib import Path
 from string import Template
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from lowthrust_atlas.analysis.centres import body_at
+from lowthrust_atlas.analysis.centres import is_at_a_body
 from lowthrust_atlas.analysis.envelope import TURN, angle_axis
 from lowthrust_atlas.analysis.query import Queries
 from lowthrust_atlas.analysis.scope import has_classes, is_campbells_problem
 from lowthrust_atlas.analysis.summary import summarize
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.store.files import PathLike, replacing, require_distinct
+from lowthrust_atlas.store.files import Output, ending_of, replacing, require_distinct
 from lowthrust_atlas.store.schema import points_of
 from lowthrust_atlas.study import Dimension, Study
 from lowthrust_atlas.views.plots.branches import Branch, branches_of
-from lowthrust_atlas.views.plots.grid import At, Grid, free_axes, given_values, read_grid
-from lowthrust_atlas.views.plots.measures import OBJECTIVES
+from lowthrust_atlas.views.plots.grid import BEST, At, Grid, free_axes, given_values, read_grid
+from lowthrust_atlas.views.plots.measures import measure_of
 from lowthrust_atlas.views.plots.planets import name_of, orbit_of
 from lowthrust_atlas.views.plots.scales import scale_of
 from lowthrust_atlas.views.report.layers import COLOUR_KINDS, Record, cell_bytes, pack_layer
@@ -40,8 +39,8 @@ _MOST_VALUES = 600  # of one axis; narrower cells could not be pointed at
 _MOST_TEXT = 20_000  # letters of the study's text
 
 
-def write_report(queries: Queries, output: PathLike, version: str, at: At) -> None:
-    if Path(output).suffix.lower() not in (".html", ".htm"):
+def write_report(queries: Queries, output: Output, version: str, at: At) -> None:
+    if ending_of(output, ".html") not in (".html", ".htm"):
         raise InputError(f"a report is a web page; end the name {output} in .html")
     require_distinct(output, queries.file.location)
     with replacing(output) as draft:
@@ -66,7 +65,7 @@ def _contents(queries: Queries, at: At) -> Record:
     given = given_values(study, at)
     free = free_axes(study, given)
     order = free + [n for n in range(len(study.axes)) if n not in free]
-    views = [False, True] if angle_axis(study) in free else [False]
+    views = [False, True] if angle_axis(study) in free and BEST not in given.values() else [False]
     coarse = read_grid(file, given, dict.fromkeys(free, 3), False)
     turns = np.nan_to_num(np.abs(coarse.rows["swept_angle"])).max() / TURN
     sizes = [study.shape[n] for n in free]
@@ -84,7 +83,9 @@ def _contents(queries: Queries, at: At) -> Record:
     )
     return {
         "coverage": coverage_text(summarize(file)),
-        "heading": OBJECTIVES[study.minimize][1],
+        "heading": "; ".join(
+            filter(None, [measure_of(study, coarse.rows, None)[1], coarse.reduction])
+        ),
         "infeasible": int(Status.INFEASIBLE),
         "massUnit": scale_of(study, "mass", Dimension.MASS).unit,
         "bodies": _bodies(study, coarse),
@@ -110,10 +111,11 @@ def _bodies(study: Study, grid: Grid) -> Record:
     given = (study.values_at(f"departure_date{key}", points) for key in ("", ".earliest"))
     date, bodies = float(np.median(np.fmin(*given))), {}
     for end in ("departure", "arrival"):
-        if body_at(study, end):
-            orbit = orbit_of(study, end, date)[:2, ::4].T
+        swept = (span.swept for path, span in study.given.items() if path.startswith(f"{end}."))
+        if is_at_a_body(study, end) and not (study.given.is_on_kepler_orbit(end) and any(swept)):
+            orbit = orbit_of(study, end, points[0], date)[:2, ::4].T
             known = orbit[np.isfinite(orbit[:, 0])]
-            bodies[end] = {"name": name_of(study, end), "orbit": known.round().tolist()}
+            bodies[end] = {"name": name_of(study, end, points[0]), "orbit": known.round().tolist()}
     return bodies
 
 

@@ -13,7 +13,7 @@ function showTransfer(data, layer, index) {
   byId("failure").hidden = solved;
   byId("failure").textContent = solved ? "" : data.statuses[layer.status[cell]];
   const at = layer.axes.map((axis, n) => axis.options[index[n]]);
-  byId("command").textContent = [layer.command, ...at].filter(Boolean).join(" ");
+  byId("command").textContent = [layer.command, ...at, layer.choices?.[cell]].filter(Boolean).join(" ");
   if (!solved) return;
 
   byId("figures").replaceChildren(...layer.figures.flatMap(({name, unit, values}) => {
