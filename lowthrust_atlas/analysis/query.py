@@ -162,7 +162,7 @@ class Queries:
 
     def _searched(self, point: Floats) -> SearchResult:
         """The search from high thrust costs little more for the whole sweep, so that is kept."""
-        return self._whole_survey or survey(self.problem, point=point)
+        return self._whole_survey or survey(self.problem, lines=list(np.c_[point]))
 
     @cached_property
     def _alone(self) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lowthrust_atlas.api.atlas import Atlas
 from lowthrust_atlas.builder.shards import checked_shard, shard_path
 from lowthrust_atlas.errors import InputError
-from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable
+from lowthrust_atlas.store.files import PathLike, require_distinct, require_encodable, same_file
 from lowthrust_atlas.store.schema import Shard
 from lowthrust_atlas.store.writer import require_replaceable
 from lowthrust_atlas.study import Study, kernel_of, load_study
@@ -33,6 +33,7 @@ def build(
     start: PathLike | None = None,
     shard: tuple[int, int] | None = None,
     effort: float = 1.0,
+    reuse: PathLike | None = None,
 ) -> Atlas:
     """Solve every cell of a study, write the atlas and open it. A stopped build is resumed.
 
@@ -41,14 +42,16 @@ def build(
     `Atlas.summary`. The progress bar shows only on a terminal. `start` is an atlas whose
     solutions join the seeds of the search. With `shard=(i, n)` the file gets part i of n, counted
     from 0, for `merge` to join; if it has that already, nothing is done. `effort` multiplies the
-    budget of work that the search has at each point.
+    budget of work that the search has at each point. `reuse` is an atlas of the same problem,
+    whose cells are taken instead of being solved.
     """
     from lowthrust_atlas.builder.workers import worker_count
 
     loaded, part = with_kernel(load_study(study)), None if shard is None else checked_shard(shard)
     source = study if isinstance(study, str | os.PathLike) else None
     path = output_path(loaded, source, output, part)
-    if not force:
+    reuse = reuse and os.path.expanduser(reuse)
+    if not (force or (reuse and same_file(reuse, path))):
         require_replaceable(path, loaded, part)
     workers = worker_count(workers)
     announce_plane(loaded.given)
@@ -64,6 +67,7 @@ def build(
         shard=part,
         force=force,
         effort=effort,
+        reuse=reuse,
     )
     return Atlas(path)
 

@@ -9,18 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lowthrust_atlas.builder.costs import WEIGHED, tile_costs
-from lowthrust_atlas.builder.delta_v import with_delta_v
-from lowthrust_atlas.builder.run import header_of, history_chunks, search_of
+from lowthrust_atlas.builder.run import header_of, history_chunks, solved_tile
 from lowthrust_atlas.builder.shards import tiles_of
 from lowthrust_atlas.builder.stored import Start, read_start
-from lowthrust_atlas.search.result import SearchResult
+from lowthrust_atlas.builder.surveys import Surveys, on_threads, surveys
+from lowthrust_atlas.builder.warming import compile_for
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.store.encoder import Encoder
 from lowthrust_atlas.store.files import PathLike
 from lowthrust_atlas.store.schema import Header, Shard
 from lowthrust_atlas.store.writer import drafting
 from lowthrust_atlas.study import Study
-from lowthrust_atlas.sweep.walk import fill_tile
 
 #: Fractions of the tiles in order of cost. Any first few of them are spread evenly.
 _PLACES = (np.array([5, 13, 1, 9, 3, 11, 7, 15]) / 16).tolist()
@@ -63,7 +62,7 @@ def estimate_build(
     size = len(empty.getvalue())
     if not tiles:
         return Estimate(0, 0, workers, 0.0, 0.0, size, 0, ())
-    survey, seconds, stored, sampled = _measure(Problem(sample, effort=effort), seeds)
+    survey, seconds, stored, sampled = _measure(Problem(sample, effort=effort), seeds, workers)
     costs = tile_costs(study, tiling).astype(float)
     mean_cells = tiling.cell_count * costs[tiles].sum() / costs.sum()
     narrowed = tuple(a.name for a, b in zip(study.axes, sample.axes, strict=True) if a is not b)
@@ -77,7 +76,7 @@ def _narrowed(study: Study) -> Study:
     """The study with the axes that matter least to the cost cut down to their central values."""
     order = sorted(study.axes, key=lambda a: (a.path not in WEIGHED, -len(a.values)))
     axes = list(study.axes)
-    for axis in order[_WHOLE_AXES:]:
+    for axis in (axis for axis in order[_WHOLE_AXES:] if not axis.targets):
         # Values that lie far apart would each be surveyed, so a short axis keeps fewer.
         kept = min(_CENTRAL_VALUES, 1 + len(axis.values) // 16)
         first = (len(axis.values) - kept) // 2
@@ -86,14 +85,14 @@ def _narrowed(study: Study) -> Study:
     return replace(study, axes=tuple(axes))
 
 
-def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float, int]:
+def _measure(
+    problem: Problem, seeds: Start | None, workers: int
+) -> tuple[float, float, float, int]:
     """The survey's seconds, the seconds and bytes of an average cell, and the cells solved."""
     header = header_of(problem)
-    problem.solver()  # compiles, if need be, before the clock runs
-    if problem.model.has_least_time:
-        problem.least_time.solver()
+    compile_for([problem.study])  # before the clock runs
     started = time.perf_counter()
-    searched = search_of(problem, seeds)
+    searched = surveys(problem, seeds, on_threads(workers))
     survey = time.perf_counter() - started
     costs = tile_costs(header.study, header.tiling)
     order = np.argsort(costs, kind="stable")
@@ -111,13 +110,11 @@ def _measure(problem: Problem, seeds: Start | None) -> tuple[float, float, float
 
 
 def _measure_tile(
-    problem: Problem, searched: SearchResult, header: Header, encoder: Encoder, tile: int
+    problem: Problem, searched: Surveys, header: Header, encoder: Encoder, tile: int
 ) -> tuple[float, float]:
     """A tile's seconds and bytes. One block of its histories stands for them all."""
     started = time.perf_counter()
-    solutions = with_delta_v(
-        problem, fill_tile(problem, problem.solver(), searched, header.tiling.box(tile))
-    )
+    solutions = solved_tile(problem, searched, header.tiling.box(tile))
     size = sum(len(chunk.data) for chunk in encoder.tile(tile, solutions))
     seconds = time.perf_counter() - started
     if encoder.blocks is None:

@@ -98,11 +98,11 @@ def starts_from(start: Start, problem: Problem) -> list[Extremal]:
     for one in (found.take([number]) for number in range(len(found))):
         parameters, nodes = problem.adopt(theirs, theirs.parameters(one.points).rows(0), one.nodes)
         duration = one.rows["flight_time"][0] / problem.units.time
-        cost = costs(theirs, one)[0] * _cost_unit(theirs) / _cost_unit(problem)
+        cost = costs(theirs, one)[0] * cost_unit(theirs) / cost_unit(problem)
         starts.append(Extremal.stored(parameters, nodes, duration, cost))
     return starts
 
 
-def _cost_unit(problem: Problem) -> float:
+def cost_unit(problem: Problem) -> float:
     units = problem.units
     return problem.model.objective.unit(units.length, units.time, units.mass)

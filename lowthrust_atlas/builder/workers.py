@@ -25,7 +25,7 @@ def worker_count(requested: int | None) -> int:
     return requested
 
 
-def progress_bar(total: int, label: str, unit: str, show: bool) -> tqdm[None]:
+def progress_bar(total: int | None, label: str, unit: str, show: bool) -> tqdm[None]:
     """A bar on standard error, if it is wanted and that is a terminal."""
     return tqdm(total=total, desc=label, unit=unit, leave=False, disable=None if show else True)
 

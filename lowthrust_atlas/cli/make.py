@@ -85,6 +85,9 @@ def _list_templates(headings_to_stderr: bool) -> None:
 @options.force
 @options.start
 @click.option(
+    "--reuse", type=options.PATH, metavar="ATLAS", help="Take the cells that this atlas has."
+)
+@click.option(
     "--shard",
     metavar="I/N",
     help="Build only part I of N, counted from 0. In a job array: auto, or auto/FIRST-LAST[:STEP].",
@@ -99,6 +102,7 @@ def build(
     workers: int | None,
     force: bool,
     start: str | None,
+    reuse: str | None,
     shard: str | None,
     dry_run: bool,
     strict: bool,
@@ -122,6 +126,8 @@ def build(
 
         part = None if shard is None else parse_shard(shard, os.environ)
         effort = 1.0 if effort is None else effort
+        if dry_run and reuse:
+            raise InputError("--dry-run estimates a fresh build; leave out --reuse")
         if dry_run:
             cost = api.estimate(study, workers=workers, start=start, shard=part, effort=effort)
             click.echo(estimate_text(cost))
@@ -129,7 +135,14 @@ def build(
         loaded = load_study(study)
         path = output_path(loaded, study, output, part and checked_shard(part))
         with api.build(
-            loaded, path, workers=workers, force=force, start=start, shard=part, effort=effort
+            loaded,
+            path,
+            workers=workers,
+            force=force,
+            start=start,
+            shard=part,
+            effort=effort,
+            reuse=reuse,
         ) as atlas:
             summary = atlas.summary()
             click.echo(build_text(atlas.file, summary, time.perf_counter() - started))

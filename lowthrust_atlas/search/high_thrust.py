@@ -26,8 +26,9 @@ from lowthrust_atlas.initial_guess.revolutions import TURN, with_angle_held
 from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search.breadth_first import Find, Search
+from lowthrust_atlas.search.breadth_first import Ending, Find, Search
 from lowthrust_atlas.search.grid import GridAxis, Node
+from lowthrust_atlas.search.tasks import Tasks
 from lowthrust_atlas.solver.solver import Solver
 
 _ANGLE_MARGIN = 0.5 * np.pi  # how far past the study's angles a family may wander and still return
@@ -50,7 +51,11 @@ def starts_from_high_thrust(solver: Solver, extremes: Sequence[Parameters]) -> b
 
 
 def searched_from_high_thrust(
-    solver: Solver, base: Parameters, wanted: dict[str, Floats], starts: Sequence[Extremal] = ()
+    solver: Solver,
+    base: Parameters,
+    wanted: dict[str, Floats],
+    tasks: Tasks,
+    starts: Sequence[Extremal] = (),
 ) -> "HighThrustSearch":
     """Paths that graze a small body are slow to follow, and most are only a way to others.
 
@@ -59,12 +64,14 @@ def searched_from_high_thrust(
     """
     inner = min(wanted.get(name, np.array(base[name])).min() for name in _RADII)
     if base["min_radius"] < 0.5 * _PROVISIONAL * inner and "min_radius" not in wanted:
-        search = HighThrustSearch(solver, base.changed(min_radius=_PROVISIONAL * inner), wanted)
+        search = HighThrustSearch(
+            solver, base.changed(min_radius=_PROVISIONAL * inner), wanted, tasks
+        )
         if search.winds and not starts:
             search.run(())
             if search.lower_the_limit(base["min_radius"]):
                 return search
-    search = HighThrustSearch(solver, base, wanted)
+    search = HighThrustSearch(solver, base, wanted, tasks)
     search.run(starts)
     return search
 
@@ -72,8 +79,8 @@ def searched_from_high_thrust(
 class HighThrustSearch(Search):
     """The engine's strength is the first dimension, and the angle, unless it is free, the last."""
 
-    def __init__(self, solver: Solver, base: Parameters, wanted: dict[str, Floats]):
-        super().__init__(solver, base, wanted)
+    def __init__(self, solver: Solver, base: Parameters, wanted: dict[str, Floats], tasks: Tasks):
+        super().__init__(solver, base, wanted, tasks)
         strength = next((name for name in ("thrust", "power") if name in wanted), strength_of(base))
         self.angles = self.wanted.pop("transfer_angle", np.array([base["transfer_angle"]]))
         self.wanted = {strength: np.array([base[strength]])} | self.wanted
@@ -137,11 +144,11 @@ class HighThrustSearch(Search):
         near = find.node[-1] + heading in self._window(row, _ANGLE_MARGIN)
         return near and any(cost <= self.cost_ratio_limit * best for best in line)
 
-    def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
+    def lost(self, dimension: int, before: Find, last: Find, heading: int, end: Ending) -> None:
         """Extend the cost of a family lost at a boundary arc, along which it grows steadily."""
         positions, (*row, start) = self.grid_axes[-1].positions, last.node
         sense = start - before.node[-1] if self.winds else 0
-        if not (sense and self.solver.work.arc_failed and last.extremal.is_minimum):
+        if not (sense and end.arc_failed and last.extremal.is_minimum):
             return
         cost_rate = (last.extremal.cost - before.extremal.cost) / abs(
             positions[start] - positions[start - sense]

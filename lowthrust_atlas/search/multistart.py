@@ -2,26 +2,23 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lowthrust_atlas.continuation.extremal import Extremal, Found
-from lowthrust_atlas.continuation.homotopy import continued
 from lowthrust_atlas.initial_guess.multi_phase import removed_load
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion, Mark
-from lowthrust_atlas.initial_guess.strategies import STRATEGIES, Strategy, Task, first_solutions
+from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
 from lowthrust_atlas.kernels.records import Floats
 from lowthrust_atlas.model.estimates import estimate
 from lowthrust_atlas.model.junctions import Duration
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search import from_least_time, missions
-from lowthrust_atlas.search.breadth_first import Find, Search
-from lowthrust_atlas.search.dry_mass import with_dry_mass
-from lowthrust_atlas.search.free_variables import with_free_variables
+from lowthrust_atlas.search.breadth_first import Ending, Find, Search
 from lowthrust_atlas.search.grid import GridAxis, Node, beside
-from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts_from_high_thrust
-from lowthrust_atlas.search.smoothed_shadow import through_a_smoothed_shadow
+from lowthrust_atlas.search.point import strategies_for
+from lowthrust_atlas.search.tasks import Tasks, packed, unpacked
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.units.dimensions import Dimension
 
@@ -29,101 +26,16 @@ _STRIDE = 2  # places from one start to the next
 _SYNODIC = 1.1  # radians by which two bodies drift apart between starts
 _FAR = 1.5  # spacings, across which starting again is cheaper than continuation
 _NEAR_THE_END = 0.02  # a multiplier of the cost
+_GAPS_AT_ONCE = 8
 _MOST_FAILURES = 6  # in a row, after which each node gets only one try
 
 
-def best_at(solver: Solver, parameters: Parameters, thorough: bool) -> Found:
-    """The local minima at one point. Unless `thorough`, no fallback is tried."""
-    if not starts_from_high_thrust(solver, [parameters]):
-        task = Task(solver, parameters, InfeasibleRegion(solver.model))
-        return first_solutions(task, strategies_for(task), fallbacks=thorough)
-    search = searched_from_high_thrust(solver, parameters, {})
-    return Found(search.minima_at(parameters), "no family from high thrust reached this point")
+class _Start(NamedTuple):
+    """A node, and which strategies to try there."""
 
-
-def _from_constant_power(task: Task) -> Iterator[Found]:
-    """Where the engine cuts out for lack of power, no path beyond can be steered from a coast."""
-    found = best_at(task.solver, task.parameters.changed(power_variation=0), False)
-    yield found.then(lambda one: continued(task.solver, one, "power_variation", 1.0, True))
-
-
-_FIRST_FALLBACK = next(place for place, one in enumerate(STRATEGIES) if one.fallback)
-_DRY_MASS = Strategy(
-    "dry mass",
-    lambda task: task.solver.model.without_dry_mass != task.solver.model,
-    functools.partial(with_dry_mass, best_at),
-    fallback=False,
-)
-#: With those that solve related problems, and so need a search of their own.
-_ALL_STRATEGIES = (
-    _DRY_MASS,
-    Strategy(
-        "free variables",
-        lambda task: (model := task.solver.model).without_dry_mass == model != model.held,
-        functools.partial(with_free_variables, best_at),
-        fallback=False,
-    ),
-    *STRATEGIES[:_FIRST_FALLBACK],
-    Strategy(
-        "the least time",
-        from_least_time.applies,
-        functools.partial(from_least_time.from_least_time, best_at),
-        budget=6,
-    ),
-    Strategy(
-        "constant power",
-        lambda task: (
-            task.solver.model.phase.limits_power and bool(task.parameters.get("power_variation"))
-        ),
-        _from_constant_power,
-        fallback=False,
-        budget=8,
-    ),
-    *STRATEGIES[_FIRST_FALLBACK:],
-)
-
-
-_SMOOTHED_SHADOW = Strategy(
-    "a smoothed shadow",
-    lambda _: True,
-    functools.partial(through_a_smoothed_shadow, best_at),
-    False,
-)
-
-
-_MATCHING = Strategy(
-    "matching the spirals to the cruise",
-    lambda task: bool(task.solver.model.centres),
-    functools.partial(missions.by_matching, best_at),
-    fallback=False,
-)
-_LENGTHENING = Strategy(
-    "the quickest mission",
-    lambda task: task.solver.model.has_least_time,
-    functools.partial(missions.from_the_least_time, best_at),
-)
-_WITH_EXCESS = (
-    Strategy(
-        "a rendezvous",
-        lambda task: not task.solver.model.flybys,
-        functools.partial(missions.from_a_rendezvous, best_at),
-        fallback=False,
-    ),
-    Strategy("ballistic tours", lambda _: True, missions.by_tours, fallback=False),
-)
-
-
-def strategies_for(task: Task) -> Sequence[Strategy]:
-    model = task.solver.model
-    if (model.centres or model.flybys or model.arrives_with_excess) and _DRY_MASS.applies(task):
-        return [_DRY_MASS]
-    if model.centres:
-        if missions.begins_with_the_least_time(task):
-            return [_LENGTHENING._replace(fallback=False), _MATCHING._replace(fallback=True)]
-        return [_MATCHING, _LENGTHENING]
-    if task.has_sharp_shadow:
-        return [_SMOOTHED_SHADOW]
-    return _WITH_EXCESS if model.flybys or model.arrives_with_excess else _ALL_STRATEGIES
+    node: Node
+    usual: bool
+    fallbacks: bool
 
 
 class MultistartSearch(Search):
@@ -134,9 +46,13 @@ class MultistartSearch(Search):
         solver: Solver,
         base: Parameters,
         wanted: dict[str, Floats],
+        tasks: Tasks,
         too_short: Callable[[Search], dict[Node, bool]],
     ):
-        super().__init__(solver, base, wanted or {"mu": np.array([base["mu"]])})
+        # Where a failure rules out all harder points, each part needs those before it.
+        self._in_turn = solver.model.is_round_trip or solver.model.without_dry_mass != solver.model
+        tasks = tasks.in_turn if self._in_turn else tasks
+        super().__init__(solver, base, wanted or {"mu": np.array([base["mu"]])}, tasks)
         self._find_too_short, self._doubting = too_short, bool(wanted)
         self._multi_phase = solver.model.is_round_trip
         self._beyond_ends = InfeasibleRegion(solver.model)
@@ -200,10 +116,10 @@ class MultistartSearch(Search):
             self._doubting and self._is_infeasible(ahead) and not self._too_short[find.node]
         )
 
-    def lost(self, dimension: int, before: Find, last: Find, heading: int) -> None:
+    def lost(self, dimension: int, before: Find, last: Find, heading: int, end: Ending) -> None:
         """An end is slow to reach, so no other trip is led to a harder node. That gets a start."""
-        ahead, report = beside(last.node, dimension, heading), self.solver.work.shots[0].report
-        if self._multi_phase and self.matters(ahead) and abs(report.multiplier) < _NEAR_THE_END:
+        ahead = beside(last.node, dimension, heading)
+        if self._multi_phase and self.matters(ahead) and abs(end.multiplier) < _NEAR_THE_END:
             mark = Mark(self.parameters(ahead).array, self.region.harder(False))
             self._beyond_ends.marks.append(mark)
 
@@ -230,32 +146,61 @@ class MultistartSearch(Search):
             for dimension, (axis, place) in enumerate(zip(self.grid_axes, node, strict=True))
         )
 
-    def _start_at(self, node: Node, usual: bool, fallbacks: bool) -> bool:
+    def _first_solutions(self, solver: Solver, start: _Start) -> Found | None:
+        """None where there can be none."""
+        node, usual, fallbacks = start
         if self._doubting and self._is_infeasible(node):
             if not (usual and self._doubts_least_time(node)):
-                return True
+                return None
             fallbacks = False
-        task = Task(self.solver, self.parameters(node), self.region)
-        found = first_solutions(task, strategies_for(task), usual, fallbacks)
-        for extremal in found:
-            self.record(node, extremal)
-        if usual and not found:
-            self.reasons[node] = found.reason
-        self._doubting |= not found
-        return bool(found) or self._is_infeasible(node)
+        task, marks = Task(solver, self.parameters(node), self.region), self.region.marks
+        with self.tasks.note(solver, task.parameters.array, usual, fallbacks) as note:
+            if note.known:
+                reason, added, *arrays = note.known
+                marks += [Mark(*pair) for pair in added]
+                return Found(unpacked(solver.layout, arrays), str(reason))
+            count, found = len(marks), first_solutions(task, strategies_for(task), usual, fallbacks)
+            note.made = [np.array(found.reason), np.array(marks[count:]), *packed(found)]
+        return found
+
+    def _start_at(self, starts: list[_Start]) -> list[bool]:
+        """Whether each node is then solved or infeasible."""
+        if self._doubting:
+            self._too_short  # noqa: B018 (it is found once, and not in every thread)
+        settled = []
+        results = self.tasks.map(self.solver, self._first_solutions, starts)
+        for (node, usual, _), found in zip(starts, results, strict=True):
+            for extremal in found or ():
+                self.record(node, extremal)
+            if usual and found is not None and not found:
+                self.reasons[node] = found.reason
+            self._doubting |= not found
+            settled.append(bool(found) or self._is_infeasible(node))
+        return settled
+
+    def _next_gaps(self, gaps: list[Node]) -> list[Node]:
+        """Some that are too far apart for one's solution to be likely to reach another."""
+        chosen: list[Node] = []
+        for node in gaps:
+            if all(np.abs(np.subtract(node, other)).max() > _STRIDE for other in chosen):
+                chosen.append(node)
+            if len(chosen) == _GAPS_AT_ONCE or self._in_turn:
+                break
+        return chosen
 
     def run(self, starts: Sequence[Extremal]) -> None:
         for start in starts:
             self.enter(start)
-        nodes = list(self.nodes())
+        gaps, failures = list(self.nodes()), 0
         if self._multi_phase:  # the easiest first, since an end settles all that are harder
-            nodes.sort(key=lambda node: float(self.region.difficulty(self.parameters(node))))
-        for node in filter(self._is_start, nodes):
-            self._start_at(node, usual=True, fallbacks=False)
+            gaps.sort(key=lambda node: float(self.region.difficulty(self.parameters(node))))
+        self._start_at([_Start(node, True, False) for node in filter(self._is_start, gaps)])
         self.spread()
-        failures = 0
-        for node in nodes:
-            if node not in self.best:
-                settled = self._start_at(node, not self._is_start(node), failures < _MOST_FAILURES)
+        while gaps := [node for node in gaps if node not in self.best]:
+            nodes, thorough = self._next_gaps(gaps), failures < _MOST_FAILURES
+            gaps = [node for node in gaps if node not in nodes]
+            for settled in self._start_at(
+                [_Start(n, not self._is_start(n), thorough) for n in nodes]
+            ):
                 failures = 0 if settled else failures + 1
-                self.spread()
+            self.spread()

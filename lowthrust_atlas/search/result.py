@@ -113,7 +113,7 @@ def _contested(search: Search, cost: Floats) -> NDArray[np.bool_]:
 
 def result_of(search: Search, quickest: SearchResult | None, alone: bool = False) -> SearchResult:
     minima = [find for finds in search.finds.values() for find in finds if find.extremal.is_minimum]
-    minima.sort(key=lambda find: find.extremal.cost)
+    minima.sort(key=lambda find: (find.extremal.cost, find.node))
     place = {find: number for number, find in enumerate(minima)}
     links = sorted(search.links, key=lambda link: -link[0])
     pairs = [(place[a], place[b]) for _, a, b in links if a in place and b in place]

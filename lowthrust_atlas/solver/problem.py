@@ -222,6 +222,14 @@ class Problem:
             **{variable.name: states[variable.name] for variable in self.model.carried},
         }
 
+    def node_factors(self, other: "Problem", cartesian: bool) -> Floats:
+        """For the columns of another problem's stored nodes, into this one's scaled units."""
+        layout = ((cartesian and self.model.in_cartesian) or self.model).layout
+        states = np.array([other.units.of(d) / self.units.of(d) for d in layout.states.values()])
+        head = {"time": other.units.time / self.units.time}
+        head["jump"] = self.units.length / other.units.length
+        return np.array([*(head.get(name, 1.0) for name in NODE_HEAD), *states, *(1 / states)])
+
     def adopt(
         self, other: "Problem", parameters: Parameters, nodes: Floats
     ) -> tuple[Parameters, Floats]:
@@ -230,12 +238,8 @@ class Problem:
         def factor(dimension: Dimension | None) -> float:
             return other.units.of(dimension) / self.units.of(dimension)
 
-        cartesian = nodes[0, NODE_HEAD.index("mode")] == CARTESIAN_MODE and self.model.in_cartesian
-        states = np.array(list(map(factor, (cartesian or self.model).layout.states.values())))
-        head = {"time": factor(Dimension.TIME), "jump": 1 / factor(Dimension.LENGTH)}
-        nodes = nodes * np.array(
-            [*(head.get(name, 1.0) for name in NODE_HEAD), *states, *(1 / states)]
-        )
+        cartesian = nodes[0, NODE_HEAD.index("mode")] == CARTESIAN_MODE
+        nodes = nodes * self.node_factors(other, cartesian)
         factors = [factor(parameter.dimension) for parameter in parameters.layout.parameters]
         parameters = Parameters(parameters.layout, parameters.array * factors).in_layout(
             self.layout

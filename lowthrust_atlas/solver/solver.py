@@ -38,15 +38,19 @@ def _unit(maker: str, shape: object, arguments: tuple[Any, ...], effort: int) ->
     return Unit(key, f"{_GENERATOR}:compile_{maker}", (key, *arguments), effort)
 
 
-@functools.cache
-def code_of(model: Model) -> Contents:
-    """The generated code, from the cache or newly compiled. See `pontryagin.generate`."""
+def units_of(model: Model) -> tuple[Unit, Unit]:
+    """The generated code of its phases and of its nodes. See `pontryagin.generate`."""
     carried = model.constant_states
-    phase, nodes, _ = prepare(
+    return (
         _unit("phase", (model.phase.dynamics, carried), (model.phase, carried), _PHASE_EFFORT),
         _unit("nodes", model, (model,), _NODES_EFFORT),
-        TRUE_ANOMALY.unit,
     )
+
+
+@functools.cache
+def code_of(model: Model) -> Contents:
+    """From the cache, or newly compiled."""
+    phase, nodes, _ = prepare(*units_of(model), TRUE_ANOMALY.unit)
     return phase | {"code": phase["code"] | nodes["code"]}
 
 
@@ -140,6 +144,10 @@ class Solver:
         solver = Solver(model, self.tables if tables is None else tables, self.effort, self.cruise)
         solver.work.seeding, solver.budget = self.work.seeding, self.budget
         return solver
+
+    def twin(self) -> Solver:
+        """The same solver for another thread, with a budget of its own."""
+        return Solver(self.model, self.tables, self.effort, self.cruise)
 
     def in_coordinates(self, cartesian: bool) -> Solver:
         """This solver or, for a Cartesian path, that of the same problem in those coordinates."""

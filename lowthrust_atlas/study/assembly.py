@@ -51,8 +51,8 @@ def assemble(
         return targets or read_targets(Path(found(name)))
 
     if not tree or not isinstance(tree, dict):
-        found = "it is not made of 'key: value' lines" if tree else "it is empty"
-        raise StudyError(f"{found}. Run 'atlas init' for a study to start from")
+        cause = "it is not made of 'key: value' lines" if tree else "it is empty"
+        raise StudyError(f"{cause}. Run 'atlas init' for a study to start from")
     units = tree.get("units")
     canonical = isinstance(units, str) and as_key(units) == "canonical"
     try:

@@ -7,7 +7,7 @@ from lowthrust_atlas.continuation.homotopy import coordinate
 from lowthrust_atlas.initial_guess.reachability import InfeasibleRegion
 from lowthrust_atlas.initial_guess.strategies import Task, first_solutions
 from lowthrust_atlas.model.layout import Parameters
-from lowthrust_atlas.search.multistart import best_at, strategies_for
+from lowthrust_atlas.search.point import best_at, strategies_for
 from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.status import Status

@@ -111,7 +111,7 @@ def _reach(work: Work, walk: Walk, pool: Pool, starts: _Starts, start: int, numb
     if lookup(work, pool, point, path) == NONE:
         kept = keep(work, walk.grid, pool, point, shot, starts.family[start])
         if kept != NONE and work.model.switching:
-            refine_switches(work, pool, kept)
+            refine_switches(work, pool, kept, 1)
 
 
 @routine

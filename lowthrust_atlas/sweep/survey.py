@@ -15,11 +15,14 @@ from lowthrust_atlas.search.grid import Node
 from lowthrust_atlas.search.high_thrust import searched_from_high_thrust, starts_from_high_thrust
 from lowthrust_atlas.search.multistart import MultistartSearch
 from lowthrust_atlas.search.result import SearchResult, result_of
+from lowthrust_atlas.search.tasks import Tasks
 from lowthrust_atlas.solver.problem import Problem
-from lowthrust_atlas.sweep.refusals import refuse_the_impossible
+from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.sweep.walk import least_times, longest_flights
 
 _LONE_TURNS = 100.0
+_STRIP = 12  # values of an axis
+_IN_TURN = Tasks()
 
 
 def _outlasts_the_mass(problem: Problem, p: Parameters) -> bool:
@@ -51,15 +54,39 @@ def is_from_high_thrust(problem: Problem) -> bool:
     return starts_from_high_thrust(problem.solver(), _corners(problem, lines)[1:])
 
 
-def survey(
-    problem: Problem, starts: Sequence[Extremal] = (), point: Floats | None = None
-) -> SearchResult:
-    """Search the study's grid, from its own first solutions and any `starts`. It is deterministic.
+def _least_times(
+    problem: Problem, quickest: SearchResult, lines: list[Floats], tasks: Tasks
+) -> Floats:
+    """As `least_times`, in strips across the longest line that the least time depends on."""
+    sizes = [len(v) * bool(p) for v, p in zip(lines, problem.least_time.swept, strict=True)]
+    if max(sizes, default=0) <= _STRIP:
+        return least_times(problem, quickest, lines)
+    axis = int(np.argmax(sizes))
 
-    Where some flight time may be too short, the least time is surveyed too. With a `point` of
-    swept values, only that is searched.
+    def strip(solver: Solver, values: Floats) -> Floats:
+        part = [*lines[:axis], values, *lines[axis + 1 :]]
+        with tasks.note(solver, "least times", *part) as note:
+            if not note.known:
+                note.made = [least_times(problem, quickest, part).reshape(list(map(len, part)))]
+            return (note.known or note.made or [])[0]
+
+    strips = np.array_split(lines[axis], -(-sizes[axis] // _STRIP))
+    return np.concatenate(tasks.map(problem.least_time.solver(), strip, strips), axis).ravel()
+
+
+def survey(
+    problem: Problem,
+    starts: Sequence[Extremal] = (),
+    lines: Sequence[Floats] | None = None,
+    tasks: Tasks = _IN_TURN,
+) -> SearchResult:
+    """Search a grid, from its own first solutions and any `starts`. It is deterministic.
+
+    The grid has some `lines` of values on each axis, by default the study's; of targets, only one.
+    Where some flight time may be too short, the least time is surveyed too.
     """
     quickest: SearchResult | None = None
+    values = [axis.values for axis in problem.study.axes] if lines is None else list(lines)
 
     def too_short(search: Search) -> dict[Node, bool]:
         nonlocal quickest
@@ -68,24 +95,23 @@ def survey(
             _outlasts_the_mass(problem, search.parameters(node)) for node in nodes
         ):
             return dict.fromkeys(nodes, False)
-        quickest = survey(problem.least_time, point=point)
+        quickest = survey(problem.least_time, (), values, tasks)
         points = np.array([problem.point_of(search.parameters(node)) for node in nodes])
-        least = least_times(problem, quickest, list(map(np.unique, points.T)))
+        for number in (n for n, parameter in enumerate(problem.swept) if not parameter):
+            points[:, number] = values[number][0]
+        least = _least_times(problem, quickest, list(map(np.unique, points.T)), tasks)
         return dict(zip(nodes, longest_flights(problem, points) < least, strict=True))
 
-    lines = [axis.values for axis in problem.study.axes] if point is None else list(np.c_[point])
-    refuse_the_impossible(problem, lines)
-    solver, (base, *extremes) = problem.solver(), _corners(problem, lines)
-    wanted = {p.name: problem.scaled(p, v) for p, v in zip(problem.swept, lines, strict=True) if p}
+    solver, (base, *extremes) = problem.solver(), _corners(problem, values)
+    wanted = {p.name: problem.scaled(p, v) for p, v in zip(problem.swept, values, strict=True) if p}
     search: Search
-    if point is None and wanted and has_lone_cells(problem):
-        search = MultistartSearch(solver, base, wanted, too_short)
-        return result_of(
-            search, survey(problem.least_time) if problem.model.has_least_time else None, True
-        )
+    if any(len(line) > 1 for line in wanted.values()) and has_lone_cells(problem):
+        if problem.model.has_least_time:
+            quickest = survey(problem.least_time, (), values, tasks)
+        return result_of(MultistartSearch(solver, base, wanted, tasks, too_short), quickest, True)
     if starts_from_high_thrust(solver, extremes):
-        search = searched_from_high_thrust(solver, base, wanted, starts)
+        search = searched_from_high_thrust(solver, base, wanted, tasks, starts)
     else:
-        search = MultistartSearch(solver, base, wanted, too_short)
+        search = MultistartSearch(solver, base, wanted, tasks, too_short)
         search.run(starts)
     return result_of(search, quickest)

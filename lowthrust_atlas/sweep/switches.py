@@ -7,9 +7,9 @@ get this care: on every step of the walk it would cost as much again as the whol
 from lowthrust_atlas.continuation.arclength import is_minimum
 from lowthrust_atlas.kernels.jit import kernel, routine
 from lowthrust_atlas.kernels.sizes import STATE
-from lowthrust_atlas.solver.newton import converge, find_sensitivities
+from lowthrust_atlas.solver.newton import begin, find_sensitivities, iterate
 from lowthrust_atlas.solver.paths import copy, job_index
-from lowthrust_atlas.solver.records import FINEST, Work
+from lowthrust_atlas.solver.records import BATCH, FINEST, Work
 from lowthrust_atlas.sweep.tile import Grid, Pool, set_parameters, unpack_nodes
 
 # The error of the state that one step's error in the costates may cause. It sets the tolerance.
@@ -17,36 +17,46 @@ _SWITCH_ERROR = 5e-10
 
 
 @kernel
-def _growth(work: Work) -> float:
-    """The most that a costate moves the state over one segment of the first shot."""
+def _growth(work: Work, slot: int) -> float:
+    """The most that a costate moves the state over one segment of a shot."""
     n, growth = work.model.states, 1.0
-    for k in range(work.shots[0].path.count):
-        job = work.lanes.jobs[job_index(0, k)]
+    for k in range(work.shots[slot].path.count):
+        job = work.lanes.jobs[job_index(slot, k)]
         for column in range(n, 2 * n):
             for i in range(n):
                 growth = max(growth, abs(job.transition[column, i]))
     return growth
 
 
-@kernel
-def refine_switches(work: Work, pool: Pool, number: int) -> None:
-    """The first shot holds the entry's parameters. If the finer solve fails, the entry stays."""
-    shot, path, entry = work.shots[0], work.shots[0].path, pool.entries[number]
-    unpack_nodes(work, pool, number, path)
-    find_sensitivities(work, 1)
-    wanted = max(_SWITCH_ERROR / _growth(work), FINEST)
-    if not shot.active or wanted > 0.5 * entry.tolerance:
-        return
-    path.tolerance = wanted
-    converge(work, 1, False)
-    if is_minimum(shot):
-        entry.tolerance, entry.report = path.tolerance, shot.report
-        for k in range(entry.count + 1):
-            copy(pool.nodes[entry.offset + k], path.nodes[k], STATE + work.model.dimension)
+@routine
+def refine_switches(work: Work, pool: Pool, first: int, count: int) -> None:
+    """Some entries in a row, whose parameters the shots hold. One that fails stays as it is."""
+    for slot in range(count):
+        unpack_nodes(work, pool, first + slot, work.shots[slot].path)
+    find_sensitivities(work, count)
+    for slot in range(count):
+        shot, wanted = work.shots[slot], max(_SWITCH_ERROR / _growth(work, slot), FINEST)
+        shot.active &= wanted <= 0.5 * pool.entries[first + slot].tolerance
+        shot.converged = False
+        if shot.active:
+            shot.path.tolerance = wanted
+            begin(work, shot)
+    for slot in range(count):
+        while work.shots[slot].active:
+            iterate(work, count, False)
+    for slot in range(count):
+        shot, entry = work.shots[slot], pool.entries[first + slot]
+        if is_minimum(shot):
+            entry.tolerance, entry.report = shot.path.tolerance, shot.report
+            for k in range(entry.count + 1):
+                copy(pool.nodes[entry.offset + k], shot.path.nodes[k], STATE + work.model.dimension)
 
 
 @routine
 def refine_all_switches(work: Work, grid: Grid, pool: Pool) -> None:
-    for number in range(grid.entries):
-        set_parameters(work, grid, pool, pool.entries[number].cell, work.shots[0].path.parameters)
-        refine_switches(work, pool, number)
+    for first in range(0, grid.entries, BATCH):
+        count = min(BATCH, grid.entries - first)
+        for slot in range(count):
+            cell = pool.entries[first + slot].cell
+            set_parameters(work, grid, pool, cell, work.shots[slot].path.parameters)
+        refine_switches(work, pool, first, count)

@@ -200,7 +200,7 @@ def fill_tile(
     problem: Problem,
     solver: Solver,
     searched: SearchResult,
-    tile: tuple[slice, ...],
+    tile: Sequence[slice | Ints],
     envelope: bool = True,
 ) -> Solutions:
     """Each cell's best transfer, or why it has none, with the runners-up and other windings."""

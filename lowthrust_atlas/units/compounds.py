@@ -85,7 +85,8 @@ _FACTOR = re.compile(r" ?(?P<join>[/*.]?) ?(?P<name>[A-Za-z]+)(?:\^?(?P<power>-?
 
 
 def _spellings() -> tuple[dict[str, _Unit], dict[str, _Unit]]:
-    symbols, words = {}, {}
+    symbols: dict[str, _Unit] = {}
+    words: dict[str, _Unit] = {}
     for unit in _UNITS:
         for letter in ("", *unit.prefixes):
             prefix, factor = _PREFIXES.get(letter, ("", 1))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,8 @@ _OBJECTIVES = {"time": "flight_time", "propellant": "propellant", "radius": "fin
 _MORE_IS_BETTER = ("payload", "final_mass", "final_radius", "target_mass", "drop_off", "pick_up")
 
 
-class Criterion(NamedTuple):
+@dataclass(frozen=True)
+class Criterion:
     """Calling it gives the scores of some rows, of which less is better."""
 
     study: Study

@@ -53,7 +53,9 @@ def _segment(study: Study, phase: Phase, departure: float) -> Hermite:
         if not rough.any():
             break
         epochs = np.unique(np.append(epochs, probes[rough]))
-    return Hermite(phase.name, BODY_CODES[str(phase.center)], epochs, np.ascontiguousarray(known / 1e3))
+    return Hermite(
+        phase.name, BODY_CODES[str(phase.center)], epochs, np.ascontiguousarray(known / 1e3)
+    )
 
 
 def _cubic(first: Floats, last: Floats, steps: Floats, shares: Floats) -> Floats:

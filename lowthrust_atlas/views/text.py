@@ -152,7 +152,7 @@ def build_text(file: AtlasFile, summary: Summary, seconds: float) -> str:
 
 def estimate_text(estimate: Estimate) -> str:
     """What `atlas build --dry-run` prints."""
-    survey = f"{_duration(estimate.survey_seconds)} on one core, in every shard and on resuming"
+    survey = f"{_duration(estimate.survey_seconds)}, which shards with one cache share"
     sample = f"{_count(estimate.sampled_cells, 'cell')}, solved on this machine"
     if estimate.narrowed:
         survey = f"more than {survey}"

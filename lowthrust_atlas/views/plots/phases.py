@@ -35,7 +35,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def _histories(transfer: Transfer) -> list[tuple[Phase, Trajectories]]:
-    found = []
+    found: list[tuple[Phase, Trajectories]] = []
     for phase in transfer.phases:
         turns = np.ptp(phase.trajectory(2).angle) / TURN
         samples = int(min(_FEWEST_SAMPLES + _IN_A_TURN * turns, _MOST_SAMPLES))
