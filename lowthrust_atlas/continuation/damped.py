@@ -127,9 +127,11 @@ def _corrected(
     return (Extremal.read(solver), change) if np.isfinite(change).all() else None
 
 
-def _steadied(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
+def _steadied(solver: Solver, path: Extremal, feet: list[int], firmness: float) -> Extremal:
     """The cost has a ripple in each turn at a spiral's free foot. A spring there outweighs that."""
-    springs = {FEET[i][0]: 1 / (1 + _STEADYING * idling_costate(solver, path, i)) for i in feet}
+    springs = {
+        FEET[i][0]: 1 / (1 + firmness * _STEADYING * idling_costate(solver, path, i)) for i in feet
+    }
     return anchored(solver, path, [FEET[i][1] for i in feet]).changed(**springs) if feet else path
 
 
@@ -180,18 +182,20 @@ def free_feet(solver: Solver, path: Extremal) -> list[int]:
     return [index for index, (release, _) in feet if path.parameters.get(release) == 1]
 
 
-def prepared(solver: Solver, path: Extremal, feet: list[int]) -> Extremal:
+def prepared(solver: Solver, path: Extremal, feet: list[int], firmness: float = 1.0) -> Extremal:
     """For a step: normalised, and with a spring at each of those feet."""
     nodes = normalised(solver.layout, with_arrival(path))
-    return _steadied(solver, replace(path, nodes=nodes, arrival=nodes[-1, STATE:]), feet)
+    return _steadied(solver, replace(path, nodes=nodes, arrival=nodes[-1, STATE:]), feet, firmness)
 
 
 @np.errstate(all="ignore")
-def iterated(solver: Solver, guess: Extremal, tolerance: float, most: int) -> tuple[Outcome, int]:
-    """With the count of its Jacobians."""
+def iterated(
+    solver: Solver, guess: Extremal, tolerance: float, most: int, firmness: float = 1.0
+) -> tuple[Outcome, int]:
+    """With the count of its Jacobians. `firmness` multiplies the springs at free feet."""
     path, reach, feet = in_order(guess), LONGEST, free_feet(solver, guess)
     for count in range(1, most + 1):
-        path = prepared(solver, path, feet)
+        path = prepared(solver, path, feet, firmness)
         step = damped_step(solver, path, Proximal.about(solver, path, 0.0), reach, tolerance)
         if not step.path:
             break

@@ -18,6 +18,7 @@ _log = logging.getLogger(__name__)
 
 _MOST_JACOBIANS, _FEW_JACOBIANS = 12, 3  # in one stage; after few, the next is twice as long
 _MOST_STAGES, _MOST_DESCENTS = 400, 8
+_FIRM, _SHORT_STAGE = 20.0, 0.02
 _SHORTEST_STAGE, _PAST_A_FOLD = 2e-3, 6e-3  # as shares of the whole way
 
 
@@ -33,9 +34,13 @@ def stepped_along(
     name: str,
     step: float = 1.0,
     is_far_enough: Callable[[Extremal], bool] = lambda found: False,
+    firm_feet: bool = False,
 ) -> Outcome:
-    """From stage 0 to 1. `guess` takes the solution at one stage to another."""
-    here, found, descents = 0.0, start, 0
+    """From stage 0 to 1. `guess` takes the solution at one stage to another.
+
+    With `firm_feet`, the free feet of the spirals are nearly held once the stages grow short.
+    """
+    here, found, descents, firmness = 0.0, start, 0, 1.0
     for _ in range(_MOST_STAGES):
         if not found or here == 1 or is_far_enough(found):
             return found
@@ -48,7 +53,7 @@ def stepped_along(
         if is_stalled:
             reached, count, descents = descended(solver, guessed), _MOST_JACOBIANS, descents + 1
         else:
-            reached, count = iterated(solver, guessed, ON_THE_WAY, _MOST_JACOBIANS)
+            reached, count = iterated(solver, guessed, ON_THE_WAY, _MOST_JACOBIANS, firmness)
         _log.log(DETAIL + 1, "%s at %.3f: %s in %d", name, there, reached and reached.cost, count)
         if reached:
             growth = 2.0 if count <= _FEW_JACOBIANS else 1.1
@@ -59,6 +64,7 @@ def stepped_along(
             found = crossed
         else:
             step = 0.35 * (there - here)
+            firmness = _FIRM if firm_feet and step < _SHORT_STAGE else firmness
     return Failure(f"the path was lost {here:.0%} of the way in {name}")
 
 
@@ -71,7 +77,7 @@ def sharpened(solver: Solver, start: Outcome, name: str, goal: float = 0.0) -> O
     def guess(found: Extremal, _: float, share: float) -> Extremal:
         return found.changed(**{name: goal + (first - goal) * (1 - share) ** 3})
 
-    return stepped_along(solver, start, guess, name.replace("_", " "), 0.25)
+    return stepped_along(solver, start, guess, name.replace("_", " "), 0.25, firm_feet=True)
 
 
 def moved(solver: Solver, start: Outcome, name: str, **values: float) -> Outcome:

@@ -29,6 +29,7 @@ class Find:
     node: Node
     extremal: Extremal
     followed: set[tuple[int, int]] = field(default_factory=set)  # as (dimension, sense)
+    tried: set[tuple[int, int]] = field(default_factory=set)  # those that were not passed over
 
 
 class Ending(NamedTuple):
@@ -125,7 +126,9 @@ class Search:
         def goes_on(reached: Find, heading: int) -> bool:
             fresh = (dimension, heading) not in reached.followed
             reached.followed.add((dimension, heading))
-            return fresh and self.may_step(reached, dimension, heading)
+            if wanted := fresh and self.may_step(reached, dimension, heading):
+                reached.tried.add((dimension, heading))
+            return wanted
 
         if not goes_on(find, sense):
             return
@@ -141,6 +144,7 @@ class Search:
                 if folds == last_folds:
                     line.links.append((dimension, last, reached))
                 reached.followed.add((dimension, -heading))
+                reached.tried.add((dimension, -heading))
                 before, last, last_folds = last, reached, folds
                 if not goes_on(reached, heading):
                     return

@@ -27,6 +27,7 @@ class Seed(NamedTuple):
     node: Node
     family: int
     extremal: Extremal
+    tried: frozenset[tuple[int, int]]  # the dimensions and senses in which it has been continued
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,10 @@ def result_of(search: Search, quickest: SearchResult | None, alone: bool = False
     links = sorted(search.links, key=lambda link: -link[0])
     pairs = [(place[a], place[b]) for _, a, b in links if a in place and b in place]
     families = number_families([find.node for find in minima], pairs)
-    seeds = [Seed(f.node, family, f.extremal) for f, family in zip(minima, families, strict=True)]
+    seeds = [
+        Seed(f.node, family, f.extremal, frozenset(f.tried))
+        for f, family in zip(minima, families, strict=True)
+    ]
     cost = np.full([len(grid_axis.positions) for grid_axis in search.grid_axes], np.inf)
     lost_at_arc = np.zeros(cost.shape, bool)
     for node, least in search.best.items():

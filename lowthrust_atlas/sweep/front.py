@@ -291,6 +291,33 @@ def _spread(work: Work, walk: Walk, pool: Pool, seed: int) -> None:
         lined, walk.opening = grid.entries, False
 
 
+@kernel
+def _land(work: Work, walk: Walk, pool: Pool, cell: int, family: int) -> int:
+    """The entry that the seed in the first shot leads to in a cell, if any."""
+    grid, shot = walk.grid, work.shots[0]
+    number = entry_predicting(work, grid, pool, cell, shot.path)
+    if number != NONE or pool.reason[cell] == _INFEASIBLE:
+        return number
+    if not _continue_to_cell(work, walk, pool, cell):
+        return NONE
+    number = lookup(work, pool, cell, shot.path)
+    return keep(work, grid, pool, cell, shot, family) if number == NONE else number
+
+
+@routine
+def place_seed(work: Work, walk: Walk, pool: Pool, cell: int, family: int, tried: int) -> None:
+    """Put the seed in the first shot on its cell, never to be offered in the directions `tried`."""
+    number = _land(work, walk, pool, cell, family)
+    if number != NONE:
+        pool.entries[number].offered |= tried
+        pool.entries[number].family, pool.entries[number].anchored = family, True
+
+
+@routine
+def spread_all(work: Work, walk: Walk, pool: Pool) -> None:
+    _spread(work, walk, pool, 0)
+
+
 @routine
 def continue_seed(
     work: Work, walk: Walk, pool: Pool, cell: int, family: int, on_cell: bool
@@ -299,17 +326,9 @@ def continue_seed(
 
     The first seed that lands on a solution gives it its family number.
     """
-    grid, shot = walk.grid, work.shots[0]
-    number = entry_predicting(work, grid, pool, cell, shot.path)
-    if (
-        number == NONE
-        and pool.reason[cell] != _INFEASIBLE
-        and _continue_to_cell(work, walk, pool, cell)
-    ):
-        number = lookup(work, pool, cell, shot.path)
-        if number == NONE:
-            number = keep(work, grid, pool, cell, shot, family)
-            if number != NONE and not walk.alone:
-                _spread(work, walk, pool, number)
+    known = walk.grid.entries
+    number = _land(work, walk, pool, cell, family)
+    if number >= known and not walk.alone:
+        _spread(work, walk, pool, number)
     if number != NONE and (on_cell or not pool.entries[number].anchored):
         pool.entries[number].family, pool.entries[number].anchored = family, True

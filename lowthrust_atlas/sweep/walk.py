@@ -22,7 +22,7 @@ from lowthrust_atlas.solver.records import Work
 from lowthrust_atlas.solver.solver import Solver
 from lowthrust_atlas.solver.verdict import judge
 from lowthrust_atlas.status import Status
-from lowthrust_atlas.sweep.front import METHODS, Walk, continue_seed
+from lowthrust_atlas.sweep.front import METHODS, Walk, continue_seed, place_seed, spread_all
 from lowthrust_atlas.sweep.gaps import fill_gaps
 from lowthrust_atlas.sweep.naming import name_families
 from lowthrust_atlas.sweep.pools import Pools
@@ -110,6 +110,40 @@ def _landings(block: _Block, seeds: list[Seed]) -> list[tuple[Seed, int, bool]]:
     return list(zip(seeds, cells.tolist(), (distances < 1e-10).tolist(), strict=True))
 
 
+def _tried(block: _Block, searched: SearchResult, seed: Seed, cell: int) -> int:
+    """A bit for each direction in which the survey has continued a seed to the very next cell."""
+    places, bits = np.unravel_index(cell, block.shape) if block.shape else (), 0
+    for dimension, sense in seed.tried:
+        grid_axis = searched.grid_axes[dimension]
+        if grid_axis.name in block.names:
+            axis, there = block.names.index(grid_axis.name), seed.node[dimension] + sense
+            line, place = block.coordinates[axis], places[axis] + sense
+            if 0 <= place < len(line) and 0 <= there < len(grid_axis.positions):
+                bits |= int(abs(line[place] - grid_axis.positions[there]) < 1e-10) << 2 * axis + (
+                    sense > 0
+                )
+    return bits
+
+
+def _continue_seeds(
+    pools: Pools, block: _Block, searched: SearchResult, landings: list[tuple[Seed, int, bool]]
+) -> None:
+    """Where the cells are the survey's own nodes, no step that it has tried is tried again."""
+    bits = [_tried(block, searched, seed, cell) if on else 0 for seed, cell, on in landings]
+    for (seed, cell, _), tried in zip(landings, bits, strict=True):
+        if tried:
+            part = pools.part(seed.extremal.cartesian)
+            seed.extremal.load(part.work)
+            place_seed(*part, cell, seed.family, tried)
+    for part in pools if any(bits) else ():
+        spread_all(*part)
+    for (seed, cell, on_cell), tried in zip(landings, bits, strict=True):
+        if not tried:
+            part = pools.part(seed.extremal.cartesian)
+            seed.extremal.load(part.work)
+            continue_seed(*part, cell, seed.family, on_cell)
+
+
 def longest_flights(problem: Problem, points: Floats) -> Floats:
     """The flight time at each row of swept values, or its upper bound."""
     return np.fmin(*(problem.field(path, points) for path in ("flight_time", "flight_time.max")))
@@ -147,10 +181,7 @@ def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Bloc
             solver, block.places, partial(_begin, problem, block, searched.alone, contested, room)
         )
         pools.reason[infeasible & trusted] = Status.INFEASIBLE
-        for seed, cell, on_cell in landings:
-            part = pools.part(seed.extremal.cartesian)
-            seed.extremal.load(part.work)
-            continue_seed(*part, cell, seed.family, on_cell)
+        _continue_seeds(pools, block, searched, landings)
         pools.reason[infeasible] = Status.INFEASIBLE
         restarts = problem.study.axes and problem.model.phase.throttle.SMOOTHED
         if searched.alone or (restarts and not searched.winds):

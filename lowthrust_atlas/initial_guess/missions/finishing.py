@@ -35,7 +35,7 @@ from lowthrust_atlas.solver.solver import Solver
 FREE_FEET = {release: 1.0 for release, _ in FEET.values()}
 SHADOW_WIDTH, SMOOTHING = 0.2, 0.1  # until the very end
 _FIRST_DELAY = 0.005  # of the flight time
-_THROTTLED = 0.07  # the share of the quickest flight that is first throttled
+_THROTTLED = (0.07, 0.015)  # shares of the quickest flight that are first throttled
 _EITHER_WAY = 0.6  # radians by which a spiral may be shortened as well as lengthened
 _SHORT_SPIRAL = 40 * TURN
 
@@ -67,7 +67,12 @@ def _rescheduled(solver: Solver, start: Outcome, p: Parameters) -> Outcome:
     longer = abs(last["flight_time"] - first["flight_time"]) / start.flight_time
     longer *= solver.model.arrival.duration is not Duration.FREE
     return stepped_along(
-        solver, start, guess, "the dates", np.sqrt(_FIRST_DELAY / max(longer, _FIRST_DELAY))
+        solver,
+        start,
+        guess,
+        "the dates",
+        np.sqrt(_FIRST_DELAY / max(longer, _FIRST_DELAY)),
+        firm_feet=True,
     )
 
 
@@ -132,23 +137,17 @@ def finished(solver: Solver, free: Solver, found: Outcome, parameters: Parameter
     return minimum(settled(solver, found and found.restated(parameters)))
 
 
-def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameters) -> Outcome:
-    """The least propellant, from the least time. Propellant first costs so much that it idles."""
-    free, mass_costate = free_solver(solver), column(solver.layout, "costate_mass")
-    held = dict.fromkeys(releases(free.model) - {RELEASE}, 0.0) | FREE_FEET
-    p = parameters.in_layout(free.layout).changed_if_present(
-        **held, smoothing=SMOOTHING, shadow_width=SHADOW_WIDTH
-    )
+def _first_throttled(free: Solver, quickest: Extremal, p: Parameters, share: float) -> Outcome:
+    """With propellant so costly that this share of the flight is throttled."""
+    mass_costate = column(free.layout, "costate_mass")
     spare = p.get("max_flight_time", p["flight_time"]) / quickest.flight_time
-    if spare <= 1:
-        return Failure("the flight time is below the least that was found")
     nodes = quickest.nodes.copy()
     nodes[:, mass_costate] -= nodes[0, mass_costate] + 1e-9
     points = points_at(free, p.changed(smoothing=0), nodes, quickest.mode, 512)[1]
     # Those with which each point would just begin to be throttled.
     costates = points[:, mass_costate - STATE]
     worth = costates * outputs_of(free, p, points)["switching_function"]
-    shift = np.quantile(worth / (1 + p["smoothing"]) - costates, 1 - _THROTTLED)
+    shift = np.quantile(worth / (1 + p["smoothing"]) - costates, 1 - share)
     nodes[:, mass_costate] += shift
     points[:, mass_costate - STATE] += shift
     # The thrust that is given up delays the arrival by its share of the Hamiltonian.
@@ -157,5 +156,19 @@ def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameter
     plain = np.where(quickest.limit < 0, -1, quickest.limit)
     guess = anchored(free, replace(quickest, parameters=p, nodes=nodes, limit=plain))
     guess = guess.changed(flight_time=min(spare, 1 + later) * quickest.flight_time)
-    start = solved(free, guess) or descended(free, guess)
+    return solved(free, guess) or descended(free, guess)
+
+
+def with_time_to_spare(solver: Solver, quickest: Extremal, parameters: Parameters) -> Outcome:
+    """The least propellant, from the least time. Propellant first costs so much that it idles."""
+    free = free_solver(solver)
+    held = dict.fromkeys(releases(free.model) - {RELEASE}, 0.0) | FREE_FEET
+    p = parameters.in_layout(free.layout).changed_if_present(
+        **held, smoothing=SMOOTHING, shadow_width=SHADOW_WIDTH
+    )
+    if p.get("max_flight_time", p["flight_time"]) <= quickest.flight_time:
+        return Failure("the flight time is below the least that was found")
+    for share in _THROTTLED:
+        if start := _first_throttled(free, quickest, p, share):
+            break
     return finished(solver, free, start, parameters)

@@ -24,7 +24,7 @@ from lowthrust_atlas.continuation.held_values import free_values, releases
 from lowthrust_atlas.continuation.homotopy import continued, crossings
 from lowthrust_atlas.continuation.phase_mesh import P
 from lowthrust_atlas.continuation.springs import released
-from lowthrust_atlas.continuation.stages import sharpened
+from lowthrust_atlas.continuation.stages import moved, sharpened
 from lowthrust_atlas.initial_guess.minimum_fuel import bang_bang, unbounded
 from lowthrust_atlas.initial_guess.missions.tours import Meetings, Tour, allowed_excess, best_tours
 from lowthrust_atlas.initial_guess.revolutions import TURN
@@ -49,6 +49,7 @@ _FAINT = 1e-4  # a costate of a coast
 _SLOWEST = 0.05  # an excess speed, over the body's own
 _FARTHEST = 0.05  # the semilatus rectum over the radius, on a guess
 _LIGHT = 0.05  # the share of its mass that the engine for a first solution burns
+_WEAKER, _SCALE_STEP = 3.0, 0.05  # in the logarithm of the thrust
 _NEARLY_FULL = 0.9  # a mean throttle
 
 
@@ -187,7 +188,8 @@ def _least_time(fuel: Solver, solver: Solver, found: Extremal, p: Parameters) ->
     if not (full := _capped(fuel, found)):
         return full
     top = fuel.model.phase.constants(fuel.functions, full.parameters)["greatest_throttle"]
-    scales = (np.log(full.parameters["thrust_scale"]) + np.linspace(-4, 0.1, 83)).tolist()
+    here, true = np.log([full.parameters["thrust_scale"], p["thrust_scale"]])
+    scales = np.arange(min(here, true) - _WEAKER, here + 0.1, _SCALE_STEP).tolist()
     weaker = [one for _, one, _ in crossings(fuel, full, "thrust_scale", scales, -1, most_folds=0)]
     for full in weaker:
         if _throttle(fuel, full).mean() > _NEARLY_FULL * top:
@@ -197,8 +199,8 @@ def _least_time(fuel: Solver, solver: Solver, found: Extremal, p: Parameters) ->
     guess = replace(full, nodes=nodes).restated(
         p.changed(thrust_scale=full.parameters["thrust_scale"])
     )
-    quickest = converged(solver, solved(solver, guess, 1e-6))
-    return continued(solver, quickest, "thrust_scale", p["thrust_scale"], minimum=True)
+    true = moved(solver, solved(solver, guess), "the thrust", thrust_scale=p["thrust_scale"])
+    return minimum(converged(solver, solved(solver, true, 1e-6)))
 
 
 def from_ballistic_tours(solver: Solver, parameters: Parameters, rough: Estimate) -> Found:
