@@ -21,6 +21,8 @@ PICTURES = {
     "ceiling": ("ceiling", "mars_round_trip", {}),
     "trajectory": ("trajectory", "mars_round_trip", {"final_mass": "30 t", "drop_off": "50 t"}),
     **{name: ("trajectory", name, {}) for name in ("mars_orbit", "gto_to_moon", "gravity_assist")},
+    "payload": ("map", "cargo_trade", {"departure_date": "best"}),
+    "pareto": ("pareto", "cargo_trade", {}),
 }
 #: Where each cell is a lone solve, only the one that is drawn.
 CELLS = {"gto_to_geo": {"departure_date": ["2030-03-01"], "spacecraft.power": ["6 kW"]}}
@@ -53,7 +55,9 @@ def main() -> None:
         for picture in arguments.only:
             (kind, name, at), path = PICTURES[picture], arguments.folder / f"{picture}.png"
             with lowthrust_atlas.open_atlas(built(name, atlases)) as atlas:
-                atlas.plot(kind, path, at)
+                atlas.plot(
+                    kind, path, at, between=("power", "payload") if kind == "pareto" else None
+                )
             print(f"{path}: {path.stat().st_size / 1e3:.0f} kB")
 
 

@@ -51,6 +51,13 @@ def test_the_raised_orbit_is_geostationary(atlas_command):
     assert [last[element] for element in "fghk"] == pytest.approx([0] * 4, abs=1e-7)
 
 
+def test_the_listed_asteroids_are_ranked(atlas_command):
+    Path("targets.csv").write_text(*blocks("small-bodies", "csv"))
+    Path("targets.yaml").write_text(*blocks("small-bodies", "yaml"))
+    run(atlas_command, blocks("small-bodies", "sh")[-1])
+    assert len(atlas_command("best", "targets.h5", "--rank").stdout.splitlines()) > 2
+
+
 def test_the_added_force_acts_like_a_lighter_sun(python_process, tmp_path):
     package = tmp_path / "lowthrust_atlas"  # the working folder comes first on the path
     shutil.copytree(Path(lowthrust_atlas.__file__).parent, package)

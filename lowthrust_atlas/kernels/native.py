@@ -30,8 +30,15 @@ def machine() -> Any:
     )
 
 
+@functools.cache
+def _tune() -> None:
+    """Scheduling again after allocating registers takes a third of the time, and gains nothing."""
+    llvm.set_option("", "-post-RA-scheduler=false")
+
+
 def package(module: Any, contents: Contents) -> bytes:
     """What a maker returns: a description that JSON can hold, then the module's machine code."""
+    _tune()
     module.triple = llvm.get_process_triple()
     return json.dumps(contents).encode() + b"\n" + bytes(machine().emit_object(module))
 

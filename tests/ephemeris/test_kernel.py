@@ -94,7 +94,7 @@ def test_a_gap_between_segments_is_not_covered(extended):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"kind": 21}, "SPK type 21"), ({"frame": 13}, "SPICE frame 13")]
+    ("options", "message"), [({"kind": 10}, "SPK type 10"), ({"frame": 13}, "SPICE frame 13")]
 )
 def test_a_segment_that_cannot_be_read_stops_only_its_body(extended, options, message):
     kernel = extended((0, DAY_S, 1), **options)
