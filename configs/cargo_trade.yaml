@@ -1,4 +1,4 @@
-# Which power, specific impulse and date bring the most payload to Mars?
+# The power, specific impulse and date that bring the most payload to Mars.
 #
 # More power saves propellant but weighs more, so the payload has a true maximum.
 name: Cargo to Mars in 2033

@@ -11,7 +11,17 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import builds, dates, engines, missions, predictors, queries, scale, spirals
+from benchmarks import (
+    builds,
+    dates,
+    engines,
+    missions,
+    predictors,
+    queries,
+    scale,
+    spirals,
+    targets,
+)
 from benchmarks.peers import race
 from joblib import cpu_count
 
@@ -24,6 +34,8 @@ PARTS: dict[str, Callable[..., None]] = {
     "spirals": spirals.growth,
     "seasons": spirals.seasons,
     "missions": missions.solves,
+    "targets": targets.ranking,
+    "trades": targets.trades,
     "predictors": predictors.compare,
     "queries": queries.latency,
     "peers": race.compare,

@@ -18,6 +18,7 @@ from lowthrust_atlas.analysis.thresholds import require_positive
 from lowthrust_atlas.analysis.trades import best_cells, pareto_cells, solutions_in
 from lowthrust_atlas.api.cells import Cells
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.files import Output, PathLike, same_file
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import require_sample_count
@@ -97,7 +98,7 @@ class Atlas(Cells):
         study, score = self.study, criterion(self.study, by)
         axes = axis_numbers(study, list(self.axes) if over is None else over)
         found = solutions_in(self.file, best_cells(self.file, axes, score).ravel())
-        if refine:
+        if refine and (found.rows["status"] == Status.OPTIMAL).any():
             from lowthrust_atlas.analysis.refinement import refined
 
             found = refined(self.queries, found, axes, score, worker_count(workers), progress)

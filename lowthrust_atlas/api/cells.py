@@ -16,6 +16,7 @@ from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.store import schema
 from lowthrust_atlas.store.files import Output, PathLike, require_distinct
 from lowthrust_atlas.store.reader import AtlasFile
+from lowthrust_atlas.study.targets import TARGET
 from lowthrust_atlas.views import frames
 from lowthrust_atlas.views.columns import filled
 from lowthrust_atlas.views.tables import atlas_table, envelope_table, write_table
@@ -55,6 +56,8 @@ class Cells:
         return f"<Atlas {self.study.name!r} ({sizes}) in {self.path}>"
 
     def __getitem__(self, name: str) -> NDArray[Any]:
+        if name == TARGET and self.study.targets:
+            return np.array(self.study.targets.names)
         if name in self.axes:
             return self.axes[name]
         if name in self._twins:

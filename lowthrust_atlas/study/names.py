@@ -5,6 +5,7 @@ from collections.abc import Collection
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.flaws import suggest
 from lowthrust_atlas.model.altitudes import RADIUS_KEYS
+from lowthrust_atlas.model.given import TIMING
 from lowthrust_atlas.study.aliases import usual_name
 from lowthrust_atlas.study.rules.ends import FORMS, forms_of
 from lowthrust_atlas.study.schema import QUANTITIES
@@ -22,6 +23,8 @@ def fields_called(key: str, known: Collection[str] = ()) -> list[str]:
     paths = [path for path in QUANTITIES if key in _spellings(path)]
     if key == "min_altitude":
         return [p for p in paths if p.replace(key, "body") in known] or paths
+    if key in TIMING:
+        return [p for p in paths if any(p.replace(key, k) in known for k in TIMING)] or paths
     if key in _SHAPES:
         fitting = [p for p in paths if _fits(p, known)]
         return fitting or paths

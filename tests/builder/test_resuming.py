@@ -58,7 +58,7 @@ def stopped(build, tmp_path):
     with pytest.raises(MemoryError):
         build(most=3)
     assert [path.name for path in tmp_path.iterdir()] == ["out.h5.partial"]
-    return sorted((tmp_path / "out.h5.partial").iterdir())
+    return sorted((tmp_path / "out.h5.partial").glob("*.tile"))
 
 
 @pytest.fixture

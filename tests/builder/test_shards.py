@@ -49,7 +49,7 @@ def test_a_finished_shard_is_known_and_not_built_again(tiled, small_study, tmp_p
     assert not is_finished_shard(path, tiled.study, (1, 5), start=tiled.whole)
     assert not is_finished_shard(path, small_study(), (1, 5))
     assert not is_finished_shard(tmp_path / "absent.h5", tiled.study, (1, 5))
-    monkeypatch.setattr(run, "survey", None)
+    monkeypatch.setattr(run, "surveys", None)
     before = (tmp_path / "1.h5").stat()
     lowthrust_atlas.build(tiled.study, path, shard=(1, 5)).close()
     assert [(p.stat().st_ino, p.stat().st_mtime_ns) for p in tmp_path.iterdir()] == [

@@ -5,7 +5,9 @@ import pytest
 import yaml
 
 from lowthrust_atlas import Status, build, solve
+from lowthrust_atlas.builder.stored import read_start, starts_from
 from lowthrust_atlas.constants import DAY_S
+from lowthrust_atlas.continuation.extremal import converged
 from lowthrust_atlas.continuation.family_ends import towards
 from lowthrust_atlas.ephemeris import date_text
 from lowthrust_atlas.initial_guess.dates import continued_on_held_dates, trimmed, with_dates_held
@@ -67,11 +69,15 @@ def test_a_family_that_folds_as_its_multiplier_vanishes_ends_there(tmp_path):
     assert row.ending == "thrust" and row.last_solved < row.drop_off < row.next_infeasible
 
 
-def test_with_time_to_spare_the_stay_is_longer_than_it_must_be(trip_study, tmp_path):
-    study = trip_study(**SPARE)
-    with build(study, tmp_path / "a.h5") as atlas:
-        assert atlas["status"] == Status.OPTIMAL and atlas["stay_time"] > 31 * DAY_S
-        assert atlas.verify().failures == []
+@pytest.fixture(scope="module")
+def spare(trip_study, tmp_path_factory):
+    with build(trip_study(**SPARE), tmp_path_factory.mktemp("spare") / "a.h5") as atlas:
+        yield atlas
+
+
+def test_with_time_to_spare_the_stay_is_longer_than_it_must_be(spare):
+    assert spare["status"] == Status.OPTIMAL and spare["stay_time"] > 31 * DAY_S
+    assert spare.verify().failures == []
 
 
 @pytest.fixture(scope="module")
@@ -98,8 +104,10 @@ def test_held_dates_lead_where_continuation_with_free_ones_does(first_solution, 
         assert held.parameters[name] == value
 
 
-def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(first_solution, trip_study):
-    solver, free = first_solution(trip_study(**SPARE))
+def test_a_leg_that_ends_with_a_coast_is_trimmed_to_its_burn(spare):
+    problem = spare.queries.problem
+    (stored,), solver = starts_from(read_start(spare.path, spare.study), problem), problem.solver()
+    free = converged(solver, stored)
     best = with_dates_held(solver, free)
     stay = best.parameters["min_stay"]
     best.nodes[best.limit == ARRIVING, TIME] += 0.3

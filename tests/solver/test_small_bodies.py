@@ -143,7 +143,7 @@ def test_a_targets_name_stays_text(ranking, atlas_command):
     ranking.export(stream := io.StringIO())
     names = [row["target"] for row in csv.DictReader(io.StringIO(stream.getvalue()))]
     assert names == ["7 Rock (2001 AB)", f"'{FORMULA}"]
-    assert list(ranking.to_xarray().target) == list(ranking["target"]) == [names[0], FORMULA]
+    assert list(ranking.to_xarray().target.data) == list(ranking["target"]) == [names[0], FORMULA]
     ranking.report(page := io.StringIO())
     assert "<b>" not in page.getvalue() and "HYPERLINK" in page.getvalue()
     labels = ranking.plot("curves").axes[0].get_xticklabels()
@@ -170,7 +170,8 @@ def targets_of(tmp_path, text, encoding="utf-8"):
             "utf-8-sig",
         ),
         (
-            "name,a (km),e,i (deg),node,peri,M,epoch_cal,\nX,179517444.84,.15,4,70,40,-40,2025-05-05.0,",
+            "name,a (km),e,i (deg),node,peri,M,epoch_cal,\nX,"
+            "179517444.84,.15,4,70,40,-40,2025-05-05.0,",
             "ascii",
         ),
     ],
@@ -182,7 +183,8 @@ def test_a_table_is_read_as_spreadsheets_and_both_services_save_it(tmp_path, tex
 
 
 def test_a_hyperbola_by_its_axis_is_the_one_by_its_perihelion(tmp_path):
-    text = "name,a,q,e,i,om,w,ma,epoch,tp\nA,-1.25,,1.2,122,24,241,0,2458006,\nB,,.25,1.2,122,24,241,,,2458006"
+    text = "name,a,q,e,i,om,w,ma,epoch,tp\nA,-1.25,,1.2,122,24,241,0,2458006,"
+    text += "\nB,,.25,1.2,122,24,241,,,2458006"
     first, second = targets_of(tmp_path, text).elements
     assert first == pytest.approx(second)
 

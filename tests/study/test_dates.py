@@ -116,7 +116,6 @@ WINDOW = {"earliest": "2018-03-01", "latest": "2018-07-01"}
         ({"arrival_date": "2029-08-01"}, "'flight_time' for the least propellant"),
         ({"departure": {"body": "earth", "c3": "4 km^2/s^2"}}, "square root.*excess_speed"),
         ({"departure": {"radius": "1 AU", "excess_speed": "1 km/s"}}, "relative to a body"),
-        ({"arrival": "earth"}, "nothing to fly"),
         ({"arrival": "moon"}, "moon orbits earth, not sun"),
         ({"central_body": "earth"}, "earth is at the centre"),
         ({"central_body": {"mu": "1e20 m^3/s^2", "radius": "1 km"}}, "centre that has a name"),

@@ -162,7 +162,7 @@ def test_random_typos_raise_nothing_but_input_errors(text):
 @pytest.mark.parametrize(
     ("end", "key"),
     [
-        ("arrival", "mean_anomaly"),
+        ("arrival", "eccentric_anomaly"),
         ("arrival", "argument_of_apoapsis"),
         ("arrival", "periapsis_speed"),
         ("limits", "min_speed"),
