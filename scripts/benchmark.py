@@ -18,6 +18,7 @@ from benchmarks import (
     missions,
     predictors,
     queries,
+    release,
     scale,
     spirals,
     targets,
@@ -30,6 +31,7 @@ PARTS: dict[str, Callable[..., None]] = {
     "published": engines.published,
     "propellant": engines.propellant,
     "windows": dates.windows,
+    "window_peer": dates.window_peer,
     "trips": dates.trips,
     "spirals": spirals.growth,
     "seasons": spirals.seasons,
@@ -40,6 +42,8 @@ PARTS: dict[str, Callable[..., None]] = {
     "queries": queries.latency,
     "peers": race.compare,
     "scale": scale.growth,
+    "release": release.compare,
+    "cold": release.cold,
     "startup": scale.startup,
 }
 REPEATED = ("thesis", "queries", "startup")

@@ -160,11 +160,13 @@ def test_every_shipped_study_is_solved_by_a_test_or_a_script():
     parts = [
         *(ROOT / "scripts").glob("validation/*.py"),
         *(ROOT / "scripts").glob("benchmarks/*.py"),
+        ROOT / "scripts" / "figures.py",
     ]
     script = "".join(part.read_text(encoding="utf-8") for part in parts)
     tested = {
         "mars_propellant_atlas",
         "geo_relocation",
+        "asteroid",
         *CONFIG_CELLS,
         *(row["study"] for row in table("published")),
     }

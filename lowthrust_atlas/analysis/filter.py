@@ -14,10 +14,11 @@ from lowthrust_atlas.builder.stored import problem_of
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.errors import InputError
 from lowthrust_atlas.model.coordinates.equinoctial import CARTESIAN
-from lowthrust_atlas.solutions import ARRIVING, Floats, Solutions, Trajectories
+from lowthrust_atlas.solutions import ARRIVING, NODE_HEAD, Floats, Solutions, Trajectories
 from lowthrust_atlas.solver.histories import trajectories
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.residuals import residuals
+from lowthrust_atlas.solver.sampling import scaled_samples
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import is_best, sample_fractions
@@ -124,6 +125,10 @@ def _regenerated_errors(problem: Problem, solutions: Solutions, samples: int) ->
     if joined.any():
         defects = _node_defects(problem, solutions.take(joined))
         errors[joined, _BOUNDARY] = np.maximum(errors[joined, _BOUNDARY], defects)
+    if passages_of(problem.study):
+        errors[:, _BOUNDARY] = np.maximum(
+            errors[:, _BOUNDARY], _passage_defects(problem, solutions)
+        )
     if "target_mass" in problem.layout.results:
         defects = _target_mass_defects(problem, solutions)
         errors[:, _BOUNDARY] = np.maximum(errors[:, _BOUNDARY], defects)
@@ -142,8 +147,7 @@ def _stored_errors(problem: Problem, solutions: Solutions, stored: Trajectories)
 def _node_defects(problem: Problem, solutions: Solutions) -> Floats:
     """The largest step in each solution's state from just before a node to just after it.
 
-    At a flyby or a change of centre it does step, and `verify` checks how. Lengths with a parking
-    orbit span many orders of magnitude, so each step there counts against the state's own size.
+    At a flyby or a change of centre it does step, and `verify` checks how.
     """
     counts = solutions.rows["node_count"][:, np.newaxis]
     # Solutions with fewer nodes than others repeat their last.
@@ -159,8 +163,20 @@ def _node_defects(problem: Problem, solutions: Solutions) -> Floats:
         _scaled_states(problem, _unbroken(problem, solutions, np.clip(fractions + side, 0, 1)))
         for side in (-_BESIDE_A_NODE, _BESIDE_A_NODE)
     )
-    sizes = np.abs(before).max(axis=0, initial=1.0) if problem.model.centres else 1.0
-    return np.asarray((np.abs(after - before) / sizes).max(axis=(0, 2)))
+    steps = np.abs(after - before)
+    if problem.model.centres:  # lengths span orders of magnitude, so the elements count relatively
+        steps = (steps / np.maximum(np.abs(before), 1.0))[: -len(CARTESIAN)]
+    return np.asarray(steps.max(axis=(0, 2)))
+
+
+def _passage_defects(problem: Problem, solutions: Solutions) -> Floats:
+    """How far each path misses the nodes that end its phases, since no segment starts from them."""
+    ends = solutions.nodes[solutions.nodes[:, problem.node_columns.index("limit")] == ARRIVING]
+    ends, states = ends.reshape(len(solutions), -1, ends.shape[1]), len(problem.layout.states)
+    times = ends[..., 0] * (1 - _BESIDE_A_NODE)
+    reached = scaled_samples(problem, problem.solver(), solutions, times)[..., :states]
+    misses = np.abs(reached - ends[..., len(NODE_HEAD) :][..., :states])
+    return np.asarray((misses / np.maximum(np.abs(reached), 1.0)).max(axis=(1, 2)))
 
 
 def _target_mass_defects(problem: Problem, solutions: Solutions) -> Floats:

@@ -102,6 +102,7 @@ class Extremal:
         work.meshes += 1
         path.count, path.mesh = rows - 1, work.meshes
         path.tolerance, path.jacobian_tolerance = TOLERANCE, JACOBIAN_TOLERANCE
+        path.parameters[:] = 0.0  # an axis that leaves the path alone has a place past the last
         path.parameters[: len(self.parameters)] = self.parameters.array
         path.nodes[:rows, :width], path.limit[:rows] = self.nodes, self.limit
         path.mode[:rows] = self.mode

@@ -29,15 +29,21 @@ from lowthrust_atlas.solutions import (
 from lowthrust_atlas.solver.paths import copy, derive, phase_of
 from lowthrust_atlas.solver.problem import Problem
 from lowthrust_atlas.solver.records import (
+    FINEST,
     FREE,
     HELD_OFF,
     HELD_ON,
+    NO_LIMIT,
     TOLERANCE,
     Work,
 )
 from lowthrust_atlas.solver.solver import Solver
 
 _LIMIT, _MODE = NODE_HEAD.index("limit"), NODE_HEAD.index("mode")
+#: A path with dates goes on to other tools, so few and many samples of it must agree to a metre.
+_DATED_TOLERANCE = 3e-14
+#: Each stop ends a step. A segment with more is cut into pieces, or their rounding would add up.
+_MOST_STOPS, _PIECES = 512, 32
 
 
 class _Segments(NamedTuple):
@@ -84,8 +90,8 @@ def held_thresholds(limit: NDArray[Any], owner: Ints) -> Floats:
     return thresholds
 
 
-def scaled_samples(problem: Problem, solver: Solver, solutions: Solutions, times: Floats) -> Floats:
-    """State and costate at each solution's scaled times, as (solutions, times, components)."""
+def _segments(problem: Problem, solutions: Solutions, times: Floats) -> tuple[_Segments, Floats]:
+    """One from each node, and their stops."""
     counts, nodes, width = solutions.rows["node_count"], solutions.nodes, times.shape[1]
     owner = np.repeat(np.arange(len(solutions)), counts)
     first = (times[owner] < nodes[:, :1]).sum(axis=1)
@@ -100,18 +106,50 @@ def scaled_samples(problem: Problem, solver: Solver, solutions: Solutions, times
     stops[whole] -= np.repeat(nodes[:, 0], stop_count).reshape(-1, width)
     stop_count[nodes[:, _LIMIT] == ARRIVING] = 0
     closeness = np.nan_to_num(3 * solutions.rows["min_radius"] / problem.units.length, nan=1.0)
+    tolerance = _DATED_TOLERANCE if any(problem.tables) else TOLERANCE
     segments = _Segments(
         np.nan_to_num(nodes[:, _MODE] % CARTESIAN_MODE).astype(np.int64),
         np.ascontiguousarray(nodes[:, len(NODE_HEAD) :]),
         problem.parameters(solutions.points, solutions.rows["turns"]).array[owner],
-        TOLERANCE * np.clip(closeness, 3e-3, 1.0)[owner],
+        np.clip(TOLERANCE * closeness, FINEST, tolerance)[owner],
         held_thresholds(nodes[:, _LIMIT], owner),
         owner * width + first,
         stop_count,
     )
-    samples = np.full((times.size, segments.start.shape[1]), np.nan)
+    return segments, stops
+
+
+def _propagated(solver: Solver, segments: _Segments, stops: Floats) -> Floats:
+    samples = np.full((stops.size, segments.start.shape[1]), np.nan)
     _sample(solver.work, segments, stops.ravel(), samples)
-    return samples.reshape(*times.shape, samples.shape[1])
+    return samples.reshape(*stops.shape, samples.shape[1])
+
+
+def _subdivided(
+    solver: Solver, solutions: Solutions, segments: _Segments, which: Ints
+) -> Solutions:
+    """With evenly spaced nodes inside some segments."""
+    nodes, rows, added = solutions.nodes, solutions.rows.copy(), _PIECES - 1
+    stops = np.outer(nodes[which + 1, 0] - nodes[which, 0], np.arange(1, _PIECES) / _PIECES)
+    chosen = _Segments(*(field[which] for field in segments))._replace(
+        first_stop=added * np.arange(len(which)), stop_count=np.full(len(which), added)
+    )
+    new = nodes[which].repeat(added, axis=0)
+    new[:, 0], new[:, _LIMIT] = new[:, 0] + stops.ravel(), NO_LIMIT
+    new[:, len(NODE_HEAD) :] = _propagated(solver, chosen, stops).reshape(len(new), -1)
+    np.add.at(rows["node_count"], solutions.node_starts.searchsorted(which, "right") - 1, added)
+    return Solutions(rows, solutions.points, np.insert(nodes, (which + 1).repeat(added), new, 0))
+
+
+def scaled_samples(problem: Problem, solver: Solver, solutions: Solutions, times: Floats) -> Floats:
+    """State and costate at each solution's scaled times, as (solutions, times, components)."""
+    segments, stops = _segments(problem, solutions, times)
+    is_followed = np.diff(solutions.nodes[:, 0], append=0.0) > 0
+    if len(crowded := np.flatnonzero((segments.stop_count > _MOST_STOPS) & is_followed)):
+        segments, stops = _segments(
+            problem, _subdivided(solver, solutions, segments, crowded), times
+        )
+    return _propagated(solver, segments, stops)
 
 
 @routine

@@ -1,6 +1,7 @@
 """The cells of a tile that no family has reached: new starts, or the reason why there are none."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lowthrust_atlas.continuation.extremal import Found
 from lowthrust_atlas.continuation.homotopy import coordinate
@@ -38,11 +39,12 @@ def fill_gaps(
     pools: Pools,
     table: Parameters,
     region: InfeasibleRegion,
+    needed: NDArray[np.bool_] | bool,
 ) -> None:
     """Start afresh while that keeps working. A round trip is first continued from the survey."""
     tried, failures, multi_phase = np.zeros(len(pools.reason), bool), 0, solver.model.is_round_trip
     while (searched.alone or failures < _MOST_FAILURES) and not pools.full:
-        gaps = np.flatnonzero(pools.gaps & ~tried)
+        gaps = np.flatnonzero(pools.gaps & needed & ~tried)
         if not len(gaps):
             return
         left, marks, found = table.rows(gaps), len(region.marks), Found()

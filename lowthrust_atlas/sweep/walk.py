@@ -30,6 +30,7 @@ from lowthrust_atlas.sweep.switches import refine_all_switches
 from lowthrust_atlas.sweep.tile import Pool, empty_pool
 
 _ANGLE = "transfer_angle"
+Flags = NDArray[np.bool_]
 
 
 class _Block:
@@ -149,32 +150,42 @@ def longest_flights(problem: Problem, points: Floats) -> Floats:
     return np.fmin(*(problem.field(path, points) for path in ("flight_time", "flight_time.max")))
 
 
-def least_times(problem: Problem, quickest: SearchResult, lines: list[Floats]) -> Floats:
-    """The least flight time at all combinations of some values on each axis; NaN if unknown."""
+def least_times(
+    problem: Problem, quickest: SearchResult, lines: list[Floats], needed: Flags | bool = False
+) -> Floats:
+    """The least flight time at all combinations of some values on each axis; NaN if unknown.
+
+    A cell that no family reaches gets a search of its own only where it is `needed`.
+    """
     other, shape = problem.least_time, tuple(map(len, lines))
     lines = [
         line[: None if parameter else 1] for parameter, line in zip(other.swept, lines, strict=True)
     ]
     sizes = tuple(map(len, lines))
-    found = _walk(
-        other,
-        other.solver(),
-        quickest,
-        _Block(other, quickest, lines, np.arange(math.prod(sizes)), 0),
-    )
+    block = _Block(other, quickest, lines, np.arange(math.prod(sizes)), 0)
+    shared = tuple(axis for axis, size in enumerate(sizes) if size == 1)
+    needed = np.broadcast_to(needed, math.prod(shape)).reshape(shape).any(axis=shared).ravel()
+    found = _walk(other, other.solver(), quickest, block, needed)
     return np.broadcast_to(found.best().rows["flight_time"].reshape(sizes), shape).ravel()
 
 
-def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Block) -> Solutions:
-    """Every competing local minimum in a block's cells."""
+def _walk(
+    problem: Problem,
+    solver: Solver,
+    searched: SearchResult,
+    block: _Block,
+    needed: Flags | bool = True,
+) -> Solutions:
+    """Every competing local minimum in a block's cells. Only those `needed` may start afresh."""
     landings = _landings(block, searched.seeds_around(block.patch))
     contested = block.by_cell(searched.contested_in(block.patch)).astype(np.int64)
     least = np.full(len(contested), np.nan)
     if searched.quickest:
-        least = least_times(problem, searched.quickest, block.lines)
+        least = least_times(problem, searched.quickest, block.lines, searched.alone)
     table, room = problem.parameters(block.points), 3
     region = InfeasibleRegion(problem.model, searched.region.marks)
-    infeasible = (longest_flights(problem, block.points) < least) | region.covers(table)
+    longest = longest_flights(problem, block.points)
+    infeasible = (longest < least) | region.covers(table)
     trusted = not any(on_cell and infeasible[cell] for _, cell, on_cell in landings)
     while True:
         pools = Pools(
@@ -182,10 +193,17 @@ def _walk(problem: Problem, solver: Solver, searched: SearchResult, block: _Bloc
         )
         pools.reason[infeasible & trusted] = Status.INFEASIBLE
         _continue_seeds(pools, block, searched, landings)
+        if (
+            searched.quickest
+            and not searched.alone
+            and (unknown := pools.gaps & np.isnan(least)).any()
+        ):
+            least = least_times(problem, searched.quickest, block.lines, unknown)
+            infeasible |= longest < least
         pools.reason[infeasible] = Status.INFEASIBLE
         restarts = problem.study.axes and problem.model.phase.throttle.SMOOTHED
         if searched.alone or (restarts and not searched.winds):
-            fill_gaps(solver, searched, pools, table, region)
+            fill_gaps(solver, searched, pools, table, region, needed)
         if not pools.full:
             break
         room *= 4

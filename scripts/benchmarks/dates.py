@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.signal import find_peaks
 
-from benchmarks.tools import atlas, saved, shipped, table
+from benchmarks.tools import atlas, one_core, saved, shipped, table
 from lowthrust_atlas import Status, open_atlas, solve
-from lowthrust_atlas.constants import JULIAN_YEAR_S
+from lowthrust_atlas.constants import AU_M, G0_M_S2, JULIAN_YEAR_S, MU_SUN_M3_S2
+from lowthrust_atlas.ephemeris.kernel import open_kernel
 
 #: One cell of each shipped sweep: its load, and its final mass where that is given.
 TRIPS = {
@@ -41,6 +42,51 @@ def windows(folder: Path) -> None:
         ),
     }
     table(["launch windows, {} x {}".format(*status.shape), "value"], rows.items())
+
+
+def window_peer(folder: Path, lines: int = 30) -> None:
+    """The peer follows some dates through the cells that we call optimal."""
+    from benchmarks.peers.windows import Cell, Windows
+
+    study, path = saved(shipped("mars_windows"), folder / "windows.yaml"), folder / "windows.h5"
+    atlas("compile", study)
+    with one_core():
+        seconds = atlas("build", study, "-o", path, "-j", 1).seconds
+    with open_atlas(path) as built:
+        dates, spans = built.axes["departure_date"], built.axes["flight_time"]
+        solved, masses = built["status"] == Status.OPTIMAL, built["final_mass"]
+    speed, mass = np.sqrt(MU_SUN_M3_S2 / AU_M), 1000.0
+    peer = Windows(0.6 / mass * AU_M / speed**2, 4000 * G0_M_S2 / speed)
+
+    def state(body: int, date: float) -> np.ndarray:
+        position, velocity = open_kernel().state(body, 10, date)
+        return np.concatenate([position.ravel() / AU_M, velocity.ravel() / speed])
+
+    found = []
+    for row in np.random.default_rng(0).choice(np.flatnonzero(solved.any(axis=1)), lines, False):
+        columns, date = np.flatnonzero(solved[row])[::-1], dates[row]
+        cells = [
+            Cell(state(399, date), state(4, date + span), span * speed / AU_M)
+            for span in spans[columns]
+        ]
+        with one_core():
+            found += [
+                (mass * theirs / ours - 1, taken)
+                for (theirs, taken), ours in zip(
+                    peer.line(cells), masses[row, columns], strict=True
+                )
+            ]
+    gains, taken = np.transpose(found)
+    met = np.abs(gains) < 1e-4
+    rows = {
+        "our ms per optimal cell, the whole build": f"{1e3 * seconds / solved.sum():.1f}",
+        "the peer's ms per solved cell": f"{1e3 * np.nanmean(taken[met]):.1f}",
+        "cells tried by the peer": len(gains),
+        "solved to 1e-4 of our final mass": f"{met.mean():.1%}",
+        "their median difference": f"{np.median(np.abs(gains[met])):.0e}",
+        "cells in which the peer is better": (gains > 1e-7).sum(),
+    }
+    table(["launch windows on one core", "value"], rows.items())
 
 
 def _one_trip(name: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,11 +60,11 @@ def saved(study: dict[str, Any], path: Path) -> Path:
 
 def atlas(*words: object, **environment: str) -> Run:
     """Run the whole command in a new process. It has to succeed."""
-    command = [sys.executable, "-m", "lowthrust_atlas", *map(str, words)]
+    command = [sys.executable, "-P", "-m", "lowthrust_atlas", *map(str, words)]
     watched = [sys.executable, "-c", _STOPWATCH, *command]
     done = subprocess.run(watched, stdout=subprocess.PIPE, env=os.environ | environment)
     if done.returncode:
-        raise SystemExit(f"failed: atlas {' '.join(command[3:])}")
+        raise SystemExit(f"failed: atlas {' '.join(command[4:])}")
     seconds, peak = map(float, done.stdout.split())
     return Run(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
@@ -91,5 +92,5 @@ def one_core() -> Iterator[None]:
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in (heads, ["---"] * len(heads), *rows):
+    for row in chain((heads, ["---"] * len(heads)), rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)

@@ -7,13 +7,16 @@ import math
 import numpy as np
 import pytest
 import spiceypy
+import yaml
 
 from lowthrust_atlas import InputError, Status, build, open_atlas, solve
 from lowthrust_atlas.constants import AU_M, DAY_S, MU_SUN_M3_S2
 from lowthrust_atlas.ephemeris import open_kernel
 from lowthrust_atlas.ephemeris.kepler import true_anomaly_after
 from lowthrust_atlas.kernels.program import TrueAnomaly
-from lowthrust_atlas.study import load_study
+from lowthrust_atlas.solver.records import BATCH, Work
+from lowthrust_atlas.solver.solver import _Memory
+from lowthrust_atlas.study import load_study, template_text
 
 ROCK, EPOCH = 2_999_001, 9e8
 ELEMENTS = {"a": "1.2 AU", "e": 0.15, "i": "4 deg", "raan": "70 deg", "argp": "40 deg"}
@@ -216,3 +219,16 @@ def test_a_bad_row_is_named_by_its_line(tmp_path, row, message):
 def test_elements_that_place_no_target_are_refused(arrival, message):
     with pytest.raises(InputError, match=message):
         load_study(STUDY | {"arrival": arrival})
+
+
+def test_what_an_earlier_problem_left_in_memory_changes_nothing(ranking, tmp_path):
+    for memory in _Memory._idle:
+        for shot in range(BATCH):
+            memory.records[Work].shots[shot].path.parameters[:] = np.nan
+    (tmp_path / "rocks.csv").write_text(TABLE)
+    with build(STUDY | {"sweep": {"target": tmp_path / "rocks.csv"}}, tmp_path / "a.h5") as again:
+        assert again["final_mass"].tolist() == ranking["final_mass"].tolist()
+
+
+def test_the_shipped_asteroid_is_reached():
+    assert solve(yaml.safe_load(template_text("asteroid"))).final_mass > 700

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from lowthrust_atlas.analysis.trades import pareto_cells, solutions_in
-from lowthrust_atlas.errors import NoSolutionError
+from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
@@ -35,6 +35,8 @@ def draw_pareto(figure: Figure, file: AtlasFile, between: Sequence[str] | None) 
     front = solutions_in(file, pareto_cells(file, *criteria))
     if not len(front):
         raise NoSolutionError("no cell is optimal; `atlas info` shows why")
+    if not study.axes:
+        raise InputError("a Pareto front compares the cells of a sweep, and this atlas has none")
     stride, parts = 1 + file.tiling.cell_count // _MOST_CELLS, []
     for rows, points in best_rows(file):
         some = np.flatnonzero(rows["status"] == Status.OPTIMAL)[::stride]

@@ -129,4 +129,5 @@ def draw_dates(axes: Axes, transfer: Transfer, length: Scale) -> None:
                 size=8.5,
                 bbox=canvas.BACKING,
             )
+        axes.update_datalim(1.25 * places)  # equal scales may take a margin back
         axes.margins(0.14)

@@ -28,6 +28,7 @@ LABELS = {
     "trajectory": {"x (AU)", "Radius (AU)", "Velocity (km/s)"},
     "residuals": {"Largest |H|", "optimal (74)"},
     "free-orbits": {"Eccentricity", "Time of cut-off (days)"},
+    "pareto": {"Pareto front", "Flight time (days)"},
     "spirals": {"Earth escape, altitude 400 km", "Mars capture, altitude 400 km"},
 }
 
