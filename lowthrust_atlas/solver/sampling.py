@@ -131,7 +131,7 @@ def _subdivided(
     """With evenly spaced nodes inside some segments."""
     nodes, rows, added = solutions.nodes, solutions.rows.copy(), _PIECES - 1
     stops = np.outer(nodes[which + 1, 0] - nodes[which, 0], np.arange(1, _PIECES) / _PIECES)
-    chosen = _Segments(*(field[which] for field in segments))._replace(
+    chosen = _Segments._make(field[which] for field in segments)._replace(
         first_stop=added * np.arange(len(which)), stop_count=np.full(len(which), added)
     )
     new = nodes[which].repeat(added, axis=0)
