@@ -68,9 +68,9 @@ class Transfer(Results):
     def __repr__(self) -> str:
         items = [item for item in self.to_dict().items() if not item[0].endswith("_jd")]
         chief = [item for item in items if item[0] in _CHIEF and item[1] is not None]
-        shown = dict(
-            items[: len(self.study.axes) + 3] + chief * (self.study.minimize != "time")
-        ).items()
+        times = [item for item in items if item[0] in ("flight_time", "flight_time_days")]
+        first = items[: len(self.study.axes) + 3]
+        shown = dict(first + (times if self.study.minimize == "time" else chief)).items()
         return f"Transfer({', '.join(f'{name}={value!r}' for name, value in shown)})"
 
     def __getitem__(self, column: str) -> Any:

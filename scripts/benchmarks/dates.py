@@ -44,8 +44,11 @@ def windows(folder: Path) -> None:
     table(["launch windows, {} x {}".format(*status.shape), "value"], rows.items())
 
 
-def window_peer(folder: Path, lines: int = 30) -> None:
-    """The peer follows some dates through the cells that we call optimal."""
+def window_peer(folder: Path, lines: int = 12) -> None:
+    """The peer follows some dates both ways through the cells that we call optimal.
+
+    In each cell only its better pass counts, and only that is charged.
+    """
     from benchmarks.peers.windows import Cell, Windows
 
     study, path = saved(shipped("mars_windows"), folder / "windows.yaml"), folder / "windows.h5"
@@ -70,12 +73,10 @@ def window_peer(folder: Path, lines: int = 30) -> None:
             for span in spans[columns]
         ]
         with one_core():
-            found += [
-                (mass * theirs / ours - 1, taken)
-                for (theirs, taken), ours in zip(
-                    peer.line(cells), masses[row, columns], strict=True
-                )
-            ]
+            passes = np.array([list(peer.line(cells[::way]))[::way] for way in (1, -1)])
+        better = np.nan_to_num(passes[..., 0]).argmax(axis=0)
+        theirs, taken = passes[better, np.arange(len(cells))].T
+        found += zip(mass * theirs / masses[row, columns] - 1, taken, strict=True)
     gains, taken = np.transpose(found)
     met = np.abs(gains) < 1e-4
     rows = {

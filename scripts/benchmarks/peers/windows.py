@@ -1,7 +1,7 @@
 """Least-propellant launch windows by shooting with heyoka's variational equations.
 
 The throttle is smoothed by the logarithmic barrier of Bertrand and Epenoy (2002). A line of one
-departure date is followed from its longest flight down. Each cell begins at the least smoothing,
+departure date is followed from a random start. Each cell begins at the least smoothing,
 from the cells before it, and goes back up the homotopy only as far as it must.
 """
 
@@ -15,10 +15,10 @@ from scipy.optimize import root
 
 from lowthrust_atlas.solutions import Floats
 
-SMOOTHINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+SMOOTHINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4)
 _TOLERANCE = 1e-9
 _ENDS = [0, 1, 2, 3, 4, 5, 13]  # position, velocity and the mass's costate
-_RANDOM_STARTS = 12
+_RANDOM_STARTS, _RESTARTS = 40, 3
 
 
 class Cell(NamedTuple):
@@ -51,7 +51,7 @@ class Windows:
         options = {"tol": 1e-11, "fast_math": True, "pars": [1.0]}
         self._plain = heyoka.taylor_adaptive(system, np.ones(14), **options)
         varied = heyoka.var_ode_sys(system, y[7:])
-        self._varied = heyoka.taylor_adaptive(varied, np.ones(14), compact_mode=True, **options)
+        self._varied = heyoka.taylor_adaptive(varied, np.ones(14), **options)
         self._identity = self._varied.state[14:].copy()
 
     def _fly(self, integrator: heyoka.taylor_adaptive_dbl, costates: Floats, cell: Cell) -> Floats:
@@ -89,19 +89,17 @@ class Windows:
         return float(self._fly(self._plain, costates, cell)[6])
 
     def _first(self, cell: Cell, random: np.random.Generator) -> dict[int, Floats]:
-        """The best of some random starts."""
-        best, most = {}, 0.0
-        for _ in range(_RANDOM_STARTS):
-            levels = self._descend(random.uniform(-1, 1, 7), cell, 0)
-            if (mass := self._final_mass(levels, cell)) > most:
-                best, most = levels, mass
-        return best
+        """From the best of some random starts at the greatest smoothing."""
+        roots = (self._root(random.uniform(-1, 1, 7), cell, 0) for _ in range(_RANDOM_STARTS))
+        found = [(self._fly(self._plain, x, cell)[6], list(x)) for x in roots if x is not None]
+        return self._descend(np.array(max(found)[1]), cell, 0) if found else {}
 
     def line(self, cells: list[Cell]) -> Iterator[tuple[float, float]]:
         """The final mass and the seconds of each cell. Random starts are not charged."""
         random, last = np.random.default_rng(0), len(SMOOTHINGS) - 1
         known: dict[int, Floats] = {}
         sharp: list[Floats] = []
+        restarts = 0
         for cell in cells:
             start, levels = time.perf_counter(), {}
             guesses = [(last, 2 * sharp[-1] - sharp[-2])] if len(sharp) > 1 else []
@@ -111,7 +109,8 @@ class Windows:
                     break
             seconds = time.perf_counter() - start
             if last not in levels:
-                sharp, levels, seconds = [], self._first(cell, random), np.nan
+                sharp, seconds, restarts = [], np.nan, restarts + 1
+                levels = self._first(cell, random) if restarts <= _RESTARTS else {}
             known |= levels
             sharp += [levels[last]] if last in levels else []
             yield self._final_mass(levels, cell), seconds
