@@ -19,6 +19,8 @@ check() {
         cd "$folder"
         venv/bin/atlas init
         venv/bin/atlas build earth_mars.yaml --strict
+        venv/bin/atlas init asteroid
+        venv/bin/atlas solve asteroid.yaml --trajectory asteroid.bsp
     )
     rm -rf "$folder"
 }

@@ -9,6 +9,8 @@ import yaml
 
 import lowthrust_atlas
 
+pytestmark = pytest.mark.long
+
 DOCS = Path(__file__).parents[1] / "docs"
 
 

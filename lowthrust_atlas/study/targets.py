@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -162,6 +163,8 @@ def _as_date(text: str, unit: str) -> str:
     if packed := re.fullmatch(r"([I-L])(\d\d)([1-9A-C])([1-9A-V])", text):
         century, year, month, day = packed.groups()
         return f"{int(century, 32)}{year}-{int(month, 32):02d}-{int(day, 32):02d}"
+    if re.fullmatch(r"\d\.\d+[eE]\+?0*[3-6]", text):
+        text = f"{Decimal(text):f}"
     if not re.fullmatch(r"\d{4,7}(\.\d*)?", text):
         return text
     count = "MJD2000" if "2000" in unit else "JD" if float(text) > _LEAST_JD else "MJD"

@@ -8,6 +8,8 @@ import pytest
 from lowthrust_atlas import InputError, Status, build, solve
 from lowthrust_atlas.study import load_study
 
+pytestmark = pytest.mark.long
+
 TURN = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 SPIRAL = {
     "units": "canonical",

@@ -11,6 +11,8 @@ from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.ephemeris import open_kernel, to_equatorial
 from lowthrust_atlas.study import template_text
 
+pytestmark = pytest.mark.long
+
 SIMHA = yaml.safe_load(template_text("simha_mars_orbit"))
 HIGH = SIMHA | {
     "departure": {"about": "earth", "altitude": "40000 km", "inclination": "23.5 deg"},

@@ -9,6 +9,8 @@ from lowthrust_atlas.constants import DAY_S
 from lowthrust_atlas.verification.audit import audit
 from lowthrust_atlas.verification.verify import case_of
 
+pytestmark = pytest.mark.long
+
 STUDY = yaml.safe_load("""
 central_body: earth
 departure: {periapsis: 20000 km, apoapsis: 30000 km, inclination: 7 deg}

@@ -177,6 +177,7 @@ def targets_of(tmp_path, text, encoding="utf-8"):
             "179517444.84,.15,4,70,40,-40,2025-05-05.0,",
             "ascii",
         ),
+        ("name,a,e,i,om,w,ma,epoch\nX,1.2E+00,1.5E-01,4,70,40,-40,2.4608005E+06", "ascii"),
     ],
 )
 def test_a_table_is_read_as_spreadsheets_and_both_services_save_it(tmp_path, text, encoding):

@@ -10,6 +10,8 @@ from lowthrust_atlas import InputError, Status, build, solve
 from lowthrust_atlas.bodies import BODIES
 from lowthrust_atlas.constants import DAY_S
 
+pytestmark = pytest.mark.long
+
 MU = BODIES["earth"].mu_m3_s2
 CIRCLES = yaml.safe_load("""
 central_body: earth

@@ -21,6 +21,8 @@ from lowthrust_atlas.verification.legs import propagate_legs
 from lowthrust_atlas.verification.transversality import element_gradients
 from lowthrust_atlas.verification.verify import case_of
 
+pytestmark = pytest.mark.long
+
 ENDS = ("departure", "arrival")
 ANGLES = ("inclination", "node", "argument_of_periapsis")
 FREE = dict.fromkeys(("eccentricity", *ANGLES, "true_anomaly"), "free")
