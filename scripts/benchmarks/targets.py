@@ -39,7 +39,7 @@ def ranking(folder: Path, count: int = 1000) -> None:
     atlas("compile", study)
     build, rank = (
         atlas("build", study, "-o", folder / "a.h5"),
-        atlas("best", folder / "a.h5", "--rank"),
+        atlas("best", folder / "a.h5", "--rank", "--no-refine"),
     )
     with open_atlas(folder / "a.h5") as built:
         status = built["status"]
@@ -47,7 +47,7 @@ def ranking(folder: Path, count: int = 1000) -> None:
     rows = {
         "build, s": f"{build.seconds:.0f}",
         "peak MB": f"{build.megabytes:.0f}",
-        "best --rank, s": f"{rank.seconds:.1f}",
+        "best --rank --no-refine, s": f"{rank.seconds:.1f}",
         "targets with an optimal cell": (status == Status.OPTIMAL).any(axis=1).sum(),
         "targets with every cell optimal or infeasible": answered.all(axis=1).sum(),
         "cells that are optimal or infeasible": f"{answered.mean():.2%}",
