@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ from lowthrust_atlas.builder.surveys import Surveys, notebook_of, on_threads, su
 from lowthrust_atlas.builder.tiles import choose_tiling
 from lowthrust_atlas.builder.workers import progress_bar, run_tasks
 from lowthrust_atlas.errors import InputError
+from lowthrust_atlas.search.result import SearchResult
 from lowthrust_atlas.search.tasks import Tasks
 from lowthrust_atlas.solutions import Solutions
 from lowthrust_atlas.solver.histories import trajectories
@@ -27,7 +28,7 @@ from lowthrust_atlas.store.files import PathLike, claiming, same_file
 from lowthrust_atlas.store.journal import Journal, discard_journal, journaling
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.store.schema import Header, Shard, sample_fractions
-from lowthrust_atlas.store.tiling import Box, Tiling
+from lowthrust_atlas.store.tiling import Box, Integers, Tiling
 from lowthrust_atlas.store.writer import AtlasWriter
 from lowthrust_atlas.study import Study
 from lowthrust_atlas.sweep.walk import fill_tile
@@ -98,15 +99,15 @@ def _searched(
 def solved_tile(
     problem: Problem, searched: Surveys, box: Box, reused: Reused | None = None
 ) -> Solutions:
-    blocks = list(reused.new_blocks(box)) if reused else [box]
-    survey = searched(box) if blocks else None
-    parts = [
-        with_delta_v(problem, fill_tile(problem, problem.solver(), survey, block))
-        for block in blocks
-        if survey
-    ]
+    def solved(survey: SearchResult, block: Sequence[slice | Integers]) -> Solutions:
+        return with_delta_v(problem, fill_tile(problem, problem.solver(), survey, block))
+
     if not reused:
-        return parts[0]
+        return solved(searched(box), box)
+    parts = []
+    if blocks := list(reused.new_blocks(box)):
+        survey = searched(box)
+        parts = [solved(survey, block) for block in blocks]
     joined = Solutions.join([*parts, *reused.taken(box)])
     return joined.take(joined.rows["cell"].argsort(kind="stable"))
 

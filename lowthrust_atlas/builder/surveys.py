@@ -63,14 +63,14 @@ def notebook_of(header: Header, folder: Path) -> Iterator[Notebook]:
 
     Shards share one in the compile cache, which goes when the last of them has finished.
     """
-    shard = header.shard
+    shard, name = header.shard, _name(header)
     parent = cache.directory() if shard else folder
     with suppress(OSError):
         for old in parent.glob("search-*"):
             is_stale = old.stat().st_mtime < time.time() - _ABANDONED_S
-            if old.name != _name(header) and (is_stale or not shard):
+            if old.name != name and (is_stale or not shard):
                 shutil.rmtree(old, ignore_errors=True)
-    with closing(Notebook(parent / _name(header), shared=bool(shard))) as notebook:
+    with closing(Notebook(parent / name, shared=bool(shard))) as notebook:
         yield notebook
     with suppress(OSError):
         if shard:
