@@ -25,11 +25,16 @@ def scores_of(score: Score, rows: NDArray[Any], points: Floats) -> Floats:
     return np.where((rows["status"] == Status.OPTIMAL) & np.isfinite(values), values, np.inf)
 
 
-def _scored(file: AtlasFile, *scores: Score) -> Iterator[tuple[Integers, Floats]]:
+def best_rows(file: AtlasFile) -> Iterator[tuple[NDArray[Any], Floats]]:
+    """Each tile's own answers, with their swept values."""
     for tile in range(len(file.tiling)):
         rows = file.read_rows(tile)
         rows = rows[is_best(rows)]
-        points = points_of(file.study, rows)
+        yield rows, points_of(file.study, rows)
+
+
+def _scored(file: AtlasFile, *scores: Score) -> Iterator[tuple[Integers, Floats]]:
+    for rows, points in best_rows(file):
         yield rows["cell"], np.array([scores_of(score, rows, points) for score in scores])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowthrust_atlas.analysis.trades import best_rows
 from lowthrust_atlas.ephemeris.dates import as_datetime64
 from lowthrust_atlas.errors import MissingPackageError
 from lowthrust_atlas.store import schema
@@ -64,14 +65,6 @@ def write_parquet(path: Path, parts: Iterable[Columns]) -> int:
             writer.write_table(table)
             count += len(table)
     return count
-
-
-def best_rows(file: AtlasFile) -> Iterator[tuple[NDArray[Any], NDArray[np.float64]]]:
-    """Each tile's own answers, with their swept values."""
-    for tile in range(len(file.tiling)):
-        rows = file.read_rows(tile)
-        rows = rows[schema.is_best(rows)]
-        yield rows, schema.points_of(file.study, rows)
 
 
 def figure_arrays(file: AtlasFile, names: Iterable[str]) -> dict[str, NDArray[np.float64]]:

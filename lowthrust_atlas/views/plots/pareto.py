@@ -9,14 +9,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from lowthrust_atlas.analysis.trades import pareto_cells, solutions_in
+from lowthrust_atlas.analysis.trades import best_rows, pareto_cells, solutions_in
 from lowthrust_atlas.errors import InputError, NoSolutionError
 from lowthrust_atlas.solutions import Floats
 from lowthrust_atlas.status import Status
 from lowthrust_atlas.store.reader import AtlasFile
 from lowthrust_atlas.views.columns import figures_of
 from lowthrust_atlas.views.criteria import Criterion, traded
-from lowthrust_atlas.views.frames import best_rows
 from lowthrust_atlas.views.plots import canvas
 from lowthrust_atlas.views.plots.scales import axis_scale, scale_of
 
